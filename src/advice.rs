@@ -46,6 +46,10 @@ pub(crate) enum Setting {
     Sweep(&'static str),
     PlottedKeys,
     Conversion,
+    DependentOrder,
+    /// A law for all classes that has repair.
+    RepairableLaw,
+    LongRun,
     /// R(t) of a system with repair, and whether its question has to be named.
     FirstFailure {
         full_access: bool,
@@ -96,6 +100,9 @@ impl Setting {
             Self::FormatsForData => "`Format::Page`, `Format::Json` or `Format::Csv`",
             Self::Sweep(sweep) => return format!("`Request::sweep({sweep:?}.parse()?)`"),
             Self::PlottedKeys => "`Request::plot`",
+            Self::DependentOrder => "`Options::dependent_order`",
+            Self::RepairableLaw => "`Law::repairable`",
+            Self::LongRun => "`report::Availability`",
             Self::Conversion => "`Model::to_toml`",
             Self::FirstFailure { full_access: false } => "`Performability`",
             Self::FirstFailure { full_access: true } => "`Performability` with `Question::FullAccess`",

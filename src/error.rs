@@ -42,6 +42,8 @@ enum Cause {
     Exhausted,
     /// No closed form exists, however high the limits are.
     NoClosedForm,
+    /// The answer depends on the order of dependent failures, and none was chosen.
+    OrderMatters,
     ClosedPipe,
 }
 
@@ -87,6 +89,14 @@ impl Error {
 
     pub(crate) fn is_no_closed_form(&self) -> bool {
         self.0.cause == Some(Cause::NoClosedForm)
+    }
+
+    pub(crate) fn order_matters(message: &str) -> Self {
+        Self::input(message).because(Cause::OrderMatters)
+    }
+
+    pub(crate) fn is_order_matters(&self) -> bool {
+        self.0.cause == Some(Cause::OrderMatters)
     }
 
     fn because(mut self, cause: Cause) -> Self {

@@ -89,7 +89,7 @@ pub use measure::performability::Performability;
 pub use measure::sensitivity::Sensitivity;
 pub use measure::sets::DisjointProduct;
 pub use model::build::{Block, Class, MarkovChain};
-pub use model::{Kind, Law, Method, Model, Options, Question};
+pub use model::{CommonCause, DependentOrder, Kind, Law, Method, Model, Options, Question};
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use read::{FileFormat, ReadOptions};

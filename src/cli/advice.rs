@@ -96,6 +96,9 @@ pub(super) fn flag(setting: &Setting) -> String {
         Setting::FormatsForData => "--format text, json or csv",
         Setting::Sweep(sweep) => return format!("--sweep {sweep}"),
         Setting::PlottedKeys => "--plot-of",
+        Setting::DependentOrder => "--dependent-order",
+        Setting::RepairableLaw => "--law 'repairable(rate=lambda, repair=mu)'",
+        Setting::LongRun => "`availability`",
         Setting::Conversion => "`symrel convert`",
         Setting::FirstFailure { full_access } => {
             let question = if *full_access { " --full-access" } else { "" };

@@ -10,7 +10,7 @@ use crate::algebra::numeric::sampling::Sampling;
 use crate::algebra::{Expr, Rational, Real, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::limits::Limits;
-use crate::model::{Kind, Method, Options, Question};
+use crate::model::{DependentOrder, Kind, Method, Options, Question};
 use crate::read::ReadOptions;
 
 #[derive(Args)]
@@ -68,7 +68,7 @@ pub(super) struct Binding {
     /// A row for each value, as in t=0:1:0.1 or N=4,8,16; may be repeated
     #[arg(long, value_name = "NAME=RANGE")]
     pub sweep: Vec<String>,
-    /// exp(rate=), weibull(rate=, shape=), weibull(scale=, shape=), erlang(rate=, stages=) or repairable(rate=, repair=)
+    /// exp(rate=), weibull(rate=, shape=), weibull(scale=, shape=), erlang(rate=, stages=), gamma(rate=, shape=), lognormal(mu=, sigma=), repairable(rate=, repair=) or tested(rate=, interval=)
     #[arg(long, value_name = "[CLASS=]LAW")]
     law: Vec<String>,
     /// Give every component its own symbol
@@ -77,12 +77,24 @@ pub(super) struct Binding {
     /// The chance of surviving a failure that the structure tolerates
     #[arg(long, value_name = "C")]
     coverage: Option<String>,
+    /// Members that can fail together, by beta(B), mgl(B, G, …) or alpha(A1, A2, …); may be repeated
+    #[arg(long, value_name = "CLASS=MODEL")]
+    common_cause: Vec<String>,
+    /// The order of dependent failures in a dynamic tree [default: both, where it matters]
+    #[arg(long, value_name = "ORDER")]
+    dependent_order: Option<OrderName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OrderName {
+    Worst,
+    Best,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading files")]
 pub(super) struct Reading {
-    /// edges, csv, matrix, xlsx, gml, graphml, dot, json, sndlib, mtx, pajek, dimacs, tgf, adjlist, matpower, epanet, open-psa, toml, tra or drn [default: by extension and content]
+    /// edges, csv, matrix, xlsx, gml, graphml, dot, json, sndlib, mtx, pajek, dimacs, tgf, adjlist, matpower, epanet, open-psa, galileo, toml, tra or drn [default: by extension and content]
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<String>,
     /// Read all links as arcs
@@ -336,6 +348,8 @@ impl Common {
             each: binding.each,
             values: flag("--set", binding.set.join(",").parse::<Values>())?,
             coverage: flag("--coverage", binding.coverage.as_deref().map(str::parse::<Expr>).transpose())?,
+            causes: flag("--common-cause", binding.common_cause.iter().map(|group| group.parse()).collect())?,
+            order: binding.dependent_order.map(|order| [DependentOrder::Worst, DependentOrder::Best][order as usize]),
             limits: self.resources.limits()?,
             ..Options::new()
         };

@@ -210,25 +210,26 @@ impl<S: Field> Elimination<S> {
         }
         Ok(reward)
     }
-}
 
-impl<N: Number> Elimination<N> {
     /// Turns a distribution at the start into the time spent in each state until the leak.
-    pub(super) fn occupancy(&self, mass: &mut [N]) {
+    pub(super) fn occupancy(&self, mass: &mut [S]) -> Result<()> {
         for Pivot { state, exit, onward, .. } in &self.pivots {
-            let time = mass[*state as usize] / *exit;
+            let time = mass[*state as usize].over(exit)?;
+            for (to, rate) in onward {
+                mass[*to as usize] = mass[*to as usize].plus(&time.times(rate)?)?;
+            }
             mass[*state as usize] = time;
-            onward.iter().for_each(|&(to, rate)| mass[to as usize] = mass[to as usize] + time * rate);
         }
-        self.fill_in(mass);
+        self.fill_in(mass)
     }
 
     /// Adds to each eliminated state what flows into it from those that went after it, or stayed.
-    fn fill_in(&self, mass: &mut [N]) {
+    pub(super) fn fill_in(&self, mass: &mut [S]) -> Result<()> {
         for Pivot { state, inward, .. } in self.pivots.iter().rev() {
-            mass[*state as usize] =
-                inward.iter().fold(mass[*state as usize], |sum, &(feeder, share)| sum + mass[feeder as usize] * share);
+            let add = |sum: S, (feeder, share): &(u32, S)| sum.plus(&mass[*feeder as usize].times(share)?);
+            mass[*state as usize] = inward.iter().try_fold(mass[*state as usize].clone(), add)?;
         }
+        Ok(())
     }
 }
 
@@ -240,7 +241,7 @@ pub(crate) fn steady_state<N: Number>(rows: Vec<Row<N>>, anchor: usize, limits: 
     let whole = Elimination { pivots: Vec::new(), rows, leak: chances.clone(), work: 0 };
     let rest = whole.finish_dense(&|state| state != anchor, usize::MAX, limits)?;
     chances[anchor] = 1.0.into();
-    rest.fill_in(&mut chances);
+    rest.fill_in(&mut chances)?;
     let all = total(&chances);
     Ok(chances.into_iter().map(|chance| chance / all).collect())
 }

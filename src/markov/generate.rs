@@ -34,6 +34,10 @@ pub(crate) struct Recipe<'a> {
     pub coverage: Expr,
     /// Whether a component that no request can pass any more is switched off.
     pub retire: bool,
+    /// The repair crews, which the failed components share equally. Without a number, each has its own.
+    pub crews: Option<usize>,
+    /// Whether components go on failing and being repaired while the system is down.
+    pub in_service: bool,
     pub judge: &'a Judge<'a>,
     pub most_states: usize,
 }
@@ -88,7 +92,8 @@ enum Event {
 }
 
 impl Recipe<'_> {
-    /// All down states are one absorbing state, the first. The next is the initial one.
+    /// The first state is absorbing, and stands for all down states unless the system is in service. The next is the
+    /// initial one.
     pub(crate) fn generate(&self, limits: &Limits) -> Result<Chain> {
         const FAILED: u32 = 0;
         let symmetries = symmetry::find(self.logic, &self.classes, &self.ports, limits)?;
@@ -103,7 +108,9 @@ impl Recipe<'_> {
         let mut chain = Chain { names: vec!["failed".to_owned()], ..Chain::default() };
         chain.add_state(false, Expr::int(0));
         let mut numbers: FxHashMap<BitVec, u32> = FxHashMap::default();
-        let mut rates: FxHashMap<(usize, Event, usize), Term> = FxHashMap::default();
+        let mut rates: FxHashMap<(usize, Event, usize, usize), Term> = FxHashMap::default();
+        // For each state, the components that wait for repair, where they are more than the crews.
+        let mut queues = vec![0];
         let mut found = vec![canonical(vec![true; self.classes.len()])];
         // Moves out of the last wave of states: the source, the class, whether it is a repair, and the target.
         let mut moves: Vec<(u32, usize, bool, BitVec)> = Vec::new();
@@ -112,8 +119,17 @@ impl Recipe<'_> {
             limits.reserve(0)?;
             let rewards = found.par_iter().map(|state| (self.judge)(&unpack(state))).collect::<Result<Vec<_>>>()?;
             for (state, reward) in found.drain(..).zip(rewards) {
-                let number = reward.map_or(FAILED, |reward| chain.add_state(true, reward) as u32);
+                let number = match reward {
+                    Some(reward) => chain.add_state(true, reward) as u32,
+                    None if self.in_service => chain.add_state(false, Expr::int(0)) as u32,
+                    None => FAILED,
+                };
                 if number != FAILED {
+                    let waiting = state
+                        .iter_zeros()
+                        .filter(|&component| !self.rates[self.classes[component]][1].is_zero())
+                        .count();
+                    queues.push(if self.crews.is_some_and(|crews| crews < waiting) { waiting } else { 0 });
                     chain.names.push(self.name(&state));
                     queue.push_back((number, state.clone()));
                 }
@@ -132,9 +148,14 @@ impl Recipe<'_> {
                 events.iter().for_each(|&(to, event)| *counts.entry((from, to, class, event)).or_default() += 1);
             }
             for ((from, to, class, event), count) in counts {
-                let rate = *rates
-                    .entry((class, event, count))
-                    .or_insert_with(|| chain.term(Expr::int(count) * self.rate(class, event)));
+                let queue = if event == Event::Repair { queues[from as usize] } else { 0 };
+                let rate = *rates.entry((class, event, count, queue)).or_insert_with(|| {
+                    let share = self
+                        .crews
+                        .filter(|_| queue > 0)
+                        .map_or(Expr::int(1), |crews| Expr::int(crews) / Expr::int(queue));
+                    chain.term(Expr::int(count) * share * self.rate(class, event))
+                });
                 if from != to && !chain.expr(rate).is_zero() {
                     chain.transitions.push(Transition { from, to, rate });
                 }

@@ -132,6 +132,43 @@ impl<W: Wide> Generator<W> {
 }
 
 impl<S: Field> Generator<S> {
+    /// The long-run chance of each state. That of a closed class is its chance of being entered.
+    pub(crate) fn long_run_chances(&self, limits: &Limits) -> Result<Vec<S>> {
+        let (zero, classes) = (S::whole(0), self.closed_classes());
+        let without = |states: &[usize], staying: usize| {
+            Elimination::new(
+                &self.restricted(states, |_| Ok(S::whole(0)))?,
+                &zero,
+                &|state| state >= staying,
+                S::BUDGET,
+                limits,
+            )
+        };
+        let first = |count: usize| Vec::from_iter((0..count).map(|state| S::whole((state == 0).into())));
+        let (mut is_open, mut entered) = (vec![true; self.len()], first(self.len()));
+        classes.iter().flatten().for_each(|&state| is_open[state] = false);
+        let open = Vec::from_iter((0..self.len()).filter(|&state| is_open[state]));
+        let mut times = first(open.len());
+        without(&open, 0)?.occupancy(&mut times)?;
+        for (&state, time) in open.iter().zip(times) {
+            for (to, rate) in self.row(state).iter().filter(|(to, _)| !is_open[*to as usize]) {
+                entered[*to as usize] = entered[*to as usize].plus(&time.times(rate)?)?;
+            }
+        }
+        let mut chances = vec![zero.clone(); self.len()];
+        for mut class in classes {
+            class.sort_unstable();
+            let mut weights = first(class.len());
+            without(&class, 1)?.fill_in(&mut weights)?;
+            let entry = class.iter().try_fold(zero.clone(), |sum, &state| sum.plus(&entered[state]))?;
+            let scale = entry.over(&weights.iter().try_fold(zero.clone(), |sum, weight| sum.plus(weight))?)?;
+            for (state, weight) in class.into_iter().zip(weights) {
+                chances[state] = weight.times(&scale)?;
+            }
+        }
+        Ok(chances)
+    }
+
     fn mean(&self, horizon: Horizon, reward: &[S], solver: &Solver<S>) -> Result<Total<S>> {
         match horizon {
             Horizon::UntilFailure => self.until_failure(reward, solver),

@@ -94,7 +94,8 @@ impl Traffic {
         let mut components: Vec<(String, Expr)> =
             model.components.iter().map(|component| (component.name.clone(), Expr::int(1))).collect();
         for variable in &problem.structure.variables {
-            components[variable.component].1 = match variable.source {
+            let Some(component) = variable.component else { bail!("bandwidth takes no common causes") };
+            components[component].1 = match variable.source {
                 Source::Input(input) => match &problem.inputs[input] {
                     Input::Symbol(symbol, _) => Expr::symbol(symbol),
                     Input::Fixed(probability) => probability.clone().into(),

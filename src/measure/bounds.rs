@@ -15,6 +15,7 @@ use crate::limits::Limits;
 use crate::model::{Logic, Method, Options};
 use crate::solve::approximate::block_bounds;
 use crate::solve::approximate::cut_bounds::{CutBounds, Enclosure, FewFailures, Packing, series};
+use crate::solve::bdd::thinning;
 use crate::solve::sets::listed_cuts;
 use crate::solve::solver;
 
@@ -32,6 +33,8 @@ pub struct Interval {
 const SLACK: f64 = 1e-11;
 /// Transitions of a capped sweep that a slow machine makes in a second.
 const STEPS_A_SECOND: f64 = 6e6;
+/// The same of steps on thinned BDDs.
+const DIAGRAM_STEPS_A_SECOND: f64 = 3e6;
 
 impl Interval {
     pub(super) fn outward([lower, upper]: [Real; 2]) -> Result<Self> {
@@ -116,8 +119,10 @@ impl<'m> Bounder<'m> {
             seconds: seconds / evaluations,
             enough: if full && whole.limits().has_timeout() { 1e-12 } else { 1e-4 },
         };
+        // Thinned BDDs are exact where they can be, and stop in time where they cannot.
+        let thinned = evaluations == 1.0 && solver::method(logic, Method::Auto) == Method::Bdd;
         // An exact solution is worth a try only where factoring often finds one.
-        if full && !swept && (count <= 250 || matches!(logic, Logic::Blocks(_))) {
+        if full && !swept && !thinned && (count <= 250 || matches!(logic, Logic::Blocks(_))) {
             let attempt = System::of(
                 whole.model.clone(),
                 Options { limits: whole.limits().share(0.4), ..bounder.system.options.clone() },
@@ -137,7 +142,7 @@ impl<'m> Bounder<'m> {
             Logic::Blocks(blocks) => blocks.0.len(),
         };
         // The other systems' cuts come from a decision diagram, whose size cannot be foreseen.
-        if !swept && (full || matches!(logic, Logic::Network(wiring) if wiring.at_least.is_none())) {
+        if !swept && !thinned && (full || matches!(logic, Logic::Network(wiring) if wiring.at_least.is_none())) {
             bounder.cuts = listed_cuts(logic, count, &early).ok().flatten().map(|cuts| CutBounds::new(cuts, count));
         }
         let states = (seconds * 3e6 / (judging + 20) as f64).min(bounder.seconds * 1e6) / if full { 1.0 } else { 40.0 };
@@ -190,6 +195,11 @@ impl<'m> Bounder<'m> {
             },
         ];
         let mut best = found.into_iter().flatten().fold(Enclosure::ANYTHING, Enclosure::meet);
+        if let (Logic::Blocks(blocks), true) = (self.system.logic(), sweep) {
+            let steps = (self.seconds * DIAGRAM_STEPS_A_SECOND) as usize;
+            let [worse, better] = thinning::bounds(blocks, &chances, steps, self.enough, self.system.limits());
+            return Ok(best.meet(Enclosure::between(worse, better)));
+        }
         let planned = planned_sweep(&self.system).filter(|_| sweep);
         let steps: usize =
             planned.iter().flat_map(|solved| &solved.solution.kernels).map(|kernel| kernel.steps.len()).sum();

@@ -62,6 +62,7 @@ pub(crate) fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict
         .inputs
         .iter()
         .filter_map(|input| if let Input::Symbol(symbol, _) = input { Some(symbol) } else { None })
+        .chain(system.problem.coupling.shares.iter().map(|share| &share.class))
         .collect();
     let mut claimed = values.apply(&Expr::from_claim(text, &known)?);
     let given: Vec<String> = values.iter().flat_map(|(_, value)| value.symbols()).collect();
@@ -105,7 +106,9 @@ pub(crate) fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict
         asked => asked,
     };
     let side = if claim == Claim::Unreliability { Side::Down } else { Side::Up };
-    let in_time = claimed.mentions(TIME) && !classes.iter().any(|class| *class == TIME) || system.coverage().is_some();
+    let in_time = claimed.mentions(TIME) && !classes.iter().any(|class| *class == TIME)
+        || system.coverage().is_some()
+        || !system.problem.coupling.modules.is_empty();
     let truth = match claim {
         Claim::Mttf => values.apply(
             mttf::mttf(system, &Values::new())?
@@ -113,7 +116,7 @@ pub(crate) fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict
                 .ok_or_else(|| Error::input("the MTTF is infinite, or has no closed form to check against"))?
                 .expression(),
         ),
-        _ if formula::settle(system, side, Form::Auto)? == Form::Nested => return Err(too_long()),
+        _ if formula::settle(system, side, Form::Auto, in_time)? == Form::Nested => return Err(too_long()),
         _ if in_time => formula::in_time(system, side, Form::Auto)?.body,
         _ => formula::formula(system, side, Form::Auto)?.body,
     };
@@ -138,7 +141,7 @@ pub(crate) fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict
 
 /// With all components alike, where the two polynomials' counts of working states first differ.
 fn miscount(system: &System, claimed: &Expr, truth: &Expr) -> Result<Option<(usize, Rational, BigInt)>> {
-    if system.reliabilities(&system.formula_values()?)?.iter().any(|input| input.as_symbol().is_none()) {
+    if system.reliabilities(&system.timeless_values()?)?.iter().any(|input| input.as_symbol().is_none()) {
         return Ok(None);
     }
     let components: usize = system.problem.structure.members(system.problem.inputs.len()).iter().sum();

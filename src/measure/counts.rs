@@ -62,6 +62,15 @@ pub(crate) fn state_counts(system: &System) -> Result<StateCounts> {
     structure_counts(system)
 }
 
+/// The same with all components in one class, which is all that the system signature needs.
+pub(crate) fn pooled_counts(system: &System) -> Result<StateCounts> {
+    system.without_coverage("counts of working states")?;
+    system.without_negation("signature")?;
+    let members = system.problem.members();
+    let all = members.iter().fold(0usize, |all, &count| all.saturating_add(count));
+    counts_of(system, vec![("p".to_owned(), all)], &vec![Expr::symbol("p"); members.len()])
+}
+
 /// The counts of the structure alone, whatever the coverage.
 pub(super) fn structure_counts(system: &System) -> Result<StateCounts> {
     let inputs = &system.problem.inputs;
@@ -71,6 +80,12 @@ pub(super) fn structure_counts(system: &System) -> Result<StateCounts> {
     };
     let classes: Vec<(String, usize)> =
         inputs.iter().map(name).zip(system.problem.structure.members(inputs.len())).collect();
+    let symbols: Vec<Expr> = classes.iter().map(|(name, _)| Expr::symbol(name)).collect();
+    counts_of(system, classes, &symbols)
+}
+
+/// `symbols` has the class of each input.
+fn counts_of(system: &System, classes: Vec<(String, usize)>, symbols: &[Expr]) -> Result<StateCounts> {
     // Each combination of failures is a term, and one class costs the square of its members.
     if classes.iter().map(|&(_, members)| members as f64 + 1.0).product::<f64>() > limits::TERMS as f64
         || classes.iter().any(|&(_, members)| members > 10_000)
@@ -79,8 +94,7 @@ pub(super) fn structure_counts(system: &System) -> Result<StateCounts> {
             "there are too many classes or components to count states by their failures",
         )));
     }
-    let symbols: Vec<Expr> = classes.iter().map(|(name, _)| Expr::symbol(name)).collect();
-    let polynomial = Polynomial::product_of_powers(&system.factors(&symbols)?)?;
+    let polynomial = Polynomial::product_of_powers(&system.factors(symbols)?)?;
     Ok(StateCounts { counts: count_states(&polynomial, &classes, system)?, classes })
 }
 

@@ -59,10 +59,10 @@ pub(crate) fn cuts(system: &System, selection: &Selection, values: &Values) -> R
     }
     let (chances, least) = (failure_chances(system, values)?.value, selection.least()?);
     let family = selection.family(system)?;
-    let weighed = || family.weighed(&chances, least);
+    let weighed = family.weighed(&chances, least);
     Ok(match selection.likeliest {
-        None if weighed().in_any_order().nth(RANKED).is_some() => Box::new(weighed().in_any_order()),
-        most => Box::new(weighed().likeliest_first().take(most.unwrap_or(RANKED))),
+        None if weighed.clone().in_any_order().nth(RANKED).is_some() => Box::new(weighed.in_any_order()),
+        most => Box::new(weighed.likeliest_first().take(most.unwrap_or(RANKED))),
     })
 }
 

@@ -77,10 +77,11 @@ pub(crate) fn stays_factored(factors: &[(Polynomial, u64)]) -> bool {
 /// R or Q as an expanded polynomial, with the values of the options put in.
 pub(crate) fn polynomial(system: &System, side: Side) -> Result<Polynomial> {
     system.without_coverage("polynomial")?;
-    system
-        .factors_of(side, &system.reliabilities(&system.formula_values()?)?)
-        .and_then(|factors| Polynomial::product_of_powers(&factors))
-        .map_err(offer_nested)
+    expanded(system, side, &system.reliabilities(&system.timeless_values()?)?)
+}
+
+fn expanded(system: &System, side: Side, inputs: &[Expr]) -> Result<Polynomial> {
+    system.factors_of(side, inputs).and_then(|factors| Polynomial::product_of_powers(&factors)).map_err(offer_nested)
 }
 
 /// Whether the expansion would pass through so many terms that a try at it is not worth its seconds.
@@ -98,17 +99,27 @@ fn is_hopeless(system: &System, side: Side, inputs: &[Expr]) -> Result<bool> {
     Ok(program.run(&mut Floats::default(), &leaves, system.limits())?[0] > MOST.into())
 }
 
+/// Whether the shares of common causes are symbolic, and so would be lost from sight in an expansion.
+pub(crate) fn keeps_shares(system: &System, in_time: bool) -> Result<bool> {
+    if in_time || system.problem.coupling.shares.is_empty() {
+        return Ok(false);
+    }
+    let values = system.timeless_values()?;
+    Ok(system.problem.coupling.shares.iter().any(|share| !values.apply(&share.value).symbols().is_empty()))
+}
+
 /// The form that `form` stands for in this model.
-pub(crate) fn settle(system: &System, side: Side, form: Form) -> Result<Form> {
+pub(crate) fn settle(system: &System, side: Side, form: Form, in_time: bool) -> Result<Form> {
     if form != Form::Auto || system.coverage().is_some() {
         return Ok(form);
     }
-    let inputs = system.reliabilities(&system.formula_values()?)?;
+    let keeps_shares = keeps_shares(system, in_time)?;
+    let inputs = symbolic_inputs(system, in_time || keeps_shares)?;
     if system.is_tree() && is_hopeless(system, side, &inputs)? {
         return Ok(Form::Nested);
     }
     match system.factors_of(side, &inputs) {
-        Ok(factors) => Ok(if stays_factored(&factors) { Form::Factored } else { Form::Expanded }),
+        Ok(factors) => Ok(if keeps_shares || stays_factored(&factors) { Form::Factored } else { Form::Expanded }),
         // With a symbol for each event, few real trees can be expanded.
         Err(error) if error.is_limit() && !error.is_exhausted() && system.is_tree() => Ok(Form::Nested),
         Err(error) => Err(offer_nested(error)),
@@ -117,11 +128,24 @@ pub(crate) fn settle(system: &System, side: Side, form: Form) -> Result<Form> {
 
 /// R or Q in the symbols of the components, with the values of the options put in.
 pub(crate) fn formula(system: &System, side: Side, form: Form) -> Result<Formula> {
+    in_symbols(system, side, form, false)
+}
+
+/// The inputs' reliabilities. Where laws will take their places, the share of a common cause keeps its own symbol.
+fn symbolic_inputs(system: &System, in_time: bool) -> Result<Vec<Expr>> {
+    system.reliabilities(&if in_time { system.formula_values() } else { system.timeless_values() }?)
+}
+
+fn in_symbols(system: &System, side: Side, form: Form, in_time: bool) -> Result<Formula> {
     system.without_coverage("formula in its components' reliabilities")?;
-    let inputs = system.reliabilities(&system.formula_values()?)?;
+    let inputs = symbolic_inputs(system, in_time)?;
     let chances: Vec<Chance<Expr>> = inputs.iter().map(|up| Chance { up: up.clone(), down: up.complement() }).collect();
     let from_up = |up: Expr| if side == Side::Up { up } else { up.complement() };
-    Ok(match settle(system, side, form)? {
+    Ok(match settle(system, side, form, in_time)? {
+        Form::Factored if keeps_shares(system, in_time)? => {
+            let factors = system.factors_of(side, &symbolic_inputs(system, true)?).map_err(offer_nested)?;
+            system.timeless_values()?.apply(&factored(&factors)).into()
+        }
         Form::Factored => factored(&system.factors_of(side, &inputs).map_err(offer_nested)?).into(),
         Form::Disjoint => from_up(disjoint_form(system, &inputs)?).into(),
         Form::Counts => from_up(counted(&counts::state_counts(system)?, &chances, false)).into(),
@@ -129,7 +153,7 @@ pub(crate) fn formula(system: &System, side: Side, form: Form) -> Result<Formula
             let solution = &system.recorded()?.solution;
             solution.circuit.nested(side.of(solution.known), &chances, &free_stem("u", &system.taken_names()))?
         }
-        _ => polynomial(system, side)?.to_expr().into(),
+        _ => expanded(system, side, &inputs)?.to_expr().into(),
     })
 }
 
@@ -162,7 +186,7 @@ pub(crate) fn in_time(system: &System, side: Side, form: Form) -> Result<Formula
         }
     };
     let survivals = lives_in_time(this)?.into_iter().map(survival).collect::<Result<BTreeMap<_, _>>>()?;
-    Ok(formula(this, side, form)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
+    Ok(in_symbols(this, side, form, true)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
 }
 
 /// Each component's reliability, given those of the inputs.

@@ -1,4 +1,4 @@
-//! From a network or a block diagram to its Markov chain, until the system first fails.
+//! From a network or a block diagram to its Markov chain: until the system first fails, or for all time in service.
 
 use num_traits::{Signed, Zero};
 
@@ -36,23 +36,26 @@ impl<'a> Reward<'a> {
 
 /// The law of each input, if all can be parts of a chain.
 pub(super) fn check_laws<'a>(system: &'a System, values: &Values) -> Result<Vec<&'a Law>> {
-    const NEED: &str = "with repair, coverage or rewards, the first system failure is found from a Markov chain";
+    let need = match system.options.in_service {
+        true => "shared repair crews are followed in a Markov chain",
+        false => "with repair, coverage or rewards, the first system failure is found from a Markov chain",
+    };
     system.without_negation("Markov chain")?;
     let law = |input: &'a Input| match input {
         Input::Fixed(probability) => {
             bail!(
-                "{NEED}, which needs failure rates, but a component has the fixed reliability {}",
+                "{need}, which needs failure rates, but a component has the fixed reliability {}",
                 number::exact_text(probability)
             )
         }
         Input::Symbol(symbol, _) if values.has(symbol) => {
-            bail!("{NEED}, which needs failure rates, but `{symbol}` has a fixed reliability")
+            bail!("{need}, which needs failure rates, but `{symbol}` has a fixed reliability")
         }
         Input::Symbol(_, law @ Law(Rule::Chain(_))) => Ok(law),
         Input::Symbol(symbol, law) => match law.map(|argument| values.apply(argument))?.stages(values) {
             Some(_) => Ok(law),
             None => {
-                bail!("{NEED}, which takes exp, erlang and repairable laws and chains, but `{symbol}` follows {law}")
+                bail!("{need}, which takes exp, erlang and repairable laws and chains, but `{symbol}` follows {law}")
             }
         },
     };
@@ -165,7 +168,7 @@ pub(super) fn can_retire(system: &System) -> bool {
     wiring.at_least.is_some() && terminals.len() == ports.len() && terminals.iter().all(|node| ports.contains(node))
 }
 
-/// The lumped chain of a network or a block diagram, until the system first fails.
+/// The lumped chain of a network or a block diagram. It ends at the first system failure, unless that is in service.
 pub(super) fn generate(system: &System, degradation: &Degradation, reward: &Reward, values: &Values) -> Result<Chain> {
     let (structure, limits, laws) = (&system.problem.structure, system.limits(), check_laws(system, values)?);
     let coverage = system.coverage().cloned().unwrap_or(Expr::int(1));
@@ -177,12 +180,22 @@ pub(super) fn generate(system: &System, degradation: &Degradation, reward: &Rewa
     let judge = judge(system, degradation, reward, classes.clone(), values)?;
     // Switching off changes what is counted, and forgets what could be repaired.
     let in_service = system.problem.is_repaired(values);
-    let retire = can_retire(system) && reward.parts().1.is_none() && degradation.most_failures.is_none() && !in_service;
+    let retire = can_retire(system)
+        && reward.parts().1.is_none()
+        && degradation.most_failures.is_none()
+        && !in_service
+        && !system.options.in_service;
     let most_states = degradation.most_states.unwrap_or(limits::STATES);
     let two_states: Option<Vec<[Expr; 2]>> = laws.iter().map(|law| rates(law, values)).collect();
     let chain = if let Some((classes, rates)) = classes.into_iter().collect::<Option<Vec<usize>>>().zip(two_states) {
         let (logic, names, ports) = (system.logic(), system.components(), ports(system));
-        Recipe { logic, names, classes, rates, ports, coverage, retire, judge: &judge, most_states }.generate(limits)?
+        let (crews, in_service) = (system.options.crews.map(usize::from), system.options.in_service);
+        Recipe { logic, names, classes, rates, ports, coverage, retire, crews, in_service, judge: &judge, most_states }
+            .generate(limits)?
+    } else if system.options.crews.is_some() {
+        bail!(
+            "repair crews are shared only among components that are simply up or down, and not among stages, spares or inner models"
+        );
     } else if retire && !coverage.is_one() {
         bail!("with coverage, a network that switches off idle components takes exponential laws only");
     } else {

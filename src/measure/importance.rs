@@ -147,7 +147,7 @@ fn defined(system: &System, rows: Vec<Importance>) -> Vec<Importance> {
 
 fn all_measures(system: &System, values: &Values) -> Result<Figure<Vec<Importance>>> {
     let (values, limits) = (system.bind(values)?, system.limits());
-    let inputs = system.reliabilities(&values)?;
+    let inputs = system.reliabilities(&system.problem.timeless(values.clone())?)?;
     let (program, solution, mut cuts) = by_component(system)?;
     if !values.has(crate::model::law::TIME) && inputs.iter().any(|input| !input.symbols().is_empty()) {
         let ring = &mut Sparse { budget: Sparse::BUDGET, limits };

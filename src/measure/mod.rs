@@ -1,5 +1,6 @@
 //! What users ask: formulas, numbers, lifetimes, importance, comparison, bandwidth, performability.
 
+pub(crate) mod availability;
 pub(crate) mod bandwidth;
 pub(crate) mod bounds;
 pub(crate) mod chains;

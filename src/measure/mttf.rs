@@ -11,7 +11,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::expr::{Function, Node};
 use crate::algebra::{Expr, Formula, Polynomial, Rational, Real, Rounded, Value, Values, number};
 use crate::error::{Error, Result};
-use crate::limits::{Limits, locked};
+use crate::limits::{self, Limits, locked};
 use crate::markov::generator::check_rates;
 use crate::markov::long_run::Total;
 use crate::markov::lump::lump;
@@ -136,7 +136,11 @@ fn integral(polynomial: &Polynomial, decays: &Decays, shape: &Expr) -> Result<Ex
             }
         }
         rates.sort_by_key(Expr::symbols);
-        let rate = Expr::sum(rates);
+        let mut rate = Expr::sum(rates);
+        // A common cause takes its share away, and (2 − β)·λ reads better than its two terms.
+        if rate.terms().len() > 1 && rate.terms().iter().any(|term| term.split_coefficient().0.is_negative()) {
+            rate = Polynomial::from_expr(&rate)?.to_factored_expr();
+        }
         // The factorial of so high a power would have more than 70,000 digits.
         if rate.is_zero() || k > 20_000 {
             return Err(Error::limit("a term of R(t) does not decay, or has too high a power of t"));
@@ -208,7 +212,13 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>]) -> Re
             None => Ok(Polynomial::atom(atom.clone())),
         }
     };
-    let factors = system.factors(&merged)?.into_iter().map(|(factor, power)| Ok((factor.compose(in_decays)?, power)));
+    // Modules have long laws. With no symbol in them, a longer sum only gives a fraction of many thousand digits.
+    let is_number = laws.iter().flatten().all(|law| law.symbols().is_empty());
+    let most = if is_number && system.is_timed() { limits::TERMS } else { Polynomial::COMPOSED_TERMS };
+    let factors = system
+        .factors(&merged)?
+        .into_iter()
+        .map(|(factor, power)| Ok((factor.compose_within(most, in_decays)?, power)));
     integral(&Polynomial::product_of_powers(&factors.collect::<Result<Vec<_>>>()?)?, &decays, &shape)
 }
 

@@ -137,8 +137,9 @@ impl<'m> Performability<'m> {
                 model.name
             );
         }
-        let workload =
-            (by_bandwidth && !restricted && routed.is_some()).then(|| Workload::new(model, &options)).flatten();
+        let workload = (by_bandwidth && !restricted && routed.is_some() && system.problem.coupling.causes.is_empty())
+            .then(|| Workload::new(model, &options))
+            .flatten();
         Ok(Self { system, degradation, routed, workload, chain: OnceLock::new(), numeric: Mutex::default() })
     }
 

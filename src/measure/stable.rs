@@ -226,7 +226,7 @@ impl Steps {
 
 /// R and Q, or A and U, as routines.
 pub(crate) fn stable_forms(system: &System, in_time: bool) -> Result<Chance<Routine>> {
-    let (none, values) = (Values::new(), system.formula_values()?);
+    let (none, values) = (Values::new(), if in_time { system.formula_values() } else { system.timeless_values() }?);
     let coverage = system.coverage().map(|coverage| values.apply(coverage));
     if !in_time {
         system.without_coverage("formula in its components' reliabilities")?;

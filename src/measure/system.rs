@@ -291,6 +291,16 @@ impl<'m> System<'m> {
         self.problem.inherit(definitions.overridden(&self.options.values)?)
     }
 
+    /// The same for a formula without time.
+    pub(crate) fn timeless_values(&self) -> Result<Values> {
+        self.problem.timeless(self.formula_values()?)
+    }
+
+    /// Whether it has no formula in its components' own reliabilities, and only one in time.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.problem.chain().is_some() || !self.problem.coupling.modules.is_empty()
+    }
+
     /// Each input's reliability in its symbol, or in what `values` put in the place of that.
     pub(crate) fn reliabilities(&self, values: &Values) -> Result<Vec<Expr>> {
         let reliability = |input: &Input| match input {

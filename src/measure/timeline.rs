@@ -75,7 +75,7 @@ pub(crate) fn time(values: &Values) -> Result<Option<Rational>> {
 }
 
 /// The error for an input that has neither a value nor all that its law needs.
-pub(super) fn unbound(symbol: &str, law: &Law, values: &Values, timeless: bool) -> Error {
+pub(super) fn unbound(symbol: &str, law: &Law, values: &Values, timeless: bool, is_event: bool) -> Error {
     let mut missing: Vec<String> =
         law.symbols().iter().flat_map(|symbol| values.apply(&Expr::symbol(symbol)).symbols()).collect();
     missing.extend((timeless && !values.has(TIME)).then(|| TIME.to_owned()));
@@ -88,7 +88,7 @@ pub(super) fn unbound(symbol: &str, law: &Law, values: &Values, timeless: bool) 
         }
         _ if nothing_given => Error::input(format!("`{symbol}` has no value")).advise(advice![
             "add ",
-            Setting::Values(Some(format!("{symbol}=0.9"))),
+            Setting::Values(Some(format!("{symbol}={}", if is_event { "0.01" } else { "0.9" }))),
             format!(", or for its law {law}, "),
             wanted
         ]),
@@ -124,7 +124,13 @@ impl<W: Wide> Timeline<W> {
                 let bound = law.map(|argument| others.apply(argument))?;
                 if bound.symbols().iter().any(|free| Some(free.as_str()) != parameter) || timeless && !values.has(TIME)
                 {
-                    return Err(problem.lacking(unbound(symbol, law, values, timeless)));
+                    return Err(problem.lacking(unbound(
+                        symbol,
+                        law,
+                        values,
+                        timeless,
+                        problem.events.contains(symbol),
+                    )));
                 }
                 Curve::new(&bound, point, repairable, limits)
             }

@@ -89,10 +89,15 @@ impl Blocks {
         depths.pop().unwrap_or(0)
     }
 
-    /// Only what `root` uses, with the place that each block has there. `number` renumbers the components.
-    pub(crate) fn below(&self, root: usize, number: impl Fn(usize) -> usize) -> (Self, Vec<Option<usize>>) {
-        let (used, mut kept, mut places) = (self.used_by(root), Self::default(), vec![None; self.0.len()]);
-        for (index, block) in self.0.iter().enumerate().filter(|(index, _)| used[*index]) {
+    /// Only what the roots use, with the place that each block has there. The first root becomes the system.
+    /// `number` renumbers the components.
+    pub(crate) fn below(&self, roots: &[usize], number: impl Fn(usize) -> usize) -> (Self, Vec<Option<usize>>) {
+        let (used, mut kept, mut places) = (self.used_by(roots), Self::default(), vec![None; self.0.len()]);
+        // The system comes last, unless another root needs it.
+        let is_needed = self.used_by(&roots[1..])[roots[0]];
+        let others = (0..used.len()).filter(|&index| used[index] && (is_needed || index != roots[0]));
+        for index in others.chain((!is_needed).then_some(roots[0])) {
+            let block = &self.0[index];
             let parts: Vec<usize> = block.parts().iter().filter_map(|&part| places[part]).collect();
             places[index] = Some(match block {
                 Block::Component(component) => kept.component(number(*component)),
@@ -100,20 +105,23 @@ impl Blocks {
                 Block::Not(_) => kept.not(parts[0]),
             });
         }
+        if let Some(system) = places[roots[0]].filter(|&system| system + 1 < kept.0.len()) {
+            kept.series(vec![system]);
+        }
         (kept, places)
     }
 
-    /// The components that `root` uses.
-    pub(crate) fn components_of(&self, root: usize) -> Vec<usize> {
-        let used = self.0.iter().zip(self.used_by(root)).filter(|(_, used)| *used);
+    /// The components that the roots use.
+    pub(crate) fn components_of(&self, roots: &[usize]) -> Vec<usize> {
+        let used = self.0.iter().zip(self.used_by(roots)).filter(|(_, used)| *used);
         used.filter_map(|(block, _)| if let Block::Component(component) = block { Some(*component) } else { None })
             .collect()
     }
 
-    fn used_by(&self, root: usize) -> Vec<bool> {
+    fn used_by(&self, roots: &[usize]) -> Vec<bool> {
         let mut used = vec![false; self.0.len()];
-        used[root] = true;
-        for index in (0..=root).rev() {
+        roots.iter().for_each(|&root| used[root] = true);
+        for index in (0..used.len()).rev() {
             if used[index] {
                 self.0[index].parts().iter().for_each(|&part| used[part] = true);
             }

@@ -5,6 +5,7 @@ pub(crate) mod build;
 pub(crate) mod chain;
 pub(crate) mod common_cause;
 pub(crate) mod draft;
+pub(crate) mod dynamic;
 pub(crate) mod failing;
 mod kind;
 pub(crate) mod law;
@@ -20,6 +21,8 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use blocks::{Block, Blocks};
 pub(crate) use chain::Chain;
+pub use common_cause::CommonCause;
+pub use dynamic::DependentOrder;
 pub use kind::Kind;
 pub use law::Law;
 pub use network::Question;
@@ -59,6 +62,9 @@ pub struct Model {
     pub(crate) rewards: Rewards,
     /// It is there if the blocks are a fault tree, whose symbols are failure probabilities.
     pub(crate) tree: Option<tree::Tree>,
+    /// The spares, priority gates and dependencies among the blocks.
+    pub(crate) dynamics: dynamic::Dynamics,
+    pub(crate) causes: Vec<CommonCause>,
 }
 
 /// What the rewards of a chain that was read can serve for.
@@ -93,6 +99,8 @@ pub(crate) enum Life {
     Law(Law),
     /// Up with this probability at all times.
     Fixed(Rational),
+    /// The same, with a probability that is an expression.
+    Stated(Expr),
     /// Each component is an independent copy of this model.
     Model(Arc<Model>),
 }
@@ -143,6 +151,8 @@ impl Model {
             likely_column: None,
             rewards: Rewards::OfStates,
             tree: None,
+            dynamics: dynamic::Dynamics::default(),
+            causes: Vec::new(),
         }
     }
 
@@ -159,13 +169,16 @@ impl Model {
     /// The symbols that stand in its laws, rates and other expressions, and in those of its inner models.
     pub(crate) fn collect_arguments(&self, symbols: &mut FxHashSet<String>, seen: &mut FxHashSet<*const Self>) {
         let defined = self.parameters.iter().map(|(_, value)| value);
-        symbols.extend(defined.chain(&self.coverage).flat_map(Expr::symbols));
+        let shares = self.dynamics.shares().into_iter().map(|(_, share)| share);
+        let factors = self.causes.iter().flat_map(|cause| &cause.factors);
+        symbols.extend(defined.chain(&self.coverage).chain(shares).chain(factors).flat_map(Expr::symbols));
         if let Diagram::Chain(chain) = &self.diagram {
             symbols.extend(chain.symbols());
         }
         for class in &self.classes {
             match &class.life {
                 Life::Law(law) => symbols.extend(law.symbols()),
+                Life::Stated(reliability) => symbols.extend(reliability.symbols()),
                 Life::Model(inner) if seen.insert(Arc::as_ptr(inner)) => inner.collect_arguments(symbols, seen),
                 _ => {}
             }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Kind, Law, Question};
+use super::{CommonCause, DependentOrder, Kind, Law, Question};
 use crate::algebra::Values;
 use crate::limits::Limits;
 
@@ -52,6 +52,13 @@ pub struct Options {
     pub(crate) class_laws: Vec<(String, Law)>,
     pub(crate) values: Values,
     pub(crate) coverage: Option<crate::algebra::Expr>,
+    pub(crate) causes: Vec<CommonCause>,
+    pub(crate) order: Option<DependentOrder>,
+    /// Whether the question is about a system in service. The default law is then a repairable one, and an inner
+    /// chain goes on after a down state.
+    pub(crate) in_service: bool,
+    /// The repair crews that the failed components share. Only the commands that can honour it set it.
+    pub(crate) crews: Option<std::num::NonZeroUsize>,
     pub(crate) method: Method,
     pub(crate) limits: Limits,
 }
@@ -101,6 +108,17 @@ impl Options {
     /// Sets the chance that the system survives a failure which its structure tolerates.
     pub fn coverage(self, coverage: crate::algebra::Expr) -> Self {
         Self { coverage: Some(coverage), ..self }
+    }
+
+    /// Adds a group of components that can fail together. It takes the place of the model's own with those members.
+    pub fn common_cause(mut self, group: CommonCause) -> Self {
+        self.causes.push(group);
+        self
+    }
+
+    /// Says in which order dependent failures happen, where that matters in a dynamic fault tree.
+    pub fn dependent_order(self, order: DependentOrder) -> Self {
+        Self { order: Some(order), ..self }
     }
 
     /// Chooses the solver.

@@ -5,6 +5,7 @@ mod chain;
 mod column;
 mod detect;
 mod formats;
+mod galileo;
 mod graph;
 mod list;
 mod model_file;

@@ -44,6 +44,8 @@ pub enum FileFormat {
     Epanet,
     /// A fault tree in the Open-PSA Model Exchange Format.
     OpenPsa,
+    /// A dynamic fault tree in the Galileo format.
+    Galileo,
 }
 
 /// What a file does not say for itself.

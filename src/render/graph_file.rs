@@ -70,6 +70,7 @@ impl Model {
             (self.coverage.is_some(), "the coverage"),
             (self.reward.is_some(), "the reward"),
             (self.gates.is_some(), "the cost"),
+            (!self.causes.is_empty(), "the common causes"),
         ];
         lost.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, what)| what.to_owned()).collect()
     }

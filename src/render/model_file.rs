@@ -5,10 +5,13 @@ use std::fmt::Write;
 use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 
-use super::tree_file::named_gates;
-use crate::algebra::number;
+use super::tree_file::{named_gates, plain, spare_settings};
+use crate::algebra::{Expr, number};
+use crate::model::dynamic::Gate;
 use crate::model::law::Rule;
-use crate::model::{Block, Chain, Class, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network, Question};
+use crate::model::{
+    Block, Chain, Class, CommonCause, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network, Question,
+};
 
 /// A TOML string. JSON's escapes are TOML's too.
 fn quoted(text: impl ToString) -> String {
@@ -37,7 +40,7 @@ fn named_blocks(model: &Model) -> Option<Vec<(String, String)>> {
     for (index, block) in blocks.0.iter().enumerate() {
         texts.push(match block {
             Block::Component(component)
-                if names[*component].contains(|c: char| c.is_whitespace() || "(),*".contains(c)) =>
+                if names[*component].contains(|c: char| c.is_whitespace() || "(),*=".contains(c)) =>
             {
                 format!("'{}'", names[*component])
             }
@@ -46,6 +49,9 @@ fn named_blocks(model: &Model) -> Option<Vec<(String, String)>> {
             Block::Group { need, parts } => {
                 let inner = parts.iter().map(|&part| texts[part].as_str()).join(", ");
                 let text = match *need {
+                    _ if let Some(Gate::Spare { dormancy, switch }) = model.dynamics.gates.get(&index) => {
+                        format!("standby({inner}{})", spare_settings(dormancy, switch))
+                    }
                     all if all == parts.len() => format!("series({inner})"),
                     1 => format!("parallel({inner})"),
                     need => format!("at_least({need}, {inner})"),
@@ -107,13 +113,34 @@ impl Model {
         }
     }
 
-    fn event(&self, class: &Class) -> String {
-        match (self.parameters.get(&class.symbol), &class.life) {
-            (Some(chance), _) if let Some(number) = chance.as_number() => quoted(number::exact_text(number)),
-            (Some(chance), _) => format!("{{ failure_probability = {} }}", quoted(chance)),
-            (None, Life::Law(law)) => quoted(law),
-            _ => "{}".to_owned(),
+    fn event(&self, class: &Class, dormancy: Option<&Expr>) -> String {
+        let (life, is_bare) = match (self.parameters.get(&class.symbol), &class.life) {
+            (Some(chance), _) => (Some(("failure_probability", plain(chance))), chance.as_number().is_some()),
+            (None, Life::Law(law)) => (Some(("law", law.to_string())), true),
+            _ => (None, false),
+        };
+        match (life, dormancy) {
+            (Some((_, text)), None) if is_bare => quoted(text),
+            (None, None) => "{}".to_owned(),
+            (life, dormancy) => {
+                let pairs = life.into_iter().chain(dormancy.map(|share| ("dormancy", plain(share))));
+                format!("{{ {} }}", pairs.map(|(key, text)| format!("{key} = {}", quoted(text))).join(", "))
+            }
         }
+    }
+
+    fn common_causes(&self, prefix: &str) -> String {
+        let table = |group: &CommonCause| {
+            let members = match &group.members[..] {
+                [symbol] => {
+                    let class = self.classes.iter().position(|class| class.symbol == *symbol);
+                    format!("class = {}", quoted(class.map_or_else(|| symbol.clone(), |class| self.symbol(class))))
+                }
+                members => format!("members = {}", list(members)),
+            };
+            format!("\n[[{prefix}common_cause]]\n{members}\nmodel = {}\n", quoted(group.model_text()))
+        };
+        self.causes.iter().map(table).collect()
     }
 
     fn tables(&self, prefix: &str) -> String {
@@ -136,10 +163,20 @@ impl Model {
         let parameters = self.parameters.iter().filter(|(name, _)| !is_event(name));
         text += &section("parameters", parameters.map(|(name, value)| (name.clone(), quoted(value))).collect());
         if let (Some(tree), Diagram::Blocks(blocks)) = (&self.tree, &self.diagram) {
+            let mut dormancy = vec![None; self.components.len()];
+            for (&block, share) in &self.dynamics.dormancy {
+                if let Block::Component(event) = blocks.0[block] {
+                    dormancy[event] = Some(share);
+                }
+            }
+            let events = self.components.iter().zip(dormancy);
             let events =
-                self.components.iter().map(|event| (event.name.clone(), self.event(&self.classes[event.class])));
+                events.map(|(event, dormancy)| (event.name.clone(), self.event(&self.classes[event.class], dormancy)));
             let gates = named_gates(self, blocks, tree, "top").into_iter().map(|(name, gate)| (name, quoted(gate)));
-            return text + &section("events", events.collect()) + &section("fault_tree", gates.collect());
+            return text
+                + &section("events", events.collect())
+                + &section("fault_tree", gates.collect())
+                + &self.common_causes(prefix);
         }
         let mut inner = String::new();
         let mut class = |index: usize| {
@@ -148,6 +185,7 @@ impl Model {
                 Life::Default(rate) if *rate == format!("lambda_{symbol}") => "{}".to_owned(),
                 Life::Default(rate) => format!("{{ default_rate = {} }}", quoted(rate)),
                 Life::Fixed(probability) => quoted(number::exact_text(probability)),
+                Life::Stated(reliability) => format!("{{ reliability = {} }}", quoted(reliability)),
                 Life::Law(Law(Rule::Chain(chain))) => {
                     inner += &chain_table(chain, &own);
                     format!("{{ model = {} }}", quoted(&symbol))
@@ -182,7 +220,7 @@ impl Model {
                     .map_or(class.clone(), |kind| format!("{{ class = {class}, kind = {} }}", quoted(kind.singular())))
             );
         }
-        text + if owned.contains(&false) { &components } else { "" } + &system + &inner
+        text + if owned.contains(&false) { &components } else { "" } + &system + &self.common_causes(prefix) + &inner
     }
 
     fn network_table(&self, network: &Network, owned: &mut [bool]) -> String {

@@ -70,6 +70,10 @@ impl Writer<'_> {
             ("repairable", _, [rate, repair, initial @ ..]) => {
                 ("GLM", vec![initial.first().unwrap_or(zero), rate, repair, time])
             }
+            ("tested", _, [rate, interval, first, repair, test_rate, rest @ ..]) => (
+                "periodic-test",
+                [rate, test_rate, repair, interval, first].into_iter().chain(rest).chain([time]).collect(),
+            ),
             ("tested", _, [rate, interval, first, repair]) => {
                 ("periodic-test", vec![rate, repair, interval, first, time])
             }
@@ -92,6 +96,7 @@ impl Writer<'_> {
             (_, Life::Fixed(up)) => self.expression(&Expr::from(up.clone()).complement()).map(Some),
             (Some(chance), _) if self.model.tree.is_some() => self.expression(chance).map(Some),
             (Some(_), _) => self.expression(&Expr::symbol(&class.symbol).complement()).map(Some),
+            (None, Life::Stated(up)) => self.expression(&up.complement()).map(Some),
             (None, Life::Law(law)) => self.law(law).map(Some),
             (None, Life::Default(_)) => Ok(None),
         }
@@ -138,6 +143,7 @@ impl Model {
         let needed = match &class.life {
             Life::Fixed(_) | Life::Model(_) => Vec::new(),
             Life::Law(law) if !self.parameters.has(&class.symbol) => law.symbols(),
+            Life::Stated(up) if !self.parameters.has(&class.symbol) => up.symbols(),
             _ => vec![class.symbol.clone()],
         };
         needed.iter().flat_map(|symbol| self.parameters.apply(&Expr::symbol(symbol)).symbols()).any(|free| free != TIME)
@@ -151,6 +157,7 @@ impl Model {
             (!names.is_empty()).then(|| format!("the probabilities of {names}, whose symbols have no values")),
             self.coverage.as_ref().map(|_| "the coverage".to_owned()),
             self.reward.as_ref().map(|_| "the reward".to_owned()),
+            self.causes.first().map(|_| "the common causes".to_owned()),
         ];
         lost.into_iter().flatten().collect()
     }
@@ -165,6 +172,10 @@ impl Model {
             return Err(Error::input("Open-PSA holds only fault trees and block diagrams")
                 .advise("a model file holds any model"));
         };
+        if !self.dynamics.is_empty() {
+            return Err(Error::input("Open-PSA holds no spares, priority gates or dependencies")
+                .advise("a model file holds any model"));
+        }
         let (mut writer, mut taken) = (Writer { model: self, parameters: IndexSet::new() }, FxHashSet::default());
         let events: Vec<String> = self.components.iter().map(|event| identifier(&event.name, &mut taken)).collect();
         let gates = writer.gates(blocks, &events, &mut taken);

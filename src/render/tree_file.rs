@@ -4,6 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::algebra::symbolic::name::unique;
+use crate::algebra::{Expr, number};
+use crate::model::dynamic::{Constraint, Gate};
 use crate::model::tree::Tree;
 use crate::model::{Block, Blocks, Model};
 
@@ -12,19 +14,42 @@ const DEEPEST: usize = 20;
 
 /// A name as a gate's formula has it.
 fn word(name: &str) -> String {
-    let is_plain = !name.contains(|c: char| c.is_whitespace() || "(),*".contains(c));
+    let is_plain = !name.contains(|c: char| c.is_whitespace() || "(),*=".contains(c));
     if is_plain { name.to_owned() } else { format!("'{name}'") }
+}
+
+/// An expression, with a number as a decimal where it has one.
+pub(super) fn plain(expr: &Expr) -> String {
+    expr.as_number().map_or_else(|| expr.to_string(), number::exact_text)
+}
+
+/// What a spare gate says after its inputs.
+pub(super) fn spare_settings(dormancy: &Expr, switch: &Expr) -> String {
+    let settings = [("dormancy", dormancy, dormancy.is_zero()), ("switch", switch, switch.is_one())];
+    settings
+        .iter()
+        .filter(|(.., is_default)| !is_default)
+        .map(|(key, value, _)| format!(", {key}={}", plain(value)))
+        .join("")
 }
 
 /// The named gates with their formulas, from the top down. The first is called `top`.
 pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str) -> Vec<(String, String)> {
     let mut taken: FxHashSet<String> = model.components.iter().map(|event| event.name.clone()).collect();
-    let (top, uses) = (unique(top, |name| taken.insert(name.to_owned())), blocks.uses());
+    let (top, mut uses) = (unique(top, |name| taken.insert(name.to_owned())), blocks.uses());
+    // What a constraint holds, and a spare gate that only competes for spares, must have a name.
+    model.dynamics.constraints.iter().flat_map(|(_, members)| members).for_each(|&member| uses[member] += 2);
+    model.dynamics.roots().for_each(|root| uses[root] = if uses[root] == 0 { 2 } else { uses[root] });
     let (mut texts, mut named) = (Vec::<(String, usize)>::new(), Vec::new());
     for (index, block) in blocks.0.iter().enumerate() {
         let inputs = block.parts().iter().map(|&part| &texts[part].0).join(", ");
         let depth = block.parts().iter().map(|&part| texts[part].1 + 1).max().unwrap_or(0);
         let text = match block {
+            _ if let Some(gate) = model.dynamics.gates.get(&index) => match gate {
+                Gate::PriorityAnd => format!("pand({inputs})"),
+                Gate::PriorityOr => format!("por({inputs})"),
+                Gate::Spare { dormancy, switch } => format!("spare({inputs}{})", spare_settings(dormancy, switch)),
+            },
             Block::Component(event) => word(&model.components[*event].name),
             Block::Not(_) => format!("not({inputs})"),
             Block::Group { need, parts } if parts.is_empty() => (*need > 0).to_string(),
@@ -46,7 +71,19 @@ pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str
             None => (text, depth),
         });
     }
-    named.extend(texts.pop().map(|(text, _)| (top, text)));
+    if let Some((text, _)) = texts.last_mut() {
+        named.push((top.clone(), std::mem::replace(text, word(&top))));
+    }
     named.reverse();
+    for (constraint, members) in model.dynamics.constraints.iter().filter(|(_, members)| members.len() > 1) {
+        let (kind, lead) = match constraint {
+            Constraint::Dependency(always) if always.is_one() => ("fdep", String::new()),
+            Constraint::Dependency(probability) => ("pdep", format!("{}, ", plain(probability))),
+            Constraint::Sequence => ("seq", String::new()),
+            Constraint::Exclusion => ("mutex", String::new()),
+        };
+        let members = members.iter().map(|&member| &texts[member].0).join(", ");
+        named.push((unique(kind, |name| taken.insert(name.to_owned())), format!("{kind}({lead}{members})")));
+    }
     named
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 
 use super::chart;
 use super::interim::Interim;
@@ -15,7 +16,7 @@ use crate::algebra::Values;
 use crate::error::{Error, Result, bail};
 use crate::measure::first_failure;
 use crate::measure::system::System;
-use crate::model::{Kind, Model, Options, Question};
+use crate::model::{DependentOrder, Kind, Model, Options, Question};
 use crate::read::ReadOptions;
 use crate::render::datum::Datum;
 use crate::render::plot::Plot;
@@ -23,9 +24,12 @@ use crate::render::rows::{Row, Rows};
 use crate::render::style::Format;
 
 /// A model with any swept size filled in, and the points to evaluate it at.
+#[derive(Clone)]
 pub(super) struct Case {
     pub source: Source,
     pub points: Vec<Point>,
+    /// The order of dependent failures, where both extremes are given.
+    pub order: Option<DependentOrder>,
 }
 
 pub(crate) struct Job<'a> {
@@ -54,7 +58,7 @@ impl<'a> Job<'a> {
                 let source = source.sized(&options.values.overridden(&values(point))?, &mut sizes);
                 match cases[first..].iter_mut().find(|case| case.source.builtin() == source.builtin()) {
                     Some(case) => case.points.push(point.clone()),
-                    None => cases.push(Case { source, points: vec![point.clone()] }),
+                    None => cases.push(Case { source, points: vec![point.clone()], order: None }),
                 }
             }
         }
@@ -67,6 +71,19 @@ impl<'a> Job<'a> {
             }
             _ => Ok(Self { request, options, format, cases, interim, sizes }),
         }
+    }
+
+    /// The same job with each case twice: in the worst order of dependent failures, and in the best.
+    pub(super) fn in_both_orders(self) -> Self {
+        self.note(advice![
+            "the order of dependent failures that are due at once changes the answer, so both extremes are given; ",
+            Setting::DependentOrder,
+            " chooses one"
+        ]);
+        let both = |case: &Case| {
+            [DependentOrder::Worst, DependentOrder::Best].map(|order| Case { order: Some(order), ..case.clone() })
+        };
+        Self { cases: self.cases.iter().flat_map(both).collect(), ..self }
     }
 
     pub(super) fn worded(&self, note: impl Into<Advice>) -> String {
@@ -95,9 +112,13 @@ impl<'a> Job<'a> {
         self.cases.iter().map(|case| self.load(case)).collect()
     }
 
+    pub(super) fn options_of(&self, case: &Case) -> Options {
+        Options { order: case.order.or(self.options.order), ..self.options.clone() }
+    }
+
     /// The options with a point's values set too.
-    pub(super) fn options_at(&self, point: &Point) -> Result<Options> {
-        Ok(Options { values: self.options.values.overridden(&values(point))?, ..self.options.clone() })
+    pub(super) fn options_at(&self, case: &Case, point: &Point) -> Result<Options> {
+        Ok(Options { values: self.options.values.overridden(&values(point))?, ..self.options_of(case) })
     }
 
     /// Refuses a value for a symbol that none of the models has.
@@ -133,9 +154,19 @@ impl<'a> Job<'a> {
 
     /// Puts the question to each model, and says what a user could otherwise misread.
     pub(super) fn systems(&self, more_symbols: Vec<String>) -> Result<Vec<System<'static>>> {
+        self.systems_with(more_symbols, &|options| options)
+    }
+
+    /// The same, with what the command itself adds to the options.
+    pub(super) fn systems_with(
+        &self,
+        more_symbols: Vec<String>,
+        adjust: &dyn Fn(Options) -> Options,
+    ) -> Result<Vec<System<'static>>> {
         let models = self.models()?;
-        let systems =
-            models.iter().map(|model| System::owning(model.clone(), self.options)).collect::<Result<Vec<_>>>()?;
+        let system =
+            |(model, case): (&Arc<Model>, &Case)| System::owning(model.clone(), &adjust(self.options_of(case)));
+        let systems = models.iter().zip(&self.cases).map(system).collect::<Result<Vec<_>>>()?;
         self.check_names(systems.iter().flat_map(System::symbols).chain(more_symbols), &models)?;
         for (case, system) in self.cases.iter().zip(&systems) {
             if self.options.question.is_none()
@@ -167,6 +198,9 @@ impl<'a> Job<'a> {
     pub(super) fn row(&self, case: &Case, point: &Point, method: impl ToString) -> Row {
         let mut row = Row::default();
         row.context("model", "model", case.source.name.as_str()).data("method", method.to_string());
+        if let Some(order) = case.order {
+            row.context("dependent_order", "order", order.to_string());
+        }
         for (name, value) in point {
             row.context(name, name, Datum::Given(value.clone()));
         }
@@ -194,7 +228,7 @@ impl<'a> Job<'a> {
     /// The system with its share of the time, where several rows each plan their work by it.
     pub(super) fn share_of_time<'m>(&self, system: &System<'m>) -> Result<Option<System<'m>>> {
         let rows: usize = self.cases.iter().map(|case| case.points.len()).sum();
-        let options = self.options.clone().limits(self.options.limits.one_of(rows));
+        let options = system.options.clone().limits(self.options.limits.one_of(rows));
         (rows > 1).then(|| System::holding(system.model.clone(), &options)).transpose()
     }
 
@@ -202,6 +236,7 @@ impl<'a> Job<'a> {
     pub(super) fn row_by_model(&self, method: &str, fill: impl Fn(&mut Row, &System) -> Result<()>) -> Result<Rows> {
         let mut report = Rows::default();
         for (case, system) in self.cases.iter().zip(self.systems(Vec::new())?) {
+            self.note_modules(case, &system);
             let mut row = self.row(case, &case.points[0], method);
             fill(&mut row, &system)?;
             report.rows.push(row);
@@ -211,7 +246,22 @@ impl<'a> Job<'a> {
 
     /// The points of the sweep.
     pub(super) fn points(&self) -> usize {
-        self.cases.iter().map(|case| case.points.len()).sum::<usize>() / self.request.sources.len()
+        self.cases.iter().map(|case| case.points.len()).sum::<usize>()
+            / self.request.sources.len()
+            / if self.cases[0].order.is_some() { 2 } else { 1 }
+    }
+
+    /// Says that a command about components takes each dynamic module as one.
+    pub(super) fn note_modules(&self, case: &Case, system: &System) {
+        let modules = &system.problem.coupling.modules;
+        if !modules.is_empty() {
+            let names =
+                modules.iter().map(|(name, components, _)| format!("{name} ({})", components.join(", "))).join(", ");
+            self.note_on(
+                case,
+                format!("each dynamic module counts as one component here: {}", crate::error::shorten(&names)),
+            );
+        }
     }
 
     pub(super) fn is_single(&self) -> bool {

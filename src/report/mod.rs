@@ -16,8 +16,8 @@
 //! ```
 //!
 //! The commands are [`Info`], [`MinimalSets`], [`Sdp`], [`Formula`], [`Mttf`], [`Eval`], [`Importance`],
-//! [`Signature`], [`Compare`], [`Check`], [`Derive`], [`Bandwidth`], [`Performability`] and
-//! [`Sensitivity`]. Their rows have the keys that `docs/commands.md` lists.
+//! [`Signature`], [`Compare`], [`Check`], [`Derive`], [`Availability`], [`Bandwidth`], [`Performability`]
+//! and [`Sensitivity`]. Their rows have the keys that `docs/commands.md` lists.
 
 mod cells;
 mod chart;
@@ -32,6 +32,7 @@ mod source;
 mod sweep;
 
 pub use command::Command;
+pub use commands::availability::Availability;
 pub use commands::bandwidth::Bandwidth;
 pub use commands::check::Check;
 pub use commands::compare::Compare;

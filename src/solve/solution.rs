@@ -2,7 +2,9 @@
 
 use super::frontier::{self, Kernel, Trace};
 use crate::advice::Remedy;
-use crate::algebra::circuit::program::Program;
+use crate::algebra::circuit::program::{Floats, Program};
+use crate::algebra::number::dual::Dual;
+use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Circuit, Real};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -69,15 +71,40 @@ impl Solution {
         Program::new(&self.circuit, &[self.known.up, self.known.down].into_iter().chain(weights).collect::<Vec<_>>())
     }
 
+    /// The system's chance with a derivative. `None` if a kernel is past the range of doubles.
+    pub(crate) fn slope(
+        &self,
+        program: &Program,
+        inputs: &[Chance<Dual>],
+        limits: &Limits,
+    ) -> Result<Option<Chance<Dual>>> {
+        let values = program.run(&mut Floats::default(), inputs, limits)?;
+        let mut in_range = true;
+        let total = self.in_series(&values, |kernel, weights| {
+            let part = kernel.stream_slope(weights, limits)?;
+            in_range &= part.is_some();
+            Ok(part.unwrap_or_default())
+        })?;
+        Ok(in_range.then_some(total))
+    }
+
     /// The system's chance, with `sweep` for each kernel and its weights.
     pub(crate) fn fold(
         &self,
         program: &Program,
         inputs: &[Chance<Real>],
         limits: &Limits,
-        mut sweep: impl FnMut(&Kernel, &[Real]) -> Result<Chance<Real>>,
+        sweep: impl FnMut(&Kernel, &[Real]) -> Result<Chance<Real>>,
     ) -> Result<Chance<Real>> {
-        let values = program.reals(inputs, limits)?;
+        self.in_series(&program.reals(inputs, limits)?, sweep)
+    }
+
+    /// `values` are what [`Self::program`] gives.
+    fn in_series<W: Wide>(
+        &self,
+        values: &[W],
+        mut sweep: impl FnMut(&Kernel, &[W]) -> Result<Chance<W>>,
+    ) -> Result<Chance<W>> {
         let (mut total, mut rest) = (Chance { up: values[0], down: values[1] }, &values[2..]);
         for kernel in &self.kernels {
             let (weights, later) = rest.split_at(3 * kernel.steps.len());

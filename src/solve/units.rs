@@ -17,6 +17,10 @@ pub(super) struct Units {
     pub essential: Vec<Chance>,
 }
 
+/// From so many uses on, a search tells whether a component is a cut. Only so many are tried.
+const MANY_USES: u32 = 8;
+const MOST_TRIED: usize = 8;
+
 impl Units {
     pub(super) fn new(wiring: &Wiring, chances: &[Chance], circuit: &mut Circuit) -> Self {
         let graph = &wiring.graph;
@@ -30,6 +34,14 @@ impl Units {
                     essential.push(chances[component as usize]);
                 }
             }
+        }
+        // A component that many need and that is a cut by itself, as a common cause is, would only block reductions.
+        let many = (0..uses.len()).filter(|&component| uses[component] >= MANY_USES).take(MOST_TRIED);
+        for component in Vec::from_iter(
+            many.filter(|&component| wiring.at_least.is_none() && !wiring.is_up(&|other| other != component)),
+        ) {
+            uses[component] = 0;
+            essential.push(chances[component]);
         }
         let mut users: IndexMap<u32, Vec<u32>, FxBuildHasher> = IndexMap::default();
         for (needs, user) in all_needs().zip(0..) {

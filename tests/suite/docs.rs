@@ -64,7 +64,8 @@ fn the_model_files_in_the_manual_are_those_of_the_examples() {
     let examples: Vec<String> =
         files_in("examples/models").iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
     for page in pages() {
-        blocks(&page, "toml").for_each(|block| assert!(examples.iter().any(|file| file == block), "{block}"));
+        let shown = blocks(&page, "toml").chain(blocks(&page, "galileo"));
+        shown.for_each(|block| assert!(examples.iter().any(|file| file == block), "{block}"));
     }
 }
 

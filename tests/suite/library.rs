@@ -42,7 +42,7 @@ fn typed_laws_are_the_written_ones() {
     for faulty in [Law::exponential(expr("-1")), Law::weibull(expr("t"), expr("2")), Law::erlang(a, 0)] {
         assert_eq!(faulty.unwrap_err().kind(), ErrorKind::Input);
     }
-    for written in ["weibull(rate=1, scale=2)", "weibull(rate=1, rate=2)", "erlang(rate=1)", "gamma(rate=1, shape=2)"] {
+    for written in ["weibull(rate=1, scale=2)", "weibull(rate=1, rate=2)", "erlang(rate=1)", "cauchy(scale=1)"] {
         assert!(written.parse::<Law>().is_err(), "{written}");
     }
 }

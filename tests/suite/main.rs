@@ -2,13 +2,17 @@
 
 mod accuracy;
 mod advice;
+mod availability;
+mod causes;
 mod chains;
 mod command;
 mod degradation;
 mod docs;
+mod dynamic;
 mod exponential;
 mod exports;
 mod files;
+mod laws;
 mod library;
 mod lifetimes;
 mod networks;

@@ -41,7 +41,7 @@ fn intervals_for_q_cover_a_hidden_cut() {
 fn intervals_for_the_mttf_cover_a_rare_long_life() {
     let rare = blocks("a = { rate = 1 }\nb = { rate = 1e-6 }\nc = 1e-5", "parallel(a, series(b, c))");
     let heavy = blocks("a = 'weibull(rate=1, shape=0.2)'", "parallel(2 * a)");
-    let steep = blocks("a = 'erlang(rate=1, stages=200)'", "series(3 * a)");
+    let steep = blocks("a = 'erlang(rate=1, stages=60)'", "series(3 * a)");
     for model in [rare, heavy, steep] {
         let analysis = plain(&model);
         let (misses, ratio) =

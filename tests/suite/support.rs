@@ -121,3 +121,26 @@ pub fn in_snapshots(folder: &str, assertions: impl FnOnce()) {
     settings.set_omit_expression(true);
     settings.bind(assertions);
 }
+
+/// The value of a row's number, or that of its closed form at these values.
+#[track_caller]
+pub fn cell(row: &serde_json::Value, key: &str, at: &str) -> f64 {
+    row[key].as_f64().unwrap_or_else(|| {
+        let closed: Expr = row[key].as_str().unwrap_or_else(|| panic!("no {key} in {row}")).parse().unwrap();
+        closed.evaluate(&values(at)).unwrap().to_f64()
+    })
+}
+
+/// Checks that a call on a model file is refused with this status, and that the message has these words.
+#[track_caller]
+pub fn assert_refused(command: &str, model: &str, arguments: &str, status: i32, words: &str) {
+    let (found, out, message) = on_model(command, model, arguments);
+    assert!(found == status && out.is_empty() && message.contains(words), "status {found}: {out}{message}");
+}
+
+/// Simpson's rule, for a smooth function.
+pub fn integral(from: f64, to: f64, f: impl Fn(f64) -> f64) -> f64 {
+    let step = (to - from) / 2000.0;
+    let panel = |left: f64| (f(left) + 4.0 * f(left + step / 2.0) + f(left + step)) * step / 6.0;
+    (0..2000).map(|index| panel(from + f64::from(index) * step)).sum()
+}

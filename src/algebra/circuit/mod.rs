@@ -150,6 +150,11 @@ impl Circuit {
         self.series(parts.into_iter().map(Chance::flipped)).flipped()
     }
 
+    /// Whether a vote fits in memory. It takes a gate for each part and each count.
+    pub(crate) fn holds_vote(need: usize, parts: usize) -> bool {
+        need.min(parts + 1 - need) * parts <= 50_000_000
+    }
+
     /// At least `need` of these independent parts.
     pub(crate) fn at_least(&mut self, need: usize, parts: &[Chance]) -> Chance {
         if need == parts.len() {

@@ -6,7 +6,7 @@ use super::floating::{Number, Wide};
 use crate::algebra::Real;
 
 /// A value with its derivative by one parameter, which the rules of calculus carry along.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Dual<N = Real> {
     pub value: N,
     pub slope: N,

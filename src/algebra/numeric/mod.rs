@@ -2,5 +2,6 @@
 
 pub(crate) mod confidence;
 pub(crate) mod crossing;
+pub(crate) mod incomplete_gamma;
 pub(crate) mod quadrature;
 pub(crate) mod sampling;

@@ -244,6 +244,12 @@ impl Expr {
         }
     }
 
+    /// The greater of the two, or else the lesser, written with `abs`.
+    pub(crate) fn extreme(&self, other: &Self, greater: bool) -> Self {
+        let gap = (self - other).call(Function::Abs);
+        (self + other + if greater { gap } else { -gap }) / Self::int(2)
+    }
+
     /// `1 − self`, with no bracket around a sum.
     pub(crate) fn complement(&self) -> Self {
         Self::sum(std::iter::once(Self::int(1)).chain(self.terms().iter().map(Neg::neg)))

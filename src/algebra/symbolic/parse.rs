@@ -145,8 +145,7 @@ impl<'a> Parser<'a> {
         }
         if name == "min" || name == "max" {
             let (a, b) = (self.closed(",")?, self.closed(")")?);
-            let gap = (&a - &b).call(Function::Abs);
-            return Ok((a + b + if name == "min" { -gap } else { gap }) / Expr::int(2));
+            return Ok(a.extreme(&b, name == "max"));
         }
         let argument = self.closed(")")?;
         Ok(match name.as_str() {

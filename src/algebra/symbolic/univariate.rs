@@ -69,6 +69,14 @@ impl Polynomial {
 
     /// Puts a polynomial in the place of each atom.
     pub(crate) fn compose(&self, value: impl Fn(&Expr) -> Result<Self>) -> Result<Self> {
+        self.compose_within(Self::COMPOSED_TERMS, value)
+    }
+
+    /// Terms merge only at the end, so there may be many more on the way than the limit allows a result.
+    pub(crate) const COMPOSED_TERMS: usize = 20 * limits::TERMS;
+
+    /// The same, with at `most` so many terms on the way.
+    pub(crate) fn compose_within(&self, most: usize, value: impl Fn(&Expr) -> Result<Self>) -> Result<Self> {
         let values = self.atoms.iter().map(value).collect::<Result<Vec<_>>>()?;
         let atoms = Self::common_atoms(&values);
         let mut powers: Vec<Vec<Self>> = values.iter().map(|value| vec![value.over(&atoms).into_owned()]).collect();
@@ -81,15 +89,14 @@ impl Polynomial {
                     term = term.times(&known[0].term_power(power.into())?)?;
                     continue;
                 }
-                // Terms merge only at the end, so there may be many more on the way than the limit allows a result.
-                while known.len() < power as usize && length < 20 * limits::TERMS {
+                while known.len() < power as usize && length < most {
                     known.push(known[known.len() - 1].times(&known[0])?);
                     length += known[known.len() - 1].terms.len();
                 }
                 term = term.times(known.get(power as usize - 1).ok_or_else(polynomial::too_long)?)?;
             }
             length += term.terms.len();
-            if length > 20 * limits::TERMS {
+            if length > most {
                 return Err(polynomial::too_long());
             }
             terms.push(term);

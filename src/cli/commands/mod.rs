@@ -1,5 +1,6 @@
 //! The commands, with their help.
 
+mod availability;
 mod convert;
 mod degradation;
 mod reliability;
@@ -54,6 +55,9 @@ pub(super) enum Command {
     /// Reliability and unreliability as numbers; with repair, availability
     #[command(after_help = examples!("eval bridge --set p=0.9 --exact", "eval sen:8 sen+:8 --set lambda=1 --sweep t=0:0.1:0.02", "eval ring:6 --set lambda=1e-4 --mission 0.99"))]
     Eval(reliability::Eval),
+    /// Availability, downtime, failure frequency and MTBF; with proof tests, PFDavg
+    #[command(after_help = examples!("availability bridge", "availability ring:3 --crews 1 --set lambda=1e-3,mu=0.1,t=100", "availability ring:3 --law 'tested(rate=lambda, interval=tau)'"))]
+    Availability(availability::Availability),
     /// Birnbaum, criticality, Fussell–Vesely, RAW and RRW of every component
     #[command(after_help = examples!("importance bridge --set p=0.9", "importance bridge"))]
     Importance(reliability::Importance),
@@ -111,6 +115,7 @@ impl Command {
             Self::Formula(formula) => formula.run(),
             Self::Mttf(mttf) => mttf.run(),
             Self::Eval(eval) => eval.run(),
+            Self::Availability(availability) => availability.run(),
             Self::Importance(importance) => importance.run(),
             Self::Signature(signature) => signature.run(),
             Self::Compare(compare) => compare.run(),

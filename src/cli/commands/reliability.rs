@@ -43,8 +43,7 @@ pub(in crate::cli) struct Cuts {
 
 impl Cuts {
     pub(super) fn run(&self) -> Result<bool> {
-        let cutoff =
-            self.cutoff.as_deref().map(|text| flag("--cutoff", crate::algebra::number::parse(text))).transpose()?;
+        let cutoff = self.cutoff.as_deref().map(|text| exact("--cutoff", text)).transpose()?;
         let mut cuts = report::MinimalSets::new(Over::Cuts);
         cuts = self.max_order.into_iter().fold(cuts, report::MinimalSets::max_order);
         cuts = cutoff.into_iter().fold(cuts, report::MinimalSets::cutoff);
@@ -198,6 +197,9 @@ impl Eval {
 
 #[derive(Args)]
 pub(in crate::cli) struct Mttf {
+    /// The repair crews, which the failed components share equally [default: one for each]
+    #[arg(long, value_name = "K")]
+    crews: Option<std::num::NonZeroUsize>,
     #[command(flatten)]
     inexact: Inexact,
     #[command(flatten)]
@@ -208,8 +210,8 @@ pub(in crate::cli) struct Mttf {
 
 impl Mttf {
     pub(super) fn run(&self) -> Result<bool> {
-        let mttf =
-            with(report::Mttf::new(), self.inexact.simulate, |mttf| mttf.simulate(self.inexact.drawing.sampling()));
+        let mttf = self.crews.into_iter().fold(report::Mttf::new(), report::Mttf::crews);
+        let mttf = with(mttf, self.inexact.simulate, |mttf| mttf.simulate(self.inexact.drawing.sampling()));
         self.common.run(&with(mttf, self.inexact.bounds, report::Mttf::bounds), self.solving.method())
     }
 }

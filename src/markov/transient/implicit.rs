@@ -56,7 +56,7 @@ impl<N: Number> Euler<'_, N> {
     fn after(&self, mut state: State<N>) -> State<N> {
         let states = state.len() - 3;
         let (mass, sums) = state.split_at_mut(states);
-        self.elimination.occupancy(mass);
+        self.elimination.occupancy(mass).expect("floating point cannot fail");
         sums.iter_mut().zip(self.rates).for_each(|(sum, rates)| *sum = *sum + dot(mass, rates));
         for mass in mass {
             *mass = Some(*mass * self.pace).filter(|mass| !mass.is_negligible()).unwrap_or_default();

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::symbolic::name::natural;
-use crate::algebra::{Rational, number};
+use crate::algebra::{Expr, Rational, number};
 use crate::error::{Result, bail, shorten};
 use crate::limits;
+use crate::model::dynamic::{Dynamics, Gate};
 use crate::model::{self, Blocks, Diagram, Law, Life, Model, check_class_symbol};
 
 /// Components that share a symbol for their reliability and a lifetime law, and fail independently.
@@ -75,8 +76,16 @@ pub struct Block {
 
 #[derive(Debug)]
 enum Node {
-    Component { name: String, class: Class },
-    Group { need: usize, parts: Vec<Block> },
+    Component {
+        name: String,
+        class: Class,
+    },
+    /// A standby group has its dormancy and its switch too.
+    Group {
+        need: usize,
+        parts: Vec<Block>,
+        standby: Option<[Expr; 2]>,
+    },
 }
 
 impl Block {
@@ -98,13 +107,22 @@ impl Block {
 
     /// Up while at least `need` of the parts are.
     pub fn at_least(need: usize, parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut parts = Vec::from_iter(parts);
+        Self::group(need, Vec::from_iter(parts), None)
+    }
+
+    /// The parts serve one after the other. A spare ages at `dormancy` times its rate while it waits, and each
+    /// takeover succeeds with the probability `switch`. The components need exponential or Erlang laws.
+    pub fn standby(parts: impl IntoIterator<Item = Self>, dormancy: Expr, switch: Expr) -> Self {
+        Self::group(1, Vec::from_iter(parts), Some([dormancy, switch]))
+    }
+
+    fn group(need: usize, mut parts: Vec<Self>, standby: Option<[Expr; 2]>) -> Self {
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         // Such a block will be refused. Kept whole, it could be too deep even to drop.
         if depth > limits::NESTING {
             parts.clear();
         }
-        Self { node: Arc::new(Node::Group { need, parts }), depth }
+        Self { node: Arc::new(Node::Group { need, parts, standby }), depth }
     }
 }
 
@@ -112,6 +130,7 @@ impl Block {
 #[derive(Default)]
 struct Layout<'a> {
     blocks: Blocks,
+    dynamics: Dynamics,
     placed: FxHashMap<*const Node, usize>,
     /// Each component's class, and its place among the blocks.
     components: BTreeMap<&'a str, (&'a Class, usize)>,
@@ -134,12 +153,16 @@ impl<'a> Layout<'a> {
                 place
             }
             Node::Group { parts, .. } if parts.is_empty() => bail!("a group needs at least one part"),
-            Node::Group { need, parts } if !(1..=parts.len()).contains(need) => {
+            Node::Group { need, parts, .. } if !(1..=parts.len()).contains(need) => {
                 bail!("a group of {} parts cannot need {need} of them", parts.len())
             }
-            Node::Group { need, parts } => {
+            Node::Group { need, parts, standby } => {
                 let parts = parts.iter().map(|part| self.place(part)).collect::<Result<_>>()?;
-                self.blocks.at_least(*need, parts)
+                let group = self.blocks.at_least(*need, parts);
+                if let Some([dormancy, switch]) = standby.clone() {
+                    self.dynamics.gates.insert(group, Gate::spare(dormancy, switch)?);
+                }
+                group
             }
         };
         self.placed.insert(Arc::as_ptr(&block.node), place);
@@ -157,7 +180,7 @@ impl Model {
         limits::check_depth(system.depth)?;
         let mut layout = Layout::default();
         layout.place(system)?;
-        let Layout { mut blocks, components, .. } = layout;
+        let Layout { mut blocks, components, dynamics, .. } = layout;
         // In the order of their names, as a model file has them.
         let mut components = Vec::from_iter(components);
         components.sort_by(|a, b| natural(a.0, b.0));
@@ -174,6 +197,6 @@ impl Model {
             let component = built.add_component(name.to_owned(), numbers[&class.symbol], None);
             blocks.0[place] = model::Block::Component(component);
         }
-        Ok(Self { diagram: Diagram::Blocks(blocks), ..built })
+        Ok(Self { diagram: Diagram::Blocks(blocks), dynamics, ..built })
     }
 }

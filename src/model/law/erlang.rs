@@ -10,7 +10,7 @@ use crate::algebra::{Chance, Expr, Real, Values, number};
 use crate::error::{Result, bail};
 
 /// Each stage is a term of the closed form and a state of the chain.
-const MOST_STAGES: i64 = 1000;
+pub(super) const MOST_STAGES: i64 = 1000;
 
 pub(super) const ERLANG: Family = Family {
     name: "erlang",

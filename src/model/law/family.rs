@@ -24,6 +24,7 @@ impl PartialEq for Family {
 /// The values that an argument may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Domain {
+    Any,
     NotNegative,
     Positive,
     Probability,
@@ -61,6 +62,11 @@ pub(crate) trait Lifetime {
     /// Whether a component that is down comes up again, in a way that `stages` cannot tell.
     fn recovers(&self) -> bool {
         false
+    }
+
+    /// What becomes of a component after it has failed.
+    fn upkeep(&self) -> Upkeep {
+        Upkeep::None
     }
 
     /// A form for double precision. `name` turns an expression into a named step of the code.
@@ -105,6 +111,31 @@ pub(crate) struct Stages {
     pub count: Expr,
     pub rate: Expr,
     pub repair: Expr,
+}
+
+/// How a component comes back after a failure.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Upkeep {
+    None,
+    /// Its repair starts at once. It is down at the start with the probability `initial`.
+    Repair {
+        rate: Expr,
+        repair: Expr,
+        initial: Expr,
+    },
+    Tests(Tests),
+}
+
+/// Proof tests, which find a hidden failure.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tests {
+    pub rate: Expr,
+    pub interval: Expr,
+    pub first: Expr,
+    /// The rate of repair, unless a test mends at once what it finds.
+    pub repair: Option<Expr>,
+    /// How long a test takes, unless it is instant and perfect.
+    pub duration: Option<Expr>,
 }
 
 /// How generated code finds the two chances.

@@ -3,6 +3,9 @@
 mod delayed;
 mod erlang;
 mod family;
+mod gamma;
+mod imperfect_test;
+mod lognormal;
 mod repairable;
 mod tested;
 mod weibull;
@@ -11,7 +14,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-pub(crate) use family::{Code, Procedure, Stages, Survival, Term};
+pub(crate) use family::{Code, Procedure, Stages, Survival, Term, Tests, Upkeep};
 use family::{Domain, Family, Lifetime};
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -32,6 +35,8 @@ use crate::error::{Error, Result, bail, shorten};
 /// | `weibull(scale=η, shape=α)` | exp(−(t/η)ᵅ) |
 /// | `weibull(scale=η, shape=α, location=s)` | 1 until s, and then exp(−((t − s)/η)ᵅ) |
 /// | `erlang(rate=λ, stages=k)` | exp(−λt)·Σ (λt)ⁱ/i! over i < k |
+/// | `gamma(rate=λ, shape=α)` | Γ(α, λt)/Γ(α) |
+/// | `lognormal(mu=m, sigma=s)` | Φ((m − ln t)/s) |
 /// | `repairable(rate=λ, repair=μ)` | (μ + λ·exp(−(λ + μ)t))/(λ + μ) |
 /// | `repairable(rate=λ, repair=μ, initial=γ)` | the same, less γ·exp(−(λ + μ)t), since it starts down with probability γ |
 /// | `tested(rate=λ, interval=τ[, first=θ])` | exp(−λa), where a is the time since the last test, or since 0 |
@@ -57,12 +62,16 @@ const FAMILIES: &[&Family] = &[
     &weibull::BY_RATE,
     &weibull::BY_SCALE,
     &delayed::WITH_LOCATION,
+    &delayed::BY_RATE_WITH_LOCATION,
     &erlang::ERLANG,
+    &gamma::GAMMA,
+    &lognormal::LOGNORMAL,
     &repairable::REPAIRABLE,
     &repairable::WITH_INITIAL,
     &tested::TESTED,
     &tested::WITH_FIRST,
     &tested::WITH_REPAIR,
+    &imperfect_test::IMPERFECT_TEST,
 ];
 
 impl Law {
@@ -118,6 +127,16 @@ impl Law {
     /// The exponential law, at a rate that is known to be valid.
     pub(crate) fn at_rate(rate: Expr) -> Self {
         Self(Rule::Named(&weibull::EXPONENTIAL, vec![rate]))
+    }
+
+    /// The law of a class that states none: exponential at the rate of this name, and if it is `repaired`, at `mu`
+    /// in the place of `lambda`.
+    pub(crate) fn by_default(rate: &str, repaired: bool) -> Self {
+        if !repaired {
+            return Self::at_rate(Expr::symbol(rate));
+        }
+        let repair = rate.strip_prefix("lambda").map_or_else(|| format!("mu_{rate}"), |rest| format!("mu{rest}"));
+        Self(Rule::Named(&repairable::REPAIRABLE, vec![Expr::symbol(rate), Expr::symbol(repair)]))
     }
 
     fn checked(family: &'static Family, arguments: Vec<Expr>) -> Result<Self> {
@@ -195,6 +214,31 @@ impl Law {
             || self.lifetime().is_some_and(|own| own.recovers())
     }
 
+    pub(crate) fn upkeep(&self) -> Upkeep {
+        self.lifetime().map_or(Upkeep::None, |own| own.upkeep())
+    }
+
+    /// The law with this share of its failure rate, if it has a rate that can be shared out.
+    pub(crate) fn share(&self, share: &Expr) -> Option<Self> {
+        let Rule::Named(family, arguments) = &self.0 else { return None };
+        let by_rate = [
+            &weibull::EXPONENTIAL,
+            &weibull::BY_RATE,
+            &delayed::BY_RATE_WITH_LOCATION,
+            &repairable::REPAIRABLE,
+            &tested::TESTED,
+            &tested::WITH_FIRST,
+            &tested::WITH_REPAIR,
+        ];
+        let (family, rate) = match arguments.len() {
+            _ if by_rate.contains(family) => (*family, arguments[0].clone()),
+            2 if family.name == "weibull" => (&weibull::BY_RATE, arguments[0].pow(&-&arguments[1])),
+            3 if family.name == "weibull" => (&delayed::BY_RATE_WITH_LOCATION, arguments[0].pow(&-&arguments[1])),
+            _ => return None,
+        };
+        Some(Self(Rule::Named(family, [&[share * rate], &arguments[1..]].concat())))
+    }
+
     /// The chance of being up, in `t`.
     pub(crate) fn survival(&self) -> Result<Expr> {
         self.lifetime()
@@ -222,7 +266,8 @@ impl FromStr for Law {
             ways.iter().map(|family| family.arguments.iter().map(|(key, _)| *key).collect()).collect();
         let usage = || {
             let form = |keys: &Vec<&str>| format!("{name}({})", keys.iter().map(|key| format!("{key}=…")).join(", "));
-            format!("write {}", forms.iter().map(form).join(" or "))
+            // A form with more arguments would not fit on a line.
+            format!("write {}", forms.iter().filter(|keys| keys.len() <= 4).map(form).join(" or "))
         };
         let mut given: Vec<(&str, Expr)> = Vec::new();
         for argument in split_commas(arguments) {

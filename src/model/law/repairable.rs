@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Stages, Survival};
+use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Stages, Survival, Upkeep};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -44,6 +44,10 @@ impl Lifetime for Repairable<Expr> {
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
         Ok(Arc::new(Repairable { rate: number(&self.rate)?, repair: number(&self.repair)? }))
+    }
+
+    fn upkeep(&self) -> Upkeep {
+        Upkeep::Repair { rate: self.rate.clone(), repair: self.repair.clone(), initial: Expr::int(0) }
     }
 
     fn stages(&self, _: &Values) -> Option<Stages> {
@@ -89,6 +93,10 @@ impl Lifetime for MayStartDown<Expr> {
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
         let law = Repairable { rate: number(&self.law.rate)?, repair: number(&self.law.repair)? };
         Ok(Arc::new(MayStartDown { law, initial: number(&self.initial)? }))
+    }
+
+    fn upkeep(&self) -> Upkeep {
+        Upkeep::Repair { rate: self.law.rate.clone(), repair: self.law.repair.clone(), initial: self.initial.clone() }
     }
 
     fn recovers(&self) -> bool {

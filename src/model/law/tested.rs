@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Domain, Family, Lifetime, Numbers, Survival};
+use super::family::{Domain, Family, Lifetime, Numbers, Survival, Tests, Upkeep};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real};
@@ -21,16 +21,28 @@ pub(super) const WITH_FIRST: Family = Family { name: "tested", arguments: ARGUME
 pub(super) const WITH_REPAIR: Family = Family { name: "tested", arguments: &ARGUMENTS, lifetime: tested };
 
 fn tested(given: &[Expr]) -> Box<dyn Lifetime> {
-    let first = given.get(2).unwrap_or(&given[1]).clone();
-    Box::new(Tested { rate: given[0].clone(), interval: given[1].clone(), first, repair: given.get(3).cloned() })
+    Box::new(Tested::of(given))
 }
 
-struct Tested<T> {
-    rate: T,
-    interval: T,
+#[derive(Clone)]
+pub(super) struct Tested<T> {
+    pub rate: T,
+    pub interval: T,
     /// The time of the first test.
-    first: T,
-    repair: Option<T>,
+    pub first: T,
+    pub repair: Option<T>,
+}
+
+impl Tested<Expr> {
+    pub(super) fn of(given: &[Expr]) -> Self {
+        let first = given.get(2).unwrap_or(&given[1]).clone();
+        Self { rate: given[0].clone(), interval: given[1].clone(), first, repair: given.get(3).cloned() }
+    }
+
+    pub(super) fn numbers(&self, number: &Numbers) -> Result<Tested<Dual>> {
+        let (rate, interval, first) = (number(&self.rate)?, number(&self.interval)?, number(&self.first)?);
+        Ok(Tested { rate, interval, first, repair: self.repair.as_ref().map(number).transpose()? })
+    }
 }
 
 impl Lifetime for Tested<Expr> {
@@ -39,8 +51,12 @@ impl Lifetime for Tested<Expr> {
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
-        let (rate, interval, first) = (number(&self.rate)?, number(&self.interval)?, number(&self.first)?);
-        Ok(Arc::new(Tested { rate, interval, first, repair: self.repair.as_ref().map(number).transpose()? }))
+        Ok(Arc::new(self.numbers(number)?))
+    }
+
+    fn upkeep(&self) -> Upkeep {
+        let Self { rate, interval, first, repair } = self.clone();
+        Upkeep::Tests(Tests { rate, interval, first, repair, duration: None })
     }
 
     fn recovers(&self) -> bool {
@@ -49,7 +65,7 @@ impl Lifetime for Tested<Expr> {
 }
 
 /// What becomes of a component over some time after a test, if that found it up and if it found it down.
-type Passage = Chance<Chance<Dual>>;
+pub(super) type Passage = Chance<Chance<Dual>>;
 
 fn after(start: Chance<Dual>, passage: Passage) -> Chance<Dual> {
     Chance {
@@ -60,7 +76,7 @@ fn after(start: Chance<Dual>, passage: Passage) -> Chance<Dual> {
 
 impl Tested<Dual> {
     /// The whole intervals between the first test and the last, unless there has been none.
-    fn intervals(&self, time: Real) -> Option<Real> {
+    pub(super) fn intervals(&self, time: Real) -> Option<Real> {
         // A time that meets a test to 28 of its 31 digits is that of the test.
         let before = time * (Real::ONE - 1e-28.into());
         let count = (before - self.first.value) / self.interval.value;
@@ -69,12 +85,12 @@ impl Tested<Dual> {
         (before > self.first.value).then(|| whole + (count - whole).to_f64().floor().into())
     }
 
-    fn untested(&self, span: Dual) -> Chance<Dual> {
+    pub(super) fn untested(&self, span: Dual) -> Chance<Dual> {
         let (up, down) = (self.rate * span).decay();
         Chance { up, down }
     }
 
-    fn passage(&self, repair: Dual, span: Dual) -> Passage {
+    pub(super) fn passage(&self, repair: Dual, span: Dual) -> Passage {
         let (own, (waiting, mended)) = (self.untested(span), (repair * span).decay());
         let (slower, gap) = match repair.value > self.rate.value {
             true => (own.up, repair - self.rate),

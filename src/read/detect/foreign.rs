@@ -58,10 +58,6 @@ const FOREIGN: &[Foreign] = &[
     foreign("a model in PRISM's language", &["sm", "prism", "pm", "nm"], is_prism, AS_CHAIN),
     foreign("a JANI model", &["jani"], |sample| is_json_with(sample, "\"jani-version\""), "export its chain as a .drn file, with Storm's option `exportbuild`"),
     foreign("a file of states, labels or rewards", &["sta", "lab", "srew", "trew"], signature::none, "name the .tra file beside it"),
-    foreign("a Galileo fault tree", &["dft"], |sample| {
-        let first = sample.first_after(|line| line.starts_with("//") || line.starts_with("param "));
-        first.starts_with("toplevel ") && first.ends_with(';')
-    }, AS_BLOCKS),
     foreign("a GEXF graph", &["gexf"], |sample| has_root(sample, "gexf"), AS_GRAPHML),
     foreign("an XGMML graph", &["xgmml"], |sample| has_root(sample, "graph"), AS_GRAPHML),
     foreign("a GUESS GDF graph", &["gdf"], |sample| sample.first().starts_with("nodedef>"), AS_GRAPHML),

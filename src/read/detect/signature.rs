@@ -70,6 +70,14 @@ pub(in crate::read) fn open_psa(sample: &Sample) -> bool {
     matches!(root_name(sample.text), Some("opsa-mef" | "open-psa"))
 }
 
+pub(in crate::read) fn galileo(sample: &Sample) -> bool {
+    let is_top = |line: &String| {
+        line.strip_prefix("toplevel").is_some_and(|rest| rest.starts_with([' ', '\t', '"']) && rest.contains(';'))
+    };
+    // In DOT, `toplevel` could be a node.
+    sample.lines.iter().any(is_top) && !sample.text.contains('{')
+}
+
 pub(in crate::read) fn xml(sample: &Sample) -> bool {
     ["<?", "<!", "<graphml"].iter().any(|start| sample.first().starts_with(start))
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::item::Item;
-use super::words::{eat, expected, word};
+use super::words::{SpareSettings, eat, expected, items, word};
 use crate::algebra::symbolic::name::{is_symbol, natural, symbol_part, unique};
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
@@ -12,7 +12,7 @@ use crate::model::{Block, Blocks, Diagram, Life, Model};
 
 /// The block that stands for the whole.
 const SYSTEM: &str = "system";
-const GROUPS: [&str; 3] = ["series", "parallel", "at_least"];
+const GROUPS: [&str; 4] = ["series", "parallel", "at_least", "standby"];
 
 struct Builder<'a> {
     model: Model,
@@ -163,7 +163,7 @@ impl<'a> Builder<'a> {
                     .ok_or_else(|| Error::input("write at_least(K, …), with a whole number K"))?,
             ),
             "series" => None,
-            "parallel" => Some(1),
+            "parallel" | "standby" => Some(1),
             _ if ["and", "or"].contains(&kind.to_lowercase().as_str()) => {
                 return Err(Error::input(format!("`{kind}` is a gate, but a block diagram has groups")).advise(
                     "blocks say when the system is up, and their numbers are reliabilities. A fault tree's `and` is `parallel` \
@@ -172,14 +172,17 @@ impl<'a> Builder<'a> {
             }
             _ => return Err(Error::unknown("kind of group", kind, GROUPS)),
         };
-        let mut parts = self.part(rest)?;
-        while !eat(rest, ')') {
-            if !eat(rest, ',') {
-                return Err(expected("`,` or `)`", rest));
-            }
-            if !rest.trim_start().starts_with(')') {
+        let (mut parts, mut settings) = (Vec::new(), SpareSettings::default());
+        items(rest, |rest| {
+            if kind != "standby" || !settings.eat(rest)? {
                 parts.extend(self.part(rest)?);
             }
+            Ok(())
+        })?;
+        if kind == "standby" && !parts.is_empty() {
+            let block = self.blocks.parallel(parts);
+            self.model.dynamics.gates.insert(block, settings.gate()?);
+            return Ok(block);
         }
         match need.unwrap_or(parts.len()) {
             need if (1..=parts.len()).contains(&need) => Ok(self.blocks.at_least(need, parts)),
@@ -241,13 +244,15 @@ impl<'a> Builder<'a> {
                 self.blocks.at_least(need, parts)
             }
         };
+        let gate = self.model.dynamics.gates.get(&block).cloned();
+        self.model.dynamics.gates.extend(gate.map(|gate| (copy, gate)));
         *made.entry(block).or_insert(copy)
     }
 
     /// Keeps what the system uses, with the components in the order of their names.
     fn finish(self, root: usize) -> Model {
         let Self { mut model, blocks, copies, components: declared, .. } = self;
-        let mut components = blocks.components_of(root);
+        let mut components = blocks.components_of(&[root]);
         components.sort_by(|&a, &b| natural(&model.components[a].name, &model.components[b].name));
         let number: FxHashMap<usize, usize> = components.iter().copied().zip(0..).collect();
         let idle = model.components[..declared.len()]
@@ -267,8 +272,8 @@ impl<'a> Builder<'a> {
                 shorten(&both.join(", "))
             ));
         }
-        let (kept, _) = blocks.below(root, |component| number[&component]);
+        let (kept, places) = blocks.below(&[root], |component| number[&component]);
         let components = components.into_iter().map(|component| model.components[component].clone()).collect();
-        Model { components, diagram: Diagram::Blocks(kept), ..model }
+        Model { components, diagram: Diagram::Blocks(kept), dynamics: model.dynamics.moved(&places), ..model }
     }
 }

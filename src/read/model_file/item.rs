@@ -53,13 +53,15 @@ impl<'a> Item<'a> {
 
     /// The values of a table's keys. Any other key is an error.
     pub(super) fn fields<const N: usize>(self, keys: [&str; N]) -> Result<[Option<Self>; N]> {
+        self.fields_beside(keys, &[])
+    }
+
+    /// As [`Self::fields`], but the table may also have the keys `others`, which are read elsewhere.
+    pub(super) fn fields_beside<const N: usize>(self, keys: [&str; N], others: &[&str]) -> Result<[Option<Self>; N]> {
         let mut fields = [None; N];
-        for entry in self.entries()? {
-            let index = keys
-                .iter()
-                .position(|key| *key == entry.key)
-                .ok_or_else(|| entry.place(Error::unknown("key", entry.key, keys)))?;
-            fields[index] = Some(entry);
+        for entry in self.entries()?.into_iter().filter(|entry| !others.contains(&entry.key)) {
+            let unknown = || entry.place(Error::unknown("key", entry.key, others.iter().chain(&keys)));
+            fields[keys.iter().position(|key| *key == entry.key).ok_or_else(unknown)?] = Some(entry);
         }
         Ok(fields)
     }

@@ -3,6 +3,7 @@
 mod blocks;
 mod chain;
 mod item;
+mod life;
 mod network;
 mod tree;
 mod words;
@@ -11,17 +12,18 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use item::{Item, entries};
+use life::Stated;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::text::nesting::open_brackets;
 use super::{File, Origin, ReadOptions};
+use crate::algebra::Expr;
 use crate::algebra::symbolic::name::{is_symbol, natural, symbol_part, unique};
-use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, shorten};
 use crate::limits;
 use crate::model::law::Rule;
-use crate::model::{Diagram, FORMAT_VERSION, Law, Life, Model, check_class_symbol};
+use crate::model::{CommonCause, Diagram, FORMAT_VERSION, Law, Life, Model, check_class_symbol};
 
 pub(super) fn read(&File { text, name, origin }: &File, options: &ReadOptions) -> Result<Model> {
     let table = DeTable::parse(text).map_err(|error| {
@@ -85,6 +87,7 @@ impl<'a> Reader<'a> {
             "reward",
             "gates",
             "events",
+            "common_cause",
             "network",
             "fault_tree",
             "blocks",
@@ -92,8 +95,20 @@ impl<'a> Reader<'a> {
             "cuts",
             "chain",
         ];
-        let [_, description, parameters, classes, components, models, coverage, reward, gates, events, systems @ ..] =
-            item.fields(keys)?;
+        let [
+            _,
+            description,
+            parameters,
+            classes,
+            components,
+            models,
+            coverage,
+            reward,
+            gates,
+            events,
+            causes,
+            systems @ ..,
+        ] = item.fields(keys)?;
         description.map(Item::text).transpose()?;
         let mut model = Model::empty(name);
         for parameter in entries(parameters)? {
@@ -125,7 +140,8 @@ impl<'a> Reader<'a> {
             return Err(second
                 .fault(format!("a model has one system, but this has both `{}` and `{}`", system.key, second.key)));
         }
-        match system.key {
+        let causes = causes.map_or(Vec::new(), Item::one_or_more);
+        let mut model = match system.key {
             "fault_tree" if classes.or(components).or(models).or(reward).is_some() => Err(system
                 .fault("a fault tree has [events], and takes no classes, components, models or reward beside them")),
             "fault_tree" => tree::read(system, events, model, top),
@@ -137,32 +153,26 @@ impl<'a> Reader<'a> {
             }
             "chain" => Ok(Model { diagram: Diagram::Chain(Arc::new(chain::read(system)?)), ..model }),
             _ => blocks::read(system, model, components.is_none()),
-        }
+        }?;
+        model.causes = causes.into_iter().map(|group| common_cause(group, &model)).collect::<Result<_>>()?;
+        Ok(model)
     }
 
     /// A number, a law, or a table with one of those or a model.
     fn life(&mut self, item: Item<'a>, symbol: &str, model: &mut Model) -> Result<Life> {
         if !item.is_table() {
-            return match number::parse(&item.text()?) {
-                Ok(_) => Ok(Life::Fixed(number::parse(&item.probability()?.to_string())?)),
-                Err(error) if error.is_limit() => Err(item.place(error)),
-                Err(_) => item.parse().map(Life::Law),
-            };
+            return Ok(Stated::bare(item, Stated::Reliability)?.life(symbol));
         }
-        let [reliability, law, rate, inner, default_rate, ..] =
-            item.fields(["reliability", "law", "rate", "model", "default_rate", "class", "kind"])?;
-        let mut given = [reliability, law, rate, inner, default_rate].into_iter().flatten();
+        let [inner, default_rate, ..] = item.fields_beside(["model", "default_rate", "class", "kind"], &life::KEYS)?;
+        let stated = item.entries()?.into_iter().find(|entry| life::KEYS.contains(&entry.key));
+        let mut given = [stated, inner, default_rate].into_iter().flatten();
         match (given.next(), given.next()) {
             (None, _) => Ok(Life::default_for(symbol)),
             (Some(first), Some(second)) => {
                 Err(second.fault(format!("`{}` has both `{}` and `{}`", item.key, first.key, second.key)))
             }
             (Some(only), _) => match only.key {
-                "reliability" => {
-                    only.probability()?.as_number().cloned().map(Life::Fixed).ok_or_else(|| only.expected("a number"))
-                }
-                "law" => only.parse().map(Life::Law),
-                "rate" => Law::exponential(only.parse()?).map(Life::Law).map_err(|error| only.place(error)),
+                _ if let Some(stated) = Stated::in_table(item)? => Ok(stated.life(symbol)),
                 "default_rate" => only
                     .parse::<Expr>()?
                     .as_symbol()
@@ -247,6 +257,23 @@ impl<'a> Reader<'a> {
         self.open.pop();
         Ok(self.done.entry(place).or_insert(Arc::new(model)).clone())
     }
+}
+
+/// One `[[common_cause]]`. Its members must be the model's, though whether they can fail depends on the question.
+fn common_cause(group: Item, model: &Model) -> Result<CommonCause> {
+    let (members, shares) = match group.fields(["class", "members", "model"])? {
+        [Some(class), None, Some(shares)] => (vec![model.classes[class_of(class, model)?].symbol.clone()], shares),
+        [None, Some(members), Some(shares)] if members.list()?.len() > 1 => {
+            let names = || model.components.iter().map(|component| &component.name);
+            let member = |member: Item| match member.text()? {
+                name if names().any(|own| *own == name) => Ok(name),
+                name => Err(member.place(Error::unknown("component", &name, names()))),
+            };
+            (members.list()?.into_iter().map(member).collect::<Result<_>>()?, shares)
+        }
+        _ => return Err(group.fault("a common cause needs a `model`, and either a `class` or at least two `members`")),
+    };
+    CommonCause::new(members, &shares.text()?).map_err(|error| shares.place(error))
 }
 
 /// By name, so that no result depends on the order of the lines.

@@ -4,6 +4,8 @@ use petgraph::graph::NodeIndex;
 use rustc_hash::FxHashSet;
 
 use super::item::{Item, flag};
+use super::life::{self, Stated};
+use crate::algebra::symbolic::name::unique;
 use crate::error::{Error, Result};
 use crate::model::draft::{Draft, Given};
 use crate::model::{Diagram, Kind, Life, Model, Network, Question};
@@ -21,18 +23,47 @@ fn names(item: Option<Item>) -> Result<Vec<String>> {
     item.map_or(Vec::new(), Item::one_or_more).into_iter().map(Item::text).collect()
 }
 
+/// The class of the links and nodes that state this life themselves.
+fn class_with(life: Life, model: &mut Model) -> usize {
+    const STEM: &str = "life_";
+    let is_same = |other: &Life| match (other, &life) {
+        (Life::Law(a), Life::Law(b)) => a == b,
+        (Life::Stated(a), Life::Stated(b)) => a == b,
+        _ => false,
+    };
+    let made = || model.classes.iter().enumerate().filter(|(_, class)| class.symbol.starts_with(STEM));
+    if let Some((known, _)) = made().find(|(_, class)| is_same(&class.life)) {
+        return known;
+    }
+    let symbol =
+        unique(&format!("{STEM}{}", made().count() + 1), |symbol| made().all(|(_, class)| class.symbol != symbol));
+    model.add_class(&symbol, life)
+}
+
 /// What a link or a node says of its own component and of those that it shares.
-fn given([class, reliability, perfect, needs, kind]: [Option<Item>; 5], model: &Model) -> Result<Given> {
-    let mut given = match (class, reliability) {
-        (Some(_), Some(second)) => return Err(second.fault("give a `class` or a `reliability`, not both")),
-        (Some(class), _) => {
-            Given { class: Some(model.classes[super::class_of(class, model)?].symbol.clone()), ..Given::default() }
+fn given(table: Item, [class, perfect, needs, kind]: [Option<Item>; 4], model: &mut Model) -> Result<Given> {
+    if !table.is_table() {
+        return Ok(Given::default());
+    }
+    let stated = table.entries()?.into_iter().find(|entry| life::KEYS.contains(&entry.key));
+    let of_class =
+        |class: usize, model: &Model| Given { class: Some(model.classes[class].symbol.clone()), ..Given::default() };
+    let mut given = match (class, stated.zip(Stated::in_table(table)?)) {
+        (Some(_), Some((second, _))) => {
+            return Err(second.fault(format!("give a `class` or a `{}`, not both", second.key)));
         }
-        (_, Some(value)) => Given::parse(&value.text()?).map_err(|error| value.place(error))?,
+        (Some(class), _) => of_class(super::class_of(class, model)?, model),
+        (_, Some((value, Stated::Reliability(up)))) if up.as_symbol().is_some() => {
+            Given::parse(&value.text()?).map_err(|error| value.place(error))?
+        }
+        (_, Some((_, stated))) => match stated.life("") {
+            Life::Fixed(probability) => Given { probability: Some(probability), ..Given::default() },
+            life => of_class(class_with(life, model), model),
+        },
         _ => Given::default(),
     };
     given.perfect = flag(perfect)? == Some(true);
-    if let Some(own) = class.or(reliability).filter(|_| given.perfect) {
+    if let Some(own) = class.or(stated).filter(|_| given.perfect) {
         return Err(own.fault(format!("what is `perfect` has no `{}`", own.key)));
     }
     given.kind = kind.map(Item::parse).transpose()?;
@@ -44,7 +75,13 @@ fn given([class, reliability, perfect, needs, kind]: [Option<Item>; 5], model: &
     Ok(given)
 }
 
-fn add_link(draft: &mut Draft, link: Item, directed: bool, model: &Model, taken: &mut FxHashSet<String>) -> Result<()> {
+fn add_link(
+    draft: &mut Draft,
+    link: Item,
+    directed: bool,
+    model: &mut Model,
+    taken: &mut FxHashSet<String>,
+) -> Result<()> {
     if !link.is_table() {
         let text = if link.is_list() { String::new() } else { link.text()? };
         let words = if link.is_list() {
@@ -55,14 +92,14 @@ fn add_link(draft: &mut Draft, link: Item, directed: bool, model: &Model, taken:
         return words::add(draft, &words, !directed);
     }
     let [from, to, name, one_way, own @ ..] =
-        link.fields(["from", "to", "name", "directed", "class", "reliability", "perfect", "needs", "kind"])?;
+        link.fields_beside(["from", "to", "name", "directed", "class", "perfect", "needs", "kind"], &life::KEYS)?;
     let (Some(from), Some(to)) = (from, to) else { return Err(link.fault("a link needs `from` and `to`")) };
     let (from, to, name) = (draft.node(&from.text()?), draft.node(&to.text()?), name.map(Item::text).transpose()?);
     if let Some(name) = name.as_ref().filter(|name| !taken.insert((*name).clone())) {
         return Err(link.fault(format!("the name `{name}` is taken; to share a component, list it under `needs`")));
     }
     let added = draft.link(from, to, !flag(one_way)?.unwrap_or(directed))?;
-    (added.name, added.given) = (name, Some(Box::new(given(own, model)?)));
+    (added.name, added.given) = (name, Some(Box::new(given(link, own, model)?)));
     Ok(())
 }
 
@@ -89,19 +126,20 @@ pub(super) fn read(item: Item, mut model: Model) -> Result<Model> {
     let mut taken: FxHashSet<String> = model.components.iter().map(|component| component.name.clone()).collect();
     for node in nodes.map_or(Ok(Vec::new()), Item::list)? {
         let [name, own @ ..] = if node.is_table() {
-            node.fields(["name", "class", "reliability", "perfect", "needs", "kind"])?
+            node.fields_beside(["name", "class", "perfect", "needs", "kind"], &life::KEYS)?
         } else {
-            [Some(node), None, None, None, None, None]
+            [Some(node), None, None, None, None]
         };
         let name = name.ok_or_else(|| node.fault("a node needs a `name`"))?.text()?;
         if draft.nodes.contains_key(&name) {
             return Err(node.fault(format!("the node `{name}` stands twice")));
         }
         let index = draft.node(&name);
-        draft.nodes[index].given = Some(Box::new(given(own, &model)?)).filter(|given| **given != Given::default());
+        draft.nodes[index].given =
+            Some(Box::new(given(node, own, &mut model)?)).filter(|given| **given != Given::default());
     }
     for link in links.ok_or_else(|| item.fault("a network needs `links`"))?.list()? {
-        add_link(&mut draft, link, flag(directed)?.unwrap_or(staged), &model, &mut taken)
+        add_link(&mut draft, link, flag(directed)?.unwrap_or(staged), &mut model, &mut taken)
             .map_err(|error| link.place(error))?;
     }
     let owning = |(_, node): &(&String, &crate::model::draft::DraftNode)| {

@@ -1,17 +1,17 @@
 //! `[fault_tree]` and its `[events]`.
 
 use super::item::{Item, entries};
-use super::words::{eat, expected, word};
-use crate::algebra::symbolic::name::is_symbol;
-use crate::algebra::{Expr, number};
+use super::life::{self, Stated};
+use super::words::{SpareSettings, eat, expected, expression, items, word};
 use crate::error::{Error, Result, bail};
 use crate::limits;
+use crate::model::Model;
+use crate::model::dynamic::{Constraint, Gate, check_share};
 use crate::model::tree::{Connective, Definition, Formula, TreeDraft};
-use crate::model::{Law, Model};
 
 /// The gate that is the top, where there is one of this name.
 const TOP: &str = "top";
-const GATES: [&str; 5] = ["and", "or", "at_least", "not", "xor"];
+const GATES: [&str; 8] = ["and", "or", "at_least", "not", "xor", "pand", "por", "spare"];
 
 struct Reader {
     draft: TreeDraft,
@@ -23,7 +23,7 @@ pub(super) fn read(gates: Item, events: Option<Item>, model: Model, top: Option<
     let mut reader = Reader { draft: TreeDraft::default(), implicit: events.is_none() };
     let (events, gates) = (entries(events)?, gates.entries()?);
     for event in &events {
-        reader.draft.elements.insert(event.key.to_owned(), definition(*event).map_err(|error| event.place(error))?);
+        reader.event(*event).map_err(|error| event.place(error))?;
     }
     for gate in &gates {
         if reader.draft.elements.insert(gate.key.to_owned(), Definition::Unstated).is_some() {
@@ -33,11 +33,11 @@ pub(super) fn read(gates: Item, events: Option<Item>, model: Model, top: Option<
     for gate in &gates {
         let text = gate.text()?;
         let mut rest = text.as_str();
-        let formula = reader.formula(&mut rest, 0).map_err(|error| gate.place(error))?;
+        let definition = reader.definition(&mut rest).map_err(|error| gate.place(error))?;
         if !rest.trim().is_empty() {
             return Err(gate.place(expected("the end", rest)));
         }
-        reader.draft.elements[gate.key] = Definition::Gate(formula);
+        reader.draft.elements[gate.key] = definition;
     }
     let (items, has_top) = ([&events[..], &gates].concat(), gates.iter().any(|gate| gate.key == TOP));
     let place = |element: usize, error: Error| match items.get(element) {
@@ -53,32 +53,71 @@ pub(super) fn read(gates: Item, events: Option<Item>, model: Model, top: Option<
     Ok(model)
 }
 
-/// A failure probability, a law, or a table with one of those or a rate.
-fn definition(event: Item) -> Result<Definition> {
-    if !event.is_table() {
-        let text = event.text()?;
-        let is_plain = is_symbol(&text) || number::parse(&text).is_ok();
-        return if is_plain { event.parse().map(Definition::Probability) } else { event.parse().map(Definition::Law) };
-    }
-    let given: Vec<Item> =
-        event.fields(["failure_probability", "rate", "law", "mtbf", "mttr"])?.into_iter().flatten().collect();
-    let inverse = |mean: Item| match mean.parse::<Expr>()? {
-        zero if zero.is_zero() => Err(mean.expected("positive")),
-        mean => Ok(mean.powi(-1)),
-    };
-    match given[..] {
-        [] => Ok(Definition::Unstated),
-        [only] if only.key == "failure_probability" => only.parse().map(Definition::Probability),
-        [only] if only.key == "rate" => Law::exponential(only.parse()?).map(Definition::Law),
-        [only] if only.key == "law" => only.parse().map(Definition::Law),
-        [only] if only.key == "mtbf" => Law::exponential(inverse(only)?).map(Definition::Law),
-        [_] => bail!("`{}` has an `mttr`, and so needs an `mtbf`", event.key),
-        [life, repair] if life.key == "mtbf" => Law::repairable(inverse(life)?, inverse(repair)?).map(Definition::Law),
-        [first, second, ..] => bail!("`{}` has both `{}` and `{}`", event.key, first.key, second.key),
-    }
-}
-
 impl Reader {
+    fn event(&mut self, event: Item) -> Result<()> {
+        let stated = if event.is_table() {
+            if let [Some(dormancy)] = event.fields_beside(["dormancy"], &life::KEYS[1..])? {
+                let share = dormancy.parse()?;
+                check_share(&share, "the dormancy")?;
+                self.draft.dormancy.push((self.draft.elements.len(), share));
+            }
+            Stated::in_table(event)?
+        } else {
+            Some(Stated::bare(event, Stated::FailureProbability)?)
+        };
+        let definition = match stated {
+            None => Definition::Unstated,
+            Some(Stated::Law(law)) => Definition::Law(law),
+            Some(Stated::FailureProbability(down)) => Definition::Probability(down),
+            Some(Stated::Reliability(up)) => Definition::Probability(up.complement()),
+        };
+        self.draft.elements.insert(event.key.to_owned(), definition);
+        Ok(())
+    }
+
+    /// A gate, a dependency or a restriction.
+    fn definition(&mut self, rest: &mut &str) -> Result<Definition> {
+        let mut after = *rest;
+        let (name, quoted) = word(&mut after)?;
+        let constraint = match name.to_lowercase().as_str() {
+            _ if quoted || !eat(&mut after, '(') => None,
+            "fdep" => Some(Constraint::Dependency(crate::algebra::Expr::int(1))),
+            "pdep" => {
+                let probability = expression(&mut after)?;
+                check_share(&probability, "the probability of a dependent failure")?;
+                if !eat(&mut after, ',') {
+                    bail!("write pdep(PROBABILITY, TRIGGER, EVENT, …)");
+                }
+                Some(Constraint::Dependency(probability))
+            }
+            "seq" => Some(Constraint::Sequence),
+            "mutex" => Some(Constraint::Exclusion),
+            _ => None,
+        };
+        let Some(constraint) = constraint else { return self.formula(rest, 0).map(Definition::Gate) };
+        *rest = after;
+        Ok(Definition::Constraint(constraint, self.inputs(rest, 0, None)?))
+    }
+
+    fn inputs(
+        &mut self,
+        rest: &mut &str,
+        depth: usize,
+        mut settings: Option<&mut SpareSettings>,
+    ) -> Result<Vec<Formula>> {
+        let mut inputs = Vec::new();
+        items(rest, |rest| {
+            if !settings.as_mut().map_or(Ok(false), |settings| settings.eat(rest))? {
+                inputs.push(self.formula(rest, depth + 1)?);
+            }
+            Ok(())
+        })?;
+        if inputs.is_empty() {
+            bail!("a gate needs an input");
+        }
+        Ok(inputs)
+    }
+
     fn formula(&mut self, rest: &mut &str, depth: usize) -> Result<Formula> {
         limits::check_depth(depth)?;
         let (name, quoted) = word(rest)?;
@@ -96,19 +135,19 @@ impl Reader {
                     count.ok_or_else(|| Error::input("write at_least(K, …), with a whole number K from 1"))?,
                 )
             }
-            "pand" | "spare" => bail!("`{name}` is a dynamic gate, and only static fault trees are solved"),
+            "pand" => return Ok(Formula::Dynamic(Gate::PriorityAnd, self.inputs(rest, depth, None)?)),
+            "por" => return Ok(Formula::Dynamic(Gate::PriorityOr, self.inputs(rest, depth, None)?)),
+            "spare" => {
+                let mut settings = SpareSettings::default();
+                let inputs = self.inputs(rest, depth, Some(&mut settings))?;
+                return Ok(Formula::Dynamic(settings.gate()?, inputs));
+            }
+            "fdep" | "pdep" | "seq" | "mutex" => {
+                bail!("`{name}` ties events together and never fails, so it needs a line of its own")
+            }
             _ => return Err(Error::unknown("gate", name, GATES)),
         };
-        let mut inputs = vec![self.formula(rest, depth + 1)?];
-        while !eat(rest, ')') {
-            if !eat(rest, ',') {
-                return Err(expected("`,` or `)`", rest));
-            }
-            if !rest.trim_start().starts_with(')') {
-                inputs.push(self.formula(rest, depth + 1)?);
-            }
-        }
-        Formula::gate(connective, inputs)
+        Formula::gate(connective, self.inputs(rest, depth, None)?)
     }
 
     fn named(&mut self, name: &str, quoted: bool) -> Result<Formula> {

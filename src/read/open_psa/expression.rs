@@ -137,8 +137,24 @@ impl<'a> Expressions<'a> {
             ("periodic-test", [rate, repair, interval, first]) => {
                 named("tested", &["rate", "interval", "first", "repair"], &[rate, interval, first, repair])
             }
-            ("periodic-test", longer) if longer.len() == 10 => {
-                bail!("<periodic-test> is read with four or five arguments, and not with a test that takes time")
+            ("periodic-test", [rate, test_rate, repair, interval, first, rest @ ..]) if rest.len() == 5 => {
+                let keys = [
+                    "rate",
+                    "interval",
+                    "first",
+                    "repair",
+                    "test_rate",
+                    "test_failure",
+                    "duration",
+                    "available",
+                    "detection",
+                    "bad_restart",
+                ];
+                named(
+                    "tested",
+                    &keys,
+                    &Vec::from_iter([rate, interval, first, repair, test_rate].into_iter().chain(rest)),
+                )
             }
             (name, _) => bail!("<{name}> has the wrong number of arguments"),
         };
@@ -170,6 +186,7 @@ impl<'a> Expressions<'a> {
                 value
             }
             "histogram" => self.histogram(owner, node),
+            "switch" => self.switch(owner, node),
             _ if LAWS.contains(&name) => match self.law(owner, node)? {
                 (Some(law), time) => {
                     Ok(law.survival()?.substitute(&|symbol| (symbol == TIME).then(|| time.clone())).complement())
@@ -186,6 +203,25 @@ impl<'a> Expressions<'a> {
         }
     }
 
+    /// The value of the first case whose condition holds, or else the one that follows the cases.
+    fn switch(&mut self, owner: &Declared<'a>, node: Node<'a, 'a>) -> Result<Expr> {
+        for case in content(node) {
+            if !xml::is(case, "case") {
+                return self.of(owner, case);
+            }
+            let [condition, value] = &self.arguments(owner, case)?[..] else {
+                bail!("a case has a condition and a value")
+            };
+            if condition.as_number().is_none() {
+                return Err(not_plain("switch"));
+            }
+            if !condition.is_zero() {
+                return Ok(value.clone());
+            }
+        }
+        bail!("no case of the <switch> holds, and it has no default value")
+    }
+
     /// The mean of a histogram: a lower bound, and for each bin its upper bound and its weight.
     fn histogram(&mut self, owner: &Declared<'a>, node: Node<'a, 'a>) -> Result<Expr> {
         self.has_deviates = true;
@@ -200,6 +236,12 @@ impl<'a> Expressions<'a> {
         }
         quotient(&Expr::sum(moments), &Expr::sum(weights))
     }
+}
+
+fn not_plain(name: &str) -> Error {
+    Error::input(format!(
+        "<{name}> is read of plain numbers only, since a formula in a parameter or in the time could not hold it"
+    ))
 }
 
 fn quotient(above: &Expr, below: &Expr) -> Result<Expr> {
@@ -222,6 +264,10 @@ fn operation(name: &str, arguments: &[Expr]) -> Result<Expr> {
         ("exp", [x]) => x.exp(),
         ("log", [x]) => x.call(Function::Log),
         ("log10", [x]) => x.call(Function::Log) / Expr::int(10).call(Function::Log),
+        // Each step doubles the length.
+        ("min" | "max", [first, rest @ ..]) if rest.len() < 8 => {
+            rest.iter().fold(first.clone(), |so_far, next| so_far.extreme(next, name == "max"))
+        }
         ("abs", [x]) => x.call(Function::Abs),
         ("cosh", [x]) => (x.exp() + (-x).exp()) * half(),
         ("sinh", [x]) => (x.exp() + -(-x).exp()) * half(),
@@ -239,9 +285,7 @@ fn operation(name: &str, arguments: &[Expr]) -> Result<Expr> {
         _ => match arguments.iter().map(Expr::as_number).collect::<Option<Vec<&Rational>>>() {
             Some(numbers) if let Some(value) = of_numbers(name, &numbers) => value.into(),
             None if of_numbers(name, &vec![&number::integer(1); arguments.len()]).is_some() || name == "ite" => {
-                bail!(
-                    "<{name}> is read of plain numbers only, since a formula in a parameter or in the time could not hold it"
-                )
+                return Err(not_plain(name));
             }
             _ => bail!("<{}> is no expression that symrel reads, or has the wrong number of arguments", shorten(name)),
         },

@@ -138,7 +138,7 @@ impl Run for Bandwidth {
         let failed: Vec<&str> = self.failed.iter().map(|name| name.trim()).collect();
         let (mut models, mut traffics) = (Vec::new(), Vec::new());
         for case in &job.cases {
-            let options = job.options_at(&case.points[0])?;
+            let options = job.options_at(case, &case.points[0])?;
             let (model, traffic) = match case.source.builtin() {
                 Some(spec) => {
                     let blueprint = Blueprint::new(spec, failed.is_empty() && !options.each)?;

@@ -64,7 +64,7 @@ impl Run for Formula {
     fn run(&self, job: &Job) -> Result<Report> {
         let report = job.rows(&job.systems(Vec::new())?, |row, system, case, point| match point[..] {
             [] => self.fill(job, case, row, system),
-            _ => self.fill(job, case, row, &System::new(&system.model, &job.options_at(point)?)?),
+            _ => self.fill(job, case, row, &System::new(&system.model, &job.options_at(case, point)?)?),
         })?;
         job.finish(report, &[])
     }
@@ -73,7 +73,7 @@ impl Run for Formula {
 impl Formula {
     fn fill(&self, job: &Job, case: &Case, row: &mut Row, system: &System) -> Result<()> {
         let asked = self.form;
-        let in_time = self.in_time || system.problem.chain().is_some();
+        let in_time = self.in_time || system.is_timed();
         let measure = if in_time { job.sides(case, system, &Values::new())?.measure } else { "reliability" };
         let [reliability, unreliability] = match measure {
             "availability" => ["A(t)", "U(t)"],
@@ -96,11 +96,11 @@ impl Formula {
             row.result("expression", reliability, forms.up).result("unreliability", unreliability, forms.down);
             return Ok(());
         }
-        let form = formula::settle(system, side, asked)?;
+        let form = formula::settle(system, side, asked, in_time)?;
         if asked == Form::Auto && form == Form::Nested {
             job.note("the formula is too long to expand, so it is written with named parts");
         }
-        if asked == Form::Auto && form == Form::Factored {
+        if asked == Form::Auto && form == Form::Factored && !formula::keeps_shares(system, in_time)? {
             job.note(advice![
                 "the product is left factored, because it would expand to over 1000 terms; ",
                 Setting::ExpandedForm,

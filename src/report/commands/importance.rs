@@ -36,6 +36,7 @@ impl Run for Importance {
     fn run(&self, job: &Job) -> Result<Report> {
         let mut report = Rows::default();
         for (case, system) in job.cases.iter().zip(job.systems(Vec::new())?) {
+            job.note_modules(case, &system);
             for point in &case.points {
                 let values = values(point);
                 let Figure { value: all, error } = match self.exact {

@@ -4,7 +4,7 @@ use crate::algebra::number;
 use crate::catalog::FAMILIES;
 use crate::error::Result;
 use crate::measure::system::System;
-use crate::model::problem::Input;
+use crate::model::problem::{Coupling, Input};
 use crate::model::{Diagram, Network};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
@@ -82,7 +82,11 @@ fn describe_classes(system: &System) -> Vec<String> {
 impl Run for Info {
     fn run(&self, job: &Job) -> Result<Report> {
         let models = job.models()?;
-        let systems = models.iter().map(|model| System::new(model, job.options)).collect::<Result<Vec<_>>>()?;
+        let systems = models
+            .iter()
+            .zip(&job.cases)
+            .map(|(model, case)| System::new(model, &job.options_of(case)))
+            .collect::<Result<Vec<_>>>()?;
         let mut report = Rows::default();
         for (case, system) in job.cases.iter().zip(&systems) {
             let (model, mut row) = (&*system.model, job.row(case, &case.points[0], "none"));
@@ -116,7 +120,7 @@ impl Run for Info {
                 row.result(
                     "components",
                     if system.is_tree() { "basic events" } else { "components that can fail" },
-                    system.count(),
+                    if system.problem.coupling.modules.is_empty() { system.count() } else { model.components.len() },
                 )
                 .result("classes", "classes", Datum::list(describe_classes(system)));
             }
@@ -141,6 +145,17 @@ impl Run for Info {
                     format!("{name} = {}", value.as_number().map_or_else(|| value.to_string(), number::exact_text))
                 })
                 .collect();
+            let Coupling { causes, modules, .. } = &system.problem.coupling;
+            let module = |(name, components, states): &(String, Vec<String>, usize)| {
+                format!("{name} of {} components and {states} states", components.len())
+            };
+            for (key, items) in
+                [("common_causes", causes.clone()), ("dynamic_modules", modules.iter().map(module).collect())]
+            {
+                if !items.is_empty() {
+                    row.result(key, &key.replace('_', " "), Datum::list(items));
+                }
+            }
             for (key, items) in [("parameters", parameters), ("ignored", model.ignored.clone())] {
                 row.add(if items.is_empty() { Role::Data } else { Role::Result }, key, key, Datum::list(items));
             }

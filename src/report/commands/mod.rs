@@ -1,5 +1,6 @@
 //! One file for each command: its options, and the rows that it makes from the measures.
 
+pub(super) mod availability;
 pub(super) mod bandwidth;
 pub(super) mod check;
 pub(super) mod compare;

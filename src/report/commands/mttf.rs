@@ -1,10 +1,11 @@
 //! The mean time to failure.
 
 use crate::algebra::{Figure, Formula, Value, Values};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::measure::stable::{self, Routine};
 use crate::measure::system::System;
 use crate::measure::{mttf, mttf_bounds, simulate};
+use crate::model::Options;
 use crate::render::code::may_lose_digits;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -23,12 +24,19 @@ use crate::report::cells::{Approach, error_datum, estimate, interval, set_method
 #[must_use]
 pub struct Mttf {
     approach: Approach,
+    crews: Option<std::num::NonZeroUsize>,
 }
 
 impl Mttf {
     /// The MTTF, from an exact solver.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// With so many repair crews, which the failed components share equally.
+    pub fn crews(mut self, crews: std::num::NonZeroUsize) -> Self {
+        self.crews = Some(crews);
+        self
     }
 
     /// A proven interval in place of the exact result. It narrows as the timeout of the limits grows.
@@ -49,8 +57,14 @@ const READABLE: usize = 400;
 
 impl Run for Mttf {
     fn run(&self, job: &Job) -> Result<Report> {
-        let report = job.rows(&job.systems(Vec::new())?, |row, system, case, point| {
+        let systems = job.systems_with(Vec::new(), &|options| Options { crews: self.crews, ..options })?;
+        let report = job.rows(&systems, |row, system, case, point| {
             let values = values(point);
+            if self.crews.is_some() && !system.problem.laws(&system.bind(&values)?).any(|(_, law)| law.is_repairable())
+            {
+                return Err(Error::input("no component has a repairable law, so crews have nothing to do")
+                    .advise(advice!["give one with ", Setting::RepairableLaw]));
+            }
             if let Approach::Bounds = self.approach {
                 interval(
                     row,

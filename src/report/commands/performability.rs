@@ -57,16 +57,20 @@ pub(super) fn each_chain(
     visit: &mut dyn FnMut(&Case, &Point, &reward::Performability) -> Result<()>,
 ) -> Result<()> {
     let models = job.models()?;
-    let make = |model, point| reward::Performability::new(model, &job.options_at(point)?, degradation);
-    let chains =
-        job.cases.iter().zip(&models).map(|(case, model)| make(model, &case.points[0])).collect::<Result<Vec<_>>>()?;
+    let make = |model, case, point| reward::Performability::new(model, &job.options_at(case, point)?, degradation);
+    let chains = job
+        .cases
+        .iter()
+        .zip(&models)
+        .map(|(case, model)| make(model, case, &case.points[0]))
+        .collect::<Result<Vec<_>>>()?;
     job.check_names(chains.iter().flat_map(reward::Performability::symbols), &models)?;
     for ((case, model), mut chain) in job.cases.iter().zip(&models).zip(chains) {
         let mut request = values(&case.points[0]).get(REQUEST).cloned();
         for point in &case.points {
             let own = values(point).get(REQUEST).cloned();
             if std::mem::replace(&mut request, own.clone()) != own {
-                chain = make(model, point)?;
+                chain = make(model, case, point)?;
             }
             visit(case, point, &chain)?;
         }
@@ -219,7 +223,7 @@ struct Place<'a, 'm> {
 }
 
 /// What a sweep over time or work leaves unchanged is not repeated down a page.
-fn constant_role(case: &Case, point: &Point) -> Role {
+pub(super) fn constant_role(case: &Case, point: &Point) -> Role {
     if case.points.len() > 1 && point.iter().all(|(name, _)| name == TIME || name == WORK) {
         Role::Data
     } else {
@@ -246,7 +250,7 @@ fn check_asked(measure: Measure, key: &str, chain: &reward::Performability, valu
         }
         Measure::Availability | Measure::SteadyReward if chain.is_cut_short(values) => {
             Err(Error::input(format!("a generated chain ends at the first system failure, so it has no `{key}`"))
-                .advise(advice![Setting::Evaluation, " gives the availability at a time"]))
+                .advise(advice![Setting::LongRun, " gives the availability"]))
         }
         _ => Ok(()),
     }

@@ -64,6 +64,7 @@ impl Run for MinimalSets {
         }
         let mut report = Rows::default();
         for (case, system) in job.cases.iter().zip(job.systems(Vec::new())?) {
+            job.note_modules(case, &system);
             let is_envelope = self.over == Over::Cuts && !system.logic().is_coherent();
             if is_envelope {
                 job.note_on(case, ENVELOPE);

@@ -18,6 +18,9 @@ use wording::{POLYNOMIAL_TERMS, TERMS, counted, length};
 /// It is canonical, so it can be pinned as a snapshot.
 pub(crate) fn derive(system: &System) -> Result<Document> {
     let mut page = Document::new();
+    if let Some(order) = system.options.order.filter(|_| !system.problem.coupling.modules.is_empty()) {
+        page.paragraph(&format!("Dependent failures that are due at once take the {order} order here."));
+    }
     if let Some(own) = system.model.tree.as_ref().filter(|_| system.coverage().is_none()) {
         if tree::derive(system, own, &mut page)? {
             state_lifetime(system, Side::Down, &mut page)?;
@@ -26,6 +29,7 @@ pub(crate) fn derive(system: &System) -> Result<Document> {
     }
     page.title(&format!("The reliability of {}", system.model.name));
     system::describe(system, &mut page);
+    system::describe_coupling(system, &mut page);
     system::assume(system, &mut page);
     if let Some(chain) = first_failure::timed(system, &Values::new())?.problem.chain() {
         system::describe_chain(&mut page, chain);

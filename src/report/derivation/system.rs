@@ -3,7 +3,7 @@
 use super::wording::{LINKS, SETS, counted, more, text};
 use crate::algebra::{Expr, Values};
 use crate::measure::system::System;
-use crate::model::problem::Input;
+use crate::model::problem::{Coupling, Input};
 use crate::model::{Chain, Diagram, Logic};
 use crate::render::document::{Block, Document, Span, Table};
 use crate::render::layout::Drawing;
@@ -15,8 +15,10 @@ pub(super) fn describe(system: &System, page: &mut Document) {
             let blocks = block_text(&system.model)
                 .filter(|blocks| blocks.len() <= 600)
                 .map_or(".".to_owned(), |blocks| format!(": {blocks}."));
-            page.heading("The system")
-                .paragraph(&format!("It is a block diagram of {}{blocks}", counted(system.count(), "component")));
+            page.heading("The system").paragraph(&format!(
+                "It is a block diagram of {}{blocks}",
+                counted(system.model.components.len(), "component")
+            ));
         }
         return;
     };
@@ -48,6 +50,28 @@ pub(super) fn describe(system: &System, page: &mut Document) {
         let mut links: Vec<String> = graph.raw_edges().iter().map(link).collect();
         links.sort_by(|a, b| crate::algebra::symbolic::name::natural(a, b));
         page.paragraph(&format!("The links are {}.", links.join(", ")));
+    }
+}
+
+/// Says how common causes and dynamic modules have become independent components.
+pub(super) fn describe_coupling(system: &System, page: &mut Document) {
+    let Coupling { causes, modules, .. } = &system.problem.coupling;
+    if !causes.is_empty() {
+        page.heading("Common causes").paragraph(
+            "Each group's failure rate, or its fixed failure probability, is shared out among independent causes: one for each member alone, and one for each set of members that can fail together. A member is down if any of its causes has struck. From here on, each cause counts as a component.",
+        );
+        page.add(Block::Bullets(causes.iter().take(SETS).map(|group| vec![text(group.clone())]).collect()));
+    }
+    if !modules.is_empty() {
+        page.heading("Dynamic modules").paragraph(
+            "In each of these independent parts the order of failures matters, so it is solved as a Markov chain. From here on, each counts as one component, whose law is that chain.",
+        );
+        let mut table = Table::new(["module", "components", "states"]);
+        for (name, components, states) in modules.iter().take(SETS) {
+            table.row([name.as_str().into(), crate::error::shorten(&components.join(", ")).into(), (*states).into()]);
+        }
+        page.table(table);
+        more(page, modules.len(), SETS, "module");
     }
 }
 

@@ -10,8 +10,8 @@ use crate::measure::cuts::{self, Selection};
 use crate::measure::formula::{self, Form};
 use crate::measure::system::{Side, System};
 use crate::measure::{evaluate, sets};
-use crate::model::Logic;
-use crate::model::problem::Input;
+use crate::model::Diagram;
+use crate::model::problem::{Input, Source, Variable};
 use crate::model::tree::Tree;
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Table};
@@ -23,6 +23,7 @@ pub(super) fn derive(system: &System, tree: &Tree, page: &mut Document) -> Resul
     let values = system.bind(&Values::new())?;
     page.title(&format!("The probability of the top event {}", tree.top));
     describe(system, tree, page);
+    super::system::describe_coupling(system, page);
     state_events(system, &values, page)?;
     state_cuts(system, page)?;
     by_diagrams(system, page)?;
@@ -41,10 +42,13 @@ pub(super) fn derive(system: &System, tree: &Tree, page: &mut Document) -> Resul
 }
 
 fn describe(system: &System, tree: &Tree, page: &mut Document) {
-    let Logic::Blocks(blocks) = system.logic() else { return };
+    let Diagram::Blocks(blocks) = &system.model.diagram else { return };
     let gates = named_gates(&system.model, blocks, tree, &tree.top);
-    let size =
-        format!("It has {} over {}.", counted(gates.len(), "named gate"), counted(system.count(), "basic event"));
+    let size = format!(
+        "It has {} over {}.",
+        counted(gates.len(), "named gate"),
+        counted(system.model.components.len(), "basic event")
+    );
     page.heading("The fault tree").paragraph(&size);
     if gates.len() <= LINKS {
         page.add(Block::Bullets(
@@ -57,13 +61,14 @@ fn state_events(system: &System, values: &Values, page: &mut Document) -> Result
     page.heading("Basic events")
         .paragraph("They occur independently, and each symbol is the probability of its event.");
     let (mut table, definitions) = (Table::new(["event", "symbol", "probability"]), system.formula_values()?);
-    for (name, input) in system.components().into_iter().zip(&system.problem.inputs).take(SETS) {
-        let Input::Symbol(symbol, law) = input else { continue };
+    for Variable { name, source, .. } in system.problem.structure.variables.iter().take(SETS) {
+        let Source::Input(input) = source else { continue };
+        let Input::Symbol(symbol, law) = &system.problem.inputs[*input] else { continue };
         let chance = match values.get(symbol).map(|own| definitions.apply(own)) {
             Some(chance) => chance.as_number().cloned().map_or_else(|| chance.into(), Datum::Given),
             None => law.survival().map_or_else(|_| law.to_string().into(), |up| up.complement().into()),
         };
-        table.rows.push(vec![name.into(), Expr::symbol(symbol).into(), chance]);
+        table.rows.push(vec![name.as_str().into(), Expr::symbol(symbol).into(), chance]);
     }
     page.table(table);
     more(page, system.count(), SETS, "event");

@@ -47,11 +47,10 @@ fn at_worst(need: usize, parts: &[Chance<Real>]) -> Chance<Real> {
 }
 
 pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
-    let (mut uses, mut mentions) = (vec![0; blocks.0.len()], vec![0; chances.len()]);
+    let (uses, mut mentions) = (blocks.uses(), vec![0; chances.len()]);
     for block in &blocks.0 {
-        match block {
-            Block::Component(component) => mentions[*component] += 1,
-            gate => gate.parts().iter().for_each(|&part| uses[part] += 1),
+        if let Block::Component(component) = block {
+            mentions[*component] += 1;
         }
     }
     // For each block: a worse and a better chance, and a bit for each shared thing inside it. Two

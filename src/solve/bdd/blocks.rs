@@ -16,9 +16,6 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::Blocks;
 
-/// A vote takes a gate for each part and each count, and so many would fill gigabytes.
-const LARGEST_VOTE: usize = 50_000_000;
-
 fn negated_if(chance: Chance, negate: bool) -> Chance {
     if negate { chance.flipped() } else { chance }
 }
@@ -34,7 +31,7 @@ pub(crate) fn solve(blocks: &Blocks, chances: &[Chance], circuit: &mut Circuit, 
         };
         solved.push(if module.is_plain() {
             let (need, parts) = &module.gates[0];
-            if *need.min(&(parts.len() + 1 - need)) * parts.len() > LARGEST_VOTE {
+            if !Circuit::holds_vote(*need, parts.len()) {
                 return Err(too_large());
             }
             let parts = Vec::from_iter(parts.iter().map(|part| negated_if(chance(part.place()), part.is_negated())));

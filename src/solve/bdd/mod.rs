@@ -20,6 +20,7 @@ pub(crate) mod reach;
 pub(crate) mod select;
 mod simplify;
 mod tables;
+pub(crate) mod thinning;
 pub(crate) mod zdd;
 
 use rustc_hash::FxHashMap;
@@ -286,6 +287,7 @@ impl BddStore {
 }
 
 /// One finished diagram, with no tables. The leaf is its first node.
+#[derive(Clone)]
 pub(crate) struct Diagram {
     nodes: Vec<Node>,
     root: Id,

@@ -100,6 +100,11 @@ impl Entrant {
 }
 
 pub(super) fn build(module: &Module, limits: &Limits) -> Result<Built> {
+    build_within(module, MOST_STEPS, limits)
+}
+
+/// It gives up once the leading order has taken about so many steps.
+pub(super) fn build_within(module: &Module, steps: usize, limits: &Limits) -> Result<Built> {
     if module.is_plain() {
         let mut only = Entrant::new((0..module.inputs.len()).collect(), limits);
         return only.build(module).map(|()| only.finish(module));
@@ -111,7 +116,7 @@ pub(super) fn build(module: &Module, limits: &Limits) -> Result<Built> {
     }
     let others = shape.rules()[1..].iter().map(|&rule| Entrant::new(shape.order(rule), limits));
     let (mut entrants, mut budget) = (Vec::from_iter([first].into_iter().chain(others)), HEAD_START);
-    while budget <= MOST_STEPS {
+    while budget <= steps {
         limits.check_time()?;
         let leader = entrants.iter().min_by_key(|own| (usize::MAX - own.spent.len(), own.spent.last().copied()));
         let costs: Vec<f64> = entrants.iter().map(|own| own.cost(leader.unwrap_or(own))).collect();

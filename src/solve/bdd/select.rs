@@ -69,6 +69,7 @@ impl Family {
 }
 
 /// The sets of a family whose probability is at least `least`.
+#[derive(Clone)]
 pub(crate) struct Weighed {
     sets: Diagram,
     /// The component on each level, and its chance.

@@ -126,8 +126,7 @@ impl Solver<'_> {
             Block::Group { need, parts } => (*need, parts.clone()),
         };
         self.limits.poll(self.solved.len() << 6 | 63)?;
-        // A vote takes a gate for each part and each count, and so many would fill gigabytes.
-        if depth > DEEPEST || need.min(parts.len() - need + 1) * parts.len() > 50_000_000 {
+        if depth > DEEPEST || !Circuit::holds_vote(need, parts.len()) {
             return Err(Error::limit("the block diagram is too large or too entangled to factor"));
         }
         // For each component, the first part that holds it and how many do.

@@ -14,7 +14,7 @@ use super::core::Weight;
 use super::kernel::{Fold, Kernel};
 use super::space::{Next, Space};
 use super::step::Step;
-use crate::algebra::number::floating::Number;
+use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Real};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -28,9 +28,9 @@ pub(super) struct Stream<'a, F> {
     pub limits: &'a Limits,
 }
 
-pub(super) struct Remainder {
-    pub chance: Chance<Real>,
-    pub dropped: Real,
+pub(super) struct Remainder<W = Real> {
+    pub chance: Chance<W>,
+    pub dropped: W,
 }
 
 /// States in a shard, and the most shards and senders.
@@ -49,14 +49,14 @@ struct Tally<T> {
     dropped: T,
 }
 
-impl Tally<Real> {
-    fn plus<F: Into<Real>>(self, other: Tally<F>) -> Self {
+impl<W: Wide> Tally<W> {
+    fn plus<F: Number<Wide = W>>(self, other: Tally<F>) -> Self {
         let Tally { up, down, live, dropped } = other;
         Self {
-            up: self.up + up.into(),
-            down: self.down + down.into(),
-            live: self.live + live.into(),
-            dropped: self.dropped + dropped.into(),
+            up: self.up + up.widened(),
+            down: self.down + down.widened(),
+            live: self.live + live.widened(),
+            dropped: self.dropped + dropped.widened(),
         }
     }
 }
@@ -66,13 +66,13 @@ fn hash<S: std::hash::Hash>(state: &S) -> u64 {
     (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl<F: Number + PartialOrd + Into<Real>> Fold for Stream<'_, F> {
-    type Output = Remainder;
+impl<F: Number + PartialOrd> Fold for Stream<'_, F> {
+    type Output = Remainder<F::Wide>;
 
-    fn run<S: Space>(self, space: &S, kernel: &Kernel) -> Result<Remainder> {
+    fn run<S: Space>(self, space: &S, kernel: &Kernel) -> Result<Self::Output> {
         let mut layer: Vec<Entries<S::State, F>> = vec![vec![(space.start(), 1.0.into())]];
         let mut successors: Vec<Vec<Entries<S::State, F>>> = Vec::new();
-        let (mut total, mut peaks, mut states) = (Tally::<Real>::default(), [0; 65], 1);
+        let (mut total, mut peaks, mut states) = (Tally::<F::Wide>::default(), [0; 65], 1);
         let bytes = 5 * size_of::<(S::State, F)>();
         for (index, (step, weight)) in kernel.steps.iter().zip(self.weights.chunks(3)).enumerate() {
             self.limits.report_progress(index, kernel.steps.len());
@@ -88,14 +88,14 @@ impl<F: Number + PartialOrd + Into<Real>> Fold for Stream<'_, F> {
             let send = |(from, by_shard): (&mut [_], &mut Vec<_>)| {
                 scatter(space, step, weight, (floor, coin), stay, from, by_shard)
             };
-            let tallies: Vec<Tally<Real>> = match shards {
+            let tallies: Vec<Tally<F::Wide>> = match shards {
                 1 => layer.chunks_mut(share).zip(&mut successors).map(send).collect(),
                 _ => layer.par_chunks_mut(share).zip(&mut successors).map(send).collect(),
             };
             let tally = tallies.into_iter().fold(Tally::default(), Tally::plus);
             // A fatal link brings down even what had counted as up.
-            let (harmless, fatal): (Real, Real) = ((weight.up + weight.down).into(), weight.fatal.into());
-            if !fatal.is_zero() {
+            let (harmless, fatal) = ((weight.up + weight.down).widened(), weight.fatal.widened());
+            if weight.fatal != F::default() {
                 total.down = total.down + (total.up + tally.live) * fatal;
                 total.up = total.up * harmless;
             }
@@ -131,7 +131,7 @@ fn threshold<S, F: Number + PartialOrd>(layer: &[Entries<S, F>], states: usize, 
     *sample.select_nth_unstable_by(rank, |a, b| b.partial_cmp(a).unwrap_or(std::cmp::Ordering::Equal)).1
 }
 
-fn scatter<S: Space, F: Number + PartialOrd + Into<Real>>(
+fn scatter<S: Space, F: Number + PartialOrd>(
     space: &S,
     step: &Step,
     weight: Weight<F>,
@@ -139,10 +139,10 @@ fn scatter<S: Space, F: Number + PartialOrd + Into<Real>>(
     stay: bool,
     from: &mut [Entries<S::State, F>],
     by_shard: &mut [Entries<S::State, F>],
-) -> Tally<Real> {
+) -> Tally<F::Wide> {
     by_shard.iter_mut().for_each(Vec::clear);
     let (mask, either) = (by_shard.len() - 1, weight.up + weight.down);
-    let mut total = Tally::<Real>::default();
+    let mut total = Tally::<F::Wide>::default();
     for shard in from {
         let mut kept = 0;
         // Short runs keep the rounding of a plain sum far below the twelfth digit.

@@ -9,6 +9,8 @@ use super::space::Shared;
 use super::step::SLOTS;
 use super::stream::{Remainder, Stream};
 use crate::algebra::circuit::program::SAFE_FLOAT;
+use crate::algebra::number::dual::Dual;
+use crate::algebra::number::floating::Number;
 use crate::algebra::{Chance, Circuit, Real};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -95,6 +97,14 @@ impl Kernel {
             }
         }
         Ok(self.dispatch(Stream { weights, cap: None, seed: None, limits })?.chance)
+    }
+
+    /// Its chance with a derivative, in doubles. `None` if some of that may have underflowed.
+    pub(crate) fn stream_slope(&self, weights: &[Dual], limits: &Limits) -> Result<Option<Chance<Dual>>> {
+        self.check_width(limits)?;
+        let weights: Vec<Dual<f64>> = weights.iter().map(|&weight| Number::narrowed(weight)).collect();
+        let Remainder { chance, .. } = self.dispatch(Stream { weights: &weights, cap: None, seed: None, limits })?;
+        Ok([chance.up, chance.down].iter().all(|side| side.value.min(side.gross) > SAFE_FLOAT.into()).then_some(chance))
     }
 
     /// A sweep that keeps about `cap` states in a layer, the likeliest. Returns the probabilities

@@ -4,12 +4,17 @@
 //! its `and` a parallel one. Each basic event is a component and a class of its own, whose symbol stands
 //! for its *failure* probability.
 
+mod formula;
+
+pub(crate) use formula::{Connective, Formula};
+use formula::{Failures, NEVER};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::dynamic::Constraint;
 use super::law::TIME;
-use super::{Block, Blocks, Diagram, Law, Life, Model};
+use super::{Block, Diagram, Law, Life, Model};
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, natural, symbol_part, unique};
 use crate::algebra::symbolic::parse::spell_greek;
@@ -24,56 +29,6 @@ pub(crate) struct Tree {
     pub gates: FxHashMap<usize, String>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Connective {
-    And,
-    Or,
-    Not,
-    /// An odd number of the inputs occur.
-    Xor,
-    Nand,
-    Nor,
-    Iff,
-    Imply,
-    AtLeast(usize),
-    /// From so many to so many of the inputs occur.
-    Cardinality(usize, usize),
-}
-
-pub(crate) enum Formula {
-    /// An element, by its place in the draft.
-    Element(usize),
-    Constant(bool),
-    Gate(Connective, Vec<Formula>),
-}
-
-impl Formula {
-    pub(crate) fn gate(connective: Connective, inputs: Vec<Self>) -> Result<Self> {
-        match (connective, inputs.len()) {
-            (_, 0) => bail!("a gate needs an input"),
-            (Connective::Not, 2..) => bail!("`not` takes one input, and has {}", inputs.len()),
-            (Connective::Iff | Connective::Imply, 1 | 3..) => {
-                bail!("this gate takes two inputs, and has {}", inputs.len())
-            }
-            (Connective::AtLeast(least) | Connective::Cardinality(least, _), count) if least > count => {
-                bail!("a gate of {count} inputs cannot need {least} of them")
-            }
-            (Connective::Cardinality(least, most), _) if least > most => {
-                bail!("the gate's least count is above its greatest")
-            }
-            _ => Ok(Self::Gate(connective, inputs)),
-        }
-    }
-
-    fn elements(&self, found: &mut Vec<usize>) {
-        match self {
-            Self::Element(element) => found.push(*element),
-            Self::Constant(_) => {}
-            Self::Gate(_, inputs) => inputs.iter().for_each(|input| input.elements(found)),
-        }
-    }
-}
-
 #[derive(Default)]
 pub(crate) enum Definition {
     /// A basic event of which nothing is said.
@@ -85,13 +40,17 @@ pub(crate) enum Definition {
     Gate(Formula),
     /// A house event or a member of a common-cause group. It is no gate of the user's, so never the top.
     Derived(Formula),
+    /// A dependency or a restriction. It never fails, and is no input of a gate.
+    Constraint(Constraint, Vec<Formula>),
 }
 
 impl Definition {
     fn elements(&self) -> Vec<usize> {
         let mut found = Vec::new();
-        if let Self::Gate(formula) | Self::Derived(formula) = self {
-            formula.elements(&mut found);
+        match self {
+            Self::Gate(formula) | Self::Derived(formula) => formula.elements(&mut found),
+            Self::Constraint(_, members) => members.iter().for_each(|member| member.elements(&mut found)),
+            _ => {}
         }
         found
     }
@@ -101,75 +60,12 @@ impl Definition {
 #[derive(Default)]
 pub(crate) struct TreeDraft {
     pub elements: IndexMap<String, Definition, FxBuildHasher>,
+    /// The dormancy that basic events state for themselves, by their places.
+    pub dormancy: Vec<(usize, Expr)>,
 }
 
 /// Puts an error at the place where an element is defined.
 pub(crate) type Place<'a> = &'a dyn Fn(usize, Error) -> Error;
-
-/// A group that needs none of no parts is always up, and one that needs one of them never.
-const NEVER: usize = 0;
-const ALWAYS: usize = 1;
-
-/// Blocks by the failures that they stand for. House events drop out here.
-struct Failures(Blocks);
-
-impl Failures {
-    fn at_least(&mut self, count: usize, mut inputs: Vec<usize>) -> usize {
-        let count = count.saturating_sub(inputs.iter().filter(|&&input| input == ALWAYS).count());
-        inputs.retain(|&input| input > ALWAYS);
-        match inputs[..] {
-            _ if count == 0 => ALWAYS,
-            _ if count > inputs.len() => NEVER,
-            [only] => only,
-            _ => self.0.at_least(inputs.len() + 1 - count, inputs),
-        }
-    }
-
-    fn not(&mut self, input: usize) -> usize {
-        match self.0.0[input] {
-            _ if input <= ALWAYS => ALWAYS - input,
-            Block::Not(inner) => inner,
-            _ => self.0.not(input),
-        }
-    }
-
-    fn but_not(&mut self, one: usize, other: usize) -> usize {
-        let other = self.not(other);
-        self.at_least(2, vec![one, other])
-    }
-
-    fn xor(&mut self, a: usize, b: usize) -> usize {
-        let either = vec![self.but_not(a, b), self.but_not(b, a)];
-        self.at_least(1, either)
-    }
-
-    fn of(&mut self, formula: &Formula, built: &[Option<usize>]) -> usize {
-        let (connective, inputs) = match formula {
-            Formula::Element(element) => return built[*element].unwrap_or(NEVER),
-            Formula::Constant(occurs) => return if *occurs { ALWAYS } else { NEVER },
-            Formula::Gate(connective, inputs) => {
-                (*connective, Vec::from_iter(inputs.iter().map(|input| self.of(input, built))))
-            }
-        };
-        let plain = match connective {
-            Connective::And | Connective::Nand => self.at_least(inputs.len(), inputs),
-            Connective::Or | Connective::Nor | Connective::Not => self.at_least(1, inputs),
-            Connective::AtLeast(count) => self.at_least(count, inputs),
-            Connective::Xor | Connective::Iff => inputs.into_iter().fold(NEVER, |odd, input| self.xor(odd, input)),
-            Connective::Imply => self.but_not(inputs[0], inputs[1]),
-            Connective::Cardinality(least, most) => {
-                let (enough, too_many) =
-                    (self.at_least(least, inputs.clone()), self.at_least(most.saturating_add(1), inputs));
-                self.but_not(enough, too_many)
-            }
-        };
-        let negates = matches!(
-            connective,
-            Connective::Nand | Connective::Nor | Connective::Not | Connective::Iff | Connective::Imply
-        );
-        if negates { self.not(plain) } else { plain }
-    }
-}
 
 /// A symbol for a name. It is the name itself where that can be one, and is not yet `taken`.
 pub(crate) fn symbol_for(name: &str, taken: &mut FxHashSet<String>) -> String {
@@ -184,8 +80,8 @@ impl TreeDraft {
     }
 
     /// The logic of all elements, and each one's block. Its components are the elements' places.
-    fn logic(&self, inputs: &[Vec<usize>], place: Place) -> Result<(Blocks, Vec<Option<usize>>)> {
-        let mut failures = Failures(Blocks([0, 1].map(|need| Block::Group { need, parts: Vec::new() }).into()));
+    fn logic(&self, inputs: &[Vec<usize>], place: Place) -> Result<(Failures, Vec<Option<usize>>)> {
+        let mut failures = Failures::new();
         let (mut built, mut is_open) = (vec![None; inputs.len()], vec![false; inputs.len()]);
         // A chain of gates may be longer than the stack allows, so the way down is kept here.
         for start in 0..inputs.len() {
@@ -195,10 +91,21 @@ impl TreeDraft {
                 let Some(&input) = inputs[element].get(next) else {
                     built[element] = Some(match &self.elements[element] {
                         Definition::Gate(formula) | Definition::Derived(formula) => failures.of(formula, &built),
-                        _ => failures.0.component(element),
+                        Definition::Constraint(constraint, members) => {
+                            failures.constrain(constraint, members, &built).map_err(|error| place(element, error))?;
+                            NEVER
+                        }
+                        _ => failures.blocks.component(element),
                     });
                     continue;
                 };
+                if matches!(self.elements[input], Definition::Constraint(..)) {
+                    let fault = format!(
+                        "`{}` ties events together and never fails, so it cannot be an input",
+                        self.name(input)
+                    );
+                    return Err(place(element, Error::input(fault)));
+                }
                 way.push((element, next + 1));
                 if built[input].is_none() && is_open[input] {
                     let cycle = way.iter().map(|step| step.0).skip_while(|&step| step != input).chain([input]);
@@ -208,7 +115,11 @@ impl TreeDraft {
                 way.extend(built[input].is_none().then_some((input, 0)));
             }
         }
-        Ok((failures.0, built))
+        failures
+            .dynamics
+            .dormancy
+            .extend(self.dormancy.iter().filter_map(|(event, share)| Some((built[*event]?, share.clone()))));
+        Ok((failures, built))
     }
 
     /// The gate that is asked for, or else the only one that is no input of another.
@@ -218,6 +129,7 @@ impl TreeDraft {
             return self
                 .elements
                 .get_index_of(name)
+                .filter(|&element| !matches!(self.elements[element], Definition::Constraint(..)))
                 .ok_or_else(|| Error::unknown("gate", name, gates().map(|gate| self.name(gate))));
         }
         let used: FxHashSet<usize> = inputs.iter().flatten().copied().collect();
@@ -235,10 +147,10 @@ impl TreeDraft {
     /// `model` brings its name and its parameters.
     pub(crate) fn finish(self, mut model: Model, top: Option<&str>, place: Place) -> Result<Model> {
         let inputs: Vec<Vec<usize>> = self.elements.values().map(Definition::elements).collect();
-        let (all, built) = self.logic(&inputs, place)?;
+        let (Failures { blocks: all, dynamics }, built) = self.logic(&inputs, place)?;
         let top = self.top(top, &inputs)?;
-        let root = built[top].unwrap_or(NEVER);
-        let mut events = all.components_of(root);
+        let roots = Vec::from_iter([built[top].unwrap_or(NEVER)].into_iter().chain(dynamics.roots()));
+        let mut events = all.components_of(&roots);
         events.sort_by(|&a, &b| natural(self.name(a), self.name(b)));
         // Only now that all are known can it show that definitions double at each step.
         for (name, value) in model.parameters.definitions().iter() {
@@ -261,7 +173,7 @@ impl TreeDraft {
             let class = model.add_class(&symbol, life);
             numbers[event] = model.add_component(self.name(event).to_owned(), class, None);
         }
-        let (blocks, places) = all.below(root, |event| numbers[event]);
+        let (blocks, places) = all.below(&roots, |event| numbers[event]);
         let mut gates = FxHashMap::default();
         for (element, block) in
             built.iter().enumerate().filter_map(|(element, block)| Some((element, places[(*block)?]?)))
@@ -271,7 +183,7 @@ impl TreeDraft {
             }
         }
         let tree = Some(Tree { top: self.name(top).to_owned(), gates });
-        Ok(Model { diagram: Diagram::Blocks(blocks), tree, ..model })
+        Ok(Model { diagram: Diagram::Blocks(blocks), tree, dynamics: dynamics.moved(&places), ..model })
     }
 
     /// An event's probability becomes the default value of its symbol.

@@ -1,0 +1,60 @@
+//! A Markov chain in the long run.
+
+use super::long_run::LongRun;
+use crate::algebra::{Expr, Figure, Quantity, Real, Rounded, Values};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::markov::generator::Generator;
+use crate::markov::long_run::Horizon;
+use crate::markov::lump::lump;
+use crate::measure::chains::{Mean, ask_for_values, closed_terms, numeric_terms};
+use crate::model::Chain;
+
+/// The chain has its values put in. Its failure frequency is the mean rate from its up states into its down states.
+pub(super) fn long_run(chain: &Chain, limits: &Limits) -> Result<LongRun> {
+    let chain = lump(&chain.with_signs(), limits)?;
+    let mean = |rewards: &mut dyn Iterator<Item = Expr>| {
+        let mut rewarded = chain.clone();
+        for (state, reward) in rewards.enumerate() {
+            rewarded.states[state].reward = rewarded.term(reward);
+        }
+        Mean { horizon: Horizon::Steady, rewarded: true }.figure(&rewarded, limits)
+    };
+    let share = |up: bool| mean(&mut chain.states.iter().map(|state| Expr::int(u8::from(state.up == up))));
+    let mut failures = vec![Vec::new(); chain.states.len()];
+    for step in chain
+        .transitions
+        .iter()
+        .filter(|step| chain.states[step.from as usize].up && !chain.states[step.to as usize].up)
+    {
+        failures[step.from as usize].push(chain.expr(step.rate).clone());
+    }
+    Ok(LongRun {
+        up: share(true)?,
+        down: share(false)?,
+        frequency: Some(mean(&mut failures.into_iter().map(Expr::sum))?),
+    })
+}
+
+/// Each state that the chain can reach, with its long-run probability.
+pub(crate) fn states(chain: &Chain, values: &Values, limits: &Limits) -> Result<Vec<(String, Figure)>> {
+    let chain = chain.with_signs().map(|term| values.apply(term));
+    let closed = || {
+        let generator = Generator::new(&chain, &closed_terms(&chain)?, false)?;
+        let chances = generator.long_run_chances(limits)?.into_iter();
+        let figures = chances.map(|chance| Quantity::of(&chance.to_expr().into(), &Values::new()).map(Figure::full));
+        Ok::<_, crate::error::Error>((generator.states, figures.collect::<Result<Vec<_>>>()?))
+    };
+    let (states, chances) = match closed() {
+        Err(error) if error.is_limit() && !chain.symbols().is_empty() => return Err(ask_for_values(error, &chain)),
+        Err(error) if error.is_limit() => {
+            let generator = Generator::new(&chain, &numeric_terms::<Real>(&chain, values, None)?, false)?;
+            // The elimination's relative error grows at worst with the square of the states.
+            let figure = |chance| Figure::of(Rounded::after(generator.len().pow(2), chance));
+            let figures = generator.long_run_chances(limits)?.into_iter().map(figure).collect::<Result<_>>()?;
+            (generator.states, figures)
+        }
+        other => other?,
+    };
+    Ok(states.into_iter().map(|state| chain.name(state)).zip(chances).collect())
+}

@@ -1,0 +1,168 @@
+//! Availability: in the long run, at a time, and averaged over time.
+//!
+//! Where each component is repaired on its own, the system's availability is its structure at the components'
+//! availabilities. Its failure frequency is the sum of theirs, each times its Birnbaum importance, which is one
+//! directional derivative of the structure. Where crews are shared, the system is a Markov chain.
+//!
+//! G. Becker and L. Camarinopoulos, "Failure frequencies of non-coherent structures", Reliability Engineering &
+//! System Safety 41, 1993, review that sum, and show why it fails under negation.
+
+mod average;
+pub(crate) mod chain;
+mod course;
+mod long_run;
+mod quadrature;
+mod schedule;
+mod steady;
+
+use course::{Course, Courses};
+pub(crate) use long_run::LongRun;
+use schedule::Schedule;
+
+use super::curve::Curve;
+use super::formula::{self, Form};
+use super::system::{Side, System};
+use super::{evaluate, first_failure};
+use crate::advice::{Setting, advice};
+use crate::algebra::{Chance, Expr, Figure, Quantity, Real, Rounded, Value, Values};
+use crate::error::{Error, Result, bail};
+use crate::markov::transient::Part;
+use crate::model::law::{TIME, Upkeep};
+
+/// Components up to which numbers are exact fractions, since that costs nothing.
+const EXACT_COMPONENTS: usize = 32;
+
+/// The system that answers: this one, or its chain if there are fewer crews than components.
+pub(crate) fn served<'a, 'm>(system: &'a System<'m>, values: &Values) -> Result<&'a System<'m>> {
+    if system.coverage().is_some() {
+        return Err(Error::input("a model with imperfect coverage has no availability")
+            .advise("nothing says how it recovers from a failure that was not covered; a chain can say that"));
+    }
+    match system.options.crews {
+        Some(_) if system.problem.chain().is_some() => {
+            bail!("this model is one chain with its own rates, so it takes no number of crews")
+        }
+        Some(crews) if crews.get() < system.problem.members().iter().sum() => first_failure::chained(system, values),
+        _ => Ok(system),
+    }
+}
+
+/// Whether some component has proof tests.
+pub(crate) fn is_tested(system: &System, values: &Values) -> bool {
+    system.problem.laws(values).any(|(_, law)| matches!(law.upkeep(), Upkeep::Tests(_)))
+}
+
+/// The measures of the long run. Under proof tests they are averages over the cycle in which the tests repeat.
+/// `values` are complete, here and below.
+pub(crate) fn long_run(system: &System, values: &Values) -> Result<LongRun> {
+    let values = &values.without(TIME);
+    if let Some(given) = system.problem.chain().filter(|_| system.problem.laws(values).next().is_some()) {
+        return chain::long_run(&given.map(|term| values.apply(term)), system.limits());
+    }
+    let courses = Courses::new(system, values)?;
+    let is_bound = courses.symbols().is_empty();
+    let mut found = match is_tested(system, values) {
+        true if is_bound => quadrature::long_run(system, &courses)?,
+        true => average::long_run(system, &courses).map_err(|error| ask_for(error, courses.symbols()))?,
+        false if is_bound && (system.count() > EXACT_COMPONENTS || courses.error > 0.0) => {
+            steady::numeric(system, &courses)?
+        }
+        false if courses.error > 0.0 => {
+            let error = Error::limit("an inner chain is too large for a closed form");
+            return Err(ask_for(error, courses.symbols()));
+        }
+        false => steady::closed(system, &courses).map_err(|error| ask_for(error, courses.symbols()))?,
+    };
+    let takes_time = |course: &Course| matches!(course, Course::Tested(tests, _) if tests.duration.is_some());
+    if !system.problem.is_coherent || courses.all.iter().any(takes_time) {
+        found.frequency = None;
+    }
+    Ok(found)
+}
+
+fn ask_for(error: Error, symbols: Vec<String>) -> Error {
+    if error.is_limit() && !error.is_exhausted() && !symbols.is_empty() {
+        return error.with_advice(None).advise(advice!["with ", Setting::values_for(symbols), " it is a number"]);
+    }
+    error
+}
+
+/// The long-run unavailability under proof tests, to first order: the sum over the minimal cuts, with λt in the place
+/// of 1 − e^(−λt). It is an approximation, and is only shown beside the exact result.
+pub(crate) fn first_order(system: &System, values: &Values) -> Result<Figure> {
+    average::first_order(system, &Courses::new(system, &values.without(TIME))?)
+}
+
+/// The symbols that a result at a time still has.
+fn free_symbols(system: &System, values: &Values) -> Vec<String> {
+    let inputs = system.problem.inputs.iter().flat_map(|input| match input {
+        crate::model::problem::Input::Symbol(symbol, _) if values.has(symbol) => vec![symbol.clone()],
+        crate::model::problem::Input::Symbol(_, law) => law.symbols(),
+        _ => Vec::new(),
+    });
+    let free = inputs.chain([TIME.to_owned()]).flat_map(|symbol| values.apply(&Expr::symbol(symbol)).symbols());
+    free.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+}
+
+/// A(t) and U(t).
+pub(crate) fn point(system: &System, values: &Values) -> Result<Chance<Figure>> {
+    let free = free_symbols(system, values);
+    if free.is_empty() {
+        let Figure { value, error } = evaluate::evaluate(system, values)?;
+        let sides = Chance { up: value.reliability, down: value.unreliability };
+        return Ok(sides.map(|&side| Figure { value: Value::Approximate(side).into(), error }));
+    }
+    // The formula must see the values of a sweep too, since a rate of zero changes its form.
+    let bound = System::of(system.model.clone(), system.options.clone().values(values.clone()), system.problem.clone());
+    Chance { up: Side::Up, down: Side::Down }.try_map(|&side| {
+        let closed = formula::in_time(&bound, side, Form::Auto).map_err(|error| ask_for(error, free.clone()))?;
+        Quantity::of(&closed, values).map(Figure::full)
+    })
+}
+
+/// U averaged from zero to `t`.
+pub(crate) fn mean_unavailability(system: &System, values: &Values) -> Result<Figure> {
+    let (time, free) = (values.apply(&Expr::symbol(TIME)), free_symbols(system, values));
+    if time.is_zero() {
+        return Ok(point(system, values)?.down);
+    }
+    if !free.is_empty() {
+        return average::until(system, &values.without(TIME), &time).map_err(|error| ask_for(error, free));
+    }
+    // This reports a value that is out of range.
+    system.inputs(values)?;
+    let (timeless, end) = (&values.without(TIME), values.real(&time)?);
+    let lost = system.with_timeline(timeless, false, |timeline| match &mut timeline.curves[..] {
+        // A chain in service earns −1 while it is down.
+        [Curve::Chain(transient, Chance { down: Part::Loss, .. })] if system.problem.chain().is_some() => {
+            transient.part(Part::Lost, end, system.limits())
+        }
+        _ => {
+            let schedule = Schedule::of_laws(system, timeless, &time)?;
+            quadrature::over(&schedule.until()?, &schedule, &mut |time| {
+                Ok(system.rounded_chance(&timeline.at(time, Real::ZERO, system.limits())?)?.down)
+            })
+        }
+    })?;
+    Figure::of(Rounded { value: (lost.value / end).min(Real::ONE), error: lost.error / end })
+}
+
+/// U(t) from zero to `t`, with a point on both sides of every test.
+pub(crate) fn saw_tooth(system: &System, values: &Values) -> Result<Vec<(Real, Real)>> {
+    /// The points between the tests, in all. More would not show on a page.
+    const POINTS: usize = 120;
+    system.inputs(values)?;
+    let schedule = Schedule::of_laws(system, &values.without(TIME), &values.apply(&Expr::symbol(TIME)))?;
+    let (pieces, unit) = (schedule.every_piece()?, values.real(&schedule.unit)?);
+    let steps = POINTS.div_ceil(pieces.len().max(1)).max(2);
+    system.with_timeline(&values.without(TIME), false, |timeline| {
+        let mut points = Vec::new();
+        for (piece, step) in pieces.iter().flat_map(|piece| (0..=steps).map(move |step| (piece, step))) {
+            // At the instant of a test, a law gives the chance just before it.
+            let share = Real::from((step as f64 / steps as f64).max(1e-12));
+            let time = (Real::from_rational(&piece.start) + Real::from_rational(&piece.length) * share) * unit;
+            points.push((time, system.rounded_chance(&timeline.at(time, Real::ZERO, system.limits())?)?.down.value));
+        }
+        Ok(points)
+    })
+}

@@ -1,0 +1,72 @@
+//! Averages over time as numbers: each piece between two proof tests is integrated by itself.
+
+use num_traits::One;
+
+use super::course::{Course, Courses};
+use super::long_run::LongRun;
+use super::schedule::{Piece, Schedule};
+use super::steady;
+use crate::algebra::number::floating::Wide;
+use crate::algebra::numeric::quadrature::{Integrand, integrate};
+use crate::algebra::{Expr, Figure, Rational, Real, Rounded, Values, number};
+use crate::error::{Error, Result};
+use crate::measure::system::System;
+
+/// The integral of a probability over these pieces.
+pub(super) fn over<W: Wide>(pieces: &[Piece], schedule: &Schedule, f: &mut Integrand<W>) -> Result<Rounded<W>> {
+    let (mut total, unit) = (Rounded::<W>::default(), Values::new().real(&schedule.unit)?);
+    for Piece { start, length, copies } in pieces {
+        let [start, length] = [start, length].map(|time| Real::from_rational(time) * unit);
+        let height = f(start + length * 0.5.into())?.value.real().max(f(start + length)?.value.real());
+        // The quadrature runs over the logarithm of time. Before `head`, even a probability of 1 would add next to nothing.
+        let head = length * height.max(1e-280.into()) * 1e-15.into();
+        let mut own = integrate(&[head, length], &mut |age| f(start + age))?;
+        if !own.value.real().is_zero() {
+            own.error = own.error + W::with_slope(head, own.value.slope().abs() * 1e-14.into());
+        }
+        let copies = W::from(Real::from_rational(copies));
+        total = total.plus(Rounded { value: own.value * copies, error: own.error * copies });
+    }
+    Ok(total)
+}
+
+/// The long run under proof tests.
+pub(super) fn long_run(system: &System, courses: &Courses) -> Result<LongRun> {
+    /// The cycles after which a component that is slow to mend has forgotten its start, or else never will.
+    const SETTLING: u32 = 1 << 30;
+    let (none, tests) = (Values::new(), Vec::from_iter(courses.all.iter().map(Course::tests)));
+    let schedule = Schedule::new(&tests, &Expr::int(0), true)?;
+    let (period, mut start) = schedule.cycle();
+    let lead = &period
+        * number::integer(if tests.iter().flatten().any(|tests| tests.repair.is_some()) { SETTLING } else { 0 });
+    start += &lead;
+    let unit = none.real(&schedule.unit)?;
+    let mut inputs = Vec::new();
+    for course in &courses.all {
+        let lifetime = if let Course::Tested(_, law) = course { law.lifetime() } else { None };
+        let curve = lifetime.map(|lifetime| lifetime.curve(&|expr| none.number(expr, None))).transpose()?;
+        if let Some(curve) = &curve {
+            let [now, later] =
+                [&start + &period, &start + &period + &lead].map(|time| curve.at(Real::from_rational(&time) * unit));
+            if (now.down.value - later.down.value).abs() > now.down.value.min(now.up.value) * 1e-16.into() {
+                return Err(Error::limit("a tested component does not settle into a cycle within a billion tests"));
+            }
+        }
+        inputs.push((curve, steady::numbers(course)?));
+    }
+    system.recorded()?;
+    let mut at = |time: Real| {
+        let input = |(curve, (chance, rate)): &(Option<std::sync::Arc<dyn crate::model::law::Survival>>, _)| {
+            steady::failing(curve.as_ref().map_or(*chance, |curve| curve.at(time).map(|side| side.value)), *rate)
+        };
+        steady::down_with_slope(system, &Vec::from_iter(inputs.iter().map(input)), courses.error + 1e-16)
+    };
+    let total = over(&schedule.pieces(&start, &(&start + &period), &Rational::one())?, &schedule, &mut at)?;
+    let mean = |part: fn(crate::algebra::number::dual::Dual) -> Real| {
+        let length = Real::from_rational(&period) * unit;
+        Rounded { value: part(total.value) / length, error: part(total.error) / length }
+    };
+    let (down, frequency) = (mean(|dual| dual.value), mean(|dual| dual.slope));
+    let up = Rounded { value: (Real::ONE - down.value).max(Real::ZERO), ..down };
+    Ok(LongRun { up: Figure::of(up)?, down: Figure::of(down)?, frequency: Some(Figure::of(frequency)?) })
+}

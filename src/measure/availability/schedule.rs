@@ -1,0 +1,132 @@
+//! Cuts time into pieces in which no proof test starts or ends.
+
+use num_traits::{One, ToPrimitive, Zero};
+
+use crate::algebra::{Expr, Rational, Values, number};
+use crate::error::{Error, Result};
+use crate::measure::system::System;
+use crate::model::law::{TIME, Tests, Upkeep};
+use crate::model::problem::Input;
+
+/// Each piece costs some hundreds of evaluations of the system.
+const MOST_PIECES: usize = 5000;
+
+/// A stretch of time, in the schedule's unit, and how many like it there are.
+pub(super) struct Piece {
+    pub start: Rational,
+    pub length: Rational,
+    pub copies: Rational,
+}
+
+#[derive(Clone)]
+struct Cycle {
+    interval: Rational,
+    first: Rational,
+    duration: Rational,
+}
+
+pub(super) struct Schedule {
+    /// What all its times are rational multiples of.
+    pub unit: Expr,
+    /// The tests of each input.
+    cycles: Vec<Option<Cycle>>,
+    pub end: Rational,
+    /// Whether the system's chance repeats once every component has had its first test.
+    repeats: bool,
+}
+
+impl Schedule {
+    pub(super) fn new(tests: &[Option<&Tests>], end: &Expr, repeats: bool) -> Result<Self> {
+        let unit = tests.iter().flatten().next().map_or(end, |tests| &tests.interval).clone();
+        let in_units = |time: &Expr| match time / &unit {
+            ratio if ratio.symbols().is_empty() => Values::new().rational(&ratio),
+            _ => Err(Error::no_closed_form(format!(
+                "a closed form needs all times as multiples of one symbol, but `{time}` is no known multiple of `{unit}`"
+            ))),
+        };
+        let cycle = |Tests { interval, first, duration, .. }: &Tests| {
+            let duration = duration.as_ref().map_or(Ok(Rational::zero()), in_units)?;
+            Ok(Cycle { interval: in_units(interval)?, first: in_units(first)?, duration })
+        };
+        let cycles = tests.iter().map(|tests| tests.map(cycle).transpose()).collect::<Result<_>>()?;
+        Ok(Self { end: in_units(end)?, cycles, unit, repeats })
+    }
+
+    /// That of a system up to a time. `values` are complete, but for the time.
+    pub(super) fn of_laws(system: &System, values: &Values, end: &Expr) -> Result<Self> {
+        let (mut all, mut repeats) = (Vec::new(), true);
+        for input in &system.problem.inputs {
+            let (tests, is_periodic) = match input {
+                Input::Fixed(_) => (None, true),
+                Input::Symbol(symbol, _) if values.has(symbol) => {
+                    (None, !values.apply(&Expr::symbol(symbol)).mentions(TIME))
+                }
+                Input::Symbol(_, law) => match law.map(|argument| values.apply(argument))?.upkeep() {
+                    Upkeep::Tests(tests) => (Some(tests.clone()), tests.repair.is_none()),
+                    _ => (None, false),
+                },
+            };
+            all.push(tests);
+            repeats &= is_periodic;
+        }
+        Self::new(&Vec::from_iter(all.iter().map(Option::as_ref)), end, repeats)
+    }
+
+    /// The time after which all tests repeat, and the time of the last first test.
+    pub(super) fn cycle(&self) -> (Rational, Rational) {
+        let both = |a: Rational, b: Rational| {
+            number::ratio(number::lcm(a.numer(), b.numer()), number::gcd(a.denom(), b.denom()))
+        };
+        let cycles = || self.cycles.iter().flatten();
+        let period = cycles().map(|cycle| cycle.interval.clone()).reduce(both).unwrap_or_else(Rational::one);
+        (period, cycles().map(|cycle| cycle.first.clone()).max().unwrap_or_default())
+    }
+
+    /// The time since an input's last test, or since the start, just after `time`.
+    pub(super) fn age(&self, input: usize, time: &Rational) -> Rational {
+        match &self.cycles[input] {
+            Some(Cycle { interval, first, .. }) if time >= first => (time - first) % interval,
+            _ => time.clone(),
+        }
+    }
+
+    pub(super) fn pieces(&self, from: &Rational, to: &Rational, copies: &Rational) -> Result<Vec<Piece>> {
+        let mut times = std::collections::BTreeSet::from([from.clone(), to.clone()]);
+        for Cycle { interval, first, duration } in self.cycles.iter().flatten() {
+            let last_before = first + ((from - first) / interval).floor().max(Rational::zero()) * interval;
+            let count = ((to - &last_before) / interval).ceil().max(Rational::zero()).to_usize().unwrap_or(usize::MAX);
+            for test in (0..count.min(MOST_PIECES + 2)).map(|test| &last_before + number::integer(test) * interval) {
+                times.extend([&test + duration, test].into_iter().filter(|time| from < time && time < to));
+            }
+            if times.len() > MOST_PIECES {
+                return Err(Error::limit(format!(
+                    "it would have to be followed through more than {MOST_PIECES} proof tests"
+                ))
+                .advise("intervals that are multiples of one another repeat sooner"));
+            }
+        }
+        let piece = |(start, end): (&Rational, &Rational)| Piece {
+            start: start.clone(),
+            length: end - start,
+            copies: copies.clone(),
+        };
+        Ok(times.iter().zip(times.iter().skip(1)).map(piece).collect())
+    }
+
+    /// From zero to the end.
+    pub(super) fn every_piece(&self) -> Result<Vec<Piece>> {
+        self.pieces(&Rational::zero(), &self.end, &Rational::one())
+    }
+
+    /// The same, but whole cycles that are alike stand only once.
+    pub(super) fn until(&self) -> Result<Vec<Piece>> {
+        let ((period, start), one) = (self.cycle(), &Rational::one());
+        let cycles = ((&self.end - &start) / &period).floor();
+        if !self.repeats || cycles < *one {
+            return self.every_piece();
+        }
+        let rest = &self.end - &cycles * &period;
+        let parts = [self.pieces(&Rational::zero(), &rest, one)?, self.pieces(&start, &(&start + period), &cycles)?];
+        Ok(parts.into_iter().flatten().collect())
+    }
+}

@@ -1,0 +1,232 @@
+//! The states of a dynamic module, and what follows at once from one failure.
+//!
+//! A state forgets every element that can no longer influence the top, so that states with one future are equal.
+//! A failure costs a few passes over the elements.
+//!
+//! M. Volk, S. Junges and J.-P. Katoen, "Fast dynamic fault tree analysis by model checking techniques", IEEE
+//! Transactions on Industrial Informatics 14(1), 2018, call this don't-care propagation.
+
+use super::layout::Layout;
+use super::split::{Element, Kind};
+use super::{Constraint, Gate};
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Status {
+    /// It no longer matters.
+    Forgotten,
+    Up,
+    Failed,
+    /// It can never fail any more.
+    Safe,
+}
+
+/// A word for each element, and then one for each dependency, which is 1 once that has had no effect.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct State(Box<[u16]>);
+
+/// Above the status, a word says whether the element is in use and whether a spare gate has taken it. The rest counts
+/// the input that a spare gate uses, or the stages that an event has passed.
+const STATUS: u16 = 3;
+const ACTIVE: u16 = 4;
+const CLAIMED: u16 = 8;
+const COUNT: u16 = 16;
+pub(super) const MOST_COUNT: usize = (u16::MAX / COUNT) as usize;
+
+impl State {
+    pub(super) fn status(&self, element: usize) -> Status {
+        [Status::Forgotten, Status::Up, Status::Failed, Status::Safe][usize::from(self.0[element] & STATUS)]
+    }
+
+    pub(super) fn set(&mut self, element: usize, status: Status) {
+        self.0[element] = self.0[element] & !STATUS | status as u16;
+    }
+
+    pub(super) fn is_active(&self, element: usize) -> bool {
+        self.0[element] & ACTIVE != 0
+    }
+
+    pub(super) fn is_claimed(&self, element: usize) -> bool {
+        self.0[element] & CLAIMED != 0
+    }
+
+    pub(super) fn count(&self, element: usize) -> usize {
+        usize::from(self.0[element] / COUNT)
+    }
+
+    pub(super) fn advance(&mut self, element: usize, steps: usize) {
+        self.0[element] += steps as u16 * COUNT;
+    }
+
+    pub(super) fn are_alike(&self, a: usize, b: usize) -> bool {
+        self.0[a] == self.0[b]
+    }
+}
+
+/// A state, with the chances of the takeovers that lead to it.
+pub(super) type Outcome = (State, Vec<Expr>);
+
+impl Layout<'_> {
+    /// Nothing has failed, and each spare gate uses its first input.
+    pub(super) fn start(&self) -> State {
+        let word = |ties: &super::layout::Ties| Status::Up as u16 | if ties.claimers.is_empty() { ACTIVE } else { 0 };
+        let mut state = State(self.ties.iter().map(word).chain(self.module.dependencies.iter().map(|_| 0)).collect());
+        for gate in self.module.elements.iter().filter(|element| element.is_spare()) {
+            state.0[gate.parts[0]] |= CLAIMED;
+        }
+        state
+    }
+
+    /// The dependencies whose trigger has failed, and whose event is still to follow.
+    pub(super) fn due(&self, state: &State) -> Vec<usize> {
+        let is_due = |&index: &usize| {
+            let dependency = &self.module.dependencies[index];
+            state.status(dependency.trigger) == Status::Failed
+                && state.status(dependency.event) == Status::Up
+                && state.0[self.ties.len() + index] == 0
+        };
+        (0..self.module.dependencies.len()).filter(is_due).collect()
+    }
+
+    /// The state in which a dependency has had no effect.
+    pub(super) fn spared(&self, mut state: State, dependency: usize) -> State {
+        state.0[self.ties.len() + dependency] = 1;
+        self.forget(&mut state);
+        state
+    }
+
+    /// What the gates make of the events. There is no outcome if a restriction forbids it.
+    pub(super) fn settle(&self, state: State) -> Result<Vec<Outcome>> {
+        let (mut outcomes, mut open) = (Vec::new(), vec![(state, Vec::new(), Vec::new(), 0)]);
+        while let Some((mut state, mut chances, mut taken, first)) = open.pop() {
+            for (gate, element) in self.module.elements.iter().enumerate().skip(first) {
+                if matches!(element.kind, Kind::Event { .. }) || state.status(gate) != Status::Up {
+                    continue;
+                }
+                if let Kind::Dynamic(Gate::Spare { switch, .. }) = &element.kind
+                    && let Some(steps) = next_spare(&state, &element.parts[state.count(gate)..], &taken)?
+                {
+                    if !switch.is_one() {
+                        let mut stuck = state.clone();
+                        stuck.set(gate, Status::Failed);
+                        open.push((stuck, [&chances[..], &[switch.complement()]].concat(), taken.clone(), gate + 1));
+                        chances.push(switch.clone());
+                    }
+                    state.advance(gate, steps);
+                    taken.push(element.parts[state.count(gate)]);
+                    state.0[element.parts[state.count(gate)]] |= CLAIMED;
+                }
+                state.set(gate, verdict(&state, gate, element));
+            }
+            if self.module.restrictions.iter().all(|(restriction, members)| holds(&state, restriction, members)) {
+                self.wake(&mut state);
+                self.forget(&mut state);
+                outcomes.push((state, chances));
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn wake(&self, state: &mut State) {
+        for (gate, element) in self.module.elements.iter().enumerate().rev() {
+            if element.parts.is_empty() || !state.is_active(gate) || !self.ties[gate].wakes {
+                continue;
+            }
+            let used = match state.status(gate) {
+                _ if !element.is_spare() => &element.parts[..],
+                Status::Up => &element.parts[state.count(gate)..][..1],
+                _ => &[],
+            };
+            used.iter().for_each(|&part| state.0[part] |= ACTIVE);
+        }
+    }
+
+    fn forget(&self, state: &mut State) {
+        let (elements, mut kept) = (&self.module.elements, vec![0u16; state.0.len()]);
+        let mut pending = vec![self.module.top];
+        while let Some(element) = pending.pop() {
+            if state.status(element) != Status::Up {
+                kept[element] |= state.0[element] & (STATUS | CLAIMED);
+                continue;
+            }
+            if std::mem::replace(&mut kept[element], state.0[element]) & STATUS != 0 {
+                continue;
+            }
+            let (Element { parts, .. }, ties) = (&elements[element], &self.ties[element]);
+            if elements[element].is_spare() {
+                pending.push(parts[state.count(element)]);
+                for &spare in &parts[state.count(element) + 1..] {
+                    kept[spare] |= state.0[spare] & CLAIMED;
+                    pending.extend((!state.is_claimed(spare)).then_some(spare));
+                    // Another gate may yet take it away.
+                    if !state.is_claimed(spare) && state.status(spare) != Status::Failed {
+                        pending.extend(self.ties[spare].parents.iter().filter(|&&rival| elements[rival].is_spare()));
+                    }
+                }
+            } else {
+                pending.extend(parts);
+            }
+            for &dependency in &ties.dependencies {
+                let flag = elements.len() + dependency;
+                kept[flag] = state.0[flag];
+                pending.extend((kept[flag] == 0).then_some(self.module.dependencies[dependency].trigger));
+            }
+            if !state.is_active(element) {
+                pending.extend(&ties.claimers);
+                ties.waits.iter().for_each(|&(spare, _)| kept[spare] |= state.0[spare] & CLAIMED);
+            }
+            pending.extend(ties.restrictions.iter().flat_map(|&restriction| &self.module.restrictions[restriction].1));
+        }
+        state.0 = kept.into();
+    }
+}
+
+/// How far down its `inputs` a spare gate moves, if the first of them has failed and another is free. `taken` are the
+/// spares that other gates have taken at this very instant.
+fn next_spare(state: &State, inputs: &[usize], taken: &[usize]) -> Result<Option<usize>> {
+    if state.status(inputs[0]) != Status::Failed {
+        return Ok(None);
+    }
+    for (steps, &spare) in inputs.iter().enumerate().skip(1) {
+        if taken.contains(&spare) {
+            bail!(
+                "one failure makes two spare gates claim the same spare at once, and nothing says which of them gets it"
+            );
+        }
+        if state.status(spare) != Status::Failed && !state.is_claimed(spare) {
+            return Ok(Some(steps));
+        }
+    }
+    Ok(None)
+}
+
+/// The status of a gate that was up, from those of its inputs.
+fn verdict(state: &State, gate: usize, Element { kind, parts }: &Element) -> Status {
+    let count = |status: Status| parts.iter().filter(|&&part| state.status(part) == status).count();
+    match kind {
+        Kind::Vote(need) if count(Status::Failed) >= *need => Status::Failed,
+        Kind::Vote(need) if count(Status::Safe) + need > parts.len() => Status::Safe,
+        Kind::Dynamic(Gate::PriorityAnd) => {
+            match parts.iter().take_while(|&&part| state.status(part) == Status::Failed).count() {
+                in_order if in_order == parts.len() => Status::Failed,
+                in_order if in_order < count(Status::Failed) || count(Status::Safe) > 0 => Status::Safe,
+                _ => Status::Up,
+            }
+        }
+        Kind::Dynamic(Gate::PriorityOr) => match state.status(parts[0]) {
+            Status::Up if count(Status::Failed) > 0 => Status::Safe,
+            first => first,
+        },
+        Kind::Dynamic(Gate::Spare { .. }) => state.status(parts[state.count(gate)]),
+        _ => Status::Up,
+    }
+}
+
+fn holds(state: &State, restriction: &Constraint, members: &[usize]) -> bool {
+    let has_failed = |member: usize| state.status(member) == Status::Failed;
+    if *restriction == Constraint::Exclusion {
+        return members.iter().filter(|&&member| has_failed(member)).count() <= 1;
+    }
+    !members.windows(2).any(|pair| has_failed(pair[1]) && matches!(state.status(pair[0]), Status::Up | Status::Safe))
+}

@@ -1,0 +1,148 @@
+//! Proof tests that take time, may cause a failure and may miss one: Open-PSA's `periodic-test` with eleven arguments.
+//!
+//! A component is up, failed unnoticed, or in repair, and each stretch of time is a matrix over those three states.
+//! One that is in repair when a test starts is not tested. What a test finds goes into repair when it ends, and a
+//! repair leaves the component failed with the probability `bad_restart`. These are the readings that SCRAM has.
+
+use std::sync::Arc;
+
+use super::family::{Domain, Family, Lifetime, Numbers, Survival, Tests, Upkeep};
+use super::tested::Tested;
+use crate::algebra::number::dual::Dual;
+use crate::algebra::number::floating::Wide;
+use crate::algebra::{Chance, Expr, Real};
+use crate::error::{Result, bail};
+
+pub(super) const IMPERFECT_TEST: Family = Family {
+    name: "tested",
+    arguments: &[
+        ("rate", Domain::NotNegative),
+        ("interval", Domain::Positive),
+        ("first", Domain::NotNegative),
+        ("repair", Domain::NotNegative),
+        ("test_rate", Domain::NotNegative),
+        ("test_failure", Domain::Probability),
+        ("duration", Domain::NotNegative),
+        ("available", Domain::Probability),
+        ("detection", Domain::Probability),
+        ("bad_restart", Domain::Probability),
+    ],
+    lifetime: |given| {
+        let [test_rate, test_failure, duration, available, detection, bad_restart] =
+            std::array::from_fn(|place| given[4 + place].clone());
+        Box::new(Imperfect {
+            plain: Tested::of(given),
+            test_rate,
+            test_failure,
+            duration,
+            available,
+            detection,
+            bad_restart,
+        })
+    },
+};
+
+struct Imperfect<T> {
+    plain: Tested<T>,
+    /// The failure rate during a test, and the chance of failing as it starts.
+    test_rate: T,
+    test_failure: T,
+    duration: T,
+    /// 1 if the component can serve during a test, and 0 if not.
+    available: T,
+    detection: T,
+    bad_restart: T,
+}
+
+impl Lifetime for Imperfect<Expr> {
+    fn survival(&self, time: &Expr) -> Result<Expr> {
+        self.plain.survival(time)
+    }
+
+    fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
+        let law = Imperfect {
+            plain: self.plain.numbers(number)?,
+            test_rate: number(&self.test_rate)?,
+            test_failure: number(&self.test_failure)?,
+            duration: number(&self.duration)?,
+            available: number(&self.available)?,
+            detection: number(&self.detection)?,
+            bad_restart: number(&self.bad_restart)?,
+        };
+        if law.duration.value > law.plain.interval.value {
+            bail!("a test cannot take longer than the interval between tests");
+        }
+        Ok(Arc::new(law))
+    }
+
+    fn upkeep(&self) -> Upkeep {
+        let Tested { rate, interval, first, repair } = self.plain.clone();
+        Upkeep::Tests(Tests { rate, interval, first, repair, duration: Some(self.duration.clone()) })
+    }
+
+    fn recovers(&self) -> bool {
+        true
+    }
+}
+
+/// The chances of being up, failed unnoticed and in repair.
+type State = [Dual; 3];
+
+fn after(start: State, passage: &[State; 3]) -> State {
+    std::array::from_fn(|to| start[0] * passage[0][to] + start[1] * passage[1][to] + start[2] * passage[2][to])
+}
+
+impl Imperfect<Dual> {
+    /// What has become of a component that was in repair some time ago.
+    fn mending(&self, span: Dual) -> State {
+        let repair = self.plain.repair.unwrap_or_default();
+        let (Chance { up, down }, (waiting, mended)) = (self.plain.passage(repair, span).down, (repair * span).decay());
+        let good = Dual::from(1.0) - self.bad_restart;
+        [good * up, self.bad_restart * mended + good * (down - waiting), waiting]
+    }
+
+    fn in_test(&self, span: Dual) -> [State; 3] {
+        let (one, (lasts, fails)) = (Dual::from(1.0), (self.test_rate * span).decay());
+        let starts = one - self.test_failure;
+        let found = |failed: Dual, up: Dual| [up, (one - self.detection) * failed, self.detection * failed];
+        [found(self.test_failure + starts * fails, starts * lasts), found(one, Dual::default()), self.mending(span)]
+    }
+
+    fn between_tests(&self, span: Dual) -> [State; 3] {
+        let (Chance { up, down }, none) = (self.plain.untested(span), Dual::default());
+        [[up, down, none], [none, 1.0.into(), none], self.mending(span)]
+    }
+}
+
+impl Survival for Imperfect<Dual> {
+    fn at(&self, time: Real) -> Chance<Dual> {
+        let (plain, one) = (&self.plain, Dual::from(1.0));
+        let Some(intervals) = plain.intervals(time) else { return plain.untested(time.into()) };
+        let (test, rest) = (self.in_test(self.duration), self.between_tests(plain.interval - self.duration));
+        let (mut state, mut passage) = (self.between_tests(plain.first)[0], test.map(|start| after(start, &rest)));
+        let mut left = intervals.to_f64() as u64;
+        while left > 0 {
+            state = if left % 2 == 1 { after(state, &passage) } else { state };
+            (passage, left) = (passage.map(|start| after(start, &passage)), left / 2);
+        }
+        let age = Dual::from(time) - plain.first - plain.interval * intervals.into();
+        // The end of a test is told as its start is, to 28 digits of the time.
+        let [up, failed, in_repair] = if age.value - time * 1e-28.into() <= self.duration.value {
+            let mut so_far = self.in_test(age);
+            let [up, failed, _] = &mut so_far[0];
+            (*up, *failed) = (self.available * *up, *failed + (one - self.available) * *up);
+            after(state, &so_far)
+        } else {
+            after(after(state, &test), &self.between_tests(age - self.duration))
+        };
+        Chance { up, down: failed + in_repair }
+    }
+
+    fn scale(&self) -> Option<Real> {
+        Some(self.plain.interval.value)
+    }
+
+    fn tail(&self, _: f64) -> Option<Real> {
+        None
+    }
+}

@@ -1,0 +1,328 @@
+//! Gives each component that can fail its symbol and its law.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Coupling, Input, Logic, Source, Structure, Variable};
+use crate::advice::{Setting, advice};
+use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
+use crate::algebra::{Expr, Values, number};
+use crate::error::{Error, Result, bail};
+use crate::model::dynamic::split::{Leaf, split};
+use crate::model::failing::wire;
+use crate::model::law::{Rule, TIME};
+use crate::model::{Chain, Class, Component, Diagram, Kind, Law, Life, Model, Options};
+
+const DEFAULT_RATE: &str = "lambda";
+
+pub(super) struct Builder<'a> {
+    pub options: &'a Options,
+    /// The user's symbols that are no reliabilities, and that no name of ours may take.
+    arguments: FxHashSet<String>,
+    /// By symbol, or by the text of the number.
+    pub inputs: IndexMap<String, Input>,
+    pub defaults: Values,
+    pub class_members: Vec<(String, String)>,
+    pub classes: Vec<String>,
+    pub has_coverage: bool,
+    /// Models and components met so far. Models that include others twice can double at each level.
+    size: u64,
+    /// The symbol of each class. That of a fault tree's event comes with its probability, if it has one.
+    pub symbols: FxHashMap<String, Option<Option<Expr>>>,
+    /// The expression that each class states as its reliability, if it does.
+    stated: FxHashMap<String, Option<Expr>>,
+    pub is_coherent: bool,
+    pub coupling: Coupling,
+    /// The chains of the dynamic modules, with their inputs.
+    pub chains: Vec<(Arc<Chain>, Input)>,
+}
+
+/// One model, as its components get their inputs.
+pub(super) struct Scope<'m> {
+    pub model: &'m Model,
+    pub each: bool,
+    /// Whether several classes fail, so that each has a default rate of its own.
+    several: bool,
+    /// The symbols that a new one must differ from.
+    pub taken: FxHashSet<String>,
+    /// What the components of each class share.
+    sources: Vec<Option<Source>>,
+    /// The members of common-cause groups, each with the failures that are its own.
+    pub own_shares: FxHashMap<usize, Input>,
+    /// The common causes with their names. They count as components after the model's own.
+    pub causes: Vec<(String, Input)>,
+}
+
+impl Scope<'_> {
+    pub(super) fn class(&self, component: usize) -> &Class {
+        &self.model.classes[self.model.components[component].class]
+    }
+
+    pub(super) fn name(&self, component: usize) -> &String {
+        match component.checked_sub(self.model.components.len()) {
+            Some(cause) => &self.causes[cause].0,
+            None => &self.model.components[component].name,
+        }
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(model: &Model, options: &'a Options) -> Self {
+        let mut arguments = FxHashSet::from_iter([TIME, DEFAULT_RATE].map(str::to_owned));
+        model.collect_arguments(&mut arguments, &mut FxHashSet::default());
+        arguments
+            .extend(options.law.iter().chain(options.class_laws.iter().map(|(_, law)| law)).flat_map(Law::symbols));
+        let factors = options.causes.iter().flat_map(|cause| &cause.factors);
+        arguments.extend(options.coverage.iter().chain(factors).flat_map(Expr::symbols));
+        Self {
+            options,
+            arguments,
+            inputs: IndexMap::new(),
+            defaults: Values::new(),
+            class_members: Vec::new(),
+            classes: Vec::new(),
+            has_coverage: false,
+            size: 0,
+            symbols: FxHashMap::default(),
+            stated: FxHashMap::default(),
+            is_coherent: true,
+            coupling: Coupling::default(),
+            chains: Vec::new(),
+        }
+    }
+
+    /// The options' question, kinds, common causes and `each` apply to the outermost model only.
+    pub(super) fn structure(&mut self, model: &Model, outermost: bool) -> Result<Structure> {
+        self.size += 100 + if outermost { 0 } else { model.components.len() as u64 };
+        crate::limits::check_size(Some(self.size), "components in its parts")?;
+        let plain = Options::new();
+        let asked = if outermost { self.options } else { &plain };
+        self.defaults = model.parameters.overridden(&self.defaults)?;
+        if model.network().is_none() && (asked.question.is_some() || asked.failing.is_some() || asked.perfect_terminals)
+        {
+            bail!("`{}` is no network, so it has no nodes to ask about and no kinds to fail", model.name);
+        }
+        if !outermost && model.coverage.is_some() {
+            bail!("`{}` has a coverage factor, so it cannot be a component of another model", model.name);
+        }
+        let (mut failing, mut logic) = match &model.diagram {
+            Diagram::Network(network) => {
+                wire(model, network, asked).map(|(failing, wiring)| (failing, Logic::Network(wiring)))?
+            }
+            Diagram::Blocks(blocks) => ((0..model.components.len()).collect(), Logic::Blocks(blocks.clone())),
+            Diagram::Chain(_) if !asked.causes.is_empty() => {
+                bail!("a chain has states, and no components that could share a cause")
+            }
+            Diagram::Chain(chain) => {
+                let symbol =
+                    unique("R", |symbol| !self.inputs.contains_key(symbol) && !self.arguments.contains(symbol));
+                let source = self.input(Input::Symbol(symbol, Law(Rule::Chain(chain.clone()))))?;
+                return Ok(Structure::single(&model.name, source));
+            }
+        };
+        self.is_coherent &= logic.is_coherent();
+        self.has_coverage |=
+            asked.coverage.as_ref().or(model.coverage.as_ref()).is_some_and(|coverage| !coverage.is_one());
+        self.note_symbols(model)?;
+        let mut scope = self.scope(model, &failing, asked.each);
+        let victims = self.expand_causes(&mut scope, &asked.causes, &failing)?;
+        let variables = match &mut logic {
+            Logic::Blocks(blocks) if !victims.is_empty() || !model.dynamics.is_empty() => {
+                let top = blocks.0.len() - 1;
+                let dynamics = super::victims::as_dependencies(model, blocks, &victims);
+                let (logic, leaves) = split(blocks, top, &dynamics)?;
+                *blocks = logic;
+                self.note_fractions(model.dynamics.shares());
+                let variable = |leaf: Leaf| match leaf {
+                    Leaf::Component(component) => self.variable(&mut scope, component),
+                    Leaf::Module(module, blocks) => self.module(&mut scope, &module, &blocks),
+                };
+                leaves.into_iter().map(variable).collect::<Result<_>>()?
+            }
+            logic => {
+                if let Logic::Network(wiring) = logic {
+                    super::victims::as_needs(wiring, &failing, &victims);
+                }
+                failing.extend((0..victims.len()).map(|cause| model.components.len() + cause));
+                failing.into_iter().map(|component| self.variable(&mut scope, component)).collect::<Result<_>>()?
+            }
+        };
+        Ok(Structure { variables, logic })
+    }
+
+    fn scope<'m>(&mut self, model: &'m Model, failing: &[usize], each: bool) -> Scope<'m> {
+        let mut fails = vec![false; model.classes.len()];
+        failing.iter().for_each(|&component| fails[model.components[component].class] = true);
+        let classes = || model.classes.iter().zip(&fails).filter(|(_, fails)| **fails).map(|(class, _)| class);
+        self.classes.extend(classes().map(|class| class.symbol.clone()));
+        // A class of fixed reliability has no symbol in formulas, so its name is free for a member.
+        let symbolic = model.classes.iter().filter(|class| !self.is_fixed(class)).map(|class| &class.symbol);
+        Scope {
+            model,
+            each: each && model.tree.is_none(),
+            several: classes().filter(|class| !matches!(class.life, Life::Fixed(_) | Life::Stated(_))).count() > 1,
+            taken: symbolic.chain(&self.arguments).cloned().collect(),
+            sources: vec![None; model.classes.len()],
+            own_shares: FxHashMap::default(),
+            causes: Vec::new(),
+        }
+    }
+
+    fn variable(&mut self, scope: &mut Scope, index: usize) -> Result<Variable> {
+        let (model, name) = (scope.model, scope.name(index).clone());
+        let component = model.components.get(index);
+        let class = component.map(|component| component.class).filter(|_| !scope.own_shares.contains_key(&index));
+        let source = match class.map(|class| (class, &scope.sources[class], &model.classes[class])) {
+            Some((_, Some(source), _)) => source.clone(),
+            Some((class, _, Class { symbol, life: Life::Model(inner) })) if self.asked_law(symbol).is_none() => {
+                scope.sources[class].insert(Source::Subsystem(Arc::new(self.structure(inner, false)?))).clone()
+            }
+            _ => {
+                let input = self.input_of(scope, index, self.options.in_service)?;
+                let source = self.input(input)?;
+                if let Some(class) = class.filter(|_| !self.has_own_symbol(scope, index)) {
+                    scope.sources[class] = Some(source.clone());
+                }
+                source
+            }
+        };
+        Ok(Variable { name, source, component: component.map(|_| index) })
+    }
+
+    fn has_own_symbol(&self, scope: &Scope, component: usize) -> bool {
+        scope.each && (*scope.name(component) != scope.class(component).symbol || self.is_fixed(scope.class(component)))
+    }
+
+    /// The input of a component or of a cause. With `repaired`, the default law is a repairable one.
+    pub(super) fn input_of(&mut self, scope: &mut Scope, component: usize, repaired: bool) -> Result<Input> {
+        if let Some(cause) = component.checked_sub(scope.model.components.len()) {
+            return Ok(scope.causes[cause].1.clone());
+        }
+        match scope.own_shares.get(&component) {
+            Some(share) => Ok(share.clone()),
+            None if self.has_own_symbol(scope, component) => self.member(scope, component, repaired),
+            None => Ok(self.class_input(scope, component, repaired)),
+        }
+    }
+
+    fn note_symbols(&mut self, model: &Model) -> Result<()> {
+        for class in model.classes.iter().filter(|class| !matches!(class.life, Life::Model(_) | Life::Fixed(_))) {
+            let (symbol, event) =
+                (&class.symbol, model.tree.as_ref().map(|_| model.parameters.get(&class.symbol).cloned()));
+            match self.symbols.insert(symbol.clone(), event.clone()) {
+                Some(other) if other.is_some() != event.is_some() => {
+                    bail!("`{symbol}` is a reliability in one part of the model, and a failure probability in another")
+                }
+                Some(other) if other != event => {
+                    bail!("the event `{symbol}` has different probabilities in two trees of the model")
+                }
+                _ => {}
+            }
+            let stated = if let Life::Stated(reliability) = &class.life { Some(reliability.clone()) } else { None };
+            if *self.stated.entry(symbol.clone()).or_insert_with(|| stated.clone()) != stated {
+                bail!("the class `{symbol}` has different reliabilities in different parts of the model");
+            }
+            if let Some(reliability) = stated.filter(|_| self.asked_law(symbol).is_none() && !self.defaults.has(symbol))
+            {
+                self.defaults.set(symbol, reliability)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Has these checked once their symbols have values.
+    pub(super) fn note_fractions<'e>(&mut self, fractions: impl IntoIterator<Item = (&'static str, &'e Expr)>) {
+        for (what, fraction) in fractions.into_iter().filter(|(_, fraction)| fraction.as_number().is_none()) {
+            if self.coupling.fractions.iter().all(|(_, known)| known != fraction) {
+                self.coupling.fractions.push((what, fraction.clone()));
+            }
+        }
+    }
+
+    pub(super) fn asked_law(&self, symbol: &str) -> Option<&Law> {
+        self.options.class_laws.iter().rev().find(|(other, _)| other == symbol).map(|(_, law)| law)
+    }
+
+    fn is_fixed(&self, class: &Class) -> bool {
+        matches!(class.life, Life::Fixed(_)) && self.asked_law(&class.symbol).is_none()
+    }
+
+    /// The input that a component shares with its class.
+    pub(super) fn class_input(&self, scope: &Scope, component: usize, repaired: bool) -> Input {
+        let Class { symbol, life } = scope.class(component);
+        let law = match (self.asked_law(symbol), life, &self.options.law) {
+            (None, Life::Fixed(probability), _) => return Input::Fixed(probability.clone()),
+            (Some(law), ..) | (_, _, Some(law)) | (_, Life::Law(law), _) => law.clone(),
+            (_, Life::Default(rate), _) if scope.several => Law::by_default(rate, repaired),
+            _ => Law::by_default(DEFAULT_RATE, repaired),
+        };
+        Input::Symbol(symbol.clone(), law)
+    }
+
+    /// An input for one component. Under the default law it gets its own rates too.
+    fn member(&mut self, scope: &mut Scope, component: usize, repaired: bool) -> Result<Input> {
+        let (model, index) = (scope.model, scope.model.components[component].class);
+        let Class { symbol: class, life } = &model.classes[index];
+        let own =
+            unique(&own_symbol(&model.components[component], class), |symbol| scope.taken.insert(symbol.to_owned()));
+        let rate = unique(&format!("lambda_{own}"), |rate| !self.arguments.contains(rate));
+        let own_law = Law::by_default(&rate, repaired);
+        let law = match self.class_input(scope, component, repaired) {
+            Input::Fixed(probability) => {
+                if self.asked_law(&own).is_none() {
+                    self.defaults.set(&own, probability)?;
+                }
+                own_law
+            }
+            Input::Symbol(_, law) => {
+                self.class_members.push((own.clone(), class.clone()));
+                let by_default =
+                    matches!(life, Life::Default(_)) && self.options.law.is_none() && self.asked_law(class).is_none();
+                if by_default {
+                    self.class_members.extend(own_law.symbols().into_iter().zip(law.symbols()));
+                }
+                if by_default { own_law } else { law }
+            }
+        };
+        let law = self.asked_law(&own).cloned().unwrap_or(law);
+        Ok(Input::Symbol(own, law))
+    }
+
+    /// A symbol of our own making, which nothing else in the whole problem has. In a tree it stands for being down.
+    pub(super) fn fresh_symbol(&mut self, scope: &mut Scope, wanted: &str) -> String {
+        let symbol = unique(wanted, |symbol| {
+            !self.symbols.contains_key(symbol) && !self.defaults.has(symbol) && scope.taken.insert(symbol.to_owned())
+        });
+        self.symbols.insert(symbol.clone(), scope.model.tree.as_ref().map(|_| None));
+        symbol
+    }
+
+    pub(super) fn input(&mut self, input: Input) -> Result<Source> {
+        let key = match &input {
+            Input::Symbol(symbol, _) => symbol.clone(),
+            Input::Fixed(probability) => number::exact_text(probability),
+        };
+        let entry = self.inputs.entry(key.clone());
+        let index = entry.index();
+        if *entry.or_insert_with(|| input.clone()) != input {
+            return Err(Error::input(format!("the class `{key}` has different laws in different parts of the model"))
+                .advise(advice!["rename one of them, or give both one law with ", Setting::ClassLaw(key)]));
+        }
+        Ok(Source::Input(index))
+    }
+}
+
+/// `a` for a link called `a`; `n_3` for the node `3`; `p_3_4` for the link `3-4`.
+fn own_symbol(component: &Component, class: &str) -> String {
+    if is_symbol(&component.name) && matches!(component.kind, None | Some(Kind::Link)) {
+        return component.name.clone();
+    }
+    let stem = match component.kind {
+        _ if is_symbol(class) => class,
+        Some(Kind::Node) => "n",
+        _ => "p",
+    };
+    format!("{stem}_{}", symbol_part(&component.name))
+}

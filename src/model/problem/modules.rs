@@ -1,0 +1,86 @@
+//! Turns a dynamic module into one component, whose law is the module's chain.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::builder::{Builder, Scope};
+use super::{Input, Variable};
+use crate::algebra::Values;
+use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
+use crate::error::{Error, Result, bail, shorten};
+use crate::model::dynamic::explore::{self, Clock};
+use crate::model::dynamic::split::Module;
+use crate::model::law::{Rule, Stages};
+use crate::model::{Law, Life};
+
+const NEEDS: &str = "a spare or an input of a dynamic gate needs";
+
+impl Builder<'_> {
+    fn clock(&mut self, scope: &mut Scope, component: usize) -> Result<Clock> {
+        let (name, is_own) = (scope.name(component).clone(), component < scope.model.components.len());
+        if is_own
+            && matches!(scope.class(component).life, Life::Model(_))
+            && self.asked_law(&scope.class(component).symbol).is_none()
+        {
+            bail!("`{name}` is a model of its own, but {NEEDS} a failure rate");
+        }
+        let Input::Symbol(symbol, law) = self.input_of(scope, component, false)? else {
+            bail!("`{name}` has a fixed probability, but {NEEDS} a failure rate");
+        };
+        self.classes.push(symbol.clone());
+        self.coupling.timed.extend((!self.coupling.timed.contains(&symbol)).then_some(symbol));
+        // The chain is made once for all values, so its shape must not depend on any.
+        match law.stages(&Values::new()) {
+            Some(Stages { count, rate, repair })
+                if let (Some(stages), true) = (count.as_integer(), repair.is_zero()) =>
+            {
+                Ok(Clock { rate, stages: stages as usize })
+            }
+            _ => Err(Error::input(format!(
+                "`{name}` follows {law}, but {NEEDS} an exponential or an Erlang life without repair"
+            ))
+            .advise("for spares with repair, write the chain itself under [chain]")),
+        }
+    }
+
+    /// `blocks` are those of the model that the module stands for.
+    pub(super) fn module(&mut self, scope: &mut Scope, module: &Module, blocks: &[usize]) -> Result<Variable> {
+        if self.has_coverage {
+            return Err(Error::input("a coverage factor does not reach inside spares and dynamic gates")
+                .advise("the `switch` of a spare is the chance that its takeover succeeds"));
+        }
+        let model = scope.model;
+        let gates = blocks.iter().filter_map(|block| model.tree.as_ref()?.gates.get(block)).join("+");
+        let wanted = match (&model.tree, gates.is_empty()) {
+            (_, false) => gates,
+            (Some(_), _) => "module".to_owned(),
+            (None, _) => "standby".to_owned(),
+        };
+        let is_free = |name: &str| {
+            model.components.iter().all(|component| component.name != name)
+                && self.coupling.modules.iter().all(|(other, ..)| other != name)
+        };
+        let name = unique(&wanted, is_free);
+        let clocks = module.components().map(|component| self.clock(scope, component)).collect::<Result<_>>()?;
+        let components = Vec::from_iter(module.components().map(|component| scope.name(component).clone()));
+        let place = || format!("the dynamic module of {}", shorten(&components.join(", ")));
+        let chain = explore::chain(module, clocks, self.options.order, &self.options.limits)
+            .map_err(|error| error.within(place()))?;
+        self.coupling.modules.push((name.clone(), components, chain.states.len()));
+        // Modules with one chain are a class.
+        let is_event = |input: &Input| matches!(input, Input::Symbol(symbol, _) if self.symbols[symbol].is_some());
+        let known =
+            self.chains.iter().find(|(other, input)| **other == chain && is_event(input) == model.tree.is_some());
+        let input = if let Some((_, input)) = known {
+            input.clone()
+        } else {
+            let plain = symbol_part(&name);
+            let symbol = self.fresh_symbol(scope, &if is_symbol(&plain) { plain } else { format!("module_{plain}") });
+            let chain = Arc::new(chain);
+            self.chains.push((chain.clone(), Input::Symbol(symbol, Law(Rule::Chain(chain)))));
+            self.chains[self.chains.len() - 1].1.clone()
+        };
+        Ok(Variable { name, source: self.input(input)?, component: None })
+    }
+}

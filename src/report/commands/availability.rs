@@ -1,0 +1,266 @@
+//! Availability, downtime, failure frequency and the mean times between changes.
+
+use std::num::NonZeroUsize;
+
+use itertools::Itertools;
+
+use super::performability::constant_role;
+use crate::advice::{Setting, advice};
+use crate::algebra::{Figure, Quantity, Real, Value, Values};
+use crate::error::{Error, Result, bail, shorten};
+use crate::measure::availability::{self, LongRun};
+use crate::measure::system::System;
+use crate::model::Options;
+use crate::model::law::{Rule, TIME, Upkeep};
+use crate::render::datum::Datum;
+use crate::render::plot::Plot;
+use crate::render::rows::{Role, Row, Rows};
+use crate::report::command::Run;
+use crate::report::job::{Case, Job, method_name};
+use crate::report::result::Report;
+use crate::report::sweep::values;
+
+/// The availability of a system that is repaired or tested: in the long run, and where `t` has a value, at that time
+/// and averaged up to it. A class with no law of its own fails at the rate `lambda`, and is repaired at the rate `mu`.
+///
+/// ```
+/// use symrel::report::{Availability, Format, Request};
+///
+/// let report = Request::new(["ring:3"]).run(&Availability::new(), Format::Json)?;
+/// let down_time = report.rows().next().unwrap().get("mean_down_time").unwrap();
+/// assert_eq!(down_time.to_string(), "(lambda + 3*mu)/(6*mu^2)");
+/// # Ok::<(), symrel::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Availability {
+    crews: Option<NonZeroUsize>,
+    states: bool,
+}
+
+impl Availability {
+    /// With each component repaired on its own.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// With so many repair crews, which the failed components share equally.
+    pub fn crews(mut self, crews: NonZeroUsize) -> Self {
+        self.crews = Some(crews);
+        self
+    }
+
+    /// A row for each state of a chain, with its long-run probability, in place of the measures.
+    pub fn states(mut self) -> Self {
+        self.states = true;
+        self
+    }
+}
+
+/// The states of a chain that a page lists unasked, and that JSON does.
+const LISTED_STATES: [usize; 2] = [12, 1000];
+
+impl Run for Availability {
+    fn run(&self, job: &Job) -> Result<Report> {
+        let systems =
+            job.systems_with(Vec::new(), &|options| Options { in_service: true, crews: self.crews, ..options })?;
+        let mut report = Rows::default();
+        for (case, whole) in job.cases.iter().zip(&systems) {
+            // A sweep over time leaves the long run as it is.
+            let mut last: Option<(Values, Row)> = None;
+            for point in &case.points {
+                let system = availability::served(whole, &values(point))?;
+                let (values, mut row) = (system.bind(&values(point))?, job.row(case, point, method_name(system)));
+                if self.states {
+                    for (state, chance) in states(system, &values)? {
+                        let mut row = job.row(case, point, "markov");
+                        job.quantity(
+                            row.context("state", "state", state),
+                            ["probability", "P", "probability_exact"],
+                            chance,
+                        );
+                        report.rows.push(row);
+                    }
+                    continue;
+                }
+                let timeless = values.without(TIME);
+                let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
+                    Some(known) => last.insert(known),
+                    None => last.insert((timeless, long_run(job, case, [whole, system], &values)?)),
+                };
+                let is_hidden = constant_role(case, point) == Role::Data;
+                for cell in &steady.cells {
+                    row.add(
+                        if is_hidden && cell.role == Role::Result { Role::Data } else { cell.role },
+                        &cell.key,
+                        &cell.label,
+                        cell.datum.clone(),
+                    );
+                }
+                if values.has(TIME) {
+                    in_time(job, case, &mut row, system, &values)?;
+                }
+                report.rows.push(row);
+            }
+        }
+        if job.request.plotted.is_some() && job.request.sweeps.is_empty() {
+            let plot = saw_tooth(job, &systems, &report)?;
+            return Ok(job.report(report, vec![plot]));
+        }
+        let in_time = job.cases[0].points[0].iter().any(|(name, _)| name == TIME);
+        job.finish(
+            report,
+            if in_time { &["point_unavailability", "mean_unavailability"] } else { &["unavailability", "probability"] },
+        )
+    }
+}
+
+fn states(system: &System, values: &Values) -> Result<Vec<(String, Figure)>> {
+    let Some(chain) = system.problem.chain() else {
+        bail!("only a chain has states to list, and a system whose components share fewer crews than they are")
+    };
+    availability::chain::states(chain, values, system.limits())
+}
+
+fn add(job: &Job, row: &mut Row, [key, label]: [&str; 2], figure: Option<Figure>) {
+    if let Some(figure) = figure {
+        let exact_key = format!("{key}_exact");
+        job.quantity(row, [key, label, &exact_key], figure);
+        // Only a symbol can stand before both a fraction and its decimal.
+        if label.contains(' ') {
+            row.cells.iter_mut().filter(|cell| cell.key == exact_key).for_each(|cell| cell.role = Role::Data);
+        }
+    }
+}
+
+/// Says which components are never mended, since one such can decide the long run.
+fn note_upkeep(job: &Job, case: &Case, system: &System, values: &Values) {
+    let is_mended = |law: &crate::model::Law| match &law.0 {
+        Rule::Chain(chain) => chain.recovers(),
+        _ => law.map(|argument| values.apply(argument)).is_ok_and(|law| law.upkeep() != Upkeep::None),
+    };
+    let lost = system
+        .problem
+        .laws(values)
+        .filter(|(_, law)| !is_mended(law))
+        .map(|(symbol, _)| format!("`{symbol}`"))
+        .join(", ");
+    if !system.problem.coupling.modules.is_empty() {
+        job.note_on(
+            case,
+            "nothing repairs spares and the inputs of dynamic gates, so in the long run what fails there stays down",
+        );
+    } else if !lost.is_empty() && system.problem.chain().is_none() {
+        let lead = format!(
+            "nothing repairs {}, so in the long run what fails there stays down; for repair, use ",
+            shorten(&lost)
+        );
+        job.note_on(case, advice![lead, Setting::RepairableLaw]);
+    }
+    if system.problem.laws(values).count() < system.problem.inputs.len() {
+        job.note_on(
+            case,
+            "a component with a fixed probability never changes its state, so it adds no failures to the frequency",
+        );
+    }
+}
+
+/// The cells of the long run. `whole` is the system as it was given, and `system` is the one that answers.
+fn long_run(job: &Job, case: &Case, [whole, system]: [&System; 2], values: &Values) -> Result<Row> {
+    note_upkeep(job, case, whole, values);
+    let (mut row, found) = (Row::default(), availability::long_run(system, values));
+    let found = if values.has(TIME) { job.within_reach(case, "the long run", found)? } else { Some(found?) };
+    let Some(found @ LongRun { up, down, frequency }) = &found else { return Ok(row) };
+    let is_tested = availability::is_tested(system, values);
+    add(job, &mut row, ["availability", "A"], Some(up.clone()));
+    add(job, &mut row, ["unavailability", if is_tested { "PFDavg" } else { "U" }], Some(down.clone()));
+    if is_tested
+        && let Some(rough) =
+            job.within_reach(case, "the first-order formula", availability::first_order(system, values))?
+    {
+        // As a number it is no exact result, even where it is a short fraction.
+        let value = match rough.value {
+            Quantity::Number(value) => value.real().map_or(value, Value::Approximate).into(),
+            closed => closed,
+        };
+        add(job, &mut row, ["first_order_unavailability", "PFDavg to first order"], Some(Figure::full(value)));
+    }
+    add(job, &mut row, ["downtime_per_year", "hours down a year"], found.downtime());
+    add(job, &mut row, ["failure_frequency", "failure frequency"], frequency.clone());
+    let names = [["mean_up_time", "mean up time"], ["mean_down_time", "mean down time"], ["mtbf", "MTBF"]];
+    names.into_iter().zip(found.mean_times()).for_each(|(name, mean)| add(job, &mut row, name, mean));
+    if frequency.is_none() {
+        job.note_on(case, "the failure frequency and the mean times are left out: they are not given under negation, or where tests take time");
+    } else if found.comes_to_rest() {
+        job.note_on(
+            case,
+            "the system does not go on failing in the long run, so it has no mean up time and no mean down time",
+        );
+    }
+    // The states of a dynamic module have no names that the user knows.
+    let given = whole.problem.chain().filter(|_| whole.problem.coupling.modules.is_empty());
+    let size = given.map_or(usize::MAX, |chain| chain.states.len());
+    if size <= LISTED_STATES[1]
+        && let Some(states) = job.within_reach(case, "the probability of each state", states(system, values))?
+    {
+        let datum = |chance: Figure| match chance.value {
+            Quantity::Number(value) => job.decimal(&Figure { value, error: chance.error }),
+            closed => closed.into(),
+        };
+        let states = Vec::from_iter(states.into_iter().map(|(state, chance)| (state, datum(chance))));
+        if size <= LISTED_STATES[0] && job.is_single() && matches!(job.format, crate::render::style::Format::Page(_)) {
+            states.iter().for_each(|(state, chance)| {
+                _ = row.result(&format!("state {state}"), &format!("state {state}"), chance.clone())
+            });
+        }
+        row.add(Role::Json, "state_probabilities", "states", Datum::Record(states));
+    }
+    Ok(row)
+}
+
+fn in_time(job: &Job, case: &Case, row: &mut Row, system: &System, values: &Values) -> Result<()> {
+    let before = row.cells.len();
+    let point = job.within_reach(case, "A(t)", availability::point(system, values))?;
+    add(job, row, ["point_availability", "A(t)"], point.as_ref().map(|point| point.up.clone()));
+    add(job, row, ["point_unavailability", "U(t)"], point.map(|point| point.down));
+    let mean = availability::mean_unavailability(system, values);
+    // With nothing else to show, a limit is the answer.
+    let mean = if row.cells.len() == before && row.get("availability").is_none() {
+        Some(mean?)
+    } else {
+        job.within_reach(case, "the mean up to t", mean)?
+    };
+    add(
+        job,
+        row,
+        [
+            "mean_unavailability",
+            if availability::is_tested(system, values) { "PFDavg up to t" } else { "mean U up to t" },
+        ],
+        mean,
+    );
+    Ok(())
+}
+
+/// U(t) of each model from zero to `t`, with its mean.
+fn saw_tooth(job: &Job, systems: &[System], report: &Rows) -> Result<Plot> {
+    let mut plot = Plot::new("t", "U(t)");
+    for ((case, whole), row) in job.cases.iter().zip(systems).zip(&report.rows) {
+        let system = availability::served(whole, &Values::new())?;
+        let values = system.bind(&Values::new())?;
+        if !values.has(TIME) {
+            return Err(Error::input("a plot needs a time to run up to, or a sweep")
+                .advise(advice!["add ", Setting::values_for([TIME])]));
+        }
+        let (points, name) = (availability::saw_tooth(system, &values)?, &case.source.name);
+        let mean = row.get("mean_unavailability").and_then(Datum::real).zip(points.last());
+        let level = mean.map(|(mean, &(end, _))| [(Real::ZERO, mean), (end, mean)]);
+        let [own, average] = if systems.len() == 1 {
+            ["U(t)".to_owned(), "mean".to_owned()]
+        } else {
+            [name.clone(), format!("{name}, mean")]
+        };
+        plot = plot.curve(&own, points).curve(&average, level.into_iter().flatten());
+    }
+    Ok(plot)
+}
