@@ -14,6 +14,7 @@ import inputs
 from inputs import ROOT, SHARED, Link
 from intervals import coverage
 from measure import Run, agree, median, peer, report, symrel, within
+from repair import dynamic, large_chains, repair
 from trees import trees
 
 RATES = "lambda_p=6.89e-5,lambda_m=2.241e-4"
@@ -195,6 +196,9 @@ GROUPS: list[Callable[[], None]] = [
     real,
     products,
     trees,
+    dynamic,
+    large_chains,
+    repair,
     reach,
     multistage,
     chains,
@@ -209,8 +213,8 @@ def main() -> None:
     names = sys.argv[1:] or list(known)
     if not set(names) <= set(known):
         sys.exit(f"the groups are: {', '.join(known)}")
-    if {"peers", "real", "products", "trees"} & set(names) and not SHARED.is_dir():
-        sys.exit(f"the groups peers, real, products and trees need the real models in {SHARED.parent}")
+    if {"peers", "real", "products", "trees", "dynamic", "repair"} & set(names) and not SHARED.is_dir():
+        sys.exit(f"the groups peers, real, products, trees, dynamic and repair need the real models in {SHARED.parent}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)
     for name in names:
         print(f"\n## {name}\n\n| work | measured | target |\n|---|---|---|")
