@@ -125,6 +125,13 @@ impl<'m> Performability<'m> {
             || degradation.most_failures.is_some()
             || degradation.reward.is_some()
             || system.coverage().is_some();
+        let counts = |symbol: &String| ["up", "failed"].contains(&symbol.as_str()) || symbol.starts_with("up_");
+        if degradation.reward.iter().flat_map(Expr::symbols).any(|symbol| counts(&symbol)) {
+            system.problem.without_coupling("this reward")?;
+        }
+        if degradation.most_failures.is_some() {
+            system.problem.without_coupling("a limit on failures")?;
+        }
         if system.problem.chain().is_some() && restricted {
             bail!("a given chain has its own states and rewards, so it takes no threshold, reward or coverage");
         }

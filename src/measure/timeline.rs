@@ -75,21 +75,25 @@ pub(crate) fn time(values: &Values) -> Result<Option<Rational>> {
 }
 
 /// The error for an input that has neither a value nor all that its law needs.
-pub(super) fn unbound(symbol: &str, law: &Law, values: &Values, timeless: bool, is_event: bool) -> Error {
+fn unbound(problem: &Problem, symbol: &str, law: &Law, values: &Values, timeless: bool) -> Error {
     let mut missing: Vec<String> =
         law.symbols().iter().flat_map(|symbol| values.apply(&Expr::symbol(symbol)).symbols()).collect();
     missing.extend((timeless && !values.has(TIME)).then(|| TIME.to_owned()));
     let missing: Vec<String> = missing.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
     let wanted = Setting::values_for(&missing);
     let nothing_given = timeless && !values.has(TIME) && !law.symbols().iter().any(|symbol| values.has(symbol));
+    // The share of a common cause takes its value from its class, whose law is not this one.
+    let share = problem.coupling.shares.iter().find(|share| share.symbol == symbol);
+    let (symbol, its_law) = share.map_or((symbol, format!(" {law}")), |share| (&share.class, String::new()));
+    let is_event = problem.events.contains(symbol);
     match &law.0 {
-        Rule::Chain(_) => {
+        rule if matches!(rule, Rule::Chain(_)) || share.is_some() && !nothing_given => {
             Error::input(format!("`{}` has no value", missing.join("`, `"))).advise(advice!["add ", wanted])
         }
         _ if nothing_given => Error::input(format!("`{symbol}` has no value")).advise(advice![
             "add ",
             Setting::Values(Some(format!("{symbol}={}", if is_event { "0.01" } else { "0.9" }))),
-            format!(", or for its law {law}, "),
+            format!(", or for its law{its_law}, "),
             wanted
         ]),
         _ => Error::input(format!("`{}` has no value", missing.join("`, `")))
@@ -124,13 +128,7 @@ impl<W: Wide> Timeline<W> {
                 let bound = law.map(|argument| others.apply(argument))?;
                 if bound.symbols().iter().any(|free| Some(free.as_str()) != parameter) || timeless && !values.has(TIME)
                 {
-                    return Err(problem.lacking(unbound(
-                        symbol,
-                        law,
-                        values,
-                        timeless,
-                        problem.events.contains(symbol),
-                    )));
+                    return Err(problem.lacking(unbound(problem, symbol, law, values, timeless)));
                 }
                 Curve::new(&bound, point, repairable, limits)
             }

@@ -80,7 +80,11 @@ impl Writer<'_> {
             ("tested", _, [rate, interval, first @ ..]) => {
                 ("periodic-test", vec![rate, interval, first.first().unwrap_or(interval), time])
             }
-            _ => return self.expression(&law.survival()?.complement()),
+            _ => {
+                let survival =
+                    law.survival().map_err(|_| Error::input(format!("Open-PSA cannot hold the law {law}")))?;
+                return self.expression(&survival.complement());
+            }
         };
         Ok(element(tag, arguments.into_iter().map(|argument| self.expression(argument)).collect::<Result<Vec<_>>>()?))
     }
@@ -157,7 +161,6 @@ impl Model {
             (!names.is_empty()).then(|| format!("the probabilities of {names}, whose symbols have no values")),
             self.coverage.as_ref().map(|_| "the coverage".to_owned()),
             self.reward.as_ref().map(|_| "the reward".to_owned()),
-            self.causes.first().map(|_| "the common causes".to_owned()),
         ];
         lost.into_iter().flatten().collect()
     }
@@ -175,6 +178,12 @@ impl Model {
         if !self.dynamics.is_empty() {
             return Err(Error::input("Open-PSA holds no spares, priority gates or dependencies")
                 .advise("a model file holds any model"));
+        }
+        // Its groups share out a probability where ours share out a rate, and without them the answer is another.
+        if !self.causes.is_empty() {
+            return Err(
+                Error::input("common-cause groups are not written as Open-PSA").advise("a model file holds any model")
+            );
         }
         let (mut writer, mut taken) = (Writer { model: self, parameters: IndexSet::new() }, FxHashSet::default());
         let events: Vec<String> = self.components.iter().map(|event| identifier(&event.name, &mut taken)).collect();

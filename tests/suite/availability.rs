@@ -164,6 +164,23 @@ fn the_first_order_formula_is_the_standards() {
 }
 
 #[test]
+fn a_small_availability_under_tests_keeps_its_digits() {
+    let series = |other: &str| {
+        let model =
+            format!("[components]\na = 'tested(rate=1, interval=2)'\nb = {other}\n[blocks]\nsystem = 'series(a, b)'");
+        cell(&model_row("availability", &model, ""), "availability", "")
+    };
+    assert_eq!(series("{ rate = 1 }"), 0.0);
+    assert_close(series("1e-20"), 1e-20 * -(-2f64).exp_m1() / 2.0, 1e-11);
+}
+
+#[test]
+fn the_first_test_comes_after_one_interval() {
+    let [short, long] = ["", "first=2, "].map(|first| format!("tested(rate=1, interval=2, {first}repair=3)"));
+    assert_eq!(short.parse::<symrel::Law>().unwrap(), long.parse().unwrap());
+}
+
+#[test]
 fn the_saw_tooth_is_drawn() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("teeth.svg");

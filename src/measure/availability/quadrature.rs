@@ -1,5 +1,7 @@
 //! Averages over time as numbers: each piece between two proof tests is integrated by itself.
 
+use std::sync::Arc;
+
 use num_traits::One;
 
 use super::course::{Course, Courses};
@@ -8,9 +10,10 @@ use super::schedule::{Piece, Schedule};
 use super::steady;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::numeric::quadrature::{Integrand, integrate};
-use crate::algebra::{Expr, Figure, Rational, Real, Rounded, Values, number};
+use crate::algebra::{Chance, Expr, Figure, Rational, Real, Rounded, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::system::System;
+use crate::model::law::Survival;
 
 /// The integral of a probability over these pieces.
 pub(super) fn over<W: Wide>(pieces: &[Piece], schedule: &Schedule, f: &mut Integrand<W>) -> Result<Rounded<W>> {
@@ -55,18 +58,30 @@ pub(super) fn long_run(system: &System, courses: &Courses) -> Result<LongRun> {
         inputs.push((curve, steady::numbers(course)?));
     }
     system.recorded()?;
-    let mut at = |time: Real| {
-        let input = |(curve, (chance, rate)): &(Option<std::sync::Arc<dyn crate::model::law::Survival>>, _)| {
-            steady::failing(curve.as_ref().map_or(*chance, |curve| curve.at(time).map(|side| side.value)), *rate)
+    let chances = |time: Real| {
+        let chance = |(curve, (chance, _)): &(Option<Arc<dyn Survival>>, (Chance<Real>, _))| {
+            curve.as_ref().map_or(*chance, |curve| curve.at(time).map(|side| side.value))
         };
-        steady::down_with_slope(system, &Vec::from_iter(inputs.iter().map(input)), courses.error + 1e-16)
+        Vec::from_iter(inputs.iter().map(chance))
     };
-    let total = over(&schedule.pieces(&start, &(&start + &period), &Rational::one())?, &schedule, &mut at)?;
-    let mean = |part: fn(crate::algebra::number::dual::Dual) -> Real| {
-        let length = Real::from_rational(&period) * unit;
-        Rounded { value: part(total.value) / length, error: part(total.error) / length }
+    let (pieces, error) = (schedule.pieces(&start, &(&start + &period), &Rational::one())?, courses.error + 1e-16);
+    let total = over(&pieces, &schedule, &mut |time| {
+        let failing =
+            chances(time).into_iter().zip(&inputs).map(|(chance, (_, (_, rate)))| steady::failing(chance, *rate));
+        steady::down_with_slope(system, &Vec::from_iter(failing), error)
+    })?;
+    let length = Real::from_rational(&period) * unit;
+    let mean = |value: Real, error: Real| Rounded { value: value / length, error: error / length };
+    let (down, frequency) = (mean(total.value.value, total.error.value), mean(total.value.slope, total.error.slope));
+    // One less the other side would lose the digits of a small availability.
+    let up = if down.value < 0.5.into() {
+        Rounded { value: Real::ONE - down.value, ..down }
+    } else {
+        let total = over::<Real>(&pieces, &schedule, &mut |time| {
+            let value = system.chance(&chances(time))?.up;
+            Ok(Rounded { value, error: value * (error + system.rounding()).into() })
+        })?;
+        mean(total.value, total.error)
     };
-    let (down, frequency) = (mean(|dual| dual.value), mean(|dual| dual.slope));
-    let up = Rounded { value: (Real::ONE - down.value).max(Real::ZERO), ..down };
     Ok(LongRun { up: Figure::of(up)?, down: Figure::of(down)?, frequency: Some(Figure::of(frequency)?) })
 }

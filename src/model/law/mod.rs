@@ -40,7 +40,7 @@ use crate::error::{Error, Result, bail, shorten};
 /// | `repairable(rate=λ, repair=μ)` | (μ + λ·exp(−(λ + μ)t))/(λ + μ) |
 /// | `repairable(rate=λ, repair=μ, initial=γ)` | the same, less γ·exp(−(λ + μ)t), since it starts down with probability γ |
 /// | `tested(rate=λ, interval=τ[, first=θ])` | exp(−λa), where a is the time since the last test, or since 0 |
-/// | `tested(rate=λ, interval=τ, first=θ, repair=μ)` | less, since what a test finds is repaired at the rate μ |
+/// | `tested(rate=λ, interval=τ[, first=θ], repair=μ)` | less, since what a test finds is repaired at the rate μ |
 ///
 /// ```
 /// let law: symrel::Law = "weibull(rate=lambda, shape=3/2)".parse()?;
@@ -283,6 +283,13 @@ impl FromStr for Law {
                 return Err(Error::unknown("argument", key, forms.concat()));
             }
             given.push((key, value.parse()?));
+        }
+        // With repair as without, the first proof test comes after one interval.
+        if let (["interval", "rate", "repair"], Some((_, interval))) = (
+            &Vec::from_iter(given.iter().map(|(key, _)| *key).sorted())[..],
+            given.iter().find(|(key, _)| *key == "interval"),
+        ) {
+            given.push(("first", interval.clone()));
         }
         for (family, keys) in ways.into_iter().zip(&forms).filter(|(_, keys)| keys.len() == given.len()) {
             let value = |key: &&str| given.iter().find(|(other, _)| other == key).map(|(_, value)| value.clone());

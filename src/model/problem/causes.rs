@@ -157,7 +157,7 @@ impl Builder<'_> {
         let has_value = self.defaults.has(class) || self.options.values.has(class);
         let Some(law) = law.share(share).or_else(|| has_value.then(|| unused_law(class))) else {
             return Err(Error::input(format!("`{class}` follows {law}, which has no failure rate to share out"))
-                .advise("a group takes fixed probabilities, and exp, weibull, repairable and tested laws"));
+                .advise("a group takes fixed probabilities, exp and weibull laws, repairable ones that start up, and perfect tests"));
         };
         let (symbol, whole) = (self.fresh_symbol(scope, wanted), Expr::symbol(class));
         let value = if scope.model.tree.is_some() { share * whole } else { of_reliability(whole) };

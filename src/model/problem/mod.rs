@@ -83,10 +83,24 @@ impl Problem {
             coupling,
             in_service: options.in_service,
         };
+        if let Some(Share { symbol, class, .. }) =
+            problem.coupling.shares.iter().find(|share| options.values.has(&share.symbol))
+        {
+            return Err(Error::input(format!("`{symbol}` is a share of `{class}` that the common cause fixes"))
+                .advise(format!("give `{class}` the value")));
+        }
         if !problem.coupling.timed.is_empty() {
             problem.complete(&options.values)?;
         }
         Ok(problem)
+    }
+
+    /// Refuses `what` where causes or modules stand among the components, since it would count them as such.
+    pub(crate) fn without_coupling(&self, what: &str) -> Result<()> {
+        if !self.coupling.causes.is_empty() || !self.coupling.modules.is_empty() {
+            bail!("{what} counts independent components, so it takes no common causes, spares or dynamic gates");
+        }
+        Ok(())
     }
 
     /// The same system as one component, whose law is this chain.

@@ -137,7 +137,7 @@ fn add(job: &Job, row: &mut Row, [key, label]: [&str; 2], figure: Option<Figure>
 fn note_upkeep(job: &Job, case: &Case, system: &System, values: &Values) {
     let is_mended = |law: &crate::model::Law| match &law.0 {
         Rule::Chain(chain) => chain.recovers(),
-        _ => law.map(|argument| values.apply(argument)).is_ok_and(|law| law.upkeep() != Upkeep::None),
+        _ => !law.map(|argument| values.apply(argument)).is_ok_and(|law| law.upkeep() == Upkeep::None),
     };
     let lost = system
         .problem

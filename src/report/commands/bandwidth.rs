@@ -139,6 +139,9 @@ impl Run for Bandwidth {
         let (mut models, mut traffics) = (Vec::new(), Vec::new());
         for case in &job.cases {
             let options = job.options_at(case, &case.points[0])?;
+            if !options.causes.is_empty() {
+                bail!("bandwidth takes no common causes");
+            }
             let (model, traffic) = match case.source.builtin() {
                 Some(spec) => {
                     let blueprint = Blueprint::new(spec, failed.is_empty() && !options.each)?;

@@ -32,7 +32,7 @@ impl Run for Signature {
     fn run(&self, job: &Job) -> Result<Report> {
         let mut report = Rows::default();
         for (case, system) in job.cases.iter().zip(job.systems(Vec::new())?) {
-            job.note_modules(case, &system);
+            system.problem.without_coupling("a signature")?;
             let counts = if self.survival { counts::state_counts(&system) } else { counts::pooled_counts(&system) }?;
             let mut add =
                 |place: Vec<(String, String, usize)>, [key, label]: [&str; 2], share: crate::algebra::Rational| {
