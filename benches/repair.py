@@ -35,8 +35,8 @@ def dynamic() -> None:
     with (TREES / "reference.csv").open() as table:
         files = [TREES / row["file"] for row in csv.DictReader(table) if row["file"].endswith(".dft")]
     questions = {
-        "R(1)": ("eval {} --set t=1", "unreliability", 'P=? [F<=1 "failed"]'),
-        "MTTF": ("mttf {}", "value", 'T=? [F "failed"]'),
+        "R(1)": ("eval {} --set t=1", "unreliability", 'Pmin=? [F<=1 "failed"]'),
+        "MTTF": ("mttf {}", "value", 'Tmin=? [F "failed"]'),
     }
     for name, (call, key, formula) in questions.items():
         runs = {}

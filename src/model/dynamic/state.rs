@@ -36,7 +36,12 @@ pub(super) const MOST_COUNT: usize = (u16::MAX / COUNT) as usize;
 
 impl State {
     pub(super) fn status(&self, element: usize) -> Status {
-        [Status::Forgotten, Status::Up, Status::Failed, Status::Safe][usize::from(self.0[element] & STATUS)]
+        match self.0[element] & STATUS {
+            0 => Status::Forgotten,
+            1 => Status::Up,
+            2 => Status::Failed,
+            _ => Status::Safe,
+        }
     }
 
     pub(super) fn set(&mut self, element: usize, status: Status) {
@@ -144,7 +149,8 @@ impl Layout<'_> {
 
     fn forget(&self, state: &mut State) {
         let (elements, mut kept) = (&self.module.elements, vec![0u16; state.0.len()]);
-        let mut pending = vec![self.module.top];
+        let mut pending = Vec::with_capacity(2 * elements.len());
+        pending.push(self.module.top);
         while let Some(element) = pending.pop() {
             if state.status(element) != Status::Up {
                 kept[element] |= state.0[element] & (STATUS | CLAIMED);
@@ -203,7 +209,12 @@ fn next_spare(state: &State, inputs: &[usize], taken: &[usize]) -> Result<Option
 
 /// The status of a gate that was up, from those of its inputs.
 fn verdict(state: &State, gate: usize, Element { kind, parts }: &Element) -> Status {
-    let count = |status: Status| parts.iter().filter(|&&part| state.status(part) == status).count();
+    if let Kind::Dynamic(Gate::Spare { .. }) = kind {
+        return state.status(parts[state.count(gate)]);
+    }
+    let mut counts = [0; 4];
+    parts.iter().for_each(|&part| counts[state.status(part) as usize] += 1);
+    let count = |status: Status| counts[status as usize];
     match kind {
         Kind::Vote(need) if count(Status::Failed) >= *need => Status::Failed,
         Kind::Vote(need) if count(Status::Safe) + need > parts.len() => Status::Safe,
@@ -218,7 +229,6 @@ fn verdict(state: &State, gate: usize, Element { kind, parts }: &Element) -> Sta
             Status::Up if count(Status::Failed) > 0 => Status::Safe,
             first => first,
         },
-        Kind::Dynamic(Gate::Spare { .. }) => state.status(parts[state.count(gate)]),
         _ => Status::Up,
     }
 }
