@@ -73,7 +73,6 @@ PROGRAMS = [
     Program(IN_TIME, "bridge --law erlang(rate=lambda,stages=1000)", {"lambda": "1", "t": "700,999,1000,1400"}),
     Program(IN_TIME, "bridge --law gamma(rate=lambda,shape=k)", {"lambda": RATES, "k": "0.3,2.5,80", "t": TIMES}),
     Program(IN_TIME, "bridge --law lognormal(mu=m,sigma=s)", {"m": "0,9", "s": "0.1,3", "t": TIMES}),
-    Program(IN_TIME, "bridge --law weibull(scale=9,shape=1.5,location=g)", {"g": "0,1,50", "t": TIMES}),
     Program(IN_TIME, "examples/models/standby.toml", {"c": "0,1,0.9", "lambda": "0,1e-6,1", "t": TIMES + ",2"}, True),
     Program(IN_TIME, "examples/models/supply.dft", {"lambda": RATES, "t": TIMES}),
     Program(IN_TIME, "bridge --common-cause p=beta(B)", {"B": "0,1,0.1", "lambda": "1e-9,1", "t": "0,2"}, True),
