@@ -312,7 +312,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a value is out of range, or a limit is reached.
     pub fn importance(&self, values: &Values) -> Result<Vec<Importance>> {
-        self.run(|system| importance::importance(system, values)).map(|found| found.value)
+        self.run(|system| importance::importance(system, values, true)).map(|found| found.value)
     }
 
     /// Every component's importances as exact rationals.
@@ -418,8 +418,8 @@ impl<'m> Analysis<'m> {
         self.run(|system| simulate::simulate_mttf(system, sampling, values))
     }
 
-    /// The derivation: the network, the assumptions, the solver's steps, R, R(t) and the MTTF.
-    /// It is canonical, so it can be pinned as a snapshot.
+    /// The derivation: a picture, the assumptions, the notation, the argument, the result, a check and a reference.
+    /// It holds no path and no date, so it can be pinned as a snapshot.
     ///
     /// # Errors
     /// If a limit is reached before R is known.

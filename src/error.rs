@@ -238,6 +238,11 @@ impl Error {
     pub(crate) fn is_limit(&self) -> bool {
         self.0.kind == ErrorKind::Limit
     }
+
+    /// Whether one way has reached a limit of its own, while time and memory are left for another.
+    pub(crate) fn is_out_of_reach(&self) -> bool {
+        self.is_limit() && !self.is_exhausted()
+    }
 }
 
 /// Users' text, cut to a length and free of control characters, so that it is safe to quote.

@@ -21,12 +21,12 @@
 //! | [`Performability`] | Markov reward measures, and their sensitivities |
 //!
 //! The module [`report`] has all that the command adds to these: sweeps, tables of several models,
-//! JSON, CSV, generated code and plots.
+//! JSON, CSV, generated code, pictures and plots.
 //!
 //! In a fault tree, every symbol and every value is a failure probability.
 //!
 //! Results are exact unless their type says otherwise: see [`Value`], [`Interval`] and [`Estimate`].
-//! A [`Document`] sets them as text, Markdown or LaTeX. [`Limits`] bound the time, the memory and the
+//! A [`Document`] sets them as text, Markdown, LaTeX or HTML. [`Limits`] bound the time, the memory and the
 //! threads of the work, and a [`Monitor`] shows its progress and cancels it.
 //!
 //! ```
@@ -41,12 +41,11 @@
 //!
 //! # Features
 //!
-//! All three are on by default.
+//! Both are on by default.
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `cli` | the `symrel` command, and the other two features |
-//! | `svg` | `Plot::svg` and `Report::svg` |
+//! | `cli` | the `symrel` command, and the other feature |
 //! | `xlsx` | the reader of Excel workbooks |
 
 mod advice;

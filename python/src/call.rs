@@ -132,9 +132,15 @@ impl Call {
         let both = move |report: Report| {
             let mut page = Document::new();
             report.plots().iter().for_each(|plot| _ = page.plot(plot.clone()));
-            Ok((report.svg()?, page.render(&style)))
+            Ok((report.svg(), page.render(&style)))
         };
         self.run(py, Format::Csv, (Some(keys), None), both).map_err(|fault| self.raised(fault))
+    }
+
+    /// As SVG, and in TikZ.
+    fn picture(&self, py: Python, writing: Keywords) -> Noted<(String, String)> {
+        let both = |report: Report| Ok((report.svg(), report.text()?));
+        self.run(py, writing.format()?, (None, None), both).map_err(|fault| self.raised(fault))
     }
 
     fn listing(&self, py: Python) -> Noted<Listing> {

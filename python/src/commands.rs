@@ -1,6 +1,6 @@
 //! A command's keywords into the library's command.
 
-use symrel::report::{self, Command, Scaling};
+use symrel::report::{self, ColourBy, Command, Scaling};
 use symrel::{Algorithm, Claim, Degradation, Form, Measure, Over, Requests, Sampling};
 
 use crate::fault::{Fault, Result};
@@ -18,6 +18,14 @@ pub fn command(name: &str, given: &Keywords) -> Result<Box<dyn Command + Send>> 
     Ok(match name {
         "info" => Box::new(report::Info::new()),
         "derive" => Box::new(report::Derive::new()),
+        "draw" => {
+            let numbers = [
+                ("birnbaum", ColourBy::Birnbaum),
+                ("criticality", ColourBy::Criticality),
+                ("supply", ColourBy::Supply),
+            ];
+            Box::new(with(report::Draw::new(), given.choice("colour_by", &numbers)?, report::Draw::colour_by))
+        }
         "paths" => Box::new(given.flag(report::MinimalSets::new(Over::Paths), "count", report::MinimalSets::count)),
         "cuts" => Box::new(cuts(given)?),
         "sdp" => Box::new(products(given)?),

@@ -160,6 +160,7 @@ impl Keywords {
             ("text", Format::Page(self.style(Markup::Text)?)),
             ("markdown", Format::Page(self.style(Markup::Markdown)?)),
             ("latex", Format::Page(self.style(Markup::Latex)?)),
+            ("html", Format::Page(self.style(Markup::Html)?)),
             ("json", Format::Json),
             ("csv", Format::Csv),
             ("sympy", Format::Code(Language::Sympy)),

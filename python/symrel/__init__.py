@@ -32,7 +32,7 @@ from ._parts import (
     standby,
     xor,
 )
-from ._results import Derivation, Estimate, Formula, Interval, Plot, Result, Verdict
+from ._results import Derivation, Estimate, Formula, Interval, Picture, Result, Verdict
 from ._sets import Product, Products, Sets
 from ._system import System
 from ._tables import builtins, compare, evaluate
@@ -50,7 +50,7 @@ __all__ = [
     "LimitError",
     "Note",
     "Part",
-    "Plot",
+    "Picture",
     "Product",
     "Products",
     "Result",

@@ -55,6 +55,11 @@ def labelled(row: Row, key: str, prefix: str) -> Any:
     )
 
 
+def check_style(digits: int, width: float | None) -> None:
+    if not 1 <= digits <= 12 or width is not None and not 120 <= width <= 2000:
+        raise InputError("`digits` lies between 1 and 12, and `width` between 120 and 2000")
+
+
 class Rendered:
     """A result that can be written as the command writes it."""
 
@@ -67,13 +72,12 @@ class Rendered:
     def render(
         self, format: str = "text", *, digits: int = 12, standalone: bool = False, width: float | None = None
     ) -> str:
-        """As text, markdown, latex, json, csv, sympy, mathematica, matlab or c. This does the work again.
+        """As text, markdown, latex, html, json, csv, sympy, mathematica, matlab or c. This does the work again.
 
-        LaTeX is broken to `width` points, and with `standalone` it is a whole document.
+        LaTeX is broken to `width` points, and with `standalone` it is a whole document. HTML is always a whole page.
         """
-        if not 1 <= digits <= 12 or width is not None and not 120 <= width <= 2000:
-            raise InputError("`digits` lies between 1 and 12, and `width` between 120 and 2000")
-        return self._call.text(format, digits=digits, standalone=standalone, width=width)
+        check_style(digits, width)
+        return self._call.text(format, digits=digits, standalone=standalone or format == "html", width=width)
 
 
 class Result(Rendered, Mapping[str, Any]):
@@ -195,7 +199,7 @@ class Formula(Result):
 
 
 class Derivation(Rendered):
-    """A derivation, step by step. A notebook shows it, and `str()` gives it as text."""
+    """A derivation, step by step. A notebook shows it with its picture, and `str()` gives it as text."""
 
     def __init__(self, call: Call) -> None:
         self.markdown, notes = call.native().text({"format": ["markdown"]})
@@ -214,22 +218,25 @@ class Derivation(Rendered):
     def _repr_markdown_(self) -> str:
         return self.markdown
 
+    def _repr_html_(self) -> str:
+        return self._call.text("html")
 
-class Plot:
-    """A plot, which a notebook shows. `svg` is the image, and `latex` is the same for pgfplots."""
 
-    def __init__(self, call: Call, keys: list[str]) -> None:
-        (self.svg, self.latex), notes = call.native().plot(keys)
+class Picture:
+    """A picture or a plot, which a notebook shows. `svg` is the image, and `latex` is the same for TikZ or pgfplots."""
+
+    def __init__(self, call: Call, found: tuple[tuple[str, str], list[str]]) -> None:
+        (self.svg, self.latex), notes = found
         self.notes = call.own_notes(notes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a file that ends in `.svg` or `.tex`. It is replaced only by a complete plot."""
+        """Writes a file that ends in `.svg` or `.tex`. It is replaced only by a complete picture."""
         from pathlib import Path
 
         target = Path(path)
         text = {".svg": self.svg, ".tex": self.latex}.get(target.suffix.lower())
         if text is None:
-            raise InputError("a plot is saved as .svg, or as .tex for pgfplots")
+            raise InputError("a picture is saved as .svg, or as .tex for LaTeX")
         unfinished = target.with_name(f".{target.name}.{os.getpid()}")
         try:
             unfinished.write_text(text, encoding="utf-8")

@@ -12,7 +12,7 @@ from ._chances import Chances
 from ._errors import InputError, LimitError, warn
 from ._numbers import Number
 from ._options import QUESTION, listed
-from ._results import Derivation, Formula, Plot, Result, Verdict
+from ._results import Derivation, Formula, Picture, Result, Verdict, check_style
 from ._sets import Products, Sets
 from ._source import READING, Source
 from ._workers import Workers
@@ -277,8 +277,20 @@ class System(Chances):
         return result(Verdict, self._call("check", values, claim=claim, of=of))
 
     def derive(self, **values: Number) -> Derivation:
-        """The whole derivation: the model, the assumptions, the solver's steps, R, R(t) and the MTTF."""
+        """The whole derivation: a picture, the assumptions, the argument, the result, a check and a reference."""
         return Derivation(self._call("derive", values))
+
+    def draw(
+        self,
+        *,
+        colour_by: Literal["birnbaum", "criticality", "supply"] | None = None,
+        width: float | None = None,
+        **values: Number,
+    ) -> Picture:
+        """A picture of the model for a column of `width` points, coloured by importance or by each node's supply."""
+        check_style(12, width)
+        call = self._call("draw", values, colour_by=colour_by)
+        return Picture(call, call.native().picture(call.symbols.keywords({"format": "latex", "width": width})))
 
     def bandwidth(
         self,
@@ -343,9 +355,10 @@ class System(Chances):
         }
         return self._call("sensitivity", values, True, of=of, scaling=scaling, **chain).table()
 
-    def plot(self, measure: str = "reliability", /, *, of: str | Iterable[str] = (), **values: Number) -> Plot:
+    def plot(self, measure: str = "reliability", /, *, of: str | Iterable[str] = (), **values: Number) -> Picture:
         """A measure over the values of an array, as `symrel.evaluate` names it. `of` chooses among its keys."""
-        return Plot(self._named(measure, values), listed(of) or ([measure] if measure.endswith("reliability") else []))
+        call, keys = self._named(measure, values), listed(of) or ([measure] if measure.endswith("reliability") else [])
+        return Picture(call, call.native().plot(keys))
 
     def _named(self, measure: str, given: Mapping[str, Number]) -> Call:
         """The call of a measure by its method's name. `given` holds that method's keywords, and the values."""

@@ -3,6 +3,7 @@
 use super::arguments::{Arguments, check_product};
 use crate::error::Result;
 use crate::model::draft::Draft;
+use crate::model::position::{MOST_PLACED, Position};
 use crate::model::{Diagram, Model, Question};
 
 pub(super) fn bridge(arguments: &Arguments) -> Result<Model> {
@@ -12,6 +13,10 @@ pub(super) fn bridge(arguments: &Arguments) -> Result<Model> {
     {
         let [from, to] = ends.map(|end| draft.node(end));
         draft.link(from, to, true)?.name = Some(name.to_owned());
+    }
+    for (name, x, y) in [("S", 0.0, 0.0), ("1", 1.0, 0.6), ("2", 1.0, -0.6), ("D", 2.0, 0.0)] {
+        let node = draft.node(name);
+        draft.positions.push((node, Position::new(x, y)));
     }
     let mut model = draft.finish(arguments.spec)?;
     if let Diagram::Network(network) = &mut model.diagram {
@@ -24,17 +29,24 @@ fn graph(
     spec: &str,
     names: impl Iterator<Item = String>,
     links: impl Iterator<Item = (usize, usize)>,
+    position: impl Fn(usize) -> Position,
 ) -> Result<Model> {
     let mut draft = Draft::default();
     draft.nodes.extend(names.map(|name| (name, Default::default())));
     for (from, to) in links {
         draft.link(from, to, true)?;
     }
+    if draft.nodes.len() <= MOST_PLACED {
+        draft.positions.extend((0..draft.nodes.len()).map(|node| (node, position(node))));
+    }
     draft.finish(spec)
 }
 
+/// Its nodes lie on a circle.
 fn numbered(spec: &str, nodes: usize, links: impl Iterator<Item = (usize, usize)>) -> Result<Model> {
-    graph(spec, (0..nodes).map(|node| node.to_string()), links)
+    graph(spec, (0..nodes).map(|node| node.to_string()), links, |node| {
+        Position::on_circle(node as f64 / nodes as f64, nodes as f64)
+    })
 }
 
 /// Says what `last` means at the start and at the end of a node's name.
@@ -58,7 +70,8 @@ pub(super) fn grid(arguments: &Arguments, closed: bool) -> Result<Model> {
         ];
         others.into_iter().flatten().map(move |other| (row * columns + column, other))
     });
-    let model = graph(arguments.spec, cells.map(|(row, column)| format!("{row}_{column}")), links)?;
+    let position = |node: usize| Position::new((node % columns) as f64, -((node / columns) as f64));
+    let model = graph(arguments.spec, cells.map(|(row, column)| format!("{row}_{column}")), links, position)?;
     Ok(with_last(model, [Some(rows - 1), Some(columns - 1)]))
 }
 
@@ -80,5 +93,17 @@ pub(super) fn hypercube(arguments: &Arguments) -> Result<Model> {
     let nodes = 1 << dimension.min(40);
     check_product(&[nodes / 2, dimension], "links")?;
     let links = (0..nodes).flat_map(|node| (0..dimension).map(move |bit| (node, node ^ 1 << bit)));
-    numbered(arguments.spec, nodes, links.filter(|(from, to)| from < to))
+    // The third dimension goes into the depth, and each further one puts a copy beside or above all before it.
+    let step = |bit: usize| match (bit, f64::from(1 << (bit.min(40) / 2))) {
+        (0, _) => Position::new(1.0, 0.0),
+        (1, _) => Position::new(0.0, 1.0),
+        (2, _) => Position::new(0.5, 0.375),
+        (_, far) if bit % 2 == 1 => Position::new(1.125 * far, 0.1875),
+        (_, far) => Position::new(0.25, 0.5625 * far),
+    };
+    let position = |node: usize| {
+        let steps = (0..dimension).filter(|bit| node >> bit & 1 == 1).map(step);
+        steps.fold(Position::new(0.0, 0.0), |sum, step| Position::new(sum.x + step.x, sum.y + step.y))
+    };
+    graph(arguments.spec, (0..nodes).map(|node| node.to_string()), links.filter(|(from, to)| from < to), position)
 }

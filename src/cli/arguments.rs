@@ -154,6 +154,8 @@ pub(super) enum FormatName {
     Json,
     Csv,
     Markdown,
+    Html,
+    Svg,
     Sympy,
     Mathematica,
     Matlab,
@@ -172,10 +174,10 @@ pub(super) struct Writing {
     /// A LaTeX document that compiles as it is
     #[arg(long)]
     pub standalone: bool,
-    /// The column that LaTeX is broken to, as in 8.5cm or 240pt [default: 345pt]
+    /// The column that formulas and pictures must fit, as in 8.5cm or 240pt [default: 345pt]
     #[arg(long, value_name = "LENGTH")]
     pub width: Option<String>,
-    /// Significant digits in text, Markdown and LaTeX
+    /// Significant digits in text, Markdown, LaTeX and HTML
     #[arg(long, value_name = "N", default_value_t = 12, value_parser = clap::value_parser!(u8).range(1..=12))]
     pub digits: u8,
     /// Plot a sweep or a comparison
@@ -220,7 +222,7 @@ enum MethodName {
 }
 
 #[derive(Args)]
-pub(super) struct Drawing {
+pub(super) struct Simulating {
     /// The seed of a simulation
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
@@ -229,7 +231,7 @@ pub(super) struct Drawing {
     samples: Option<usize>,
 }
 
-impl Drawing {
+impl Simulating {
     pub(super) fn sampling(&self) -> Sampling {
         let seeded = Sampling::new().seed(self.seed);
         self.samples.map_or(seeded, |samples| seeded.samples(samples))

@@ -1,5 +1,6 @@
 //! One call: from the shared arguments to a request, and from its report to the output.
 
+use std::io::Write;
 use std::path::Path;
 
 use super::arguments::{Common, Writing, flag};
@@ -10,7 +11,7 @@ use crate::error::{Result, bail};
 use crate::model::{Method, Model};
 use crate::read::{ReadOptions, read_bytes};
 use crate::render::document::Document;
-use crate::render::style::Markup;
+use crate::render::style::{Format, Markup};
 use crate::report::{Command, Report, Request, Source};
 
 /// A model as the command line names it.
@@ -25,7 +26,7 @@ pub(super) fn source(name: &str, reading: &ReadOptions) -> Result<Source> {
 /// The plots as the file's extension asks.
 fn picture(report: &Report, path: &Path, writing: &Writing) -> Result<String> {
     if output::extension(path) == "svg" {
-        return report.svg();
+        return Ok(report.svg());
     }
     let mut page = Document::new();
     for plot in report.plots() {
@@ -37,6 +38,17 @@ fn picture(report: &Report, path: &Path, writing: &Writing) -> Result<String> {
 impl Common {
     /// Runs a command and writes its report. Returns whether all that was claimed holds.
     pub(super) fn run(&self, command: &dyn Command, method: Method) -> Result<bool> {
+        self.run_as(self.writing.format()?, command, method, |report, out| report.write(out))
+    }
+
+    /// The same, for a report in this format that `write` writes.
+    pub(super) fn run_as(
+        &self,
+        format: Format,
+        command: &dyn Command,
+        method: Method,
+        write: impl FnOnce(Report, &mut dyn Write) -> Result<()>,
+    ) -> Result<bool> {
         let (options, writing, reading) = (self.options()?.method(method), &self.writing, self.reading.options()?);
         let sweeps = flag("--sweep", self.binding.sweep.iter().map(|sweep| sweep.parse()).collect::<Result<Vec<_>>>())?;
         if writing.plot.as_deref().is_some_and(|path| !["svg", "tex"].contains(&output::extension(path).as_str())) {
@@ -50,7 +62,7 @@ impl Common {
         if self.models.iter().filter(|model| *model == "-").count() > 1 {
             bail!("standard input can be read only once");
         }
-        let (most, format) = (self.resources.output_bytes()?, writing.format()?);
+        let most = self.resources.output_bytes()?;
         let watch = Watch::start(&options.limits);
         let sources = self.models.iter().map(|name| source(name, &reading)).collect::<Result<Vec<_>>>()?;
         let mut request = Request::new(sources).options(options).reading(reading).interim(&INTERIM);
@@ -67,6 +79,6 @@ impl Common {
             output::write_text(Some(path), most, &picture(&report, path, writing)?)?;
         }
         let holds = report.rows().all(|row| row.get("holds").and_then(|holds| holds.as_bool()) != Some(false));
-        output::write(writing.output.as_deref(), most, |out| report.write(out)).map(|()| holds)
+        output::write(writing.output.as_deref(), most, |out| write(report, out)).map(|()| holds)
     }
 }

@@ -10,7 +10,7 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::FromArgMatches;
 use failure::{CALL, complain};
 
 use crate::error::Error;
@@ -23,7 +23,7 @@ pub fn run_command_line() -> ExitCode {
 
 /// The exit status of a call with these arguments, of which the first is the command's name.
 pub fn run_with(arguments: Vec<std::ffi::OsString>) -> u8 {
-    let matches = commands::Cli::command().get_matches_from(arguments);
+    let matches = commands::described().get_matches_from(arguments);
     let command = commands::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     CALL.get_or_init(|| advice::Call::of(&matches));
     let worker = std::thread::Builder::new().stack_size(STACK).spawn(move || command.run());

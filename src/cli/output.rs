@@ -19,7 +19,10 @@ pub(super) fn extension(path: &Path) -> String {
 impl Writing {
     /// The style of a page in this markup.
     pub(super) fn style(&self, markup: Markup) -> Result<Style> {
-        let style = Style { standalone: self.standalone, ..Style::new(markup).digits(self.digits.into()) };
+        let style = Style {
+            standalone: self.standalone || markup == Markup::Html,
+            ..Style::new(markup).digits(self.digits.into())
+        };
         let Some(text) = &self.width else { return Ok(style) };
         match amount("--width", text, &[("pt", 1.0), ("cm", 28.4528), ("mm", 2.84528), ("in", 72.27)])? {
             points @ 120.0..=2000.0 => Ok(style.width(points)),
@@ -29,13 +32,17 @@ impl Writing {
         }
     }
 
-    pub(super) fn format(&self) -> Result<Format> {
-        use FormatName::{C, Csv, Json, Latex, Markdown, Mathematica, Matlab, Sympy, Text};
+    /// The format that is named, or else that of the output's extension.
+    pub(super) fn format_name(&self) -> Option<FormatName> {
+        use FormatName::{C, Csv, Html, Json, Latex, Markdown, Mathematica, Matlab, Svg, Sympy};
         let endings = [
             ("tex", Latex),
             ("json", Json),
             ("csv", Csv),
             ("md", Markdown),
+            ("html", Html),
+            ("htm", Html),
+            ("svg", Svg),
             ("py", Sympy),
             ("wl", Mathematica),
             ("m", Matlab),
@@ -43,17 +50,21 @@ impl Writing {
         ];
         let by_ending =
             self.output.as_deref().and_then(|path| endings.into_iter().find(|(ending, _)| *ending == extension(path)));
-        let name = self
-            .format
-            .or(by_ending.map(|(_, name)| name))
-            .unwrap_or(if self.standalone && self.plot.is_none() { Latex } else { Text });
-        if self.standalone && name != Latex && self.plot.is_none() {
+        self.format.or(by_ending.map(|(_, name)| name))
+    }
+
+    pub(super) fn format(&self) -> Result<Format> {
+        use FormatName::{C, Csv, Html, Json, Latex, Markdown, Mathematica, Matlab, Svg, Sympy, Text};
+        let name = self.format_name().unwrap_or(if self.standalone && self.plot.is_none() { Latex } else { Text });
+        if self.standalone && name != Latex && name != Html && self.plot.is_none() {
             bail!("--standalone goes with --format latex");
         }
         Ok(match name {
-            Text => Format::Page(self.style(Markup::Text)?),
             Markdown => Format::Page(self.style(Markup::Markdown)?),
             Latex => Format::Page(self.style(Markup::Latex)?),
+            Html => Format::Page(self.style(Markup::Html)?),
+            Svg if self.format.is_some() => bail!("only `draw` writes svg; --plot FILE.svg plots a sweep"),
+            Text | Svg => Format::Page(self.style(Markup::Text)?),
             Json => Format::Json,
             Csv => Format::Csv,
             Sympy => Format::Code(Language::Sympy),

@@ -51,7 +51,7 @@ fn direct_quotient<S: Field>(cycle: &Generator<S>, rewards: [&[S]; 2], limits: &
 /// By an elimination in fractions, which gives up once they are long, or by determinants, whose work is known beforehand.
 fn closed_quotient(cycle: &Generator<Fraction>, rewards: [&[Fraction]; 2], limits: &Limits) -> Result<Fraction> {
     let in_fractions = || direct_quotient(cycle, rewards, limits);
-    let is_beyond = |error: &Error| error.is_limit() && !error.is_exhausted();
+    let is_beyond = |error: &Error| error.is_out_of_reach();
     match Determinants::new(cycle, rewards, limits) {
         Ok(planned) if planned.is_first() => {
             planned.quotient(limits).or_else(|error| if is_beyond(&error) { in_fractions() } else { Err(error) })

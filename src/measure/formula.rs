@@ -123,7 +123,7 @@ pub(crate) fn settle(system: &System, side: Side, form: Form, in_time: bool) -> 
     match system.factors_of(side, &inputs) {
         Ok(factors) => Ok(if keeps_shares || stays_factored(&factors) { Form::Factored } else { Form::Expanded }),
         // With a symbol for each event, few real trees can be expanded.
-        Err(error) if error.is_limit() && !error.is_exhausted() && system.is_tree() => Ok(Form::Nested),
+        Err(error) if error.is_out_of_reach() && system.is_tree() => Ok(Form::Nested),
         Err(error) => Err(offer_nested(error)),
     }
 }
@@ -131,6 +131,11 @@ pub(crate) fn settle(system: &System, side: Side, form: Form, in_time: bool) -> 
 /// R or Q in the symbols of the components, with the values of the options put in.
 pub(crate) fn formula(system: &System, side: Side, form: Form) -> Result<Formula> {
     in_symbols(system, side, form, false)
+}
+
+/// The same, in which each share of a common cause keeps its own symbol, so that its law can take the place of that.
+pub(crate) fn in_inputs(system: &System, side: Side, form: Form) -> Result<Formula> {
+    in_symbols(system, side, form, true)
 }
 
 /// The inputs' reliabilities. Where laws will take their places, the share of a common cause keeps its own symbol.
@@ -182,7 +187,7 @@ pub(crate) fn in_time(system: &System, side: Side, form: Form) -> Result<Formula
         return Ok(course.closed(this.limits()).map_err(offer_numbers)?.into());
     }
     let survivals = survivals(this)?;
-    Ok(in_symbols(this, side, form, true)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
+    Ok(in_inputs(this, side, form)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
 }
 
 /// The chance in time, if the system is one chain and that has repair.

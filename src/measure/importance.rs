@@ -108,8 +108,8 @@ const STEPS_FOR_A_NETWORK: usize = 20_000_000;
 const LARGE_NETWORK: usize = 300;
 
 /// Each component's chance as a program in the inputs, the system with an input for each
-/// component, and its cuts if they are within reach.
-fn by_component(system: &System) -> Result<(Program, Solution, Option<Family>)> {
+/// component, and its cuts if they are wanted and within reach.
+fn by_component(system: &System, with_cuts: bool) -> Result<(Program, Solution, Option<Family>)> {
     system.without_coverage("importance measures")?;
     let mut circuit = Circuit::new(system.problem.inputs.len());
     let chances = solver::chances(&system.problem.structure, &mut circuit, system.task(20.0))?;
@@ -119,7 +119,7 @@ fn by_component(system: &System) -> Result<(Program, Solution, Option<Family>)> 
     // Fussell–Vesely costs a pass over the cuts for each component, and their diagram is seldom smaller than the
     // circuit.
     let most = if system.is_tree() { 20 * STEPS_FOR_A_TREE } else { 200_000_000 };
-    let mut cuts = (system.problem.is_coherent && solution.circuit.len() * system.count() < most)
+    let mut cuts = (with_cuts && system.problem.is_coherent && solution.circuit.len() * system.count() < most)
         .then(|| sets::family(system.logic(), system.count(), Over::Cuts, system.limits()).ok())
         .flatten();
     match &mut cuts {
@@ -141,9 +141,10 @@ fn exact_slopes(system: &System, solution: &Solution, chances: &[Rational]) -> R
 
 /// Every component's importances, good to 12 digits. Where a symbol has no value they are
 /// closed forms, in the components' reliabilities. Where components are repaired, they are about
-/// the availability at `t`.
-pub(crate) fn importance(system: &System, values: &Values) -> Result<Figure<Vec<Importance>>> {
-    all_measures(system, values).map(|Figure { value, error }| Figure { value: defined(system, value), error })
+/// the availability at `t`. Fussell–Vesely is found only `with_cuts`.
+pub(crate) fn importance(system: &System, values: &Values, with_cuts: bool) -> Result<Figure<Vec<Importance>>> {
+    all_measures(system, values, with_cuts)
+        .map(|Figure { value, error }| Figure { value: defined(system, value), error })
 }
 
 /// Under negation, Birnbaum's is a difference of two chances, so the criticality that follows from it is none.
@@ -153,10 +154,10 @@ fn defined(system: &System, rows: Vec<Importance>) -> Vec<Importance> {
     rows.into_iter().map(own).collect()
 }
 
-fn all_measures(system: &System, values: &Values) -> Result<Figure<Vec<Importance>>> {
+fn all_measures(system: &System, values: &Values, with_cuts: bool) -> Result<Figure<Vec<Importance>>> {
     let (values, limits) = (system.bind(values)?, system.limits());
     let inputs = system.reliabilities(&system.problem.timeless(values.clone())?)?;
-    let (program, solution, mut cuts) = by_component(system)?;
+    let (program, solution, mut cuts) = by_component(system, with_cuts)?;
     if !values.has(crate::model::law::TIME) && inputs.iter().any(|input| !input.symbols().is_empty()) {
         let ring = &mut Sparse { budget: Sparse::BUDGET, limits };
         let chances = pairs(program.run(ring, &Sparse::leaves(&inputs)?, limits)?);
@@ -210,7 +211,7 @@ fn all_measures(system: &System, values: &Values) -> Result<Figure<Vec<Importanc
 /// Every component's importances as exact rationals.
 pub(crate) fn exact_importance(system: &System, values: &Values) -> Result<Vec<Importance>> {
     let inputs = evaluate::exact_inputs(system, &system.bind(values)?)?;
-    let (program, solution, mut cuts) = by_component(system)?;
+    let (program, solution, mut cuts) = by_component(system, true)?;
     let chances = pairs(program.exact(&inputs, system.limits())?);
     let ups: Vec<Rational> = chances.iter().map(|chance| chance.up.clone()).collect();
     let rows = exact_slopes(system, &solution, &ups)?.rows(EXACT, &system.components(), &chances, cuts.as_mut())?;

@@ -31,8 +31,9 @@ pub(crate) fn answer(
     system: &System,
     values: &Values,
     wanted: Wanted,
+    with_cuts: bool,
 ) -> Result<Answer<Figure<Vec<Importance>>, Vec<ProvenImportance>>> {
-    let exact = &|| importance::importance(system, values);
+    let exact = &|| importance::importance(system, values, with_cuts);
     if system.method() != Method::Frontier || system.bind(values).and_then(|values| system.inputs(&values)).is_err() {
         return exact().map(Answer::Exact);
     }

@@ -20,6 +20,7 @@ mod generation;
 pub(crate) mod importance;
 pub(crate) mod importance_bounds;
 mod integral;
+pub(crate) mod modular;
 pub(crate) mod mttf;
 pub(crate) mod mttf_bounds;
 pub(crate) mod mttf_nested;

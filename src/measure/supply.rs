@@ -59,7 +59,7 @@ pub(crate) struct ByNode {
 const ROUNDING: f64 = 1e-13;
 
 /// The nodes that are asked about, with their names. The system's wiring then has just one source.
-fn consumers(system: &System) -> Result<Vec<(NodeIndex, String)>> {
+pub(crate) fn consumers(system: &System) -> Result<Vec<(NodeIndex, String)>> {
     let (Some(network), Some(question)) = (system.model.network(), &system.problem.question) else {
         bail!("`{}` is no network, so it has no nodes that could be cut off", system.model.name);
     };

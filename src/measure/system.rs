@@ -289,6 +289,11 @@ impl<'m> System<'m> {
         })
     }
 
+    /// Refuses values that leave some input without a number.
+    pub(crate) fn check_numbers(&self, values: &Values) -> Result<()> {
+        self.inputs(&self.bind(values)?).map(drop)
+    }
+
     /// The system's chances with their errors.
     pub(super) fn rounded_chance(&self, inputs: &Inputs) -> Result<Chance<Rounded>> {
         self.chance(&inputs.chances)?.try_map(|side| Ok(inputs.result(side.defined()?, self.rounding())))

@@ -11,6 +11,7 @@ use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeReferences
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::network::{Link, Node};
+use super::position::Position;
 use super::suppliers::Suppliers;
 use super::{Diagram, Kind, Law, Life, Model, Needs, Network, Question};
 use crate::advice::Notes;
@@ -79,6 +80,8 @@ pub(crate) struct Draft {
     pub links: Vec<DraftLink>,
     /// More names for nodes.
     pub aliases: Vec<(String, usize)>,
+    /// The nodes that have a position. Of several for one node, the last holds.
+    pub positions: Vec<(usize, Position)>,
     /// By the nodes' places in this draft.
     pub suppliers: Suppliers,
     pub notes: Notes,
@@ -97,6 +100,11 @@ impl Draft {
         limits::check_size(Some(index.max(self.nodes.len()) as u64), "nodes or links")?;
         self.links.push(DraftLink { ends: [from, to], two_way, name: None, given: None });
         Ok(&mut self.links[index])
+    }
+
+    /// Whether at least half of the nodes have a position, which is enough to draw them by.
+    pub(crate) fn is_placed(&self) -> bool {
+        !self.positions.is_empty() && 2 * self.positions.iter().unique_by(|(node, _)| node).count() >= self.nodes.len()
     }
 
     /// A name for each node: its label, or `label#id` where that stands more than once.
@@ -180,6 +188,10 @@ impl Draft {
             .chain(self.aliases.iter().map(|(alias, index)| (alias, *index)))
             .filter(|&(alias, index)| *alias != names[index]);
         network.aliases = aliases.map(|(alias, index)| (alias.clone(), NodeIndex::new(rank[index]))).collect();
+        if self.is_placed() {
+            network.positions = vec![None; order.len()];
+            self.positions.iter().for_each(|&(node, position)| network.positions[rank[node]] = Some(position));
+        }
         *network.suppliers = self.suppliers.clone();
         for (_, nodes) in &mut network.suppliers.lists {
             *nodes = nodes.iter().map(|node| NodeIndex::new(rank[node.index()])).sorted().dedup().collect();

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::draft::{Draft, DraftLink, DraftNode, Given};
 use super::network::LAST;
+use super::position::{MOST_PLACED, Position};
 use super::{Component, Diagram, Kind, Model, Question};
 use crate::advice::{Setting, advice};
 use crate::algebra::Values;
@@ -217,6 +219,36 @@ impl Family {
         Ok(())
     }
 
+    /// Whether each node of a cell has a link to the next cell, so that its copies can be drawn in a lane of their own.
+    fn has_lanes(&self) -> bool {
+        let goes_on = |link: &FamilyLink| match link.ends {
+            [End::Here(node), End::Next(_)] | [End::Next(_), End::Here(node)] => Some(node),
+            _ => None,
+        };
+        self.links.iter().filter_map(goes_on).filter(|&node| self.nodes[node].0 == Part::Cell).unique().count()
+            == self.cell_size()[0]
+    }
+
+    /// The lanes of a strip are rows, with the hubs above them. Those of a ring are circles around the hubs.
+    fn position(&self, node: usize, cell: usize, cells: usize) -> Position {
+        let part = self.nodes[node].0;
+        let alike = |nodes: usize| self.nodes.values().take(nodes).filter(|(own, _)| *own == part).count() as f64;
+        let (rank, lanes, cells) = (alike(node), self.cell_size()[0] as f64, cells as f64);
+        let (aside, middle) = (rank - (alike(self.nodes.len()) - 1.0) / 2.0, (1.0 - lanes) / 2.0);
+        let inner = (cells / 6.0).max(1.0);
+        let (along, across) = match (part, self.is_ring) {
+            (Part::Cell, true) => return Position::on_circle(cell as f64 / cells, inner + rank),
+            (Part::Hubs, true) => return Position::new(0.6 * aside, 0.0),
+            (Part::First, true) => return Position::on_circle(rank / cells / 2.0, inner + lanes),
+            (Part::Last, true) => return Position::on_circle((-1.0 - rank / 2.0) / cells, inner + lanes),
+            (Part::Cell, false) => (cell as f64, -rank),
+            (Part::Hubs, false) => ((cells - 1.0) / 2.0 + aside, (cells / 4.0).max(1.0)),
+            (Part::First, false) => (-1.0, middle - aside),
+            (Part::Last, false) => (cells, middle - aside),
+        };
+        Position::new(along, across)
+    }
+
     /// The network of so many cells.
     pub(crate) fn member(&self, size: u64) -> Result<Model> {
         self.check_size(size)?;
@@ -248,6 +280,14 @@ impl Family {
             firsts.push(draft.nodes.len());
             let node = |cell| (name(role, *part, cell), DraftNode { label: None, given: given(own, cell) });
             draft.nodes.extend(copies(*part).map(node));
+        }
+        if draft.nodes.len() <= MOST_PLACED && self.has_lanes() {
+            for (node, (part, _)) in self.nodes.values().enumerate() {
+                let places = copies(*part)
+                    .enumerate()
+                    .map(|(copy, cell)| (firsts[node] + copy, self.position(node, cell, cells)));
+                draft.positions.extend(places);
+            }
         }
         for link in &self.links {
             for cell in copies(link.part) {

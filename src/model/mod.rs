@@ -12,6 +12,7 @@ mod kind;
 pub(crate) mod law;
 pub(crate) mod network;
 mod options;
+pub(crate) mod position;
 pub(crate) mod problem;
 pub(crate) mod sample;
 pub(crate) mod suppliers;
@@ -47,6 +48,10 @@ use crate::error::{Result, bail, shorten};
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) name: String,
+    /// The name without a file's folder and extension, so that it is the same on every machine.
+    pub(crate) title: String,
+    /// What its file says that it is.
+    pub(crate) description: Option<String>,
     pub(crate) classes: Vec<Class>,
     pub(crate) components: Vec<Component>,
     pub(crate) diagram: Diagram,
@@ -145,6 +150,8 @@ impl Model {
     pub(crate) fn empty(name: &str) -> Self {
         Self {
             name: name.to_owned(),
+            title: name.to_owned(),
+            description: None,
             classes: Vec::new(),
             components: Vec::new(),
             diagram: Diagram::Blocks(Blocks::default()),

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Kind;
+use super::position::Position;
 use super::suppliers::Suppliers;
 use crate::advice::{Setting, advice};
 use crate::error::{Error, Result, bail};
@@ -37,6 +38,8 @@ pub(crate) struct Network {
     pub outputs: Vec<NodeIndex>,
     /// Other names of nodes: labels that stand more than once, and the file's own identifiers.
     pub aliases: Vec<(String, NodeIndex)>,
+    /// One for each node, or none at all.
+    pub positions: Vec<Option<Position>>,
     pub suppliers: Box<Suppliers>,
     /// Where names begin with a number, and where they end in one: the greatest.
     pub last: [Option<usize>; 2],
@@ -138,6 +141,7 @@ impl Network {
             inputs: Vec::new(),
             outputs: Vec::new(),
             aliases: Vec::new(),
+            positions: Vec::new(),
             suppliers: Box::default(),
             last: [None; 2],
             question,
@@ -152,6 +156,10 @@ impl Network {
 
     pub(crate) fn has_ports(&self) -> bool {
         !self.inputs.is_empty() && !self.outputs.is_empty()
+    }
+
+    pub(crate) fn is_multistage(&self) -> bool {
+        self.has_ports() && self.is_directed()
     }
 
     /// The node of this name, or of this alias if only one has it.

@@ -9,12 +9,14 @@ use num_traits::Signed;
 
 use super::ReadOptions;
 use super::column::{self, Meaning, Role, Unit};
+use super::position::position;
 use super::text::cell::{check_error, folded, is_missing, with_point};
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part};
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::{Draft, DraftLink, Given};
+use crate::model::position::Position;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
@@ -29,6 +31,7 @@ struct Column {
     named: bool,
     used: bool,
     filled: bool,
+    gave_position: bool,
     /// Whether some value is no number above 0 and up to 1.
     has_other_values: bool,
     /// Under a header that says percent: whether the numbers so far are fractions all the same.
@@ -47,6 +50,7 @@ pub(super) struct Attributes<'a> {
     of_graph: BTreeSet<String>,
     /// The class that each symbol stands for, as it was written.
     classes: BTreeMap<String, String>,
+    positions: Vec<(usize, Position)>,
 }
 
 /// A filled cell, with the index and the meaning of its column.
@@ -68,6 +72,7 @@ impl<'a> Attributes<'a> {
             links_without_value: 0,
             of_graph: BTreeSet::new(),
             classes: BTreeMap::new(),
+            positions: Vec::new(),
         }
     }
 
@@ -241,11 +246,20 @@ impl<'a> Attributes<'a> {
         Ok(())
     }
 
+    /// `node` is its place in the draft.
     pub(super) fn node(
         &mut self,
+        node: usize,
         pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Option<Box<Given>>> {
-        Ok(self.given(Owner::Node, &borrowed(&Vec::from_iter(pairs)))?.0)
+        let pairs = Vec::from_iter(pairs);
+        let pairs = borrowed(&pairs);
+        let (given, _) = self.given(Owner::Node, &pairs)?;
+        if let Some((position, keys)) = position(&pairs) {
+            self.positions.push((node, position));
+            keys.into_iter().for_each(|key| self.columns[Owner::Node as usize][key].gave_position = true);
+        }
+        Ok(given)
     }
 
     /// Notes an attribute of the graph as a whole.
@@ -256,7 +270,10 @@ impl<'a> Attributes<'a> {
     }
 
     /// Says what was used and what was not. `word` is what the format calls an attribute.
-    pub(super) fn finish(self, mut draft: Draft, word: &str) -> Result<Draft> {
+    pub(super) fn finish(mut self, mut draft: Draft, word: &str) -> Result<Draft> {
+        draft.positions.append(&mut self.positions);
+        let is_placed = draft.is_placed();
+        self.columns[Owner::Node as usize].values_mut().for_each(|own| own.used |= is_placed && own.gave_position);
         let all = || self.columns.iter().flatten();
         if let Some((name, _)) =
             self.asked().find(|(name, _)| !all().any(|(key, column)| column.named && folded(key) == folded(name)))

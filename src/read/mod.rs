@@ -11,6 +11,7 @@ mod list;
 mod model_file;
 mod open_psa;
 mod options;
+mod position;
 mod slips;
 mod table;
 mod text;
@@ -18,6 +19,7 @@ mod utility;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use formats::Reader;
 pub use options::{FileFormat, ReadOptions};
@@ -25,8 +27,8 @@ use text::decode;
 
 use crate::error::{Error, Result, bail};
 use crate::limits;
-use crate::model::Model;
 use crate::model::draft::Draft;
+use crate::model::{Diagram, Model};
 
 /// A decoded file, for a reader that needs more than its text.
 struct File<'a> {
@@ -105,7 +107,22 @@ fn read_workbook(_: &[u8], _: &ReadOptions) -> Result<Draft> {
         .advise("save the table as CSV, or turn the feature on"))
 }
 
+/// A file's name without its folders, in the spelling of any system, and without its extension.
+fn title(name: &str) -> String {
+    let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    file.rsplit_once('.').map(|(stem, _)| stem).filter(|stem| !stem.is_empty()).unwrap_or(file).to_owned()
+}
+
 fn parse(bytes: &[u8], name: &str, options: &ReadOptions, origin: &Origin) -> Result<Model> {
+    let mut model = Model { title: title(name), ..parse_contents(bytes, name, options, origin)? };
+    // Each member of a family is made from that family's own model.
+    if let Diagram::Family(family) = &mut model.diagram {
+        Arc::make_mut(family).base.title.clone_from(&model.title);
+    }
+    Ok(model)
+}
+
+fn parse_contents(bytes: &[u8], name: &str, options: &ReadOptions, origin: &Origin) -> Result<Model> {
     let finish = |draft: Draft| directed_as_asked(draft, options).finish(name);
     let in_binary = |error: Error| error.in_file(name, "");
     if options.format == Some(FileFormat::Xlsx) || is_workbook(bytes) {

@@ -33,6 +33,8 @@ pub(crate) enum Datum {
     Asymptotic(Formula),
     /// For C and MATLAB only.
     Routine(Box<Routine>),
+    /// Components by their names, for a table on a page only.
+    Set(Vec<String>),
     List(Vec<Datum>),
     Record(Vec<(String, Datum)>),
 }
@@ -164,6 +166,11 @@ impl Datum {
         }
     }
 
+    /// Whether it is no number and no formula, so that its column starts at the left.
+    pub(super) fn is_words(&self) -> bool {
+        matches!(self, Self::Text(_) | Self::Set(_) | Self::List(_) | Self::Missing)
+    }
+
     /// Whether it may differ from what is printed with so many digits.
     pub(crate) fn is_rounded(&self, digits: usize) -> bool {
         match self {
@@ -203,6 +210,7 @@ impl Datum {
                     format!("{} where {}", formula.body, parts.join("; "))
                 }
             }
+            Self::Set(names) => format!("{{{}}}", names.join(", ")).replace(char::is_control, " "),
             Self::List(items) => items.iter().map(|item| item.text(digits)).join(", "),
             Self::Record(fields) => {
                 fields.iter().map(|(key, value)| format!("{key}={}", value.text(digits))).join(", ")

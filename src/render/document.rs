@@ -1,10 +1,10 @@
 //! Pages for people: headings, prose, formulas, tables and pictures.
 
 use super::datum::{Datum, Entry};
-use super::layout::Drawing;
+use super::notation::{Line, Notation};
+use super::picture::Drawing;
 use super::plot::Plot;
 use super::products::Equation;
-use crate::algebra::Expr;
 use crate::measure::sets::DisjointProduct;
 use crate::solve::sets::Over;
 
@@ -40,15 +40,17 @@ impl Table {
 #[derive(Clone, Debug)]
 pub(crate) enum Span {
     Text(String),
-    Math(Expr),
-    /// Notation that is no expression: as text, and as LaTeX.
-    Notation(&'static str, &'static str),
+    /// The title of a book or a journal.
+    Italic(String),
+    Math(Notation),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
     Title(String),
     Heading(String),
+    /// The heading of a short part. In print it stands at the start of the paragraph that follows.
+    Topic(&'static str),
     Paragraph(Vec<Span>),
     Bullets(Vec<Vec<Span>>),
     /// A label and the values that it equals, in turn.
@@ -57,11 +59,22 @@ pub(crate) enum Block {
     /// A label and the products that it is the sum of, and whether some are left out.
     Sum(String, Over, Vec<DisjointProduct>, bool),
     Equations(Over, Vec<Equation>),
-    Drawing(Drawing),
+    Display(Vec<Line>),
+    /// A file's text, line by line.
+    Listing(String),
+    Figure(Box<Figure>),
     Plot(Plot),
 }
 
-/// A page to be rendered as text, Markdown or LaTeX. All text given to it stays text.
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    pub drawing: Drawing,
+    pub caption: String,
+    /// What text and Markdown say in the place of the picture.
+    pub in_words: Vec<Block>,
+}
+
+/// A page to be rendered as text, Markdown, LaTeX or HTML. All text given to it stays text.
 ///
 /// ```
 /// use symrel::{Document, Markup, Style};
@@ -84,6 +97,10 @@ impl Document {
     pub(crate) fn add(&mut self, block: Block) -> &mut Self {
         self.blocks.push(block);
         self
+    }
+
+    pub(crate) fn drawings(&self) -> impl Iterator<Item = &Drawing> {
+        self.blocks.iter().filter_map(|block| if let Block::Figure(own) = block { Some(&own.drawing) } else { None })
     }
 
     /// Adds a title.
@@ -111,7 +128,7 @@ impl Document {
         self.add(Block::Table(table))
     }
 
-    /// Adds a plot. Only LaTeX shows it.
+    /// Adds a plot. Only LaTeX and HTML show it.
     pub fn plot(&mut self, plot: Plot) -> &mut Self {
         self.add(Block::Plot(plot))
     }

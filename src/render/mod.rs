@@ -1,23 +1,26 @@
-//! One report or document as text, Markdown, LaTeX, JSON, CSV, code or a plot.
+//! One report or document as text, Markdown, LaTeX, HTML, JSON, CSV, code or a picture.
 
 pub(crate) mod code;
 mod data;
 pub(crate) mod datum;
 pub(crate) mod document;
 mod graph_file;
+mod html;
 mod latex;
-pub(crate) mod layout;
+pub(crate) mod math;
 pub(crate) mod model_file;
+pub(crate) mod notation;
 mod open_psa;
 mod output;
 mod page;
+pub(crate) mod picture;
 mod plain;
 pub(crate) mod plot;
 pub(crate) mod products;
 pub(crate) mod rows;
 mod sink;
 pub(crate) mod style;
-#[cfg(feature = "svg")]
 pub(crate) mod svg;
+mod tex;
 pub(crate) mod tree_file;
 mod xml;

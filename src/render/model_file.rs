@@ -113,7 +113,8 @@ fn chain_table(chain: &Chain, prefix: &str) -> String {
 impl Model {
     /// The model as a model file, which reads back to the same results.
     pub fn to_toml(&self) -> String {
-        format!("version = {FORMAT_VERSION}\ndescription = {}\n{}", quoted(&self.name), self.tables(""))
+        let description = quoted(self.description.as_ref().unwrap_or(&self.title));
+        format!("version = {FORMAT_VERSION}\ndescription = {description}\n{}", self.tables(""))
     }
 
     /// A class's symbol. One that is only a number gets a name.
@@ -342,9 +343,13 @@ impl Model {
         for node in graph.node_indices() {
             let usual =
                 ports.get(&node).copied().unwrap_or(if network.has_ports() { Kind::Switch } else { Kind::Node });
+            let position = network.positions.get(node.index()).copied().flatten().map_or(String::new(), |own| {
+                let [x, y] = if own.is_geographic { ["longitude", "latitude"] } else { ["x", "y"] };
+                format!(", {x} = {:?}, {y} = {:?}", own.x, own.y)
+            });
             let _ = writeln!(
                 text,
-                "  {{ name = {}{} }},",
+                "  {{ name = {}{}{position} }},",
                 quoted(&graph[node].name),
                 fields(&graph[node].needs, Some(&graph[node].name), usual)
             );

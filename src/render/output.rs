@@ -6,15 +6,18 @@ use itertools::Itertools;
 
 use super::datum::Datum;
 use super::document::{Block, Document, Table};
+use super::math::expression::expression;
+use super::notation::{Notation, Term};
+use super::plot::Plot;
 use super::rows::{Cell, Items, Listing, Role, Row, Rows, Weights};
 use super::sink::put;
 use super::style::{Format, Markup, Style};
-use super::{code, data, latex, plain, products};
+use super::{code, data, html, latex, page, plain, products};
 use crate::error::Result;
 use crate::measure::sets::DisjointProduct;
 
 impl Rows {
-    pub(crate) fn write(self, format: Format, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write(self, format: Format, plots: &[Plot], out: &mut dyn Write) -> Result<()> {
         for cell in self.rows.iter().flat_map(|row| &row.cells) {
             if let Datum::Number(real, ..) | Datum::Bound(real) = cell.datum {
                 real.defined().map_err(|error| error.within(&cell.label))?;
@@ -24,7 +27,12 @@ impl Rows {
             Format::Json => data::json(self, out),
             Format::Csv => data::csv(self, out),
             Format::Code(language) => put(out, &code::program(&self, language)?),
-            Format::Page(style) => self.page(&style, out),
+            Format::Page(style) => {
+                put(out, &page::opening(self.rows.iter().map(|row| &row.preface), &style))?;
+                self.page(&style, out)?;
+                let plots = plots.iter().filter(|_| style.markup == Markup::Html).cloned().map(Block::Plot);
+                put(out, &(Document { blocks: plots.collect() }.fragment(&style) + page::closing(&style)))
+            }
         }
     }
 
@@ -32,8 +40,8 @@ impl Rows {
     fn table(&self, style: &Style) -> Option<Table> {
         let long = |cell: &Cell| match &cell.datum {
             Datum::Formula(formula) if formula.with_page_names().is_some() => true,
-            Datum::Formula(formula) if style.markup == Markup::Latex => {
-                !formula.parts.is_empty() || latex::width(&formula.body) > 0.75 * style.width
+            Datum::Formula(formula) if matches!(style.markup, Markup::Latex | Markup::Html) => {
+                !formula.parts.is_empty() || expression(&formula.body, false).width > 0.75 * style.width
             }
             Datum::Formula(formula) if !formula.parts.is_empty() => true,
             other => {
@@ -93,11 +101,7 @@ impl Rows {
                     summaries.rows.into_iter().flat_map(|row| row.cells).filter(|cell| cell.role == Role::Result);
                 page.blocks.extend(results.map(|cell| Block::Result(cell.label, vec![cell.datum])));
             }
-            return put(out, &page.render(style));
-        }
-        let is_latex = style.markup == Markup::Latex;
-        if is_latex {
-            put(out, &latex::opening(style, self.rows.iter().any(|row| row.preface.has_pictures())))?;
+            return put(out, &page.fragment(style));
         }
         let varying: Vec<String> = self.varying().into_iter().map(|context| context.key.clone()).collect();
         for (index, row) in self.rows.into_iter().enumerate() {
@@ -126,7 +130,7 @@ impl Rows {
                 list(listing, style, out)?;
             }
         }
-        put(out, if is_latex { latex::closing(style) } else { "" })
+        Ok(())
     }
 }
 
@@ -135,7 +139,7 @@ fn ranking(cuts: impl Iterator<Item = Vec<String>>, weights: &Weights) -> Table 
     let mut table = Table::new(["minimal cut", "probability", "share of Q"]);
     for cut in cuts {
         let [probability, share] = weights.data(weights.probability(&cut));
-        table.rows.push(vec![format!("{{{}}}", cut.join(", ")).into(), probability, share]);
+        table.rows.push(vec![Datum::Set(cut), probability, share]);
     }
     table
 }
@@ -169,12 +173,13 @@ fn list(Listing { over, sum, items, weights }: Listing, style: &Style, out: &mut
                 .add(Block::Sum(if batch == 0 { sum } else { "" }.to_owned(), over, some, false))
                 .fragment(style),
             (None, markup) => some
-                .iter()
-                .map(|set| format!("{{{}}}", set.all.join(", ")))
+                .into_iter()
+                .map(|set| Notation::from(Term::Set(set.all)))
                 .map(|set| match markup {
-                    Markup::Latex => latex::line(&set),
-                    Markup::Markdown => format!("- {}\n", plain::escape(&set)),
-                    Markup::Text => set + "\n",
+                    Markup::Latex => latex::line(&set, style),
+                    Markup::Html => html::line(&set, style),
+                    Markup::Markdown => format!("- {}\n", plain::escape(&set.to_string())),
+                    Markup::Text => format!("{set}\n"),
                 })
                 .collect(),
         };

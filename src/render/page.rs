@@ -2,29 +2,40 @@
 
 use super::document::{Block, Document};
 use super::style::{Markup, Style};
-use super::{latex, plain};
+use super::{html, latex, plain};
 
 impl Document {
     /// The page. The same page and style always give the same bytes.
     pub fn render(&self, style: &Style) -> String {
-        match style.markup {
-            Markup::Latex => {
-                [latex::opening(style, self.has_pictures()), self.fragment(style), latex::closing(style).to_owned()]
-                    .concat()
-            }
-            _ => self.fragment(style),
-        }
-    }
-
-    pub(super) fn has_pictures(&self) -> bool {
-        self.blocks.iter().any(|block| matches!(block, Block::Drawing(_) | Block::Plot(_)))
+        opening([self], style) + &self.fragment(style) + closing(style)
     }
 
     pub(super) fn fragment(&self, style: &Style) -> String {
-        if style.markup == Markup::Latex {
-            latex::blocks(&self.blocks, style)
-        } else {
-            plain::blocks(&self.blocks, style)
+        match style.markup {
+            Markup::Latex => latex::blocks(&self.blocks, style),
+            Markup::Html => html::blocks(&self.blocks, style),
+            Markup::Text | Markup::Markdown => plain::blocks(&self.blocks, style),
         }
+    }
+}
+
+/// What comes before the fragments of these pages.
+pub(super) fn opening<'a>(pages: impl IntoIterator<Item = &'a Document>, style: &Style) -> String {
+    let mut blocks = pages.into_iter().flat_map(|page| &page.blocks);
+    match style.markup {
+        Markup::Latex => latex::opening(style, blocks.any(|block| matches!(block, Block::Figure(_) | Block::Plot(_)))),
+        Markup::Html => {
+            let title = blocks.find_map(|block| if let Block::Title(title) = block { Some(&**title) } else { None });
+            html::opening(style, title)
+        }
+        Markup::Text | Markup::Markdown => String::new(),
+    }
+}
+
+pub(super) fn closing(style: &Style) -> &'static str {
+    match style.markup {
+        Markup::Latex => latex::closing(style),
+        Markup::Html => html::closing(style),
+        Markup::Text | Markup::Markdown => "",
     }
 }

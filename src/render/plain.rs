@@ -5,12 +5,17 @@ use unicode_width::UnicodeWidthStr;
 use super::datum::{Datum, is_math};
 use super::document::{Block, Span, Table};
 use super::latex;
+use super::math::display;
+use super::notation::Line;
 use super::products::{self, Equation};
 use super::style::{Markup, Style};
 use crate::solve::sets::Over;
 
 /// Columns that prose is wrapped to.
 const LINE: usize = 96;
+
+/// Stands for a space at which no line is broken. No text holds it, since control characters become spaces.
+const KEPT: &str = "\u{1}";
 
 /// Text that Markdown leaves as it is.
 pub(super) fn escape(text: &str) -> String {
@@ -23,13 +28,13 @@ pub(super) fn escape(text: &str) -> String {
 
 fn wrapped(text: &str, indent: &str) -> String {
     let mut lines = vec![String::new()];
-    for word in text.split(' ') {
+    for word in text.split(' ').map(|word| word.replace(KEPT, " ")) {
         let last = lines.len() - 1;
         if lines[last].width() + word.width() >= LINE && !lines[last].is_empty() {
-            lines.push(word.to_owned());
+            lines.push(word);
         } else {
             let space = if lines[last].is_empty() { "" } else { " " };
-            lines[last].extend([space, word]);
+            lines[last].extend([space, &word]);
         }
     }
     lines.join(&format!("\n{indent}")) + "\n"
@@ -45,7 +50,7 @@ pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
     let mut page = String::new();
     for (index, block) in blocks.iter().enumerate() {
         let text = writer.block(block);
-        let close = index > 0 && matches!((&blocks[index - 1], block), (Block::Result(..), Block::Result(..)));
+        let close = index > 0 && [&blocks[index - 1], block].iter().all(|own| matches!(own, Block::Result(..)));
         if !page.is_empty() && !text.is_empty() && (writer.markdown || !close) {
             page.push('\n');
         }
@@ -62,10 +67,11 @@ impl Writer<'_> {
     fn spans(&self, spans: &[Span]) -> String {
         let span = |span: &Span| match span {
             Span::Text(text) => self.words(text),
-            Span::Notation(_, tex) if self.markdown => format!("${tex}$"),
-            Span::Notation(text, _) => (*text).to_owned(),
-            Span::Math(expr) if self.markdown => format!("${}$", expr.latex()),
-            Span::Math(expr) => expr.to_string(),
+            Span::Italic(text) if self.markdown => format!("*{}*", escape(text)),
+            Span::Italic(text) => self.words(text),
+            Span::Math(notation) if self.markdown => format!("${}$", display::whole(notation).tex()),
+            // A space that cannot break keeps a formula on one line.
+            Span::Math(notation) => self.words(&notation.to_string()).replace(' ', KEPT),
         };
         spans.iter().map(span).collect()
     }
@@ -80,6 +86,7 @@ impl Writer<'_> {
                     format!("{}\n{}\n", self.words(text), rule.repeat(text.width().min(LINE)))
                 }
             }
+            Block::Topic(text) => self.block(&Block::Heading((*text).to_owned())),
             Block::Paragraph(spans) if self.markdown => self.spans(spans) + "\n",
             Block::Paragraph(spans) => wrapped(&self.spans(spans), ""),
             Block::Bullets(items) => items
@@ -92,11 +99,16 @@ impl Writer<'_> {
                 })
                 .collect(),
             Block::Table(table) => self.table(table),
-            Block::Drawing(_) | Block::Plot(_) => String::new(),
+            Block::Figure(figure) => blocks(&figure.in_words, self.style),
+            Block::Plot(_) => String::new(),
+            Block::Listing(text) => text.lines().map(|line| format!("    {line}\n")).collect(),
             _ if self.markdown
-                && let Some(lines) = latex::display(block, &self.style.width(450.0)) =>
+                && let Some(lines) = display::lines(block, &self.style.width(Style::SCREEN)) =>
             {
-                format!("$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$\n", lines.join(" \\\\\n"))
+                format!("$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$\n", latex::alignment(&lines))
+            }
+            Block::Display(lines) => {
+                lines.iter().map(|Line { left, right }| self.words(&format!("{left} = {right}")) + "\n").collect()
             }
             Block::Result(label, values) => self.result(label, values),
             Block::Sum(label, over, terms, cut) => {

@@ -6,6 +6,9 @@ use crate::algebra::Real;
 pub(super) const COLOURS: [(u8, u8, u8); 7] =
     [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233), (0, 0, 0)];
 
+/// A curve with fewer points has a mark at each.
+pub(super) const MARKED: usize = 15;
+
 /// Named curves over labelled axes.
 #[derive(Clone, Debug, Default)]
 #[must_use]

@@ -139,15 +139,24 @@ pub(crate) struct Equation {
     pub identity: Option<usize>,
 }
 
-/// The identities in the order of Chuang and Kuo's paper, as text and as LaTeX.
-pub(crate) const IDENTITIES: [(&str, &str); 6] = [
-    ("X·~X = 0", r"X\,\overline{X} = 0"),
-    ("X·~(XY) = X·~Y", r"X\,\overline{XY} = X\,\overline{Y}"),
-    ("X·~Y stays as it is", r"X\,\overline{Y} \text{ stays as it is}"),
-    ("~(XY)·~X = ~X", r"\overline{XY}\,\overline{X} = \overline{X}"),
-    ("~X·~(XY) = ~X", r"\overline{X}\,\overline{XY} = \overline{X}"),
-    ("~(XY)·~(XZ) = ~X + X·~Y·~Z", r"\overline{XY}\,\overline{XZ} = \overline{X} + X\,\overline{Y}\,\overline{Z}"),
-];
+/// The identities in the order of Chuang and Kuo's paper, over the products X, Y and Z.
+pub(crate) fn identities() -> [Equation; 6] {
+    let names = |letters: &str| Vec::from_iter(letters.chars().map(String::from));
+    let product = |all, not_all: &[&str]| DisjointProduct {
+        all: names(all),
+        not_all: not_all.iter().map(|own| names(own)).collect(),
+    };
+    let sides = [
+        (product("X", &["X"]), vec![product("0", &[])]),
+        (product("X", &["XY"]), vec![product("X", &["Y"])]),
+        (product("X", &["Y"]), vec![product("X", &["Y"])]),
+        (product("", &["XY", "X"]), vec![product("", &["X"])]),
+        (product("", &["X", "XY"]), vec![product("", &["X"])]),
+        (product("", &["XY", "XZ"]), vec![product("", &["X"]), product("X", &["Y", "Z"])]),
+    ];
+    let mut numbers = 1..;
+    sides.map(|(left, right)| Equation { left, right, identity: numbers.next() })
+}
 
 /// The multiplications of one event, and last the product with what it comes to.
 pub(crate) fn equations(event: &Event, name: &impl Fn(Vec<usize>) -> Vec<String>) -> Vec<Equation> {

@@ -11,6 +11,8 @@ pub enum Markup {
     Markdown,
     /// LaTeX. A fragment needs amsmath, booktabs and graphicx, and tikz and pgfplots for pictures.
     Latex,
+    /// HTML, with formulas in MathML and pictures in SVG. It has no script, and loads nothing from elsewhere.
+    Html,
 }
 
 /// How a [`Document`](crate::Document) is rendered.
@@ -27,17 +29,21 @@ impl Style {
     /// The most digits that a rounded result is good to.
     pub(crate) const DIGITS: usize = crate::algebra::number::accuracy::DIGITS;
 
-    /// A fragment for the 345 pt column of a plain LaTeX article, with 12 digits.
+    /// The points of a line in a browser.
+    pub(super) const SCREEN: f64 = 450.0;
+
+    /// A fragment with 12 digits. It is for the 345 pt column of a plain LaTeX article, or in HTML for 450 pt.
     pub fn new(markup: Markup) -> Self {
-        Self { markup, standalone: false, width: 345.0, digits: Self::DIGITS }
+        let width = if markup == Markup::Html { Self::SCREEN } else { 345.0 };
+        Self { markup, standalone: false, width, digits: Self::DIGITS }
     }
 
-    /// A whole LaTeX document, which pdflatex compiles as it is.
+    /// A whole document: LaTeX that pdflatex compiles as it is, or a whole page of HTML.
     pub fn standalone(self) -> Self {
         Self { standalone: true, ..self }
     }
 
-    /// Breaks LaTeX formulas to a column of this many points, from 120 to 2000, in 10 pt type.
+    /// Breaks formulas and fits pictures to a column of this many points, from 120 to 2000, in 10 pt type.
     pub fn width(self, points: f64) -> Self {
         Self { width: if points.is_nan() { self.width } else { points.clamp(120.0, 2000.0) }, ..self }
     }
@@ -66,7 +72,7 @@ pub enum Language {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Format {
-    /// A page for people, in text, Markdown or LaTeX.
+    /// A page for people, in text, Markdown, LaTeX or HTML.
     Page(Style),
     /// JSON, whose rows have the most keys.
     Json,

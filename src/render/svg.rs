@@ -1,141 +1,130 @@
-//! Plots as SVG.
+//! Pictures as SVG.
 
-use plotters::prelude::{
-    ChartBuilder, Color, IntoDrawingArea, LineSeries, PathElement, RGBColor, SVGBackend, SeriesLabelPosition, WHITE,
-};
+use std::fmt::Write;
 
-use super::plot::{COLOURS, Plot};
+use itertools::Itertools;
+
+use super::picture::canvas::{Align, Colour, Mark, Pen, Picture, Shape, Step, Text};
+use super::picture::geometry::{Point, Rect};
+use super::picture::label::{Level, Run};
+use super::plot::Plot;
 use super::xml;
-use crate::algebra::Real;
-use crate::error::{Error, Result};
+use crate::error::Result;
+
+/// None of these is wider than Computer Modern, for which labels are given their room.
+const FONTS: &str = "'Latin Modern Roman', 'Times New Roman', 'Liberation Serif', Times, serif";
+const MARGIN: f64 = 3.0;
+
+/// To a hundredth of a point, which no print shows.
+pub(super) fn number(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0 + 0.0
+}
+
+fn point(point: Point) -> String {
+    format!("{},{}", number(point.x), number(point.y))
+}
+
+fn colour(Colour(red, green, blue): Colour) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn mark(out: &mut String, Mark { shape, pen, fill, tip }: &Mark) {
+    let corner = |step: &Step| if let Step::Line(to) = step { Some(point(*to)) } else { None };
+    let step = |step: &Step| match *step {
+        Step::Line(to) => format!("L{}", point(to)),
+        Step::Curve(first, second, to) => format!("C{} {} {}", point(first), point(second), point(to)),
+    };
+    let (name, place) = match shape {
+        Shape::Circle(Point { x, y }, radius) => {
+            ("circle", format!("cx=\"{}\" cy=\"{}\" r=\"{}\"", number(*x), number(*y), number(*radius)))
+        }
+        Shape::Path { start, steps, is_closed } => match steps.iter().map(corner).collect::<Option<Vec<_>>>() {
+            Some(corners) => (
+                if *is_closed { "polygon" } else { "polyline" },
+                format!("points=\"{} {}\"", point(*start), corners.join(" ")),
+            ),
+            None => {
+                let (steps, end) = (steps.iter().map(step).join(""), if *is_closed { "Z" } else { "" });
+                ("path", format!("d=\"M{}{steps}{end}\"", point(*start)))
+            }
+        },
+    };
+    let _ = write!(out, "<{name} {place}");
+    out.extend(fill.map(|fill| format!(" fill=\"{}\"", colour(fill))));
+    if let Some(Pen { colour: own, width, dashes }) = pen {
+        let _ = write!(out, " stroke=\"{}\" stroke-width=\"{}\"", colour(*own), number(*width));
+        out.extend((!dashes.is_empty()).then(|| format!(" stroke-dasharray=\"{}\"", dashes.iter().join(" "))));
+    }
+    let _ = match tip {
+        Some(tip) => writeln!(out, "><title>{}</title></{name}>", xml::text(tip)),
+        None => writeln!(out, "/>"),
+    };
+}
+
+fn text(out: &mut String, text: &Text) {
+    let (Point { x, y }, size) = (text.baseline(), text.label.size);
+    let _ = write!(
+        out,
+        "<text x=\"{}\" y=\"{}\" font-size=\"{size}\" fill=\"{}\"",
+        number(x),
+        number(y),
+        colour(text.colour)
+    );
+    out.push_str(match text.align {
+        Align::Left => "",
+        Align::Centre | Align::Upward => " text-anchor=\"middle\"",
+        Align::Right => " text-anchor=\"end\"",
+    });
+    if text.align == Align::Upward {
+        let _ = write!(out, " transform=\"rotate(-90 {} {})\"", number(x), number(y));
+    }
+    out.push('>');
+    let mut height = 0.0;
+    for Run { text, is_italic, level } in text.label.runs() {
+        let mut attributes = String::from(if is_italic { " font-style=\"italic\"" } else { "" });
+        let rise = level.rise() * size - std::mem::replace(&mut height, level.rise() * size);
+        attributes.extend((rise != 0.0).then(|| format!(" dy=\"{}\"", number(-rise))));
+        attributes.extend((level != Level::Base).then(|| format!(" font-size=\"{}\"", number(level.size() * size))));
+        let _ = match attributes.is_empty() {
+            true => write!(out, "{}", xml::text(&text)),
+            false => write!(out, "<tspan{attributes}>{}</tspan>", xml::text(&text)),
+        };
+    }
+    out.push_str("</text>\n");
+}
+
+/// `size` gives the attributes that say how large the picture's box is shown.
+fn image(picture: &Picture, size: impl Fn(Point) -> String) -> String {
+    let bounds @ Rect { low, .. } = picture.bounds().widened(MARGIN);
+    let [x, y, width, height] = [low.x, low.y, bounds.size().x, bounds.size().y].map(number);
+    let mut out = format!(
+        "<svg {} viewBox=\"{x} {y} {width} {height}\" font-family=\"{FONTS}\" fill=\"none\" stroke-linecap=\"round\" \
+         stroke-linejoin=\"round\">\n<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n",
+        size(Point::new(width, height))
+    );
+    picture.marks.iter().for_each(|own| mark(&mut out, own));
+    picture.texts.iter().for_each(|own| text(&mut out, own));
+    out + "</svg>\n"
+}
+
+/// A file, at the size at which the picture is printed.
+pub(crate) fn file(picture: &Picture) -> String {
+    image(picture, |size| {
+        format!("xmlns=\"http://www.w3.org/2000/svg\" width=\"{}pt\" height=\"{}pt\"", size.x, size.y)
+    })
+}
+
+/// For a page of HTML, where it grows with the type.
+pub(super) fn inline(picture: &Picture) -> String {
+    image(picture, |size| format!("role=\"img\" style=\"width: {}em\"", number(size.x / 9.0)))
+}
 
 impl Plot {
     /// An SVG image.
     ///
     /// # Errors
-    /// If the plot cannot be laid out.
+    /// None today.
     pub fn svg(&self) -> Result<String> {
-        svg(std::slice::from_ref(self))
+        Ok(file(&self.picture()))
     }
-
-    /// Where a point lies: on a logarithmic axis, at its logarithm.
-    fn position(&self, point: &[Real; 2]) -> (f64, f64) {
-        let [x, y] = [0, 1].map(|axis| {
-            if self.logarithmic[axis] { point[axis].log10() } else { point[axis].to_f64().clamp(-1e300, 1e300) }
-        });
-        (x, y)
-    }
-
-    fn range(&self, axis: usize) -> std::ops::Range<f64> {
-        let all: Vec<f64> = self
-            .visible()
-            .flat_map(|(_, points)| points)
-            .map(|point| <[f64; 2]>::from(self.position(&point))[axis])
-            .collect();
-        let (low, high) =
-            (all.iter().copied().reduce(f64::min).unwrap_or(0.0), all.iter().copied().reduce(f64::max).unwrap_or(1.0));
-        match high - low {
-            _ if self.logarithmic[axis] => low.floor()..high.ceil().max(low.floor() + 1.0),
-            span if span <= 1e-9 * high.abs().max(1e-290) => {
-                low - 0.05 * low.abs().max(1.0)..high + 0.05 * high.abs().max(1.0)
-            }
-            span if axis == 1 => {
-                if low >= 0.0 {
-                    (low - 0.04 * span).max(0.0)..high + 0.04 * span
-                } else {
-                    low - 0.04 * span..high + 0.04 * span
-                }
-            }
-            _ => low..high,
-        }
-    }
-
-    /// The corner with the fewest points near it: whether it is on the right, and at the top.
-    fn free_corner(&self) -> (bool, bool) {
-        let (x, y) = (self.range(0), self.range(1));
-        let near = |value: f64, range: &std::ops::Range<f64>, far: bool| {
-            ((value - range.start) / (range.end - range.start) - f64::from(far)).abs() < 0.4
-        };
-        let crowd = |&(right, top): &(bool, bool)| {
-            self.visible()
-                .flat_map(|(_, points)| points)
-                .filter(|point| near(self.position(point).0, &x, right) && near(self.position(point).1, &y, top))
-                .count()
-        };
-        [(true, true), (false, false), (true, false), (false, true)].into_iter().min_by_key(crowd).unwrap_or_default()
-    }
-}
-
-/// Plots, one above the other.
-pub(crate) fn svg(plots: &[Plot]) -> Result<String> {
-    let failed = |error: &dyn std::fmt::Display| Error::input(format!("cannot draw the plot: {error}"));
-    let clean = |text: &str| text.replace(|c: char| c.is_control() || !xml::allows(c), " ");
-    let mut image = String::new();
-    {
-        let page = SVGBackend::with_string(&mut image, (720, 400 * plots.len().max(1) as u32)).into_drawing_area();
-        page.fill(&WHITE).map_err(|error| failed(&error))?;
-        for (plot, area) in plots.iter().zip(page.split_evenly((plots.len().max(1), 1))) {
-            let mut builder = ChartBuilder::on(&area);
-            builder.margin(18).x_label_area_size(46).y_label_area_size(78);
-            let mut chart = builder.build_cartesian_2d(plot.range(0), plot.range(1)).map_err(|error| failed(&error))?;
-            let tick = |axis: usize| {
-                move |value: &f64| match plot.logarithmic[axis] {
-                    true if (value - value.round()).abs() > 1e-9 => String::new(),
-                    true => format!("1e{}", value.round() + 0.0),
-                    false => Real::from(if value.abs() < 1e-12 * (plot.range(axis).end - plot.range(axis).start) {
-                        0.0
-                    } else {
-                        *value
-                    })
-                    .with_digits(9),
-                }
-            };
-            let ticks = |axis: usize| {
-                if plot.logarithmic[axis] {
-                    ((plot.range(axis).end - plot.range(axis).start) as usize + 1).min(10)
-                } else {
-                    8
-                }
-            };
-            chart
-                .configure_mesh()
-                .x_desc(clean(&plot.labels[0]))
-                .y_desc(clean(&plot.labels[1]))
-                .x_labels(ticks(0))
-                .y_labels(ticks(1))
-                .x_label_formatter(&tick(0))
-                .y_label_formatter(&tick(1))
-                .max_light_lines(0)
-                .bold_line_style(RGBColor(228, 228, 228))
-                .label_style(("sans-serif", 15))
-                .axis_desc_style(("sans-serif", 18))
-                .draw()
-                .map_err(|error| failed(&error))?;
-            for ((name, points), (red, green, blue)) in plot.visible().zip(COLOURS.into_iter().cycle()) {
-                let pen = RGBColor(red, green, blue).stroke_width(2);
-                let series = LineSeries::new(points.iter().map(|point| plot.position(point)), pen)
-                    .point_size(if points.len() < 15 { 2 } else { 0 });
-                chart
-                    .draw_series(series)
-                    .map_err(|error| failed(&error))?
-                    .label(clean(name))
-                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], pen));
-            }
-            let corner = match plot.free_corner() {
-                (true, true) => SeriesLabelPosition::UpperRight,
-                (true, false) => SeriesLabelPosition::LowerRight,
-                (false, true) => SeriesLabelPosition::UpperLeft,
-                (false, false) => SeriesLabelPosition::LowerLeft,
-            };
-            let mut legend = chart.configure_series_labels();
-            legend
-                .position(corner)
-                .label_font(("sans-serif", 15))
-                .background_style(WHITE.mix(0.85))
-                .border_style(RGBColor(200, 200, 200));
-            legend.draw().map_err(|error| failed(&error))?;
-        }
-        page.present().map_err(|error| failed(&error))?;
-    }
-    Ok(image)
 }

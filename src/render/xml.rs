@@ -1,4 +1,4 @@
-//! Users' text in GraphML and SVG.
+//! Users' text in XML and HTML.
 
 /// Whether XML 1.0 can hold the character at all, even as a reference.
 pub(super) fn allows(character: char) -> bool {
@@ -19,4 +19,9 @@ pub(super) fn escape(text: &str) -> String {
         }
     }
     escaped
+}
+
+/// For people to read. What XML cannot hold, and any other control character, becomes a space.
+pub(super) fn text(plain: &str) -> String {
+    escape(&plain.replace(|c: char| c.is_control() || !allows(c), " "))
 }

@@ -16,7 +16,7 @@
 //! ```
 //!
 //! The commands are [`Info`], [`MinimalSets`], [`Sdp`], [`Formula`], [`Mttf`], [`Eval`], [`PerNode`],
-//! [`Importance`], [`Signature`], [`Compare`], [`Check`], [`Derive`], [`Availability`], [`Bandwidth`],
+//! [`Importance`], [`Signature`], [`Compare`], [`Check`], [`Derive`], [`Draw`], [`Availability`], [`Bandwidth`],
 //! [`Performability`] and [`Sensitivity`]. Their rows have the keys that `docs/commands.md` lists.
 
 mod cells;
@@ -39,6 +39,7 @@ pub use commands::bandwidth::Bandwidth;
 pub use commands::check::Check;
 pub use commands::compare::Compare;
 pub use commands::derive::Derive;
+pub use commands::draw::{ColourBy, Draw};
 pub use commands::eval::Eval;
 pub use commands::formula::Formula;
 pub use commands::importance::Importance;

@@ -7,9 +7,11 @@ use crate::error::{Error, Result};
 use crate::limits::{self, Limits};
 use crate::measure::sets::DisjointProduct;
 use crate::render::datum::Entry;
+use crate::render::picture::Picture;
 use crate::render::plot::Plot;
 use crate::render::rows::{self, Rows};
-use crate::render::style::Format;
+use crate::render::style::{Format, Markup, Style};
+use crate::render::svg;
 
 /// What a command found: rows, notes and plots.
 ///
@@ -68,13 +70,12 @@ impl Report {
         &self.plots
     }
 
-    /// The plots as one SVG image, one above the other.
-    ///
-    /// # Errors
-    /// If they cannot be laid out.
-    #[cfg(feature = "svg")]
-    pub fn svg(&self) -> Result<String> {
-        crate::render::svg::svg(&self.plots)
+    /// Its pictures and its plots as one SVG image, one above the other.
+    pub fn svg(&self) -> String {
+        let column = if let Format::Page(style) = self.format { style } else { Style::new(Markup::Latex) }.width;
+        let drawings = self.rows.rows.iter().flat_map(|row| row.preface.drawings());
+        let pictures = drawings.map(|drawing| drawing.whole(column)).chain(self.plots.iter().map(Plot::picture));
+        limits::with_stack(|| svg::file(&Picture::stacked(pictures)))
     }
 
     /// The minimal sets or the disjoint products of all its rows, as they are found. A set is a product with no groups.
@@ -83,7 +84,7 @@ impl Report {
         listings.into_iter().flat_map(|listing| listing.items)
     }
 
-    /// Writes the rows in the format that they were made for, without the notes.
+    /// Writes the rows in the format that they were made for, without the notes. HTML has the plots too.
     ///
     /// # Errors
     /// If the writer fails, the format has no form for this result, or a listing reaches a limit.
@@ -92,12 +93,13 @@ impl Report {
     }
 
     fn write_to(self, out: &mut dyn Write) -> Result<()> {
-        let Self { rows, format, limits, .. } = self;
+        let Self { rows, format, limits, plots, .. } = self;
         if rows.rows.iter().all(|row| row.listing.is_none()) {
-            return limits::with_stack(|| rows.write(format, out));
+            return limits::with_stack(|| rows.write(format, &plots, out));
         }
         let mut limited = Limited { out, limits, unchecked: 0, reached: None };
-        limits::with_stack(|| rows.write(format, &mut limited)).map_err(|error| limited.reached.unwrap_or(error))
+        limits::with_stack(|| rows.write(format, &plots, &mut limited))
+            .map_err(|error| limited.reached.unwrap_or(error))
     }
 
     /// What [`Report::write`] writes.

@@ -43,7 +43,7 @@ pub(crate) fn solve(problem: &Problem, order: u32, is_rare: &[bool], task: Task)
         },
     };
     match found {
-        Err(error) if error.is_limit() && !error.is_exhausted() => Ok(None),
+        Err(error) if error.is_out_of_reach() => Ok(None),
         found => Ok(Some((circuit, found?))),
     }
 }

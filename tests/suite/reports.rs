@@ -91,7 +91,7 @@ fn sweeps_cover_sizes_and_values_and_rows_are_typed() {
     let row = report.rows().nth(4).unwrap();
     assert_eq!(row.keys().take(4).collect::<Vec<_>>(), ["model", "method", "N", "p"]);
     assert_eq!(row.get("unreliability").unwrap().value(), Some(Value::Exact(rational("11/16"))));
-    assert!(report.plots().len() == 1 && report.svg().unwrap().contains("N = 4"));
+    assert!(report.plots().len() == 1 && report.svg().contains("N = 4"));
 
     let report = Request::new(["ring:3"]).run(&Formula::new(), Format::Json).unwrap();
     let row = report.rows().next().unwrap();

@@ -53,7 +53,7 @@ impl Transform {
         };
         let ((common, numerator), (_, monic)) = (stretched(&above)?, stretched(&below)?);
         let (mut factors, rest) = match factor::small_factors(&monic, limits) {
-            Err(error) if error.is_limit() && !error.is_exhausted() => factor::at_zero(&monic),
+            Err(error) if error.is_out_of_reach() => factor::at_zero(&monic),
             found => found?,
         };
         factors.extend(by_multiplicity(rest)?);

@@ -10,6 +10,8 @@ use crate::cli::watch::Watch;
 use crate::cli::{advice, output};
 use crate::error::Result;
 use crate::model::{Diagram, Rewards};
+use crate::render::document::{Block, Document};
+use crate::render::style::{Markup, Style};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Target {
@@ -20,6 +22,8 @@ enum Target {
     /// A fault tree, which is the default for a file that ends in .xml
     #[value(aliases = ["xml", "opsa"])]
     OpenPsa,
+    /// A page that shows the model file
+    Html,
 }
 
 #[derive(Args)]
@@ -60,11 +64,15 @@ impl Convert {
             Target::Dot => model.to_dot()?,
             Target::Graphml => model.to_graphml()?,
             Target::OpenPsa => model.to_open_psa()?,
+            Target::Html => Document::new()
+                .title(&model.title)
+                .add(Block::Listing(model.to_toml()))
+                .render(&Style::new(Markup::Html).standalone()),
         };
         let lost = match (target, &model.rewards) {
-            (Target::Toml, Rewards::OfStates) => Vec::new(),
-            (Target::Toml, Rewards::Unchosen(_)) => vec!["the reward structures".to_owned()],
-            (Target::Toml, Rewards::WithTransitions) => {
+            (Target::Toml | Target::Html, Rewards::OfStates) => Vec::new(),
+            (Target::Toml | Target::Html, Rewards::Unchosen(_)) => vec!["the reward structures".to_owned()],
+            (Target::Toml | Target::Html, Rewards::WithTransitions) => {
                 vec!["that transitions earn, so that the distribution of its work is another".to_owned()]
             }
             (Target::OpenPsa, _) => model.lost_in_open_psa(),
@@ -75,7 +83,7 @@ impl Convert {
             output::note(&note.worded(advice::flag));
         }
         if !lost.is_empty() {
-            let help = if matches!(target, Target::Toml) { "" } else { "; a model file does" };
+            let help = if matches!(target, Target::Toml | Target::Html) { "" } else { "; a model file does" };
             output::note(&format!("the file that is written does not hold: {}{help}", lost.join("; ")));
         }
         output::write_text(self.output.as_deref(), self.resources.output_bytes()?, &text)

@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 
-use crate::cli::arguments::{Common, Drawing, exact, flag, with};
+use crate::cli::arguments::{Common, Simulating, exact, flag, with};
 use crate::error::{Result, bail};
 use crate::measure::bandwidth::Requests;
 use crate::measure::degradation::{Degradation, Measure};
@@ -41,7 +41,7 @@ pub(in crate::cli) struct Bandwidth {
     #[arg(long, conflicts_with = "falls_to")]
     simulate: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    simulating: Simulating,
     #[command(flatten)]
     common: Common,
 }
@@ -51,7 +51,7 @@ impl Bandwidth {
         let mut bandwidth = report::Bandwidth::new()
             .requests([Requests::Lost, Requests::Resubmitted][self.requests as usize])
             .failed(&Vec::from_iter(self.failed.iter().map(String::as_str)))
-            .sampling(self.drawing.sampling());
+            .sampling(self.simulating.sampling());
         bandwidth = with(bandwidth, self.terms, report::Bandwidth::terms);
         bandwidth = with(bandwidth, self.subsystem, report::Bandwidth::subsystem);
         bandwidth = with(bandwidth, self.simulate, report::Bandwidth::simulate);

@@ -3,6 +3,8 @@
 mod availability;
 mod convert;
 mod degradation;
+mod draw;
+mod help;
 mod mean;
 mod reliability;
 
@@ -19,11 +21,11 @@ macro_rules! examples {
     ($($line:literal),+) => { concat!("Examples:", $("\n  symrel ", $line),+) };
 }
 
-/// Turns a network into its exact reliability formula
+/// Turns a network, a block diagram, a fault tree or a Markov chain into its exact reliability formula
 #[derive(Parser)]
 #[command(name = "symrel", version, max_term_width = 110, after_help = concat!(
     examples!("formula bridge", "mttf sen+:8", "eval grid:5x5 --from 0_0 --to 4_4 --set p=0.999", "derive bridge --format latex --standalone"),
-    "\n\nExit status: 0 done; 1 a claim does not hold; 2 bad call or input; 3 a limit was reached."
+    "\n\n`symrel COMMAND --help` shows the options of one command.\nExit status: 0 done; 1 a claim does not hold; 2 bad call or input; 3 a limit was reached."
 ))]
 pub(super) struct Cli {
     #[command(subcommand)]
@@ -32,16 +34,19 @@ pub(super) struct Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// What was read, and what was ignored
+    /// What was read from a model, and what was ignored
     #[command(after_help = examples!("info sen+:8", "info bridge grid:3x3 --format json"))]
     Info(Common),
+    /// A picture of a model, as SVG or TikZ
+    #[command(after_help = examples!("draw sen+:8 --output sen.svg", "draw bridge --output bridge.tex", "draw grid:4x6 --set p=0.99 --colour-by birnbaum --output grid.svg"))]
+    Draw(draw::Draw),
     /// The built-in models
     #[command(after_help = examples!("list"))]
     List(Writing),
-    /// Minimal paths: for many terminals, spanning and Steiner trees
+    /// Minimal paths: the least sets of components that keep the system up
     #[command(after_help = examples!("paths bridge", "paths grid:8x8 --count"))]
     Paths(reliability::Minimal),
-    /// Minimal cuts
+    /// Minimal cuts: the least sets of components that bring the system down
     #[command(after_help = examples!("cuts bridge --fail links,nodes", "cuts sen+:16 --count", "cuts grid:4x4 --set p=0.99 --likeliest 5"))]
     Cuts(reliability::Cuts),
     /// Sums of disjoint products
@@ -65,19 +70,19 @@ pub(super) enum Command {
     /// The system signature, or the survival signature
     #[command(after_help = examples!("signature bridge", "signature ring:3 --fail links,nodes --from 0 --to 1 --survival"))]
     Signature(reliability::Signature),
-    /// Each later model against the first
+    /// Whether each later model is more reliable than the first, and by how much
     #[command(after_help = examples!("compare sen:8 sen+:8 asen:8 --mission 0.95", "compare sen:8 sen+:8 --set lambda=0.1 --weibull-shape 1.5"))]
     Compare(reliability::Compare),
     /// Whether a claimed formula is this model's, exactly
     #[command(after_help = examples!("check bridge --claim '2p^2 + 2p^3 - 5p^4 + 2p^5'", "check sen+:8 --claim 'MTTF = \\frac{179}{1680\\lambda}'", "check ring:N --claim 'p^N + N*p^(N-1)*(1-p)'"))]
     Check(reliability::Check),
-    /// The whole derivation, step by step
-    #[command(after_help = examples!("derive bridge", "derive sen+:8 --format latex --standalone"))]
+    /// The whole derivation, with a picture and a check
+    #[command(after_help = examples!("derive bridge", "derive sen+:8 --format latex --standalone", "derive grid:2xN --output ladder.html"))]
     Derive(reliability::Derive),
-    /// Bandwidth, connectivity and processing power
+    /// Bandwidth, connectivity and processing power of a multistage network
     #[command(after_help = examples!("bandwidth sen:8 --failed s2_1", "bandwidth omega:16 --fail links,processors,memories", "bandwidth omega:16 --set p_a=0.2 --requests resubmitted"))]
     Bandwidth(degradation::Bandwidth),
-    /// Markov reward measures
+    /// The work that a system does while it degrades, from a Markov chain with rewards
     #[command(after_help = examples!("performability sen:4", "performability sen:8 --min-bandwidth 75% --set lambda=0.1,t=2,x=5"))]
     Performability(degradation::Performability),
     /// Derivatives by every parameter, and the bottleneck
@@ -100,6 +105,11 @@ pub(super) enum Command {
     },
 }
 
+/// The command line, with its help.
+pub(super) fn described() -> clap::Command {
+    help::shaped(Cli::command())
+}
+
 impl Command {
     /// Returns whether all that was claimed holds.
     pub(super) fn run(self) -> Result<bool> {
@@ -110,6 +120,7 @@ impl Command {
                 let list = report::builtins(writing.format()?);
                 output::write(writing.output.as_deref(), u64::MAX, |out| list.write(out)).map(|()| true)
             }
+            Self::Draw(draw) => draw.run(),
             Self::Paths(paths) => paths.run(report::MinimalSets::new(Over::Paths)),
             Self::Cuts(cuts) => cuts.run(),
             Self::Sdp(sdp) => sdp.run(),
@@ -127,7 +138,7 @@ impl Command {
             Self::Convert(convert) => convert.run().map(|()| true),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Cli::command(), "symrel", &mut script);
+                clap_complete::generate(shell, &mut described(), "symrel", &mut script);
                 output::write_text(None, u64::MAX, &String::from_utf8_lossy(&script)).map(|()| true)
             }
             Self::Man { command } => man(command.as_deref()).map(|()| true),
@@ -136,7 +147,7 @@ impl Command {
 }
 
 fn man(command: Option<&str>) -> Result<()> {
-    let mut root = Cli::command();
+    let mut root = described();
     root.build();
     let page = match command {
         Some(name) => root

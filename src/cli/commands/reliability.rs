@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 
 use super::mean::MeanForm;
-use crate::cli::arguments::{Common, Drawing, Solving, exact, flag, with};
+use crate::cli::arguments::{Common, Simulating, Solving, exact, flag, with};
 use crate::error::Result;
 use crate::measure::check::Claim;
 use crate::measure::formula::Form;
@@ -170,7 +170,7 @@ struct Inexact {
     #[arg(long)]
     simulate: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    simulating: Simulating,
 }
 
 #[derive(Args)]
@@ -202,7 +202,7 @@ impl Eval {
         if let Some(level) = &self.mission {
             eval = eval.mission(exact("--mission", level)?);
         }
-        let eval = with(eval, self.inexact.simulate, |eval| eval.simulate(self.inexact.drawing.sampling()));
+        let eval = with(eval, self.inexact.simulate, |eval| eval.simulate(self.inexact.simulating.sampling()));
         self.common.run(&with(eval, self.inexact.bounds, report::Eval::bounds), self.solving.method())
     }
 }
@@ -226,7 +226,7 @@ impl Mttf {
     pub(super) fn run(&self) -> Result<bool> {
         let mttf = self.crews.into_iter().fold(report::Mttf::new(), report::Mttf::crews);
         let mttf = mttf.form(self.writing.form()).rare(self.writing.rare.clone());
-        let mttf = with(mttf, self.inexact.simulate, |mttf| mttf.simulate(self.inexact.drawing.sampling()));
+        let mttf = with(mttf, self.inexact.simulate, |mttf| mttf.simulate(self.inexact.simulating.sampling()));
         self.common.run(&with(mttf, self.inexact.bounds, report::Mttf::bounds), self.solving.method())
     }
 }

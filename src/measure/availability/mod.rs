@@ -88,7 +88,7 @@ pub(crate) fn long_run(system: &System, values: &Values, wanted: Wanted, is_nest
 }
 
 fn ask_for(error: Error, symbols: Vec<String>) -> Error {
-    if error.is_limit() && !error.is_exhausted() && !symbols.is_empty() {
+    if error.is_out_of_reach() && !symbols.is_empty() {
         return error.with_advice(None).advise(advice!["with ", Setting::values_for(symbols), " it is a number"]);
     }
     error

@@ -314,7 +314,7 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
     for (name, (pairs, offset)) in &parser.nodes {
         let node = draft.node(name);
         draft.nodes[node].given = attributes
-            .node(pairs.iter().filter(|(key, _)| *key != "label"))
+            .node(node, pairs.iter().filter(|(key, _)| *key != "label"))
             .map_err(|error| error.at_offset(text, *offset))?;
         draft.aliases.extend(
             pairs.get("label").into_iter().chain([name]).filter_map(|label| Some((tidy(&without_tags(label))?, node))),

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
 use crate::model::draft::{Draft, DraftNode};
+use crate::model::position::Position;
 use crate::read::ReadOptions;
 use crate::read::attributes::Attributes;
 
@@ -141,6 +142,12 @@ fn others<'a>(entries: &'a [Entry], used: &'a [&str]) -> impl Iterator<Item = (&
         .map(|entry| (entry.key, unescape(entry.text)))
 }
 
+/// Where an editor has drawn a node.
+fn drawn_at(node: &[Entry]) -> Option<Position> {
+    let graphics = node.iter().find(|entry| entry.key.eq_ignore_ascii_case("graphics"))?.list.as_ref()?;
+    Position::on_screen([only(graphics, "x").ok()??, only(graphics, "y").ok()??])
+}
+
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
     let top = Parser { text, rest: text }.list(0, None)?;
     let mut graphs = top.iter().filter(|entry| entry.key.eq_ignore_ascii_case("graph"));
@@ -173,7 +180,8 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
             return Ok(());
         }
         let label = only(node, "label")?.or(only(node, "name")?).and_then(|label| tidy(&unescape(label)));
-        let given = attributes.node(others(node, &["id", "label", "name"]))?;
+        let given = attributes.node(draft.nodes.len(), others(node, &["id", "label", "name"]))?;
+        draft.positions.extend(drawn_at(node).map(|position| (draft.nodes.len(), position)));
         match draft.nodes.insert(id.clone(), DraftNode { label, given }) {
             Some(_) => bail!("two nodes have the id {}", shorten(&id)),
             None => Ok(()),

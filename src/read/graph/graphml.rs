@@ -7,6 +7,7 @@ use super::gml::tidy;
 use crate::advice::{Setting, advice};
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::{Draft, DraftNode};
+use crate::model::position::Position;
 use crate::read::ReadOptions;
 use crate::read::attributes::Attributes;
 use crate::read::text::xml::{self, children, is, own_text};
@@ -34,6 +35,13 @@ fn data<'a>(element: Node<'a, '_>, keys: &'a indexmap::IndexMap<&str, Key>) -> V
 
 fn drawn<'a, 'i>(element: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
     children(element, "data").flat_map(|data| data.descendants()).filter(move |&part| is(part, name))
+}
+
+/// The middle of the box that yEd has drawn.
+fn centre(geometry: Node) -> Option<Position> {
+    let pair = |[x, y]: [&str; 2]| Position::on_screen([geometry.attribute(x)?, geometry.attribute(y)?]);
+    let (corner, size) = (pair(["x", "y"])?, pair(["width", "height"]).unwrap_or(Position::new(0.0, 0.0)));
+    Some(Position::new(corner.x + size.x / 2.0, corner.y + size.y / 2.0)).filter(|own| (own.x + own.y).is_finite())
 }
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
@@ -90,7 +98,9 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
             let label = drawn(node, "NodeLabel")
                 .find_map(|label| tidy(&own_text(label)))
                 .or_else(|| tidy(&pairs.remove(named?).1));
-            match draft.nodes.insert(id.to_owned(), DraftNode { label, given: attributes.node(pairs)? }) {
+            let index = draft.nodes.len();
+            draft.positions.extend(drawn(node, "Geometry").find_map(centre).map(|position| (index, position)));
+            match draft.nodes.insert(id.to_owned(), DraftNode { label, given: attributes.node(index, pairs)? }) {
                 Some(_) => bail!("two nodes have the id `{}`", shorten(id)),
                 None => Ok(()),
             }

@@ -88,8 +88,8 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
             bail!("two nodes have the id {}", shorten(&id.to_string()));
         }
         let label = ["name", "label"].iter().find_map(|key| tidy(&plain(node.get(key)?)));
-        let given =
-            attributes.node(node.as_object().into_iter().flat_map(|node| others(node, &["id", "name", "label"])));
+        let given = attributes
+            .node(position, node.as_object().into_iter().flat_map(|node| others(node, &["id", "name", "label"])));
         let own = node.get("id").or(Some(node).filter(|node| !node.is_object())).map_or(position.to_string(), plain);
         let own = crate::algebra::symbolic::name::unique(&own, |id| !draft.nodes.contains_key(id));
         draft.nodes.insert(

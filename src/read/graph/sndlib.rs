@@ -3,9 +3,11 @@
 
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::Draft;
+use crate::model::position::Position;
 use crate::read::text::xml::{self, children, own_text};
 
-fn add_node(draft: &mut Draft, name: &str) -> Result<()> {
+fn add_node(draft: &mut Draft, name: &str, position: Option<Position>) -> Result<()> {
+    draft.positions.extend(position.map(|position| (draft.nodes.len(), position)));
     if draft.nodes.insert(name.to_owned(), Default::default()).is_some() {
         bail!("two nodes are called `{}`", shorten(name));
     }
@@ -20,7 +22,7 @@ fn add_link(draft: &mut Draft, ends: [&str; 2]) -> Result<()> {
 
 pub(crate) fn read(text: &str) -> Result<Draft> {
     let mut draft = if text.trim_start().starts_with('<') { from_xml(text)? } else { from_native(text)? };
-    draft.ignored.push("coordinates, and the links' names, capacities and costs".to_owned());
+    draft.ignored.push("the links' names, capacities and costs".to_owned());
     Ok(draft)
 }
 
@@ -31,7 +33,10 @@ fn from_xml(text: &str) -> Result<Draft> {
     };
     for node in children(structure, "nodes").flat_map(|nodes| children(nodes, "node")) {
         let id = node.attribute("id").ok_or_else(|| Error::input("a node has no id"));
-        id.and_then(|id| add_node(&mut draft, id)).map_err(|error| xml::place(error, text, node))?;
+        let along = |axis| children(node, "coordinates").flat_map(|both| children(both, axis)).next().map(own_text);
+        let is_geographic = node.parent().is_some_and(|all| all.attribute("coordinatesType") == Some("geographical"));
+        let position = along("x").zip(along("y")).and_then(|(x, y)| Position::parse([&x, &y], is_geographic));
+        id.and_then(|id| add_node(&mut draft, id, position)).map_err(|error| xml::place(error, text, node))?;
     }
     for link in children(structure, "links").flat_map(|links| children(links, "link")) {
         match ["source", "target"].map(|end| children(link, end).next().map(own_text)) {
@@ -63,7 +68,8 @@ fn from_native(text: &str) -> Result<Draft> {
                 }
                 (None, _) => bail!("expected a section, such as `NODES (`"),
                 (_, [")"]) if depth == 0 => section = None,
-                (Some("NODES"), [name] | [name, "(", .., ")"]) => add_node(&mut draft, name)?,
+                (Some("NODES"), [name, "(", x, y, ")"]) => add_node(&mut draft, name, Position::parse([x, y], true))?,
+                (Some("NODES"), [name] | [name, "(", .., ")"]) => add_node(&mut draft, name, None)?,
                 (Some("NODES"), _) => bail!("expected a node, as `NAME ( LONGITUDE LATITUDE )`"),
                 (Some("LINKS"), [_, "(", from, to, ")", ..]) => add_link(&mut draft, [from, to])?,
                 (Some("LINKS"), _) => bail!("expected a link, as `NAME ( SOURCE TARGET ) …`"),
@@ -75,6 +81,10 @@ fn from_native(text: &str) -> Result<Draft> {
             Ok(())
         };
         read().map_err(|error| error.at_line(line))?;
+    }
+    // This format does not say whether its coordinates are degrees, and some networks have pixels.
+    if draft.positions.iter().any(|(_, own)| own.x.abs() > 180.0 || own.y.abs() > 90.0) {
+        draft.positions.iter_mut().for_each(|(_, own)| own.is_geographic = false);
     }
     if let Some((name, line)) = section {
         return Err(Error::input(format!("the section {} is never closed", shorten(&name))).at_line(line));

@@ -3,6 +3,7 @@
 use super::builder::{Builder, Opposites};
 use crate::error::{Result, bail, shorten};
 use crate::model::draft::Draft;
+use crate::model::position::Position;
 use crate::read::ReadOptions;
 use crate::read::graph::gml::tidy;
 use crate::read::text::words::{self, count, each_line};
@@ -75,6 +76,9 @@ pub(in crate::read) fn read(text: &str, options: &ReadOptions) -> Result<Draft> 
             (Section::Vertices, [id, rest @ ..]) => {
                 let node = graph.node(id)?;
                 graph.draft.nodes[node].label = rest.first().and_then(|label| tidy(label));
+                if let [_, x, y, ..] = rest {
+                    graph.draft.positions.extend(Position::on_screen([x, y]).map(|position| (node, position)));
+                }
             }
             (Section::Pairs { two_way }, [from, to, rest @ ..]) => {
                 // Pajek's own keys for drawing have a letter or two, and one of them is `p`.

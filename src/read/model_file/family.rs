@@ -43,6 +43,9 @@ impl<'a> Written<'a> {
         };
         let mut draft = Draft::default();
         add_nodes(&mut draft, nodes, model)?;
+        if !draft.positions.is_empty() {
+            return Err(item.fault("the nodes of a family take no position, since each member places its own"));
+        }
         let (listed, links) = (draft.nodes.len(), links.map_or(Ok(Vec::new()), Item::list)?);
         for &link in &links {
             add_link(&mut draft, link, directed, model, taken).map_err(|error| link.place(error))?;

@@ -111,8 +111,7 @@ impl<'a> Reader<'a> {
             causes,
             systems @ ..,
         ] = item.fields(keys)?;
-        description.map(Item::text).transpose()?;
-        let mut model = Model::empty(name);
+        let mut model = Model { description: description.map(Item::text).transpose()?, ..Model::empty(name) };
         for parameter in entries(parameters)? {
             let value: Expr = parameter.parse()?;
             model.parameters.set(parameter.key, value).map_err(|error| parameter.place(error))?;

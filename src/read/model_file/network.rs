@@ -8,6 +8,7 @@ use super::life::{self, Stated};
 use crate::algebra::symbolic::name::unique;
 use crate::error::Result;
 use crate::model::draft::{Draft, Given};
+use crate::model::position::Position;
 use crate::model::suppliers::KINDS;
 use crate::model::{Diagram, Kind, Life, Model, Question};
 use crate::read::text::words;
@@ -104,18 +105,33 @@ pub(super) fn add_link(
     Ok(())
 }
 
+fn position(node: Item, coordinates: [Option<Item>; 4]) -> Result<Option<Position>> {
+    let (x, y, is_geographic) = match coordinates {
+        [None, None, None, None] => return Ok(None),
+        [Some(x), Some(y), None, None] => (x, y, false),
+        [None, None, Some(longitude), Some(latitude)] => (longitude, latitude, true),
+        _ => return Err(node.fault("a node's position is `x` and `y`, or `longitude` and `latitude`")),
+    };
+    let position = Position::parse([&x.text()?, &y.text()?], is_geographic);
+    position.map(Some).ok_or_else(|| node.fault(format!("`{}` and `{}` must be numbers", x.key, y.key)))
+}
+
 pub(super) fn add_nodes(draft: &mut Draft, nodes: Option<Item>, model: &mut Model) -> Result<()> {
     for node in nodes.map_or(Ok(Vec::new()), Item::list)? {
-        let [name, own @ ..] = if node.is_table() {
-            node.fields_beside(["name", "class", "perfect", "needs", "kind"], &life::KEYS)?
+        let [name, x, y, longitude, latitude, own @ ..] = if node.is_table() {
+            node.fields_beside(
+                ["name", "x", "y", "longitude", "latitude", "class", "perfect", "needs", "kind"],
+                &life::KEYS,
+            )?
         } else {
-            [Some(node), None, None, None, None]
+            std::array::from_fn(|key| (key == 0).then_some(node))
         };
         let name = name.ok_or_else(|| node.fault("a node needs a `name`"))?.text()?;
         if draft.nodes.contains_key(&name) {
             return Err(node.fault(format!("the node `{name}` stands twice")));
         }
         let index = draft.node(&name);
+        draft.positions.extend(position(node, [x, y, longitude, latitude])?.map(|position| (index, position)));
         draft.nodes[index].given = Some(Box::new(given(node, own, model)?)).filter(|given| **given != Given::default());
     }
     Ok(())

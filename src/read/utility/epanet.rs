@@ -6,6 +6,7 @@ use petgraph::graph::NodeIndex;
 
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::Draft;
+use crate::model::position::Position;
 
 /// Each section of nodes, with the kind of supplier that it lists.
 const NODES: [(&str, Option<&str>); 3] =
@@ -85,11 +86,22 @@ pub(in crate::read) fn read(text: &str) -> Result<Draft> {
         }
         Ok(())
     })?;
+    each("COORDINATES", &mut |words| {
+        if let [id, x, y, ..] = words {
+            draft.positions.extend(draft.nodes.get_index_of(*id).zip(Position::parse([x, y], false)));
+        }
+        Ok(())
+    })?;
     let closed = closed.values().filter(|&&closed| closed).count();
     draft.notes.push(format!(
         "every pipe, pump and valve is a two-way link, even one that starts closed ({closed} here) and a pump or check valve ({one_way} here)"
     ));
-    let is_read = |name: &&String| NODES.iter().any(|(own, _)| own == name) || LINKS.iter().any(|(own, _)| own == name);
+    let is_placed = draft.is_placed();
+    let is_read = |name: &&String| {
+        is_placed && *name == "COORDINATES"
+            || NODES.iter().any(|(own, _)| own == name)
+            || LINKS.iter().any(|(own, _)| own == name)
+    };
     draft.ignored.push("the hydraulic data of the nodes and links".to_owned());
     let others = sections.iter().filter(|name| !is_read(name)).map(|name| shorten(name)).join(", ");
     draft.ignored.extend((!others.is_empty()).then(|| format!("sections: {others}")));

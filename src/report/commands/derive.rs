@@ -25,7 +25,7 @@ impl Derive {
 impl Run for Derive {
     fn run(&self, job: &Job) -> Result<Report> {
         if !matches!(job.format, Format::Page(_)) {
-            bail!("a derivation is written as text, markdown or latex");
+            bail!("a derivation is written as text, markdown, latex or html");
         }
         if job.request.plotted.is_some() || !job.request.sweeps.is_empty() {
             bail!("a derivation takes no sweep and no plot");

@@ -44,7 +44,7 @@ impl Run for Importance {
                 let values = values(point);
                 let answer = match self.exact {
                     true => Answer::Exact(Figure::full(importance::exact_importance(&system, &values)?)),
-                    false => importance_bounds::answer(&system, &values, job.wanted())?,
+                    false => importance_bounds::answer(&system, &values, job.wanted(), true)?,
                 };
                 let timed = system.bind(&values)?.has(TIME);
                 let measure = if timed { job.sides(case, &system, &values)?.measure } else { "reliability" };

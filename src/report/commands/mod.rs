@@ -6,6 +6,7 @@ pub(super) mod check;
 mod closed;
 pub(super) mod compare;
 pub(super) mod derive;
+pub(super) mod draw;
 pub(super) mod eval;
 mod family;
 pub(super) mod formula;

@@ -184,9 +184,7 @@ impl Performability {
                 if job.format.is_numeric_code() { chain.routine(measure, &values).ok().flatten() } else { None };
             match routine.ok_or_else(|| chain.measure_with_error(measure, &values)) {
                 Ok(routine) => _ = row.result(key, label, routine),
-                Err(Err(error)) if named && error.is_limit() && !error.is_exhausted() => {
-                    _ = missed.get_or_insert(error.within(label))
-                }
+                Err(Err(error)) if named && error.is_out_of_reach() => _ = missed.get_or_insert(error.within(label)),
                 Err(found) => {
                     if let Some(figure) = job.within_reach(case, label, found)? {
                         let is_implicit = matches!(&figure.value, Quantity::Symbolic(own) if own.has_root_sum());

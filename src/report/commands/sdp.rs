@@ -7,7 +7,7 @@ use crate::render::products::{equations, text};
 use crate::render::rows::{Items, Listing, Role};
 use crate::render::style::Format;
 use crate::report::command::Run;
-use crate::report::derivation::solvers;
+use crate::report::derivation::products;
 use crate::report::job::Job;
 use crate::report::result::Report;
 use crate::solve::sdp::Algorithm;
@@ -73,7 +73,7 @@ impl Run for Sdp {
             row.data("sums_to", meaning);
             match job.format {
                 _ if !self.steps => {}
-                Format::Page(_) => row.preface = solvers::steps(system, over, algorithm, STEPS)?,
+                Format::Page(_) => row.preface = products::steps(system, over, algorithm, STEPS)?,
                 _ => {
                     let names = sets::namer(system);
                     let steps = sets::expansion(system, over, algorithm)?

@@ -1,13 +1,14 @@
 //! A family's recurrence as it is written, with what proves it.
 
-use super::wording::{counted, text};
+use super::wording::{counted, prose};
 use crate::algebra::symbolic::expr::Function;
 use crate::algebra::transfer::recurrence::with_complements;
 use crate::algebra::{Expr, Formula, Polynomial};
 use crate::measure::family::Strip;
 use crate::measure::family::sequence::Sequence;
 use crate::model::family::SIZE;
-use crate::render::document::{Block, Document, Span};
+use crate::render::document::{Block, Document};
+use crate::render::notation::{Line, Notation};
 
 pub(in crate::report) struct Written<'a> {
     sequence: &'a Sequence,
@@ -19,6 +20,10 @@ pub(in crate::report) struct Written<'a> {
     pub variable: String,
     pub generating_function: Expr,
     pub explicit: Option<Formula>,
+}
+
+fn size(cells: u64) -> Notation {
+    Notation::from(Expr::symbol(SIZE)).equals(Expr::int(cells))
 }
 
 impl<'a> Written<'a> {
@@ -75,41 +80,26 @@ impl<'a> Written<'a> {
     pub(super) fn state_recurrence(&self, page: &mut Document) {
         let (recurrence, n) = (&self.sequence.recurrence, Expr::symbol(SIZE));
         let earlier = self.coefficients.iter().zip(1..).map(|(c, back)| c * self.term(&(&n - Expr::int(back))));
-        page.add(Block::Paragraph(vec![
-            text("From "),
-            Span::Math(n.clone()),
-            text(format!(" = {} cells on,", recurrence.first() + recurrence.order() as u64)),
-        ]));
+        page.say(prose!["From ", size(recurrence.first() + recurrence.order() as u64), " cells on,"]);
         page.result(&self.term(&n).to_string(), Expr::sum(earlier));
         if !self.terms.is_empty() {
-            page.paragraph("Before that,");
-        }
-        for (term, size) in self.terms.iter().zip(recurrence.least..) {
-            page.result(&self.term(&Expr::int(size)).to_string(), term.clone());
+            let start = |(term, size): (&Expr, u64)| Line::new(self.term(&Expr::int(size)), term.clone());
+            page.paragraph("Before that,").display(self.terms.iter().zip(recurrence.least..).map(start));
         }
         page.paragraph(&self.proof());
     }
 
     pub(super) fn state_generating_function(&self, page: &mut Document) {
         let (n, z) = (Expr::symbol(SIZE), Expr::symbol(&self.variable));
-        page.add(Block::Paragraph(vec![
-            text("The generating function, the sum of "),
-            Span::Math(self.term(&n) * z.pow(&n)),
-            text(" from "),
-            Span::Math(n),
-            text(format!(" = {} on, is", self.sequence.recurrence.first())),
-        ]));
+        let (term, first) = (self.term(&n) * z.pow(&n), size(self.sequence.recurrence.first()));
+        page.add(Block::Paragraph(prose!["The generating function, the sum of ", term, " from ", first, " on, is"]));
         page.result(&format!("G({z})"), self.generating_function.clone());
     }
 
     pub(super) fn state_explicit(&self, page: &mut Document) {
         let Some(explicit) = self.explicit.as_ref().filter(|_| !self.coefficients.is_empty()) else { return };
         let n = Expr::symbol(SIZE);
-        page.add(Block::Paragraph(vec![
-            text("From "),
-            Span::Math(n.clone()),
-            text(format!(" = {} on, wherever it does not divide by zero,", self.sequence.recurrence.first())),
-        ]));
+        page.say(prose!["From ", size(self.sequence.recurrence.first()), " on, wherever it does not divide by zero,"]);
         page.result(&self.term(&n).to_string(), explicit.clone());
     }
 

@@ -1,23 +1,158 @@
-//! How much a derivation writes out before it summarizes the rest, and the words for that.
+//! The words of a derivation, and how much it writes out before it summarizes the rest.
 //!
-//! The limits keep each list, table or formula to about half a page.
+//! The limits keep each list, table or formula to a third of a page.
 
-use crate::algebra::{Expr, Formula};
-use crate::render::document::{Document, Span};
+use itertools::Itertools;
 
-pub(super) const LINKS: usize = 40;
-pub(super) const SETS: usize = 24;
-pub(super) const STEPS: usize = 12;
+use crate::algebra::symbolic::expr::Node;
+use crate::algebra::{Expr, Formula, Rational, Real, Values, number};
+use crate::error::Error;
+use crate::model::Model;
+use crate::render::document::{Block, Document, Figure, Span};
+use crate::render::math::Sign;
+use crate::render::notation::{Line, Notation, Term};
+use crate::render::picture::Drawing;
+
+/// Items of a list in a sentence, rows of a table, and terms of a sum.
+pub(super) const ITEMS: usize = 12;
+pub(super) const ROWS: usize = 16;
 pub(super) const TERMS: usize = 40;
-pub(super) const POLYNOMIAL_TERMS: usize = 200;
+/// Characters of a formula.
+const LETTERS: usize = 1400;
 
-pub(super) fn text(words: impl Into<String>) -> Span {
-    Span::Text(words.into())
+/// The spans of a paragraph, from words and mathematics.
+macro_rules! prose {
+    ($($part:expr),* $(,)?) => { vec![$(crate::render::document::Span::from($part)),*] };
+}
+pub(super) use prose;
+
+impl From<&str> for Span {
+    fn from(words: &str) -> Self {
+        Self::Text(words.to_owned())
+    }
+}
+
+impl From<String> for Span {
+    fn from(words: String) -> Self {
+        Self::Text(words)
+    }
+}
+
+impl From<Notation> for Span {
+    fn from(notation: Notation) -> Self {
+        Self::Math(notation)
+    }
+}
+
+impl From<Expr> for Span {
+    fn from(expr: Expr) -> Self {
+        Self::Math(expr.into())
+    }
+}
+
+impl Document {
+    pub(super) fn topic(&mut self, topic: &'static str) -> &mut Self {
+        self.add(Block::Topic(topic))
+    }
+
+    /// Adds sentences to the paragraph that the page ends in, or as a new one.
+    pub(super) fn say(&mut self, sentences: Vec<Span>) -> &mut Self {
+        match self.blocks.last_mut() {
+            Some(Block::Paragraph(spans)) => spans.extend([" ".into()].into_iter().chain(sentences)),
+            _ => self.blocks.push(Block::Paragraph(sentences)),
+        }
+        self
+    }
+
+    pub(super) fn display(&mut self, lines: impl IntoIterator<Item = Line>) -> &mut Self {
+        self.add(Block::Display(lines.into_iter().collect()))
+    }
+
+    /// The caption is followed by what explains the picture's marks.
+    pub(super) fn figure(&mut self, drawing: Drawing, caption: &str, in_words: Self) -> &mut Self {
+        let caption = format!("{caption} {}", drawing.key()).trim().to_owned();
+        self.add(Block::Figure(Box::new(Figure { drawing, caption, in_words: in_words.blocks })))
+    }
+
+    /// Says how many rows the table before it leaves out, if any.
+    pub(super) fn more(&mut self, count: usize, noun: &str) -> &mut Self {
+        if count > ROWS {
+            self.paragraph(&format!("The table leaves out {}.", counted(count - ROWS, &format!("more {noun}"))));
+        }
+        self
+    }
 }
 
 pub(super) fn counted(count: impl std::fmt::Display, noun: &str) -> String {
     let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+    let ending = if count == "1" {
+        ""
+    } else if noun.ends_with("ch") || noun.ends_with("ss") {
+        "es"
+    } else {
+        "s"
+    };
+    format!("{count} {noun}{ending}")
+}
+
+/// `a`, `a and b`, or `a, b and c`. Of more than `most`, the first are named and the others counted.
+pub(super) fn listed(mut items: Vec<Vec<Span>>, most: usize) -> Vec<Span> {
+    if items.len() > most {
+        let rest = items.split_off(most - 2).len();
+        items.push(prose![format!("{rest} more")]);
+    }
+    let count = items.len();
+    let joints = (1..count).map(|at| prose![if at + 1 == count { " and " } else { ", " }]);
+    items.into_iter().interleave(joints).flatten().collect()
+}
+
+/// A component's name in a sentence. One letter is set as it is in formulas.
+pub(super) fn named(name: &str) -> Span {
+    if name.len() == 1 && name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        Expr::symbol(name).into()
+    } else {
+        name.into()
+    }
+}
+
+pub(super) fn sets(sets: impl IntoIterator<Item = Vec<String>>) -> Vec<Span> {
+    listed(sets.into_iter().map(|set| prose![Notation::from(Term::Set(set))]).collect(), usize::MAX)
+}
+
+pub(super) fn label(label: &str) -> Notation {
+    Term::Label(label.to_owned()).into()
+}
+
+/// The same expression with its coefficients as decimals, where they have a short one. It is for a page only.
+pub(super) fn in_decimals(expr: &Expr) -> Expr {
+    match expr.node() {
+        Node::Number(value) if !value.is_integer() => {
+            let text = number::exact_text(&num_traits::Signed::abs(value));
+            let decimal = if expr.is_negative() { -Expr::symbol(&text) } else { Expr::symbol(&text) };
+            if text.contains('/') || text.len() > 20 { expr.clone() } else { decimal }
+        }
+        Node::Sum(terms) => Expr::sum_of_distinct(terms.iter().map(in_decimals).collect()),
+        Node::Product(_) => expr.map_operands(in_decimals),
+        Node::Power(base, exponent) if exponent.as_integer().is_some() => in_decimals(base).pow(exponent),
+        Node::Call(function, argument) => in_decimals(argument).call(*function),
+        _ => expr.clone(),
+    }
+}
+
+/// `left` and an exact number that it equals, which is rounded if it is long.
+pub(super) fn valued(left: Notation, value: &Rational) -> Notation {
+    if number::exact_text(value).len() <= 16 {
+        return left.equals(in_decimals(&value.clone().into()));
+    }
+    let digits = Expr::symbol(Real::from_rational(&num_traits::Signed::abs(value)).with_digits(10));
+    left.then(Sign::ABOUT).then(if num_traits::Signed::is_negative(value) { -digits } else { digits })
+}
+
+/// Each symbol with its value.
+pub(super) fn settings(values: &Values) -> Vec<Span> {
+    let setting =
+        |(name, value): (&String, &Expr)| prose![Notation::from(Expr::symbol(name)).equals(in_decimals(value))];
+    listed(values.iter().map(setting).collect(), ITEMS)
 }
 
 pub(super) fn length(formula: &Formula) -> usize {
@@ -25,8 +160,21 @@ pub(super) fn length(formula: &Formula) -> usize {
     all.flat_map(Expr::factors).map(|factor| factor.terms().len()).sum()
 }
 
-pub(super) fn more(page: &mut Document, count: usize, shown: usize, noun: &str) {
-    if count > shown {
-        page.paragraph(&format!("The table leaves out {}.", counted(count - shown, &format!("more {noun}"))));
-    }
+/// Whether it is short enough to be written out.
+pub(super) fn fits(formula: &Formula) -> bool {
+    length(formula) <= 2 * TERMS && formula.parts.len() <= ROWS && formula.to_string().len() <= LETTERS
+}
+
+/// The first terms of a long sum and its last, if those are short.
+pub(super) fn ends_of(sum: &Formula) -> Option<Notation> {
+    let [first, second, third, _, .., last] = sum.body.terms() else { return None };
+    let start = Expr::sum_of_distinct([first, second, third].map(Expr::clone).into());
+    let (sign, end) = if last.is_negative() { (Sign::MINUS, -last) } else { (Sign::PLUS, last.clone()) };
+    let is_short = sum.parts.is_empty() && fits(&(&start + &end).into());
+    is_short.then(|| Notation::from(start).then(Sign::PLUS).then(Sign::DOTS).then(sign).then(end))
+}
+
+/// An error's message, with no path in it.
+pub(super) fn reason(error: &Error, model: &Model) -> String {
+    error.message().replace(&format!("`{}`", model.name), &format!("`{}`", model.title))
 }

@@ -2,6 +2,7 @@
 
 mod cuts;
 mod paths;
+pub(crate) mod read_once;
 
 use num_bigint::BigUint;
 

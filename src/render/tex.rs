@@ -20,6 +20,8 @@ fn character(c: char) -> String {
         '–' => "\\textendash{}".to_owned(),
         '—' => "\\textemdash{}".to_owned(),
         '’' | '‘' => "'".to_owned(),
+        '“' => "``".to_owned(),
+        '”' => "''".to_owned(),
         '…' => "\\ldots{}".to_owned(),
         '·' | '×' | '→' | '−' | '∞' | '≤' | '≥' | '≈' => {
             let commands = ["\\cdot", "\\times", "\\to", "-", "\\infty", "\\le", "\\ge", "\\approx"];
@@ -43,7 +45,12 @@ pub(super) fn text(plain: &str) -> String {
     plain.chars().map(character).collect::<String>().replace("--", "-{}-").replace("--", "-{}-")
 }
 
-/// The same, with places to break a long word where nothing else helps.
+/// Whether pdflatex has a glyph for it.
+pub(super) fn has_glyph(c: char) -> bool {
+    !character(c).contains("U+")
+}
+
+/// The same as [`text`], with places to break a long word where nothing else helps.
 pub(super) fn prose(plain: &str) -> String {
     breakable(plain, 90.0)
 }
@@ -76,7 +83,7 @@ pub(super) fn width(plain: &str) -> f64 {
         'm' | 'w' => 8.8,
         'M' | 'W' => 10.9,
         'a'..='z' => 6.0,
-        _ if character(c).contains("U+") => 50.0,
+        _ if !c.is_ascii() && !has_glyph(c) => 50.0,
         _ => 8.8,
     };
     plain.chars().map(width).sum()

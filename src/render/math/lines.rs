@@ -1,10 +1,12 @@
 //! Breaks long mathematics to a column, at the outermost operator near the end of each line.
 
-use super::math::{self, Math, OPERATOR};
+use super::atoms::{Atom, Math, OPERATOR, Sign};
+use super::expression as math;
 use crate::algebra::Expr;
 use crate::algebra::symbolic::expr::Node;
 use crate::algebra::symbolic::infix::Quotient;
 use crate::measure::sets::DisjointProduct;
+use crate::render::notation::{Notation, Term, binomial_powers};
 use crate::render::products::{self, Factor};
 use crate::solve::sets::Over;
 
@@ -39,12 +41,12 @@ impl Pieces {
         self.pieces.push((math, before, self.depth));
     }
 
-    pub(super) fn operator(&mut self, math: Math) {
-        self.push(math, Break::Operator);
+    pub(super) fn operator(&mut self, math: impl Into<Math>) {
+        self.push(math.into(), Break::Operator);
     }
 
-    pub(super) fn attach(&mut self, math: Math) {
-        self.push(math, Break::Never);
+    pub(super) fn attach(&mut self, math: impl Into<Math>) {
+        self.push(math.into(), Break::Never);
     }
 
     pub(super) fn expression(&mut self, expr: &Expr) {
@@ -62,7 +64,7 @@ impl Pieces {
             self.depth += 1;
             self.product(&quotient.above);
             if !quotient.below.is_empty() {
-                self.operator(Math::new("\\Big/", 10.0));
+                self.operator(Sign::new("\\Big/", "/", 10.0));
                 if quotient.below.len() > 1 {
                     self.bracketed(|pieces| pieces.product(&quotient.below))
                 } else {
@@ -74,11 +76,11 @@ impl Pieces {
     }
 
     fn bracketed(&mut self, inner: impl FnOnce(&mut Self)) {
-        self.attach(Math::new("\\bigl(", 4.6));
+        self.attach(Sign::new("\\bigl(", "(", 4.6));
         (self.depth, self.room) = (self.depth + 1, self.room - 4.0);
         inner(self);
         (self.depth, self.room) = (self.depth - 1, self.room + 4.0);
-        self.attach(Math::new("\\bigr)", 4.6));
+        self.attach(Sign::new("\\bigr)", ")", 4.6));
     }
 
     fn product(&mut self, factors: &[Expr]) {
@@ -93,7 +95,7 @@ impl Pieces {
                 Node::Number(_) if crate::algebra::symbolic::infix::is_atom(factor) => {
                     self.run_on(&factor.to_string(), math::decimal)
                 }
-                Node::Symbol(name) => self.run_on(&name.0, math::words),
+                Node::Symbol(name) => self.run_on(&name.0, Math::words),
                 Node::Call(function, argument) => {
                     self.attach(math::function_name(*function));
                     self.bracketed(|pieces| pieces.expression(argument));
@@ -107,7 +109,7 @@ impl Pieces {
                 }
                 Node::Power(base, exponent) => {
                     self.bracketed(|pieces| pieces.expression(base));
-                    self.attach(Math::default().raised(&math::expression(exponent, true)));
+                    self.attach(Math::default().raised(math::expression(exponent, true)));
                 }
                 _ => self.bracketed(|pieces| pieces.expression(factor)),
             }
@@ -123,17 +125,20 @@ impl Pieces {
     }
 
     fn name(&mut self, name: &str) {
-        if name_math(name).width <= self.room { self.attach(name_math(name)) } else { self.run_on(name, math::words) }
+        if math::name(name).width <= self.room { self.attach(math::name(name)) } else { self.run_on(name, Math::words) }
     }
 
     /// A Boolean product, with a bar over each complement that fits on a line.
     pub(super) fn boolean(&mut self, product: &DisjointProduct, over: Over) {
         let factors = products::factors(product, over);
-        let dot = Math::new(" \\cdot ", 7.3);
-        let (outer, inner) =
-            if products::has_letters(product) { (Math::new("\\,", 1.7), Math::default()) } else { (dot.clone(), dot) };
+        let dot = Math::from(Sign::DOT);
+        let (outer, inner) = if products::has_letters(product) {
+            (Math::new(Atom::Space("\\;", 2.8), 2.8), Math::default())
+        } else {
+            (dot.clone(), dot)
+        };
         if factors.is_empty() {
-            self.attach(Math::new("1", 5.0));
+            self.attach(math::decimal("1"));
         }
         self.depth += 1;
         for (index, factor) in factors.iter().enumerate() {
@@ -149,12 +154,13 @@ impl Pieces {
                 Factor::NotAll(names) => {
                     let all = names[1..]
                         .iter()
-                        .fold(name_math(&names[0]), |all, name| all.then(&inner).then(&name_math(name)));
+                        .fold(math::name(&names[0]), |all, name| all.then(inner.clone()).then(math::name(name)));
                     if all.width <= self.room {
-                        self.attach(Math::new(format!("\\overline{{{}}}", all.tex), all.width));
+                        let width = all.width;
+                        self.attach(Math::new(Atom::Overline(all), width));
                         continue;
                     }
-                    self.attach(Math::new("\\lnot", 6.7));
+                    self.attach(Sign::new("\\lnot", "¬", 6.7));
                     (names, inner.clone(), Break::Factor)
                 }
             };
@@ -170,9 +176,61 @@ impl Pieces {
         self.depth -= 1;
     }
 
+    fn set(&mut self, names: &[String]) {
+        self.attach(Sign::new("\\{", "{", 5.0));
+        self.depth += 1;
+        for (index, name) in names.iter().enumerate() {
+            if index > 0 {
+                self.attach(Sign::COMMA);
+                self.operator(Math::default());
+            }
+            self.name(name);
+        }
+        self.depth -= 1;
+        self.attach(Sign::new("\\}", "}", 5.0));
+    }
+
+    pub(super) fn notation(&mut self, notation: &Notation) {
+        let number = |number: usize| math::decimal(&number.to_string());
+        for term in &notation.0 {
+            match term {
+                Term::Expr(expr) => self.expression(expr),
+                Term::Label(label) => self.attach(super::labels::label(label)),
+                Term::Sign(Sign::DOTS) => self.attach(Sign::DOTS),
+
+                Term::Sign(sign) => self.operator(*sign),
+                Term::Set(names) => self.set(names),
+                Term::Product(product, over) => self.boolean(product, *over),
+                Term::Integral(of) => {
+                    self.attach(Math::from(Sign::INTEGRAL).lowered(number(0)).raised(Sign::INFINITY.into()));
+                    self.expression(of);
+                    self.attach(Math::thin_space().then(math::symbol("d")).then(math::symbol("t")));
+                }
+                Term::BinomialTail { need, count, index, chance } => {
+                    let own = math::expression(index, false);
+                    let sum = Math::from(Sign::SUM).lowered(own.clone().then(Sign::EQUALS).then(number(*need)));
+                    let coefficient = Math::tall(Atom::Binomial(number(*count), own), number(*count).width + 16.0);
+                    self.attach(sum.raised(number(*count)).then(coefficient));
+                    self.product(&binomial_powers(*count, index, chance));
+                }
+                Term::Matrix(rows) => self.attach(matrix(rows)),
+            }
+        }
+    }
+
+    /// The pieces between the places where a line may break.
+    pub(super) fn between_breaks(self) -> Vec<Math> {
+        let mut all: Vec<Math> = Vec::new();
+        for (math, before, _) in self.pieces {
+            let last = all.pop_if(|_| before == Break::Never).unwrap_or_default();
+            all.push(last.then(math));
+        }
+        all
+    }
+
     /// The lines, each to follow an alignment mark.
-    pub(super) fn lines(self, width: f64) -> Vec<String> {
-        let (mut lines, mut rest) = (Vec::<String>::new(), &self.pieces[..]);
+    pub(super) fn lines(self, width: f64) -> Vec<Math> {
+        let (mut lines, mut rest) = (Vec::<Math>::new(), &self.pieces[..]);
         while !rest.is_empty() {
             let (mut used, mut end, mut best) =
                 (if lines.is_empty() { 8.0 } else { MARGIN }, 0, None::<(usize, usize)>);
@@ -193,27 +251,26 @@ impl Pieces {
             }
             let (line, later) = rest.split_at(end);
             let (start, line) = match line[0].1 {
-                _ if lines.is_empty() => ("", line),
-                Break::Factor => ("\\quad \\times ", &line[1..]),
-                _ => ("\\quad ", line),
+                _ if lines.is_empty() => (Math::default(), line),
+                Break::Factor => (Math::quad().then(Sign::TIMES), &line[1..]),
+                _ => (Math::quad(), line),
             };
-            let tex = line.iter().fold(Math::default(), |all, (math, ..)| all.then(math)).tex;
-            lines.push(format!(
-                "{start}{}{}",
-                tex.trim(),
-                if later.first().is_some_and(|next| next.1 == Break::RunOn) { "\\backslash" } else { "" }
-            ));
+            let line = line.iter().fold(start, |all, (math, ..)| all.then(math.clone()));
+            let runs_on = later.first().is_some_and(|next| next.1 == Break::RunOn);
+            lines.push(if runs_on { line.then(Sign::new("\\backslash", "\\", 5.0)) } else { line });
             rest = later;
         }
         lines
     }
 }
 
-/// A component's name: as a symbol if it is a short one, and else as text.
-pub(super) fn name_math(name: &str) -> Math {
-    if name.len() == 1 && crate::algebra::symbolic::name::is_symbol(name) {
-        math::symbol(name)
-    } else {
-        math::words(name)
-    }
+fn matrix(rows: &[Vec<Expr>]) -> Math {
+    /// The space that LaTeX puts between two columns, and the width of both brackets.
+    const GAP: f64 = 10.0;
+    const BRACKETS: f64 = 18.0;
+    let row = |row: &Vec<Expr>| Vec::from_iter(row.iter().map(|entry| math::expression(entry, false)));
+    let rows = Vec::from_iter(rows.iter().map(row));
+    let column = |at: usize| rows.iter().map(|row| row[at].width).fold(0.0, f64::max) + GAP;
+    let width = (0..rows.first().map_or(0, Vec::len)).map(column).sum::<f64>() + BRACKETS - GAP;
+    Math::tall(Atom::Matrix(rows), width)
 }

@@ -1,0 +1,91 @@
+//! Mathematics as MathML Core, which browsers show without a script.
+
+use crate::render::math::{Atom, Math, Sign};
+use crate::render::xml;
+
+fn element(name: &str, inner: &str) -> String {
+    format!("<{name}>{inner}</{name}>")
+}
+
+fn sign(sign: &Sign) -> String {
+    let glyph = xml::text(sign.glyph);
+    match sign.glyph {
+        "∞" | "⋯" => format!("<mi mathvariant=\"normal\">{glyph}</mi>"),
+        "(" | ")" | "[" | "]" | "{" | "}" | "|" | "/" => {
+            format!("<mo stretchy=\"false\" lspace=\"0\" rspace=\"0\">{glyph}</mo>")
+        }
+        // At the start of a line, a browser would take an operator for a prefix and set it close.
+        _ if sign.tex.starts_with(' ') => format!("<mo form=\"infix\">{glyph}</mo>"),
+        _ => element("mo", &glyph),
+    }
+}
+
+/// Between brackets that grow with it.
+fn fenced([open, close]: [&str; 2], inner: &str) -> String {
+    format!("<mrow><mo>{open}</mo>{inner}<mo>{close}</mo></mrow>")
+}
+
+/// One element. Scripts are left to [`row`], which knows their base.
+fn atom(atom: &Atom) -> String {
+    match atom {
+        Atom::Number(digits) => element("mn", &xml::text(digits)),
+        Atom::Variable(name) => element("mi", &xml::text(name)),
+        Atom::Greek(_, letter) if letter.is_uppercase() => format!("<mi mathvariant=\"normal\">{letter}</mi>"),
+        Atom::Greek(_, letter) => format!("<mi>{letter}</mi>"),
+        Atom::Italic(name) => format!("<mi class=\"name\">{}</mi>", xml::text(name)),
+        Atom::Upright(name) => element("mi", &xml::text(name)),
+        Atom::Text(text) => element("mtext", &xml::text(text)),
+        Atom::Sign(own) => sign(own),
+        Atom::Function(own) => element("mi", own.glyph),
+        Atom::Space(_, points) => format!("<mspace width=\"{}em\"/>", points.round() / 10.0),
+        Atom::Superscript(inner) | Atom::Subscript(inner) => row(inner),
+        Atom::Primes(count) => element("mo", &"′".repeat(*count)),
+        Atom::Fraction(above, below) => element("mfrac", &(row(above) + &row(below))),
+        Atom::Binomial(above, below) => {
+            fenced(["(", ")"], &format!("<mfrac linethickness=\"0\">{}{}</mfrac>", row(above), row(below)))
+        }
+        Atom::Root(inner) => element("msqrt", &row(inner)),
+        // A bar of MathML's own stretches only in a font for mathematics, which a reader may lack.
+        Atom::Overline(inner) => format!("<mrow class=\"not\">{}</mrow>", row(inner)),
+        Atom::Fenced(brackets, inner) => fenced(*brackets, &row(inner)),
+        Atom::Matrix(rows) => {
+            let entries = |own: &Vec<Math>| String::from_iter(own.iter().map(|entry| element("mtd", &row(entry))));
+            fenced(
+                ["(", ")"],
+                &element("mtable", &String::from_iter(rows.iter().map(|own| element("mtr", &entries(own))))),
+            )
+        }
+    }
+}
+
+/// The atoms as one element.
+fn row(math: &Math) -> String {
+    let (mut elements, mut atoms) = (Vec::new(), math.atoms.iter().peekable());
+    while atoms.peek().is_some() {
+        let base = atoms.next_if(|own| !matches!(own, Atom::Superscript(_)));
+        let below = atoms.next_if(|own| matches!(own, Atom::Subscript(_))).map(atom);
+        let above = atoms.next_if(|own| matches!(own, Atom::Superscript(_) | Atom::Primes(_))).map(atom);
+        let names = match base {
+            Some(Atom::Sign(Sign::SUM)) => ["munder", "mover", "munderover"],
+            _ => ["msub", "msup", "msubsup"],
+        };
+        let base = base.map_or_else(|| element("mrow", ""), atom);
+        elements.push(match (below, above) {
+            (None, None) => base,
+            (Some(below), None) => element(names[0], &(base + &below)),
+            (None, Some(above)) => element(names[1], &(base + &above)),
+            (Some(below), Some(above)) => element(names[2], &(base + &below + &above)),
+        });
+    }
+    if elements.len() == 1 { elements.concat() } else { element("mrow", &elements.concat()) }
+}
+
+/// Within a sentence.
+pub(super) fn inline(math: &Math) -> String {
+    element("math", &row(math))
+}
+
+/// With fractions and sums at their full size.
+pub(super) fn displayed(math: &Math) -> String {
+    format!("<math displaystyle=\"true\">{}</math>", row(math))
+}

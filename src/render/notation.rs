@@ -1,0 +1,113 @@
+//! The mathematics of an argument, of which expressions are only a part: equations, sets, sums and matrices.
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use super::math::Sign;
+use super::products;
+use crate::algebra::Expr;
+use crate::measure::sets::DisjointProduct;
+use crate::solve::sets::Over;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Term {
+    Expr(Expr),
+    /// The label of a result, such as `MTTF`.
+    Label(String),
+    /// A line may break before it.
+    Sign(Sign),
+    /// Of components, by their names.
+    Set(Vec<String>),
+    /// A Boolean product.
+    Product(DisjointProduct, Over),
+    /// Over `t`, from zero to infinity.
+    Integral(Expr),
+    /// The chance that at least `need` of `count` like things hold, each with this chance.
+    BinomialTail {
+        need: usize,
+        count: usize,
+        index: Expr,
+        chance: Expr,
+    },
+    /// By rows.
+    Matrix(Vec<Vec<Expr>>),
+}
+
+/// Terms in a row. `Display` gives it as plain text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notation(pub Vec<Term>);
+
+impl Notation {
+    pub(crate) fn then(mut self, next: impl Into<Self>) -> Self {
+        self.0.extend(next.into().0);
+        self
+    }
+
+    pub(crate) fn equals(self, other: impl Into<Self>) -> Self {
+        self.then(Sign::EQUALS).then(other)
+    }
+
+    /// These, with a sign between each two.
+    pub(crate) fn joined(all: impl IntoIterator<Item: Into<Self>>, sign: Sign) -> Self {
+        all.into_iter().map(Into::into).reduce(|all: Self, next| all.then(sign).then(next)).unwrap_or_default()
+    }
+}
+
+impl From<Term> for Notation {
+    fn from(term: Term) -> Self {
+        Self(vec![term])
+    }
+}
+
+impl From<Expr> for Notation {
+    fn from(expr: Expr) -> Self {
+        Term::Expr(expr).into()
+    }
+}
+
+impl From<Sign> for Notation {
+    fn from(sign: Sign) -> Self {
+        Term::Sign(sign).into()
+    }
+}
+
+/// The factors of a term of a binomial sum, but for its coefficient. They are kept apart, or like bases would join.
+pub(super) fn binomial_powers(count: usize, index: &Expr, chance: &Expr) -> [Expr; 2] {
+    [chance.pow(index), chance.complement().pow(&(Expr::int(count) - index))]
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |row: &Vec<Expr>| format!("[{}]", row.iter().join(", "));
+        self.0.iter().try_for_each(|term| match term {
+            Term::Expr(expr) => write!(f, "{expr}"),
+            Term::Label(label) => f.write_str(label),
+            Term::Sign(Sign::DOTS) => f.write_str("…"),
+            Term::Sign(Sign::MINUS) => f.write_str(" - "),
+            Term::Sign(sign) => write!(f, " {} ", sign.glyph),
+            Term::Set(names) => write!(f, "{{{}}}", names.join(", ")),
+            Term::Product(product, over) => f.write_str(&products::text(product, *over)),
+            Term::Integral(of) => write!(f, "integral of {of} from 0 to infinity"),
+            Term::BinomialTail { need, count, index, chance } => {
+                let [up, down] = binomial_powers(*count, index, chance);
+                write!(f, "sum of binomial({count}, {index})*{up}*{down} for {index} from {need} to {count}")
+            }
+            Term::Matrix(rows) if rows.len() == 1 => f.write_str(&list(&rows[0])),
+            Term::Matrix(rows) => write!(f, "[{}]", rows.iter().map(list).join(", ")),
+        })
+    }
+}
+
+/// An equation on a line of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Line {
+    pub left: Notation,
+    pub right: Notation,
+}
+
+impl Line {
+    pub(crate) fn new(left: impl Into<Notation>, right: impl Into<Notation>) -> Self {
+        Self { left: left.into(), right: right.into() }
+    }
+}

@@ -1,0 +1,162 @@
+//! The labels of pictures, and the room that they take.
+//!
+//! No font is opened, so that every machine gives one picture. The widths are those of Computer Modern, rounded up.
+
+use unicode_width::UnicodeWidthChar;
+
+use super::geometry::Point;
+use crate::render::math::{Atom, Math, expression};
+
+/// The size of most labels in points, and that of those which must be small.
+pub(super) const NORMAL: f64 = 8.0;
+pub(super) const SMALL: f64 = 7.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Base,
+    Superscript,
+    Subscript,
+}
+
+impl Level {
+    /// Both are shares of the label's size.
+    pub(crate) fn size(self) -> f64 {
+        if self == Self::Base { 1.0 } else { 0.75 }
+    }
+
+    pub(crate) fn rise(self) -> f64 {
+        [0.0, 0.38, -0.17][self as usize]
+    }
+}
+
+/// Text in one type.
+pub(crate) struct Run {
+    pub text: String,
+    pub is_italic: bool,
+    pub level: Level,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub math: Math,
+    pub size: f64,
+    pub width: f64,
+    height: f64,
+}
+
+fn add_runs(runs: &mut Vec<Run>, math: &Math, level: Level) {
+    let add = |runs: &mut Vec<Run>, text: &str, is_italic: bool| match runs.last_mut() {
+        Some(last) if (last.is_italic, last.level) == (is_italic, level) => last.text += text,
+        _ => runs.push(Run { text: text.to_owned(), is_italic, level }),
+    };
+    for atom in &math.atoms {
+        match atom {
+            Atom::Number(text) | Atom::Upright(text) | Atom::Text(text) => add(runs, text, false),
+            Atom::Variable(text) | Atom::Italic(text) => add(runs, text, true),
+            Atom::Greek(_, letter) => add(runs, &letter.to_string(), letter.is_lowercase()),
+            Atom::Sign(sign) if sign.tex.starts_with(' ') && level == Level::Base => {
+                add(runs, &format!("\u{2009}{}\u{2009}", sign.glyph), false)
+            }
+            Atom::Sign(sign) | Atom::Function(sign) => add(runs, sign.glyph, false),
+            Atom::Space(..) => add(runs, "\u{2009}", false),
+            Atom::Primes(count) => add(runs, &"′".repeat(*count), false),
+            Atom::Superscript(inner) | Atom::Subscript(inner) if level == Level::Base => add_runs(
+                runs,
+                inner,
+                if matches!(atom, Atom::Subscript(_)) { Level::Subscript } else { Level::Superscript },
+            ),
+            // A line of text has no room for these, so they are spelled out.
+            Atom::Superscript(inner) | Atom::Subscript(inner) | Atom::Root(inner) => {
+                let sign = if matches!(atom, Atom::Root(_)) {
+                    "√("
+                } else if matches!(atom, Atom::Subscript(_)) {
+                    "_("
+                } else {
+                    "^("
+                };
+                add(runs, sign, false);
+                add_runs(runs, inner, level);
+                add(runs, ")", false);
+            }
+            Atom::Fraction(..) | Atom::Binomial(..) | Atom::Overline(_) | Atom::Fenced(..) | Atom::Matrix(_) => {
+                add(runs, "…", false)
+            }
+        }
+    }
+}
+
+/// As a share of the size, in 10 pt type.
+fn advance(c: char, is_italic: bool) -> f64 {
+    let upright = match c {
+        '\u{2009}' => 0.24,
+        'i' | 'l' | '.' | ',' | ':' | ';' | '\'' | '!' | '[' | ']' | '|' => 0.28,
+        ' ' | '-' | 'f' | 'j' => 0.34,
+        'r' | 's' | 't' | '(' | ')' | 'I' => 0.4,
+        'c' | 'e' | 'z' => 0.45,
+        '0'..='9' | 'a' | 'g' | 'o' | '_' | '/' | '*' => 0.5,
+        'm' | '#' | '%' => 0.84,
+        'w' => 0.73,
+        'M' | 'W' | '…' | 'Æ' | 'Œ' => 1.1,
+        'J' | 'S' => 0.56,
+        _ if c.width() == Some(2) => 1.1,
+        _ if c.is_lowercase() && (c.is_ascii() || !"æœжмфшщыю".contains(c)) => 0.56,
+        _ => 0.79,
+    };
+    if is_italic { upright + 0.07 } else { upright }
+}
+
+impl Label {
+    pub(super) fn new(math: Math, size: f64) -> Self {
+        let mut label = Self { math, size, width: 0.0, height: 1.15 * size };
+        for Run { text, is_italic, level } in label.runs() {
+            // TeX's smaller types are wider for their size.
+            let own = size * level.size();
+            let stretch = (0.65 + 3.45 / own).max(1.0);
+            label.width += own * stretch * text.chars().map(|c| advance(c, is_italic)).sum::<f64>();
+            label.height = label.height.max(if level == Level::Base { 0.0 } else { 1.4 * size });
+        }
+        label
+    }
+
+    pub(super) fn words(text: &str, size: f64) -> Self {
+        Self::new(Math::words(text), size)
+    }
+
+    /// The name of a node, a component or a state. A very long one is cut short.
+    pub(super) fn name(name: &str, size: f64) -> Self {
+        const LONGEST: usize = 32;
+        match name.char_indices().nth(LONGEST) {
+            Some((end, _)) => Self::words(&format!("{}…", &name[..end]), size),
+            None => Self::new(expression::name(name), size),
+        }
+    }
+
+    /// A name in a few short lines, which are broken between its words.
+    pub(super) fn wrapped(name: &str, size: f64) -> Vec<Self> {
+        const LETTERS: usize = 16;
+        const LINES: usize = 4;
+        let mut lines: Vec<String> = Vec::new();
+        for word in name.split_inclusive([' ', '_', '-', '.']) {
+            let is_last = lines.len() == LINES;
+            let line =
+                lines.pop_if(|line| is_last || line.chars().count() + word.trim_end().chars().count() <= LETTERS);
+            lines.push(line.unwrap_or_default() + word);
+        }
+        lines.iter().map(|line| Self::name(line.trim_end(), size)).collect()
+    }
+
+    pub(super) fn extent(&self) -> Point {
+        Point::new(self.width, self.height)
+    }
+
+    /// The room that lines take, one below the other.
+    pub(super) fn extent_of(lines: &[Self]) -> Point {
+        lines.iter().fold(Point::default(), |all, line| Point::new(all.x.max(line.width), all.y + line.height))
+    }
+
+    pub(crate) fn runs(&self) -> Vec<Run> {
+        let mut runs = Vec::new();
+        add_runs(&mut runs, &self.math, Level::Base);
+        runs
+    }
+}

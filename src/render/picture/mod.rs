@@ -1,0 +1,182 @@
+//! Pictures of models and plots. Each is laid out once, on a `canvas`, from which both SVG and TikZ are written.
+//!
+//! No layout depends on the machine: they use no font, no unseeded chance, and only libm's functions.
+
+mod blocks;
+pub(super) mod canvas;
+mod chain;
+mod chart;
+mod gates;
+pub(super) mod geometry;
+mod graph;
+pub(super) mod label;
+mod logic;
+mod network;
+mod placer;
+mod scale;
+mod stages;
+mod stress;
+mod subject;
+mod tree;
+
+use std::sync::Arc;
+
+pub(crate) use canvas::Picture;
+use itertools::Itertools;
+use logic::Logic;
+pub(crate) use scale::Scale;
+pub(crate) use subject::Colouring;
+use subject::{Network, Role};
+
+use crate::error::{Error, Result};
+use crate::measure::system::System;
+use crate::model::family::no_size;
+use crate::model::{Chain, Diagram};
+
+/// The nodes, links, boxes or gates of one picture. No page could show more, and a layout of these takes seconds.
+const MOST_PARTS: usize = 100_000;
+/// The levels of a block diagram. It is drawn by recursion, and each level moves all that lies within it.
+const MOST_LEVELS: usize = 200;
+
+#[derive(Clone, Debug)]
+enum Subject {
+    Network(Network),
+    Blocks(Logic),
+    Tree(Logic),
+    Chain(Arc<Chain>),
+}
+
+/// A model that is to be drawn. It is laid out once its column is known.
+#[derive(Clone, Debug)]
+pub(crate) struct Drawing {
+    subject: Subject,
+    scale: Option<Scale>,
+}
+
+impl Drawing {
+    pub(crate) fn new(system: &System, colouring: Option<Colouring>) -> Result<Self> {
+        let (model, colours) = (&*system.model, colouring.as_ref());
+        let subject = match &model.diagram {
+            Diagram::Network(network) => Subject::Network(Network::new(system, network, colours)),
+            Diagram::Blocks(blocks) if model.tree.is_some() => Subject::Tree(Logic::new(model, blocks, colours)),
+            Diagram::Blocks(blocks) if blocks.depth() > MOST_LEVELS => {
+                return Err(Error::limit(format!(
+                    "the blocks nest more than {MOST_LEVELS} levels deep, which no picture can show"
+                )));
+            }
+            Diagram::Blocks(blocks) => Subject::Blocks(Logic::new(model, blocks, colours)),
+            Diagram::Chain(chain) => Subject::Chain(chain.clone()),
+            Diagram::Family(_) => return Err(no_size(&model.name)),
+        };
+        let drawing = Self { subject, scale: colouring.map(|own| own.scale) };
+        if drawing.size() > MOST_PARTS {
+            return Err(Error::limit(format!(
+                "the picture would have more than {MOST_PARTS} parts, which is the limit"
+            )));
+        }
+        Ok(drawing)
+    }
+
+    pub(crate) fn of_chain(chain: &Chain) -> Self {
+        Self { subject: Subject::Chain(Arc::new(chain.clone())), scale: None }
+    }
+
+    /// The nodes or the links, whichever are more, or the boxes and gates.
+    pub(crate) fn size(&self) -> usize {
+        match &self.subject {
+            Subject::Network(network) => network.nodes.len().max(network.links.len()),
+            Subject::Blocks(logic) => blocks::size(logic),
+            Subject::Tree(logic) => 1 + logic.elements.iter().map(|element| element.parts.len()).sum::<usize>(),
+            Subject::Chain(chain) => chain.states.len().max(chain.transitions.len()),
+        }
+    }
+
+    /// The number of switches in each stage, if it is a multistage network.
+    pub(crate) fn switches_by_stage(&self) -> Option<Vec<usize>> {
+        let Subject::Network(network @ Network { ports: Some(ports), .. }) = &self.subject else { return None };
+        let counts = stages::stages(network, ports).into_iter().counts();
+        Some((1..counts.keys().copied().max()?).map(|stage| counts.get(&stage).copied().unwrap_or(0)).collect())
+    }
+
+    /// Sentences that explain the marks which it has.
+    pub(crate) fn key(&self) -> String {
+        let sentences = match &self.subject {
+            Subject::Network(network) => {
+                let has = |role: Role| network.nodes.iter().any(|node| node.role == role);
+                let is_staged = network.ports.is_some();
+                vec![
+                    (is_staged, "Signals pass from left to right."),
+                    (
+                        is_staged && (has(Role::Source) || has(Role::Terminal)),
+                        "What the question does not use is grey.",
+                    ),
+                    (!is_staged && has(Role::Source), "A square marks a source."),
+                    (!is_staged && has(Role::Terminal), "A double circle marks a terminal."),
+                ]
+            }
+            Subject::Blocks(logic) => {
+                let has = |test: fn(&logic::Element) -> bool| logic.elements.iter().any(test);
+                vec![
+                    (
+                        has(|own| matches!(own.kind, logic::Kind::Group(need) if (2..own.parts.len()).contains(&need))),
+                        "A circle with a fraction says how many of its branches are needed.",
+                    ),
+                    (
+                        has(|own| matches!(own.kind, logic::Kind::Dynamic(_))),
+                        "A switch calls on its branches from the top down.",
+                    ),
+                    (has(|own| own.uses > 1), "Boxes with one name are one component."),
+                ]
+            }
+            Subject::Tree(logic) => {
+                let is_repeated = logic.elements.iter().any(|own| own.uses > 1 && !own.parts.is_empty());
+                vec![(is_repeated, "Triangles with one number stand for one gate.")]
+            }
+            Subject::Chain(chain) => {
+                vec![
+                    (true, "The short arrow marks the initial state."),
+                    (chain.states.iter().any(|state| !state.up), "Down states are shaded."),
+                ]
+            }
+        };
+        sentences.into_iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence).join(" ")
+    }
+
+    /// One picture, or for a tree the sheets, each of which fits the column.
+    fn sheets(&self, column: f64) -> Vec<Picture> {
+        match &self.subject {
+            Subject::Network(network @ Network { ports: Some(ports), .. }) => {
+                vec![stages::picture(network, ports, column)]
+            }
+            Subject::Network(network) => vec![network::picture(network, column)],
+            Subject::Blocks(logic) => vec![blocks::picture(logic, column)],
+            Subject::Tree(logic) => tree::sheets(logic, column),
+            Subject::Chain(chain) => vec![chain::picture(chain, column)],
+        }
+    }
+
+    fn with_legend(&self, mut rows: Vec<Picture>) -> Vec<Picture> {
+        let zoom = match &self.subject {
+            Subject::Network(network @ Network { ports: None, .. }) => network::zoom(network),
+            _ => 1.0,
+        };
+        if let Some(scale) = &self.scale {
+            let last = rows.pop();
+            rows.push(Picture::stacked(last.into_iter().chain([scale.legend(label::NORMAL * zoom)])));
+        }
+        rows
+    }
+
+    /// Pictures that stand one below the other in a column, and between which a page may break.
+    pub(super) fn rows(&self, column: f64) -> Vec<Picture> {
+        self.with_legend(Picture::in_rows(self.sheets(column), column))
+    }
+
+    /// All in one picture. Many sheets stand side by side, so that it is about as wide as it is tall.
+    pub(crate) fn whole(&self, column: f64) -> Picture {
+        let sheets = self.sheets(column);
+        let area: f64 = sheets.iter().map(|sheet| sheet.bounds().size()).map(|size| size.x * size.y).sum();
+        let width = if area > 3.0 * column * column.max(345.0) { 1.3 * area.sqrt() } else { column };
+        Picture::stacked(self.with_legend(Picture::in_rows(sheets, width)))
+    }
+}

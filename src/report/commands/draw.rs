@@ -1,0 +1,153 @@
+//! The picture of a model.
+
+use crate::algebra::number::accuracy::{self, DIGITS};
+use crate::algebra::number::bracket::Bracket;
+use crate::algebra::{Quantity, Real, Values};
+use crate::error::{Result, bail};
+use crate::measure::reach::{Answer, Wanted};
+use crate::measure::system::System;
+use crate::measure::{importance_bounds, supply};
+use crate::model::Diagram;
+use crate::render::document::{Block, Figure};
+use crate::render::picture::{Colouring, Drawing, Scale};
+use crate::render::rows::{Row, Rows};
+use crate::render::style::{Format, Markup};
+use crate::report::command::Run;
+use crate::report::job::{Case, Job};
+use crate::report::result::Report;
+
+/// The numbers that a picture's colours show. The greatest are the darkest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColourBy {
+    /// Each component's Birnbaum importance.
+    Birnbaum,
+    /// Each component's criticality importance.
+    Criticality,
+    /// Each node's chance of being cut off from the sources.
+    Supply,
+}
+
+/// A picture of each model: a network, a block diagram, a fault tree or a chain. A page in LaTeX has it in TikZ, and one
+/// in HTML as SVG. [`Report::svg`] gives it as a file of its own.
+///
+/// ```
+/// use symrel::report::{ColourBy, Draw, Format, Request};
+/// use symrel::{Markup, Options, Style};
+///
+/// let request = Request::new(["bridge"]).options(Options::new().values("p=0.9".parse()?));
+/// let report = request.run(&Draw::new().colour_by(ColourBy::Birnbaum), Format::Page(Style::new(Markup::Latex)))?;
+/// assert!(report.svg().contains("<title>e: ≈ 0.0162</title>"));
+/// assert!(report.text()?.contains(r"\begin{tikzpicture}"));
+/// # Ok::<(), symrel::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Draw {
+    colour_by: Option<ColourBy>,
+}
+
+impl Draw {
+    /// In black and white, for which nothing is solved.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// In colours, with a legend. Every symbol then needs a value.
+    pub fn colour_by(mut self, numbers: ColourBy) -> Self {
+        self.colour_by = Some(numbers);
+        self
+    }
+}
+
+/// A legend shows three digits, and these are enough to round them by.
+const WANTED: Wanted = Wanted { digits: 6, rows: 1 };
+
+fn by_importance(system: &System, is_birnbaum: bool) -> Result<Colouring> {
+    if !is_birnbaum {
+        system.without_negation("criticality importance")?;
+    }
+    let real = |quantity: Quantity| quantity.value()?.real();
+    let (found, digits, are_bounds): (Vec<Option<Real>>, _, _) =
+        match importance_bounds::answer(system, &Values::new(), WANTED, false)? {
+            Answer::Exact(all) => {
+                let found =
+                    all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));
+                (found.collect(), accuracy::digits(all.error), false)
+            }
+            Answer::Proven(all) => {
+                let found =
+                    all.into_iter().map(|own| Some(if is_birnbaum { own.birnbaum } else { own.criticality? }.upper));
+                (found.collect(), DIGITS, true)
+            }
+        };
+    let mut numbers = vec![None; system.model.components.len()];
+    for (variable, number) in system.problem.structure.variables.iter().zip(found) {
+        variable.component.into_iter().for_each(|component| numbers[component] = number);
+    }
+    let title = if is_birnbaum { "Birnbaum importance" } else { "criticality importance" };
+    Ok(Colouring { scale: Scale::new(title, &numbers, digits, are_bounds), is_by_node: false, numbers })
+}
+
+fn by_supply(system: &System) -> Result<Colouring> {
+    let found = supply::by_node(system, &Values::new(), Some(WANTED))?;
+    let error = found.nodes.iter().map(|(_, chance)| chance.down.relative()).fold(0.0, f64::max);
+    let are_bounds = found.is_proven && accuracy::digits(error) < WANTED.digits;
+    let mut numbers = vec![None; system.model.node_count()];
+    for ((node, _), (_, chance)) in supply::consumers(system)?.into_iter().zip(found.nodes) {
+        numbers[node.index()] =
+            Some(if are_bounds { Bracket::from(chance.down).upper.min(Real::ONE) } else { chance.down.value });
+    }
+    let digits = if are_bounds { DIGITS } else { accuracy::digits(error) };
+    Ok(Colouring {
+        scale: Scale::new("probability of being cut off", &numbers, digits, are_bounds),
+        is_by_node: true,
+        numbers,
+    })
+}
+
+fn colouring(job: &Job, case: &Case, system: &System, by: ColourBy) -> Result<Colouring> {
+    if matches!(system.model.diagram, Diagram::Chain(_)) {
+        bail!("a chain has states, and no components or nodes to colour");
+    }
+    system.check_numbers(&Values::new())?;
+    let colouring =
+        if by == ColourBy::Supply { by_supply(system) } else { by_importance(system, by == ColourBy::Birnbaum) }?;
+    if !system.problem.coupling.modules.is_empty() {
+        job.note_on(case, "spares and the inputs of dynamic gates have no importance of their own, and stay white");
+    }
+    if !system.problem.coupling.causes.is_empty() && by != ColourBy::Supply {
+        job.note_on(case, "the colours are for each component's own failures, without its common causes");
+    }
+    if colouring.numbers.iter().all(Option::is_none) {
+        bail!("there is nothing to colour: no component has such a number here");
+    }
+    Ok(colouring)
+}
+
+impl Run for Draw {
+    fn run(&self, job: &Job) -> Result<Report> {
+        if !matches!(job.format, Format::Page(style) if matches!(style.markup, Markup::Latex | Markup::Html)) {
+            bail!("a picture is written as svg, latex or html");
+        }
+        if job.request.plotted.is_some() || !job.request.sweeps.is_empty() {
+            bail!("a picture takes no sweep and no plot");
+        }
+        // The colours of a whole family would be those of a size that nobody chose.
+        let job = &if self.colour_by.is_some() { job.clone() } else { job.with_families()? };
+        let systems = match self.colour_by {
+            Some(ColourBy::Birnbaum | ColourBy::Criticality) => job.systems(Vec::new())?,
+            _ => job.unannounced_systems(Vec::new(), &|options| options)?,
+        };
+        let mut row = Row::default();
+        for (case, system) in job.cases.iter().zip(systems) {
+            if let Some(sample) = &case.sample {
+                job.note_on(case, format!("the picture shows the member with N = {}", sample.cells(&system.options)));
+            }
+            let colouring = self.colour_by.map(|by| colouring(job, case, &system, by)).transpose()?;
+            let (drawing, caption) = (Drawing::new(&system, colouring)?, String::new());
+            row.preface.add(Block::Figure(Box::new(Figure { drawing, caption, in_words: Vec::new() })));
+        }
+        job.finish(Rows { rows: vec![row] }, &[])
+    }
+}

@@ -1,0 +1,163 @@
+//! The argument by minimal paths and disjoint products.
+
+use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, prose, sets as in_braces};
+use crate::algebra::{Expr, Formula};
+use crate::error::Result;
+use crate::measure::formula::{self, Form};
+use crate::measure::sets::{self, DisjointProduct};
+use crate::measure::system::{Side, System};
+use crate::model::Logic;
+use crate::render::document::{Block, Document, Span};
+use crate::render::math::Sign;
+use crate::render::notation::{Line, Notation, Term};
+use crate::render::products::{self, Equation, identities};
+use crate::solve::sdp::{Algorithm, Event};
+use crate::solve::sets::Over;
+
+/// The products that a reader still follows, and the components of a system that is tried for so few.
+const FEW_PRODUCTS: usize = 20;
+const FEW_COMPONENTS: usize = 40;
+/// The multiplications that are shown where they were asked for, and the factors of a product whose own all are.
+const STEPS: usize = 12;
+const FACTORS: usize = 24;
+
+pub(super) fn are_few(system: &System) -> bool {
+    // One pair of terminals uses little of a large multistage network.
+    let is_routed =
+        matches!(system.logic(), Logic::Network(wiring) if !wiring.is_undirected() && wiring.terminals().len() == 2);
+    let few =
+        |paths: Vec<Vec<String>>| (2..=ITEMS).contains(&paths.len()) && paths.iter().all(|path| path.len() <= ITEMS);
+    system.count() <= if is_routed { 1000 } else { FEW_COMPONENTS }
+        && sets::minimal_sets(system, Over::Paths).is_ok_and(|paths| few(paths.take(ITEMS + 1).collect()))
+        && sets::expansion(system, Over::Paths, Algorithm::Complement)
+            .is_ok_and(|all| all.terms().nth(FEW_PRODUCTS).is_none())
+}
+
+fn list_sets(system: &System, page: &mut Document, over: Over) -> Result<()> {
+    let (topic, noun, state) = if over == Over::Paths {
+        ("Minimal paths", "minimal path", "up")
+    } else {
+        ("Minimal cuts", "minimal cut", "down")
+    };
+    let count = sets::count_minimal_sets(system, over)?;
+    page.topic(topic).say(prose![format!(
+        "The system is {state} exactly while all components of some {noun} are. It has {}",
+        counted(&count, noun)
+    )]);
+    let lead = if count > ITEMS.into() {
+        format!(", of which the first {ITEMS} are ")
+    } else if count.bits() > 0 {
+        ": ".to_owned()
+    } else {
+        String::new()
+    };
+    if let Some(Block::Paragraph(spans)) = page.blocks.last_mut() {
+        spans.extend([prose![lead], in_braces(sets::minimal_sets(system, over)?.take(ITEMS)), prose!["."]].concat());
+    }
+    Ok(())
+}
+
+fn sum(terms: impl IntoIterator<Item = DisjointProduct>) -> Notation {
+    Notation::joined(terms.into_iter().map(|term| Term::Product(term, Over::Paths)), Sign::PLUS)
+}
+
+fn explain_letters() -> Vec<Span> {
+    let [x, y, z] = ["X", "Y", "Z"].map(Expr::symbol);
+    let complement = DisjointProduct { all: Vec::new(), not_all: vec![vec!["X".to_owned()]] };
+    prose![
+        "Let ",
+        x.clone(),
+        ", ",
+        y,
+        " and ",
+        z,
+        " be products that share no component, and let ",
+        sum([complement]),
+        " say that not all of ",
+        x,
+        " is up."
+    ]
+}
+
+/// Each multiplication of the first `most` products, with the identity that it uses.
+pub(crate) fn steps(system: &System, over: Over, algorithm: Algorithm, most: usize) -> Result<Document> {
+    let mut page = Document::new();
+    let dual = if over == Over::Cuts { " Over cuts, up and down change places in them." } else { "" };
+    page.say(explain_letters()).say(prose![format!("These identities make a product disjoint.{dual}")]);
+    page.add(Block::Equations(Over::Paths, identities().into()));
+    let (name, mut terms, mut splits) = (sets::namer(system), 0, 0);
+    let mut expansion = sets::expansion(system, over, algorithm)?;
+    for event in expansion.by_ref().take(most) {
+        let mut equations = products::equations(&event, &name);
+        match &event {
+            Event::Term(_) => {
+                terms += 1;
+                page.paragraph(&format!("Term {terms} is disjoint as it stands."));
+            }
+            Event::Split { common, product } => {
+                splits += 1;
+                page.say(prose![
+                    format!("Step {splits} splits on "),
+                    Notation::from(Term::Set(name(common.iter_ones().collect()))),
+                    "."
+                ]);
+                let factors = product.open.iter().count();
+                if factors > FACTORS {
+                    equations.truncate(3);
+                    page.say(prose![format!(
+                        "The product has {factors} overlapping factors, so only its first multiplications are shown."
+                    )]);
+                }
+            }
+        }
+        page.add(Block::Equations(over, equations));
+    }
+    let further = expansion.enumerate().try_fold(0usize, |further, (count, event)| {
+        system.limits().poll(count).map(|()| further + usize::from(matches!(event, Event::Split { .. })))
+    })?;
+    if further > 0 {
+        page.paragraph(&format!("The work ends after {} of the same kind.", counted(further, "more step")));
+    }
+    Ok(page)
+}
+
+/// With `in_full`, each multiplication is shown. Returns the sum of the products' probabilities, if they are few.
+pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Document) -> Result<Option<Formula>> {
+    list_sets(system, page, Over::Paths)?;
+    if in_full && !system.is_tree() {
+        list_sets(system, page, Over::Cuts)?;
+    }
+    let mut terms = sets::disjoint_products(system, Over::Paths, Algorithm::Complement)?;
+    let first = Vec::from_iter(terms.by_ref().take(TERMS));
+    let rest = terms.count();
+    page.topic("Disjoint products").say(prose!["The system is down when no minimal path is all up."]);
+    let count = counted(first.len() + rest, "term");
+    if in_full {
+        page.blocks.extend(steps(system, Over::Paths, Algorithm::Complement, STEPS)?.blocks);
+        page.paragraph("So the system is down in these cases.").add(Block::Sum(
+            "Q".to_owned(),
+            Over::Paths,
+            first,
+            rest > 0,
+        ));
+    } else {
+        let [.., Equation { left, right, .. }] = identities();
+        page.say(explain_letters()).say(prose![
+            "Repeated use of ",
+            sum([left]).equals(sum(right)),
+            " makes the cases of failure disjoint:"
+        ]);
+        let all = DisjointProduct { all: Vec::new(), not_all: sets::minimal_sets(system, Over::Paths)?.collect() };
+        page.display([Line::new(sum([all]), sum(first))]);
+    }
+    page.say(prose![format!("No two of these {count} can hold together, and no component stands twice in one. So each is a product of probabilities, and they add up to "), label("Q").equals(Expr::symbol("R").complement())]);
+    let formula = (rest == 0).then(|| formula::in_inputs(system, side, Form::Disjoint)).transpose()?;
+    let shown = formula.as_ref().filter(|formula| fits(formula));
+    if let Some(Block::Paragraph(spans)) = page.blocks.last_mut() {
+        spans.push(if shown.is_some() { ":" } else { "." }.into());
+    }
+    if let Some(formula) = shown {
+        page.display([Line::new(label(if side == Side::Up { "R" } else { "Q" }), in_decimals(&formula.body))]);
+    }
+    Ok(formula)
+}

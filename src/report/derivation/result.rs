@@ -1,0 +1,184 @@
+//! The result of a derivation: the formula, the same in time, and the means that follow from that.
+
+use super::wording::{counted, ends_of, fits, in_decimals, label, length, prose, reason};
+use crate::algebra::{Chance, Expr, Figure, Formula, Quantity, Values, number};
+use crate::error::Result;
+use crate::measure::formula::{self, Form};
+use crate::measure::reach::Wanted;
+use crate::measure::system::{Side, System};
+use crate::measure::{availability, evaluate, first_failure, mttf};
+use crate::model::law::TIME;
+use crate::model::problem::Input;
+use crate::render::datum::Datum;
+use crate::render::document::{Block, Document};
+use crate::render::notation::{Line, Notation, Term};
+use crate::render::style::Style;
+
+/// The components up to which the long run is sought. Its closed form grows quickly with them.
+const LONG_RUN: usize = 24;
+/// The terms of a formula that is written once more in time, and the components of a value that is found exactly.
+const IN_TIME: usize = 10;
+const EXACT: usize = 100;
+
+/// The formula with decimals for coefficients, if the model has such for probabilities.
+fn as_given(system: &System, formula: &Formula) -> Result<Formula> {
+    let given = system.bind(&Values::new())?;
+    let is_number = |input: &Input| match input {
+        Input::Fixed(_) => true,
+        Input::Symbol(symbol, _) => given.has(symbol),
+    };
+    Ok(if system.problem.inputs.iter().any(is_number) { formula.map(in_decimals) } else { formula.clone() })
+}
+
+/// States R or Q, and all that follows. `steps` is where the argument has ended. Returns the formula, if it is within reach.
+pub(super) fn state(
+    system: &System,
+    side: Side,
+    steps: Option<&Formula>,
+    page: &mut Document,
+) -> Result<Option<Formula>> {
+    let letter = side.of(Chance { up: "R", down: "Q" });
+    let formula = match formula::in_inputs(system, side, Form::Auto) {
+        Err(error) if error.is_out_of_reach() => None,
+        formula => Some(formula?),
+    };
+    page.topic("Result");
+    match &formula {
+        Some(own) if fits(own) => {
+            let lead = match steps {
+                Some(steps) if steps != own => "Multiplied out, this is",
+                _ if side == Side::Down => "The probability of the top event is",
+                _ => "The probability that the system is up is",
+            };
+            page.say(prose![lead]).result(letter, as_given(system, own)?)
+        }
+        Some(own) if let Some(ends) = ends_of(own) => {
+            let lead = format!("The polynomial has {}, of which these are the first and the last:", counted(length(own), "term"));
+            page.say(prose![lead]).display([Line::new(label(letter), ends)])
+        }
+        _ if steps.is_some() => page.say(prose!["That is the formula, which would be far longer if it were multiplied out."]),
+        _ => page.say(prose!["The formula is too long for a page. The command symrel formula prints it, if need be with named shared parts."]),
+    };
+    let given = system.bind(&Values::new())?;
+    let is_timed = system.problem.laws(&given).next().is_some() || given.iter().any(|(_, value)| value.mentions(TIME));
+    if is_timed && !system.options.values.has(TIME) {
+        state_in_time(system, side, page)?;
+    }
+    let is_number =
+        formula.as_ref().is_some_and(|own| own.parts.is_empty() && own.body.as_number().is_some() && fits(own));
+    if let Some(found) = (!is_number).then(|| evaluate::evaluate(system, &Values::new()).ok()).flatten() {
+        let sides = Chance { up: found.value.reliability, down: found.value.unreliability };
+        let exact = (system.count() <= EXACT).then(|| evaluate::exact(system, &Values::new()).ok()).flatten();
+        let exact = exact.map(|up| Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up })));
+        let value = exact.unwrap_or_else(|| Datum::rough(side.of(sides), found.error));
+        page.say(prose!["The values above give"]).add(Block::Result(letter.to_owned(), vec![value]));
+    }
+    if system.problem.is_coherent && system.problem.laws(&given).next().is_some() {
+        if system.is_availability(&Values::new())? && system.count() <= LONG_RUN {
+            state_long_run(system, side, page)?;
+        }
+        if !availability::is_tested(system, &given) {
+            state_mttf(system, page)?;
+        }
+    }
+    Ok(formula)
+}
+
+/// Returns the formula in time, if there is one.
+pub(super) fn state_in_time(system: &System, side: Side, page: &mut Document) -> Result<Option<Formula>> {
+    let is_repaired = system.is_availability(&Values::new())?;
+    let name =
+        side.of(if is_repaired { Chance { up: "A(t)", down: "U(t)" } } else { Chance { up: "R(t)", down: "Q(t)" } });
+    let is_chain = first_failure::timed(system, &Values::new())?.problem.chain().is_some();
+    if is_repaired {
+        let state = side.of(Chance { up: "up", down: "down" });
+        page.say(prose![
+            "With repair, that is ",
+            label(name),
+            format!(": the probability of being {state} at time "),
+            Expr::symbol(TIME),
+            ", whatever happened before."
+        ]);
+    }
+    let formula = formula::in_time(system, side, Form::Auto);
+    match &formula {
+        Ok(own) if (is_chain || length(own) <= IN_TIME) && fits(own) => {
+            let lead = if is_chain {
+                "The solution of these equations is"
+            } else {
+                "With each symbol's function of time in its place,"
+            };
+            page.say(prose![lead]).result(name, as_given(system, own)?)
+        }
+        Ok(_) if is_chain => page.say(prose![
+            "The solution ",
+            label(name),
+            " is too long for a page, and the command symrel formula prints it."
+        ]),
+        Err(error) if is_chain => {
+            page.say(prose![label(name), format!(" is not written out here, since {}.", reason(error, &system.model))])
+        }
+        _ => page.say(prose![label(name), " is that formula with each symbol's function of time in its place."]),
+    };
+    Ok(formula.ok())
+}
+
+fn datum(figure: Figure) -> Option<Datum> {
+    match figure.value {
+        Quantity::Symbolic(formula) => fits(&formula).then(|| formula.into()),
+        Quantity::Number(value) => Some(Datum::figure(&Figure { value, error: figure.error })),
+    }
+}
+
+/// States the share of time that the system is up or down, and returns the first, if they are within reach.
+pub(super) fn state_long_run(system: &System, side: Side, page: &mut Document) -> Result<Option<Quantity>> {
+    let (given, wanted) = (system.bind(&Values::new())?, Wanted { digits: Style::DIGITS, rows: 1 });
+    let Ok(found) = availability::long_run(system, &given, wanted, false) else { return Ok(None) };
+    // Proof tests are for protection that is seldom down, so that is the share which matters.
+    let side = if availability::is_tested(system, &given) { Side::Down } else { side };
+    let up = found.up.value.clone();
+    if let Some(share) = datum(side.of(Chance { up: found.up, down: found.down })) {
+        let lead = format!(
+            "In the long run, the share of the time that the system is {} is",
+            side.of(Chance { up: "up", down: "down" })
+        );
+        page.say(prose![lead]).add(Block::Result(side.of(Chance { up: "A", down: "U" }).to_owned(), vec![share]));
+    }
+    Ok(Some(up))
+}
+
+/// Returns the closed form, if there is one.
+pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<Formula>> {
+    let found = match mttf::mttf(system, &Values::new()) {
+        Ok(found) => found,
+        Err(error) => {
+            page.say(prose![format!(
+                "The mean time to failure is not given here, since {}.",
+                reason(&error, &system.model)
+            )]);
+            return Ok(None);
+        }
+    };
+    let (is_repaired, error) = (system.is_availability(&Values::new())?, found.relative_error());
+    let lead = match first_failure::until_failure(system, &Values::new())?.problem.chain() {
+        Some(_) if is_repaired && system.problem.chain().is_none() => prose![
+            "The mean time to the first system failure comes from the Markov chain of the components' states, and is"
+        ],
+        Some(_) => prose!["The mean time to failure is"],
+        None => {
+            prose!["The mean time to failure is ", Notation::from(Term::Integral(Expr::symbol("R(t)"))), ", which is"]
+        }
+    };
+    let formula = found.formula.clone().filter(fits).map(Datum::from);
+    let values =
+        Vec::from_iter(formula.into_iter().chain(found.value.map(|value| Datum::figure(&Figure { value, error }))));
+    if values.is_empty() {
+        page.say(prose!["The mean time to failure is too long for a page, and the command symrel mttf prints it."]);
+    } else {
+        page.say(lead).add(Block::Result("MTTF".to_owned(), values));
+    }
+    if let Some(error) = found.error {
+        page.say(prose!["It is found numerically, with an error of about ", Expr::symbol(format!("{error:.1}")), "."]);
+    }
+    Ok(found.formula)
+}
