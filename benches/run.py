@@ -16,6 +16,7 @@ from infrastructure import exact, proven
 from inputs import ROOT, SHARED, Link
 from intervals import coverage
 from measure import BENCHES, Run, agree, median, peer, peers_python, report, symrel, within
+from pictures import pictures
 from repair import dynamic, large_chains, repair
 from trees import trees
 
@@ -213,6 +214,7 @@ GROUPS: list[Callable[[], None]] = [
     chains,
     beyond,
     coverage,
+    pictures,
     papers,
     python,
 ]
@@ -223,7 +225,7 @@ def main() -> None:
     names = sys.argv[1:] or list(known)
     if not set(names) <= set(known):
         sys.exit(f"the groups are: {', '.join(known)}")
-    shared = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "python"} & set(names)
+    shared = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "pictures", "python"} & set(names)
     if shared and not SHARED.is_dir():
         sys.exit(f"the groups {', '.join(sorted(shared))} need the real models in {SHARED.parent}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)

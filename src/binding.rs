@@ -1,12 +1,14 @@
 //! What the Python package needs beyond the library's surface. It is public for that package's sake only.
 
 use crate::advice::{Remedy, Setting};
+pub use crate::algebra::symbolic::operation::Operation;
 #[cfg(feature = "cli")]
 pub use crate::cli::run_with as run_command_line;
 use crate::error::Error;
 pub use crate::limits::split::{Split, Task};
 use crate::limits::{Limits, STACK};
 use crate::model::Model;
+pub use crate::render::datum::Content;
 use crate::report::Request;
 
 /// Bytes of stack that a thread needs for any call.

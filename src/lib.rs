@@ -68,7 +68,6 @@ mod solve;
 mod traffic;
 
 pub use algebra::numeric::sampling::{Estimate, Sampling};
-pub use algebra::symbolic::operation::Operation;
 pub use algebra::{Expr, Formula, Polynomial, Quantity, Real, Value, Values};
 pub use analysis::Analysis;
 #[cfg(feature = "cli")]
@@ -98,9 +97,15 @@ pub use model::{CommonCause, DependentOrder, Kind, Law, Method, Model, Options, 
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 pub use read::{FileFormat, ReadOptions};
-pub use render::datum::{Content, Entry};
+pub use render::datum::Entry;
 pub use render::document::{Document, Table};
 pub use render::plot::Plot;
 pub use render::style::{Markup, Style};
 pub use solve::sdp::Algorithm;
 pub use solve::sets::Over;
+
+/// Runs the Rust examples of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
-use symrel::{Expr, Operation, Value};
+use symrel::binding::Operation;
+use symrel::{Expr, Value};
 
 use crate::fault::{Fault, Result};
 use crate::keywords;

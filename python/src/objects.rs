@@ -3,8 +3,9 @@
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList};
+use symrel::binding::Content;
 use symrel::report::Report;
-use symrel::{BigInt, BigRational, Content, Entry, Real, Value};
+use symrel::{BigInt, BigRational, Entry, Real, Value};
 
 use crate::formula::Formula;
 

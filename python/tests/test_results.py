@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import pickle
+import re
 import subprocess
 import sys
 from decimal import Decimal
@@ -213,7 +214,23 @@ def test_results_display_and_render(tmp_path: Path) -> None:
     plot = pickle.loads(pickle.dumps(system.plot(p=numpy.linspace(0, 1, 11))))
     plot.save(tmp_path / "plot.svg")
     assert (tmp_path / "plot.svg").read_text() == plot._repr_svg_() and "<polyline" in plot.svg
+    page = derivation.render("html")
+    assert "<svg" in page and "<math" in page and derivation._repr_html_().partition("</style>")[2] in page
     assert "bridge" in symrel.builtins().model.tolist()
+
+
+def test_a_graph_is_drawn_at_its_own_positions(tmp_path: Path) -> None:
+    graph = networkx.path_graph(["west", "east", "<north>"])
+    networkx.set_node_attributes(graph, {"west": (0, 0), "east": numpy.array([1.0, 0.0]), "<north>": [1, 1]}, "pos")
+    picture = System(graph, sources="west").draw(colour_by="supply", p=0.9, width=240)
+    circles = re.findall(r'<circle cx="(.*?)" cy="(.*?)".*<title>(.*): ≈ (.*)</title>', picture._repr_svg_())
+    east, north = circles
+    assert east[2:] == ("east", "0.1") and north[2:] == ("&lt;north&gt;", "0.19")
+    assert east[0] == north[0] and float(north[1]) < float(east[1])
+    picture.save(tmp_path / "picture.tex")
+    assert r"\begin{tikzpicture}" in (tmp_path / "picture.tex").read_text()
+    with pytest.raises(symrel.InputError, match="p=0.9"):
+        System(graph).draw(colour_by="birnbaum")
 
 
 def test_terminal_pairs_share_one_model(enumerated: Any) -> None:

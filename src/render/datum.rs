@@ -70,6 +70,7 @@ pub enum Content<'a> {
 
 impl Entry {
     /// What it holds.
+    #[doc(hidden)]
     pub fn content(&self) -> Content<'_> {
         match &self.0 {
             Datum::Text(text) => Content::Text(text),

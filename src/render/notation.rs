@@ -88,7 +88,7 @@ impl fmt::Display for Notation {
             Term::Sign(sign) => write!(f, " {} ", sign.glyph),
             Term::Set(names) => write!(f, "{{{}}}", names.join(", ")),
             Term::Product(product, over) => f.write_str(&products::text(product, *over)),
-            Term::Integral(of) => write!(f, "integral of {of} from 0 to infinity"),
+            Term::Integral(of) => write!(f, "the integral of {of} from 0 to infinity"),
             Term::BinomialTail { need, count, index, chance } => {
                 let [up, down] = binomial_powers(*count, index, chance);
                 write!(f, "sum of binomial({count}, {index})*{up}*{down} for {index} from {need} to {count}")

@@ -187,7 +187,7 @@ fn the_saw_tooth_is_drawn() {
     let mut call = symrel("availability examples/models/shutdown.toml --set lambda=0.01,tau=10,beta=0.1,t=35 --plot");
     assert!(call.arg(&path).output().unwrap().status.success());
     let picture = std::fs::read_to_string(path).unwrap();
-    assert!(picture.contains("U(t)") && picture.contains("mean") && picture.contains("<polyline"));
+    assert!(picture.contains(">U</tspan>") && picture.contains("mean") && picture.contains("<polyline"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The command line: its JSON keys, exit statuses, manners and derivations.
+//! The command line: its JSON keys, exit statuses and manners.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
@@ -220,34 +220,20 @@ fn completions_and_the_man_page_know_the_options() {
 }
 
 #[test]
-fn a_derivation_takes_the_sweep_where_few_paths_give_many_products() {
-    let zigzag = |width: usize| {
-        let arcs: String =
-            (0..width).map(|i| format!("s a{i}\na{i} b{i}\na{i} b{}\nb{i} t\n", (i + 1) % width)).collect();
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("a.edges"), arcs).unwrap();
-        let output = symrel("derive a.edges --directed --from s --to t").current_dir(&folder).output().unwrap();
-        String::from_utf8(output.stdout).unwrap()
-    };
-    assert!(zigzag(3).contains("The complement product"));
-    assert!([16, 20].into_iter().all(|width| zigzag(width).contains("The frontier sweep")));
+fn the_help_has_every_command_under_one_task() {
+    let (help, completions) = (stdout("--help"), stdout("completions fish"));
+    let offered = completions.lines().filter(|line| line.contains("needs_command\" -f -a"));
+    let names = Vec::from_iter(offered.filter_map(|line| line.split('"').nth(3)).filter(|name| *name != "help"));
+    assert!(names.len() > 20 && help.contains("What makes it fail:"), "{names:?}");
+    for name in names {
+        assert_eq!(help.lines().filter(|line| line.starts_with(&format!("  {name} "))).count(), 1, "{name}");
+    }
 }
 
 #[test]
-fn derivations_stay_as_reviewed() {
-    for (name, arguments, result) in [
-        ("bridge", "derive bridge", "49/(60*lambda)"),
-        ("bridge_markdown", "derive bridge --format markdown", r"\frac{49}{60\lambda}"),
-        ("bridge_latex", "derive bridge --format latex --standalone", r"\frac{49}{60\lambda}"),
-        ("gamma", "derive gamma:16 --from in0 --to out3", "5*r^5 - 5*r^6 + r^7"),
-        ("sen_plus", "derive sen+:8", "179/(1680*lambda)"),
-        // The first coefficient counts the spanning trees.
-        ("grid", "derive grid:4x4", "100352*p^15"),
-        ("chain", "derive examples/models/duplex.toml --set c=1", "(3*lambda + mu)/(2*lambda^2)"),
-        ("steps_over_cuts", "sdp bridge --over cuts --steps", "identity 6"),
-    ] {
-        let text = stdout(arguments);
-        assert!(text.contains(result), "{arguments} lacks {result}:\n{text}");
-        in_snapshots("derivations", || insta::assert_snapshot!(name, text));
-    }
+fn an_option_that_does_not_apply_is_hidden_and_still_accepted() {
+    let [paths, eval] = ["paths", "eval"].map(|command| stdout(&format!("{command} --help")));
+    assert!(["--plot", "--digits", "--law", "--sweep"].iter().all(|flag| !paths.contains(flag) && eval.contains(flag)));
+    assert!(!stdout("derive --help").contains("json, csv") && stdout("draw --help").contains("svg"));
+    assert_eq!(stdout("paths bridge --digits 3 --law exp(rate=1)"), stdout("paths bridge"));
 }

@@ -1,6 +1,6 @@
 //! Runs every `symrel` command in the manual and in `--help`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::support::{files_in, root, stdout};
@@ -23,9 +23,13 @@ fn shell(command: &str, folder: &Path) -> std::process::Output {
     Command::new("bash").args(["-o", "pipefail", "-c", command]).env("PATH", path).current_dir(folder).output().unwrap()
 }
 
-fn pages() -> impl Iterator<Item = String> {
+fn page_files() -> impl Iterator<Item = PathBuf> {
     let pages = files_in("docs").into_iter().filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    pages.chain([root().join("README.md")]).map(|path| std::fs::read_to_string(path).unwrap())
+    pages.chain([root().join("README.md")])
+}
+
+fn pages() -> impl Iterator<Item = String> {
+    page_files().map(|path| std::fs::read_to_string(path).unwrap())
 }
 
 fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
@@ -54,6 +58,15 @@ fn the_manual_shows_what_its_commands_print() {
                 }
                 count += 1;
             }
+        }
+        // A picture that a page shows is the one that a command on it has just written.
+        for name in page.split("pictures/").skip(1).map(|rest| rest.split([')', '"']).next().unwrap()) {
+            let [drawn, shown] =
+                [folder.path(), &root().join("docs/pictures")].map(|folder| std::fs::read(folder.join(name)).ok());
+            assert!(
+                drawn.is_some() && drawn == shown,
+                "run the command that writes {name} again, and keep that in docs/pictures"
+            );
         }
     }
     assert!(count > 30);
@@ -87,22 +100,46 @@ fn the_example_of_each_format_is_read() {
 }
 
 #[test]
-fn the_pictures_in_the_readme_are_current() {
-    let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
-    let command = readme.lines().find(|line| line.ends_with("--plot plot.svg")).unwrap();
-    let folder = workspace();
-    assert!(shell(command.trim_start_matches("$ "), folder.path()).status.success());
-    // Text is placed by estimated widths, so no font of the machine enters.
-    let [drawn, shown] =
-        [folder.path().join("plot.svg"), root().join("docs/plot.svg")].map(|path| std::fs::read(path).unwrap());
-    assert!(drawn == shown, "run the README's command again, and keep its plot as docs/plot.svg");
+fn the_programs_in_the_manual_are_those_of_the_examples() {
+    let examples = ["pin_derivation.rs", "test_pin_derivation.py"]
+        .map(|name| std::fs::read_to_string(root().join("examples").join(name)).unwrap());
+    let shown = Vec::from_iter(pages().flat_map(|page| {
+        Vec::from_iter(blocks(&page, "python").chain(blocks(&page, "rust,ignore")).map(str::to_owned))
+    }));
+    assert!(
+        shown.len() == 2 && shown.iter().all(|block| examples.iter().any(|file| file.contains(block))),
+        "{shown:?}"
+    );
+}
+
+#[test]
+fn the_links_in_the_manual_lead_somewhere() {
+    let anchor = |heading: &str| {
+        heading.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+    };
+    for path in page_files() {
+        let prose = String::from_iter(std::fs::read_to_string(&path).unwrap().split("```").step_by(2));
+        for link in prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, part) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.parent().unwrap().join(file) };
+            let has_part = |page: String| {
+                page.lines()
+                    .filter_map(|line| line.strip_prefix('#')?.split_once(' '))
+                    .any(|(_, own)| anchor(own) == part)
+            };
+            assert!(
+                target.exists() && (part.is_empty() || std::fs::read_to_string(target).is_ok_and(has_part)),
+                "{path:?}: {link}"
+            );
+        }
+    }
 }
 
 #[test]
 fn the_examples_in_the_help_run() {
     let (overview, folder) = (stdout("--help"), workspace());
-    let commands = overview.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let names = commands.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help");
+    let commands = overview.lines().take_while(|line| *line != "Options:").filter_map(|line| line.strip_prefix("  "));
+    let names = commands.filter(|line| !line.starts_with(' ')).filter_map(|line| line.split_whitespace().next());
     let mut count = 0;
     for help in names.map(|name| stdout(&format!("{name} --help"))).chain([overview.clone()]) {
         let examples = help.split_once("Examples:\n").map_or("", |(_, rest)| rest.split("\n\n").next().unwrap());

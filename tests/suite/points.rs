@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use symrel::binding::{Content, Operation};
 use symrel::binding::{Split, Task, with_split};
 use symrel::report::{self, Command, Format, Request};
-use symrel::{Content, Form, Formula, Limits, Operation, Options, Over, Points, Sampling, Values};
+use symrel::{Form, Formula, Limits, Options, Over, Points, Sampling, Values};
 
 use crate::support::*;
 

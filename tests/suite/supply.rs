@@ -207,7 +207,8 @@ fn commands_answer_as_for_the_network_with_its_sources_merged() {
     let estimate = &rows("eval ring:6 --sources 0,3 --set p=0.5 --simulate")[0];
     assert!(cell(estimate, "lower", "") <= 0.25 && 0.25 <= cell(estimate, "upper", ""));
     for more in ["", "--to 1", "--format latex", "--to 1 --format latex"] {
-        assert!(stdout(&format!("derive ring:6 --sources 0,3 {more}")).contains("We add a root"));
+        let text = stdout(&format!("derive ring:6 --sources 0,3 {more}")).replace('\n', " ");
+        assert!(text.contains(" is reached from at least one of the sources 0, 3"), "{text}");
     }
     let refusal = run("bandwidth sen:8 --sources in0,in1");
     assert!(refusal.status.code() == Some(2) && String::from_utf8_lossy(&refusal.stderr).contains("takes no question"));
@@ -253,4 +254,9 @@ fn what_has_no_supply_by_node_is_refused() {
     }
     assert_refused("eval", "[blocks]\nsystem = 'series(a, b)'", "--per-node", 2, "is no network");
     assert_refused("info", &format!("{line}\nsources = 'a'\nfrom = 'b'"), "", 2, "both `from` and `sources`");
+}
+
+#[test]
+fn a_sweep_says_how_it_joins_several_sources() {
+    assert!(stdout("derive ring:6 --sources 0,3 --method frontier").contains("We add a root"));
 }

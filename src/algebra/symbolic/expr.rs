@@ -252,10 +252,15 @@ impl Expr {
         self.pow(&Self::number(number::ratio(1.into(), 2.into())))
     }
 
+    /// The odd k, if it is the number k/2.
+    pub(crate) fn halves(&self) -> Option<i64> {
+        self.as_number().filter(|number| *number.denom() == 2.into())?.numer().to_i64()
+    }
+
     /// What stands under the root, if it is a square root.
     pub(crate) fn radicand(&self) -> Option<&Self> {
         let Node::Power(base, exponent) = self.node() else { return None };
-        exponent.as_number().filter(|half| half.numer().is_one() && *half.denom() == 2.into()).map(|_| base)
+        (exponent.halves() == Some(1)).then_some(base)
     }
 
     pub(crate) fn exp(&self) -> Self {

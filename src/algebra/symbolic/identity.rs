@@ -53,11 +53,10 @@ fn canonical(expr: &Expr) -> Result<Expr> {
 fn single_roots(expr: &Expr) -> Expr {
     match expr.node() {
         Node::Power(base, exponent)
-            if let Some(power) = exponent.as_number().filter(|power| *power.denom() == 2.into())
-                && base.terms().len() > 1
-                && power.numer().is_positive() =>
+            if let Some(halves @ 1..) = exponent.halves()
+                && base.terms().len() > 1 =>
         {
-            let whole = Polynomial::from_expr(&base.pow(&power.floor().into())).map(|whole| whole.to_expr());
+            let whole = Polynomial::from_expr(&base.powi(halves / 2)).map(|whole| whole.to_expr());
             whole.map_or_else(|_| expr.clone(), |whole| Expr::sum(whole.terms().iter().map(|term| term * base.sqrt())))
         }
         Node::Sum(_) | Node::Product(_) => expr.map_operands(single_roots),

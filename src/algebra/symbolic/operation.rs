@@ -1,16 +1,9 @@
-//! An expression's tree, for programs that carry it into another algebra.
+//! An expression's tree, from which the Python package builds one of SymPy.
 
 use super::expr::{Expr, Node, ROOT};
 use crate::algebra::Rational;
 
 /// What stands at the top of an [`Expr`].
-///
-/// ```
-/// use symrel::{Expr, Operation};
-/// let expr: Expr = "1 - p^2".parse()?;
-/// assert!(matches!(expr.operation(), Operation::Sum([_, _])));
-/// # Ok::<(), symrel::Error>(())
-/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Operation<'a> {
@@ -34,6 +27,7 @@ pub enum Operation<'a> {
 
 impl Expr {
     /// What stands at its top.
+    #[doc(hidden)]
     pub fn operation(&self) -> Operation<'_> {
         match self.node() {
             Node::Number(value) => Operation::Number(value),

@@ -84,7 +84,7 @@ impl Names {
 /// What stands under a square root, above the fraction bar or below it.
 fn radicand(expr: &Expr) -> Option<&Expr> {
     let Node::Power(base, exponent) = expr.node() else { return None };
-    exponent.as_number().filter(|power| *power.denom() == 2.into()).map(|_| base)
+    exponent.halves().map(|_| base)
 }
 
 impl Formula {

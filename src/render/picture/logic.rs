@@ -4,7 +4,7 @@ use super::scale::Shade;
 use super::subject::Colouring;
 use crate::model::dynamic::{Constraint, Gate};
 use crate::model::{Block, Blocks, Model};
-use crate::render::tree_file::plain;
+use crate::render::export::tree_file::plain;
 
 #[derive(Clone, Debug)]
 pub(super) enum Kind {

@@ -54,7 +54,8 @@ fn for_a_page(chain: &Chain) -> (Chain, Option<Table>) {
     (shown, Some(table))
 }
 
-fn describe(chain: &Chain, is_own: bool, page: &mut Document) -> Chain {
+/// A generated chain is not the model's own. `has_meanings` says that the names of its states tell a reader something.
+fn describe(chain: &Chain, [is_own, has_meanings]: [bool; 2], page: &mut Document) -> Chain {
     let size = format!(
         "{}, of which {} up",
         counted(chain.states.len(), "state"),
@@ -85,7 +86,7 @@ fn describe(chain: &Chain, is_own: bool, page: &mut Document) -> Chain {
         in_words.paragraph(&format!("The down states are: {down}."));
     }
     page.figure(Drawing::of_chain(&chain), "The chain, with its rates.", in_words);
-    meanings.filter(|_| is_own).into_iter().for_each(|table| _ = page.table(table));
+    meanings.filter(|_| has_meanings).into_iter().for_each(|table| _ = page.table(table));
     chain
 }
 
@@ -196,7 +197,7 @@ fn balance_rows(chain: &Chain, among: &[usize], at: &Values) -> Option<Vec<Vec<R
     let place = |state: u32| among.iter().position(|&own| own == state as usize);
     for (step, from) in chain.transitions.iter().filter_map(|step| Some((step, place(step.from)?))) {
         let rate =
-            at.apply(chain.expr(step.rate)).as_number().filter(|rate| num_traits::Signed::is_positive(*rate))?.clone();
+            at.apply(chain.expr(step.rate)).as_number().filter(|rate| !num_traits::Signed::is_negative(*rate))?.clone();
         place(step.to).into_iter().for_each(|to| rows[to][from] -= &rate);
         rows[from][from] += rate;
     }
@@ -219,11 +220,15 @@ fn availability(chain: &Chain, at: &Values) -> Option<Rational> {
 /// `in_time` is R(t) or Q(t) with its label, and `means` are the MTTF and A.
 fn check(
     chain: &Chain,
+    given: &Values,
     in_time: Option<(Formula, Side, &str)>,
     means: [Option<Formula>; 2],
     page: &mut Document,
 ) -> Result<()> {
-    let ((at, words), mut sentences) = (point(&chain.symbols(), |index| index + 1)?, Vec::new());
+    // A result may have the model's own values put in, so the check keeps those.
+    let free = Vec::from_iter(chain.symbols().into_iter().filter(|symbol| !given.has(symbol)));
+    let ((at, words), mut sentences) = (point(&free, |index| index + 1)?, Vec::new());
+    let at = given.overridden(&at)?;
     if let Some((formula, side, letter)) = in_time {
         let wanted = number::integer(u8::from(chain.states[chain.initial].up == (side == Side::Up)));
         // A formula with roots has no exact value, so it is held to the digits that it has.
@@ -259,11 +264,14 @@ fn check(
 
 /// `chain` is the system's own, or the one that was generated for it.
 pub(super) fn derive(system: &System, chain: &Chain, side: Side, page: &mut Document) -> Result<()> {
-    let (is_own, definitions) = (matches!(system.model.diagram, Diagram::Chain(_)), system.formula_values()?);
+    let (is_own, definitions) =
+        (matches!(system.model.diagram, Diagram::Chain(_)) && system.coverage().is_none(), system.formula_values()?);
     if !is_own {
         opening::assume(system, None, page)?;
     }
-    let chain = describe(&chain.map(|term| definitions.apply(term)), is_own, page);
+    let has_meanings =
+        is_own || system.problem.coupling.modules.is_empty() && !matches!(system.model.diagram, Diagram::Chain(_));
+    let chain = describe(&chain.map(|term| definitions.apply(term)), [is_own, has_meanings], page);
     if is_own {
         page.topic("Assumptions").say(prose![format!(
             "The chain starts in the state “{}”. Its rates are constant, so its future depends only on its present state.",
@@ -280,13 +288,11 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, page: &mut Docu
     } else {
         None
     };
-    // The long run has the model's own values put in, and the point of the check may give them others.
-    let has_defaults = chain.symbols().iter().any(|symbol| system.problem.defaults.has(symbol));
-    let long_run = long_run.filter(|_| !has_defaults).and_then(|up| match up {
+    let long_run = long_run.and_then(|up| match up {
         Quantity::Symbolic(formula) => Some(formula),
         Quantity::Number(value) => Some(Expr::from(value.exact()?.clone()).into()),
     });
     let letter = side.of(if is_repaired { Chance { up: "A", down: "U" } } else { Chance { up: "R", down: "Q" } });
     let in_time = in_time.filter(|_| !system.options.values.has(TIME));
-    check(&chain, in_time.map(|formula| (formula, side, letter)), [mttf, long_run], page)
+    check(&chain, &system.bind(&Values::new())?, in_time.map(|formula| (formula, side, letter)), [mttf, long_run], page)
 }

@@ -1,7 +1,5 @@
 //! The argument by hand: series and parallel steps, or the modules and gates of a tree.
 
-use itertools::Itertools;
-
 use super::opening::noun;
 use super::wording::{ITEMS, counted, fits, in_decimals, label, listed, named, prose};
 use crate::algebra::symbolic::name::{free_stem, unique};
@@ -10,6 +8,7 @@ use crate::error::Result;
 use crate::measure::formula::component_reliabilities;
 use crate::measure::modular::{Decomposition, Step, with_one_block_each};
 use crate::measure::system::{Side, System};
+use crate::model::problem::Source;
 use crate::model::{Block, Blocks, Logic, Method};
 use crate::render::document::{Document, Span};
 use crate::render::notation::{Line, Notation, Term};
@@ -80,7 +79,7 @@ pub(super) fn of_minimal_sets(system: &System, side: Side) -> Result<Option<Argu
         let all = Vec::from_iter(sets::sets(logic, count, over, system.limits()).ok()?.take(SETS + 1));
         (all.len() <= SETS).then_some((all, over))
     };
-    let blocks = few(Over::Paths).or_else(|| few(Over::Cuts)).and_then(|(all, over)| read_once(all, over));
+    let blocks = [Over::Paths, Over::Cuts].into_iter().filter_map(few).find_map(|(all, over)| read_once(all, over));
     blocks.map_or(Ok(None), |blocks| argument(system, blocks, side, false))
 }
 
@@ -104,16 +103,24 @@ impl Argument {
         let mut items = Vec::new();
         for (at, &part) in parts.iter().enumerate() {
             match (&self.blocks.0[part], steps[at]) {
-                (Block::Component(component), _) => items.push(prose![named(names[*component])]),
+                (Block::Component(component), _) => items.push((true, prose![named(names[*component])])),
                 (_, Some(_)) if steps[..at].contains(&steps[at]) => {}
-                (_, Some(step)) => items.push(prose![match steps.iter().filter(|own| **own == steps[at]).count() {
-                    1 => format!("{} {}", self.word(), step + 1),
-                    copies => format!("{copies} of {} {}", self.word(), step + 1),
-                }]),
+                (_, Some(step)) => items.push((
+                    false,
+                    prose![match steps.iter().filter(|own| **own == steps[at]).count() {
+                        1 => format!("{} {}", self.word(), step + 1),
+                        copies => format!("{copies} copies of {} {}", self.word(), step + 1),
+                    }],
+                )),
                 (_, None) => return None,
             }
         }
-        Some(listed(items, NAMED))
+        // A list that is cut short must still name its modules.
+        if items.len() > NAMED {
+            items.sort_by_key(|(is_component, _)| *is_component);
+        }
+        let modules = items.iter().filter(|(is_component, _)| !is_component).count();
+        Some(listed(items.into_iter().map(|(_, words)| words).collect(), NAMED.max(modules + 2)))
     }
 
     /// What a module is, after its subject.
@@ -173,6 +180,20 @@ impl Argument {
             }
             count => _ = page.say(prose![format!("The outcome does not depend on {}.", counted(count, noun(system)))]),
         }
+        let inner = system.problem.structure.variables.iter().filter(|own| matches!(own.source, Source::Subsystem(_)));
+        let inner = Vec::from_iter(inner.map(|own| prose![named(&own.name)]));
+        if !inner.is_empty() {
+            page.say(
+                [
+                    prose![
+                        "An inner model is solved by itself, and its polynomial stands for it below. That concerns "
+                    ],
+                    listed(inner, NAMED),
+                    prose!["."],
+                ]
+                .concat(),
+            );
+        }
         if is_tree && steps.len() > 1 {
             page.say(prose![
                 "A module is a gate whose events occur nowhere else, so that it counts as one independent event."
@@ -210,9 +231,9 @@ impl Argument {
         let what = if is_tree { " for the probability of module 1" } else { " for the reliability of block 1" };
         page.say(match first {
             Some(first) => prose!["With ", first, what, if steps.len() > 2 { " and so on," } else { "," }],
-            None => prose!["So"],
+            None => prose!["This gives"],
         });
-        page.display(lines.into_iter().collect_vec());
+        page.display(lines);
         self.found.formula()
     }
 }

@@ -9,12 +9,12 @@ use crate::error::{Result, shorten};
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::{Coupling, Input};
-use crate::model::{Diagram, Kind, Logic, Network, Question};
+use crate::model::{Diagram, Kind, Network, Question};
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Span, Table};
-use crate::render::model_file::block_text;
+use crate::render::export::model_file::block_text;
+use crate::render::export::tree_file::named_gates;
 use crate::render::picture::Drawing;
-use crate::render::tree_file::named_gates;
 
 /// The picture, if it is small enough for a page. Without its labels, only a network still shows something.
 pub(super) fn drawing(system: &System) -> Option<Drawing> {
@@ -23,7 +23,8 @@ pub(super) fn drawing(system: &System) -> Option<Drawing> {
     is_small.then(|| Drawing::new(system, None).ok()).flatten().filter(|drawing| drawing.size() <= most)
 }
 
-fn size(network: &Network, stages: Option<Vec<usize>>) -> String {
+fn size(system: &System, network: &Network) -> String {
+    let stages = network.is_multistage().then(|| Drawing::new(system, None).ok()?.switches_by_stage()).flatten();
     let (graph, kind) =
         (&network.graph, if network.is_directed() && stages.is_none() { "directed link" } else { "link" });
     let links = counted(graph.edge_count(), kind);
@@ -77,7 +78,7 @@ pub(super) fn describe(system: &System, page: &mut Document) {
     let (count, page) = (model.components.len(), introduce(system, page));
     let caption = match (&model.diagram, &model.tree) {
         (Diagram::Network(network), _) => {
-            page.say(prose![size(network, drawing.as_ref().and_then(Drawing::switches_by_stage))]);
+            page.say(prose![size(system, network)]);
             list_links(system, network, &mut in_words);
             "The network."
         }
@@ -137,18 +138,36 @@ fn assume_coupling(system: &System, page: &mut Document) {
     }
 }
 
+/// A question, with long lists cut short. In a `network`, a word such as `all` gives way to the sources that it stands for.
+fn asked(question: &Question, network: Option<&Network>) -> String {
+    let short = |names: &[String]| match names.len() {
+        0..=ITEMS => names.to_vec(),
+        count => [&names[..3], &[format!("and {} more", count - 3)]].concat(),
+    };
+    let Question::Supply(sources, sinks) = question else { return question.renamed(short).to_string() };
+    let spelled = |network: &Network| {
+        let [sources, _] = network.terminals(question).ok()?;
+        Some(Vec::from_iter(sources.into_iter().map(|source| network.graph[source].name.clone())))
+    };
+    let sinks = match &sinks[..] {
+        [] => if network.is_some_and(Network::has_ports) { "every output" } else { "every node" }.to_owned(),
+        [only] => only.clone(),
+        _ => format!("each of {}", short(sinks).join(", ")),
+    };
+    match &short(&network.and_then(spelled).unwrap_or_else(|| sources.clone()))[..] {
+        [only] => format!("{sinks} is reached from the source {only}"),
+        several => format!("{sinks} is reached from at least one of the sources {}", several.join(", ")),
+    }
+}
+
 /// A sample comes with the question of its `family`.
 pub(super) fn assume(system: &System, family: Option<&Question>, page: &mut Document) -> Result<()> {
     page.topic("Assumptions");
     if let Some(question) = family.or(system.problem.question.as_ref()) {
-        let shortened = question.renamed(|names| match names.len() {
-            0..=ITEMS => names.to_vec(),
-            count => [&names[..3], &[format!("and {} more", count - 3)]].concat(),
-        });
-        page.say(prose![format!("The system is up while {shortened}.")]);
-    }
-    if matches!(system.logic(), Logic::Network(wiring) if wiring.graph.node_count() > system.model.node_count()) {
-        page.say(prose!["We add a root and join it to each source by a link that cannot fail, so a node is supplied exactly while the root reaches it."]);
+        page.say(prose![format!(
+            "The system is up while {}.",
+            asked(question, system.model.network().filter(|_| family.is_none()))
+        )]);
     }
     let noun = noun(system);
     let Coupling { causes, modules, .. } = &system.problem.coupling;
@@ -165,15 +184,16 @@ pub(super) fn assume(system: &System, family: Option<&Question>, page: &mut Docu
     if system.model.network().is_some() {
         page.say(prose!["Nothing else fails."]);
     }
-    if system.is_availability(&Values::new())? {
-        page.say(prose!["What is repaired is then as good as new, and no repair waits for another."]);
-    }
     if let Some(coverage) = system.coverage() {
         page.say(prose![
             "But a failure that the structure tolerates is survived only with probability ",
             in_decimals(coverage),
             "."
         ]);
+    }
+    let is_repaired = system.is_availability(&Values::new())?;
+    if is_repaired && system.problem.chain().is_none() {
+        page.say(prose!["What is repaired is as good as new, and no repair waits for another."]);
     }
     assume_coupling(system, page);
     Ok(())
@@ -280,7 +300,8 @@ pub(super) fn define(system: &System, is_family: bool, page: &mut Document) -> R
                 }
             }
         }
-        if is_family {
+        let repeats_symbol = |row: &Vec<Datum>| row[0].text(1) == row[1].text(1);
+        if is_family || table.rows.iter().all(repeats_symbol) {
             table.header.remove(1);
             table.rows.iter_mut().for_each(|row| _ = row.remove(1));
         }

@@ -1,6 +1,10 @@
 //! The argument by minimal paths and disjoint products.
 
-use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, prose, sets as in_braces};
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, listed, prose, sets as in_braces};
+use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Formula};
 use crate::error::Result;
 use crate::measure::formula::{self, Form};
@@ -20,6 +24,8 @@ const FEW_COMPONENTS: usize = 40;
 /// The multiplications that are shown where they were asked for, and the factors of a product whose own all are.
 const STEPS: usize = 12;
 const FACTORS: usize = 24;
+/// The letters of a name that a product can bear.
+const SHORT_NAME: usize = 4;
 
 pub(super) fn are_few(system: &System) -> bool {
     // One pair of terminals uses little of a large multistage network.
@@ -33,27 +39,45 @@ pub(super) fn are_few(system: &System) -> bool {
             .is_ok_and(|all| all.terms().nth(FEW_PRODUCTS).is_none())
 }
 
-fn list_sets(system: &System, page: &mut Document, over: Over) -> Result<()> {
+/// A letter for each component on a minimal path, where their own names would make the products too long to read.
+fn abbreviations(system: &System) -> Result<IndexMap<String, String>> {
+    let used =
+        Vec::from_iter(sets::minimal_sets(system, Over::Paths)?.flatten().sorted_by(|a, b| natural(a, b)).dedup());
+    let symbols = system.symbols();
+    let letters = Vec::from_iter(
+        ('a'..='z').map(String::from).filter(|letter| !symbols.contains(letter) && !used.contains(letter)),
+    );
+    let is_wanted = used.iter().any(|name| name.chars().count() > SHORT_NAME) && used.len() <= letters.len();
+    Ok(used.into_iter().zip(letters).filter(|_| is_wanted).collect())
+}
+
+fn renamed(names: Vec<String>, letters: &IndexMap<String, String>) -> Vec<String> {
+    names.into_iter().map(|name| letters.get(&name).cloned().unwrap_or(name)).collect()
+}
+
+fn list_sets(system: &System, over: Over, letters: &IndexMap<String, String>, page: &mut Document) -> Result<()> {
     let (topic, noun, state) = if over == Over::Paths {
         ("Minimal paths", "minimal path", "up")
     } else {
         ("Minimal cuts", "minimal cut", "down")
     };
-    let count = sets::count_minimal_sets(system, over)?;
-    page.topic(topic).say(prose![format!(
-        "The system is {state} exactly while all components of some {noun} are. It has {}",
-        counted(&count, noun)
-    )]);
-    let lead = if count > ITEMS.into() {
-        format!(", of which the first {ITEMS} are ")
-    } else if count.bits() > 0 {
-        ": ".to_owned()
-    } else {
-        String::new()
-    };
-    if let Some(Block::Paragraph(spans)) = page.blocks.last_mut() {
-        spans.extend([prose![lead], in_braces(sets::minimal_sets(system, over)?.take(ITEMS)), prose!["."]].concat());
+    page.topic(topic);
+    if !letters.is_empty() {
+        let meanings = letters.iter().map(|(name, letter)| prose![Expr::symbol(letter), format!(" for {name}")]);
+        page.say([prose!["We write "], listed(meanings.collect(), usize::MAX), prose!["."]].concat());
     }
+    let count = sets::count_minimal_sets(system, over)?;
+    let lead = match count.bits() {
+        0 => String::new(),
+        _ if count > ITEMS.into() => format!(", of which the first {ITEMS} are "),
+        _ => ": ".to_owned(),
+    };
+    let lead = format!(
+        "The system is {state} exactly while all components of some {noun} are. It has {}{lead}",
+        counted(&count, noun)
+    );
+    let shown = in_braces(sets::minimal_sets(system, over)?.take(ITEMS).map(|set| renamed(set, letters)));
+    page.say([prose![lead], shown, prose!["."]].concat());
     Ok(())
 }
 
@@ -123,9 +147,10 @@ pub(crate) fn steps(system: &System, over: Over, algorithm: Algorithm, most: usi
 
 /// With `in_full`, each multiplication is shown. Returns the sum of the products' probabilities, if they are few.
 pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Document) -> Result<Option<Formula>> {
-    list_sets(system, page, Over::Paths)?;
+    let letters = &if in_full { IndexMap::new() } else { abbreviations(system)? };
+    list_sets(system, Over::Paths, letters, page)?;
     if in_full && !system.is_tree() {
-        list_sets(system, page, Over::Cuts)?;
+        list_sets(system, Over::Cuts, letters, page)?;
     }
     let mut terms = sets::disjoint_products(system, Over::Paths, Algorithm::Complement)?;
     let first = Vec::from_iter(terms.by_ref().take(TERMS));
@@ -148,14 +173,19 @@ pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Docum
             " makes the cases of failure disjoint:"
         ]);
         let all = DisjointProduct { all: Vec::new(), not_all: sets::minimal_sets(system, Over::Paths)?.collect() };
-        page.display([Line::new(sum([all]), sum(first))]);
+        let short = |DisjointProduct { all, not_all }| DisjointProduct {
+            all: renamed(all, letters),
+            not_all: not_all.into_iter().map(|group| renamed(group, letters)).collect(),
+        };
+        page.display([Line::new(sum([short(all)]), sum(first.into_iter().map(short)))]);
     }
-    page.say(prose![format!("No two of these {count} can hold together, and no component stands twice in one. So each is a product of probabilities, and they add up to "), label("Q").equals(Expr::symbol("R").complement())]);
     let formula = (rest == 0).then(|| formula::in_inputs(system, side, Form::Disjoint)).transpose()?;
     let shown = formula.as_ref().filter(|formula| fits(formula));
-    if let Some(Block::Paragraph(spans)) = page.blocks.last_mut() {
-        spans.push(if shown.is_some() { ":" } else { "." }.into());
-    }
+    page.say(prose![
+        format!("No two of these {count} can hold together, and no component stands twice in one. So each is a product of probabilities, and they add up to "),
+        label("Q").equals(Expr::symbol("R").complement()),
+        if shown.is_some() { ":" } else { "." }
+    ]);
     if let Some(formula) = shown {
         page.display([Line::new(label(if side == Side::Up { "R" } else { "Q" }), in_decimals(&formula.body))]);
     }

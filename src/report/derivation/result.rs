@@ -147,8 +147,22 @@ pub(super) fn state_long_run(system: &System, side: Side, page: &mut Document) -
     Ok(Some(up))
 }
 
+/// Whether a system is a chain whose closed forms could take long to find, and would not fit a page.
+fn is_unwieldy(system: Result<&System>) -> Result<bool> {
+    const STATES: usize = 24;
+    let Some((system, chain)) = system.ok().and_then(|own| Some((own, own.problem.chain()?))) else { return Ok(false) };
+    let given = system.bind(&Values::new())?;
+    Ok(chain.states.len() > STATES && chain.symbols().iter().filter(|symbol| !given.has(symbol)).count() > 1)
+}
+
 /// Returns the closed form, if there is one.
 pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<Formula>> {
+    if is_unwieldy(first_failure::until_failure(system, &Values::new()))? {
+        page.say(prose![
+            "The mean time to failure is left to the command symrel mttf, since its Markov chain is large."
+        ]);
+        return Ok(None);
+    }
     let found = match mttf::mttf(system, &Values::new()) {
         Ok(found) => found,
         Err(error) => {

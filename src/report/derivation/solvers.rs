@@ -28,8 +28,14 @@ fn by_sweep(system: &System, page: &mut Document) -> Result<()> {
     let reductions = [(trace.series, "series reduction"), (trace.parallel, "parallel reduction")];
     let reductions =
         reductions.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).join(" and ");
-    let left = if trace.kernels.is_empty() { "nothing more".to_owned() } else { counted(trace.kernels.len(), "part") };
+    let left = match trace.kernels.len() {
+        0 => "Nothing is then left to solve.".to_owned(),
+        count => format!("That leaves {} to solve.", counted(count, "part")),
+    };
+    let has_root =
+        matches!(system.logic(), Logic::Network(wiring) if wiring.graph.node_count() > system.model.node_count());
     let sentences = [
+        (has_root, "We add a root and join it to each source by a link that cannot fail, so a node is supplied exactly while the root reaches it.".to_owned()),
         (
             trace.contracted > 0,
             format!("We make one node of the ends of {} that cannot fail.", counted(trace.contracted, "link")),
@@ -46,11 +52,7 @@ fn by_sweep(system: &System, page: &mut Document) -> Result<()> {
     ];
     let sentences = sentences.into_iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence).join(" ");
     if !sentences.is_empty() || trace.kernels.is_empty() {
-        page.topic("Reductions").say(prose![
-            format!("{sentences} There is then {left} to solve.")
-                .trim()
-                .replace("is then ", if trace.kernels.len() > 1 { "are then " } else { "is then " })
-        ]);
+        page.topic("Reductions").paragraph(format!("{sentences} {left}").trim());
     }
     if trace.kernels.is_empty() {
         return Ok(());

@@ -176,5 +176,5 @@ pub(super) fn ends_of(sum: &Formula) -> Option<Notation> {
 
 /// An error's message, with no path in it.
 pub(super) fn reason(error: &Error, model: &Model) -> String {
-    error.message().replace(&format!("`{}`", model.name), &format!("`{}`", model.title))
+    error.message().replace(&model.name, &model.title)
 }

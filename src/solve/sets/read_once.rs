@@ -32,6 +32,21 @@ fn groups(members: &[usize], is_joined: impl Fn(usize, usize) -> bool) -> Vec<Ve
         .collect()
 }
 
+/// The different parts that the sets have in a group.
+fn within(sets: &[Vec<usize>], group: &[usize]) -> Vec<Vec<usize>> {
+    let part =
+        |set: &Vec<usize>| Vec::from_iter(set.iter().copied().filter(|member| group.binary_search(member).is_ok()));
+    sets.iter().map(part).filter(|part| !part.is_empty()).unique().collect()
+}
+
+/// Whether the sets are just all ways to choose one part from each group.
+fn is_every_combination(sets: &[Vec<usize>], groups: &[Vec<usize>]) -> bool {
+    let meets_all =
+        |set: &Vec<usize>| groups.iter().all(|group| set.iter().any(|member| group.binary_search(member).is_ok()));
+    let ways = groups.iter().try_fold(1usize, |ways, group| ways.checked_mul(within(sets, group).len()));
+    ways == Some(sets.len()) && sets.iter().all(meets_all)
+}
+
 /// The block of these sorted sets.
 fn factor(sets: &[Vec<usize>], over: Over, blocks: &mut Blocks) -> Option<usize> {
     let members = Vec::from_iter(sets.iter().flatten().copied().sorted().dedup());
@@ -51,23 +66,19 @@ fn factor(sets: &[Vec<usize>], over: Over, blocks: &mut Blocks) -> Option<usize>
         Vec::from_iter((0..set.len()).flat_map(|later| (0..later).map(move |earlier| [set[earlier], set[later]])))
     };
     let together = FxHashSet::from_iter(sets.iter().flat_map(pairs));
-    let within = |group: &Vec<usize>| {
-        let own = sets
-            .iter()
-            .map(|set| Vec::from_iter(set.iter().copied().filter(|member| group.binary_search(member).is_ok())));
-        Vec::from_iter(own.filter(|own| !own.is_empty()).unique())
-    };
     let alternatives = groups(&members, |a, b| together.contains(&[a, b]));
     let is_product = alternatives.len() == 1;
-    let split = if is_product { groups(&members, |a, b| !together.contains(&[a, b])) } else { alternatives };
-    let parts = Vec::from_iter(split.iter().map(within));
-    let meets_all =
-        |set: &Vec<usize>| split.iter().all(|group| set.iter().any(|member| group.binary_search(member).is_ok()));
-    let combinations = parts.iter().try_fold(1usize, |count, own| count.checked_mul(own.len()));
-    if parts.len() == 1 || is_product && (combinations != Some(sets.len()) || !sets.iter().all(meets_all)) {
+    // The members of a vote all stand together too, so they are kept in one group while some other is in every set.
+    let common = Vec::from_iter(members.iter().copied().filter(|member| sets.iter().all(|set| set.contains(member))));
+    let split = match groups(&members, |a, b| !together.contains(&[a, b])) {
+        _ if !is_product => alternatives,
+        split if common.is_empty() || is_every_combination(sets, &split) => split,
+        _ => groups(&members, |a, b| !common.contains(&a) && !common.contains(&b)),
+    };
+    if split.len() == 1 || is_product && !is_every_combination(sets, &split) {
         return None;
     }
-    let parts = parts.iter().map(|own| factor(own, over, blocks)).collect::<Option<Vec<_>>>()?;
+    let parts = split.iter().map(|group| factor(&within(sets, group), over, blocks)).collect::<Option<Vec<_>>>()?;
     group(blocks, if is_product { parts.len() } else { 1 }, parts)
 }
 

@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Attempt, Ball, Evaluator, Trouble, halves, log_sum, out_of_range, undefined};
+use super::{Attempt, Ball, Evaluator, Trouble, log_sum, out_of_range, undefined};
 use crate::algebra::symbolic::expr::{Expr, Function, Node, ROOT};
 use crate::error::Error;
 
@@ -94,7 +94,7 @@ impl<'e, 'a> Extension<'e, 'a> {
                 self.expr(base).and_then(|base| self.power(base, power, expr))
             }
             Node::Call(Function::Exp, argument) => self.expr(argument).and_then(|argument| self.exp(argument, expr)),
-            Node::Power(base, exponent) if let Some(power) = halves(exponent).filter(|_| self.parts.is_some()) => {
+            Node::Power(base, exponent) if let Some(power) = exponent.halves().filter(|_| self.parts.is_some()) => {
                 match self.real.expr(expr) {
                     Err(Trouble::Imaginary(_)) => {
                         let size = negated(&self.real.expr(base)?);

@@ -187,7 +187,7 @@ impl<'a> Evaluator<'a> {
                     {
                         Ok(base)
                     }
-                    None if halves(exponent).is_some() && base.center < Float::ZERO => {
+                    None if exponent.halves().is_some() && base.center < Float::ZERO => {
                         self.nonzero(&base, expr)?;
                         Err(Trouble::Imaginary(undefined_error(expr)))
                     }
@@ -297,11 +297,6 @@ impl<'a> Evaluator<'a> {
         let relative = log_sum(log.radius, x.radius + 4.0).max(24.0 - self.precision as f64) + 1.0;
         Ok(Ball { radius: ball.size() + relative, ..ball })
     }
-}
-
-/// The odd k of an exponent k/2.
-fn halves(exponent: &Expr) -> Option<i64> {
-    exponent.as_number().filter(|power| *power.denom() == 2.into())?.numer().try_into().ok()
 }
 
 fn undefined_error(place: &Expr) -> Error {

@@ -8,13 +8,13 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::xml::escape;
 use crate::algebra::symbolic::expr::{Function, Node};
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail};
 use crate::model::law::{Rule, TIME};
 use crate::model::{Block, Blocks, Class, Diagram, Law, Life, Model};
+use crate::render::xml::escape;
 
 fn element(tag: &str, parts: impl IntoIterator<Item = String>) -> String {
     format!("<{tag}>{}</{tag}>", parts.into_iter().join(""))

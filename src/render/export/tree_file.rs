@@ -19,7 +19,7 @@ fn word(name: &str) -> String {
 }
 
 /// An expression, with a number as a decimal where it has one.
-pub(super) fn plain(expr: &Expr) -> String {
+pub(crate) fn plain(expr: &Expr) -> String {
     expr.as_number().map_or_else(|| expr.to_string(), number::exact_text)
 }
 

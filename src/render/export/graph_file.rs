@@ -5,11 +5,11 @@ use std::fmt::Write;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::xml;
 use crate::algebra::{Rational, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::network::Node;
 use crate::model::{Class, Kind, Life, Model, Needs, Network, Question};
+use crate::render::xml;
 
 impl Model {
     /// The network, if a plain graph with attributes can hold it.

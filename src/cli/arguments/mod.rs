@@ -1,17 +1,22 @@
 //! The arguments that commands share.
 
+mod reading;
+mod values;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+pub(super) use reading::Reading;
+pub(super) use values::{amount, exact, flag, with};
+use values::{bytes, pair};
 
 use crate::algebra::numeric::sampling::Sampling;
-use crate::algebra::{Expr, Rational, Real, Values, number};
-use crate::error::{Error, Result, bail};
+use crate::algebra::{Expr, Values};
+use crate::error::{Result, bail};
 use crate::limits::Limits;
 use crate::model::{DependentOrder, Kind, Method, Options, Question};
-use crate::read::ReadOptions;
 
 #[derive(Args)]
 pub(super) struct Common {
@@ -92,59 +97,6 @@ pub(super) struct Binding {
 enum OrderName {
     Worst,
     Best,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading files")]
-pub(super) struct Reading {
-    /// edges, csv, matrix, xlsx, gml, graphml, dot, json, sndlib, mtx, pajek, dimacs, tgf, adjlist, matpower, epanet, open-psa, galileo, toml, tra or drn [default: by extension and content]
-    #[arg(long, value_name = "FORMAT")]
-    input_format: Option<String>,
-    /// Read all links as arcs
-    #[arg(long, conflicts_with = "undirected")]
-    directed: bool,
-    /// Read all links as two-way
-    #[arg(long)]
-    undirected: bool,
-    /// The column or attribute that holds a reliability
-    #[arg(long, value_name = "NAME")]
-    probability: Option<String>,
-    /// The column or attribute that holds 1 − reliability
-    #[arg(long, value_name = "NAME", conflicts_with = "probability")]
-    failure_probability: Option<String>,
-    /// The third word of an edge list is no reliability, and no column is one unless it is named
-    #[arg(long)]
-    ignore_weights: bool,
-    /// The column or attribute that holds a failure rate, or an MTBF if its name says so
-    #[arg(long, value_name = "NAME")]
-    rate: Option<String>,
-    /// The column or attribute that holds a class
-    #[arg(long, value_name = "NAME")]
-    class: Option<String>,
-    /// The two columns that hold a link's ends
-    #[arg(long, value_name = "A,B")]
-    ends: Option<String>,
-    /// The table's first row is a link
-    #[arg(long, conflicts_with = "ends")]
-    no_header: bool,
-    /// The sheet of a workbook
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// The text's encoding, such as windows-1250
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// The label of a chain's down states, or as !LABEL of its up states [default: its absorbing states]
-    #[arg(long, value_name = "LABEL")]
-    down: Option<String>,
-    /// Which of a chain's reward structures, by name or by number from 1
-    #[arg(long, value_name = "NAME")]
-    reward_structure: Option<String>,
-    /// A further Open-PSA file of the same model; may be repeated
-    #[arg(long, value_name = "FILE")]
-    with: Vec<PathBuf>,
-    /// The gate of a fault tree to analyse [default: its only top gate]
-    #[arg(long, value_name = "NAME")]
-    event: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -244,51 +196,6 @@ impl Solving {
     }
 }
 
-/// Says which flag an error belongs to.
-pub(super) fn flag<T>(name: &str, result: Result<T>) -> Result<T> {
-    result.map_err(|error| error.within(name))
-}
-
-/// A command with an option, if its flag was given.
-pub(super) fn with<C>(command: C, given: bool, option: impl FnOnce(C) -> C) -> C {
-    if given { option(command) } else { command }
-}
-
-pub(super) fn exact(name: &str, text: &str) -> Result<Rational> {
-    flag(name, number::parse(text))
-}
-
-/// A positive number with one of these units, each with its size. The first stands for none.
-pub(super) fn amount(name: &str, text: &str, units: &[(&str, f64)]) -> Result<f64> {
-    let lower = text.trim().to_lowercase();
-    let (digits, unit) = lower.split_at(lower.trim_end_matches(|c: char| c.is_ascii_alphabetic()).len());
-    let Some((_, size)) = units.iter().find(|(known, _)| *known == unit || unit.is_empty()) else {
-        return flag(name, Err(Error::unknown("unit", unit, units.iter().map(|(known, _)| known))));
-    };
-    match Real::from_rational(&exact(name, digits)?).to_f64() * size {
-        amount if amount > 0.0 => Ok(amount.min(1e18)),
-        _ => bail!("{name} must be positive"),
-    }
-}
-
-fn bytes(name: &str, text: &str) -> Result<u64> {
-    let units = [
-        ("m", 20),
-        ("b", 0),
-        ("k", 10),
-        ("kb", 10),
-        ("kib", 10),
-        ("mb", 20),
-        ("mib", 20),
-        ("g", 30),
-        ("gb", 30),
-        ("gib", 30),
-        ("t", 40),
-        ("tb", 40),
-    ];
-    Ok(amount(name, text, &units.map(|(unit, bits)| (unit, 2f64.powi(bits))))? as u64)
-}
-
 impl Resources {
     pub(super) fn limits(&self) -> Result<Limits> {
         let mut limits = Limits::default();
@@ -308,13 +215,6 @@ impl Resources {
 
     pub(super) fn output_bytes(&self) -> Result<u64> {
         bytes("--max-output", &self.max_output)
-    }
-}
-
-fn pair<'a>(name: &str, text: &'a str) -> Result<[&'a str; 2]> {
-    match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
-        [first, second] => Ok([first, second]),
-        _ => bail!("{name} takes two values with a comma between them"),
     }
 }
 
@@ -369,37 +269,5 @@ impl Common {
             };
         }
         Ok(options)
-    }
-}
-
-impl Reading {
-    /// The models and their further files, which no output may replace.
-    pub(super) fn inputs(&self, models: &[String]) -> Vec<String> {
-        models.iter().cloned().chain(self.with.iter().map(|file| file.display().to_string())).collect()
-    }
-
-    pub(super) fn options(&self) -> Result<ReadOptions> {
-        Ok(ReadOptions {
-            format: flag("--input-format", self.input_format.as_deref().map(str::parse).transpose())?,
-            directed: (self.directed || self.undirected).then_some(self.directed),
-            encoding: self.encoding.clone(),
-            sheet: self.sheet.clone(),
-            ends: self
-                .ends
-                .as_deref()
-                .map(|ends| pair("--ends", ends))
-                .transpose()?
-                .map(|ends| ends.map(str::to_owned)),
-            no_header: self.no_header,
-            probability: self.probability.clone(),
-            rate: self.rate.clone(),
-            class: self.class.clone(),
-            down: self.down.clone(),
-            failure_probability: self.failure_probability.clone(),
-            ignore_weights: self.ignore_weights,
-            reward_structure: self.reward_structure.clone(),
-            with: self.with.clone(),
-            event: self.event.clone(),
-        })
     }
 }
