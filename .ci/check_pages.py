@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
+
 from tool import ROOT, symrel
 
 NAMES = ["<script>document.title='ran'</script>", "<img/src=x>", "a&amp;b", "$x$", "東京", "Köln"]
@@ -112,4 +113,6 @@ if __name__ == "__main__":
         chromium = shutil.which("chromium")
         assert chromium, "chromium is not on the PATH"
         check(playwright.chromium.launch(executable_path=chromium).new_page(), Path(scratch))
-        print("all pages load nothing else, show their mathematics, keep names as text, and have no labels that overlap")
+        print(
+            "all pages load nothing else, show their mathematics, keep names as text, and have no labels that overlap"
+        )

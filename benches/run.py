@@ -225,7 +225,9 @@ def main() -> None:
     names = sys.argv[1:] or list(known)
     if not set(names) <= set(known):
         sys.exit(f"the groups are: {', '.join(known)}")
-    shared = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "pictures", "python"} & set(names)
+    shared = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "pictures", "python"} & set(
+        names
+    )
     if shared and not SHARED.is_dir():
         sys.exit(f"the groups {', '.join(sorted(shared))} need the real models in {SHARED.parent}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)
