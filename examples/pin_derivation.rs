@@ -11,15 +11,15 @@ north town
 south town
 ";
 
+fn main() -> symrel::Result<()> {
+    print!("{}", derivation()?);
+    Ok(())
+}
+
 fn derivation() -> symrel::Result<String> {
     let model = Model::parse(LINKS, "supply.edges", &ReadOptions::new())?;
     let analysis = Analysis::new(&model, &Options::new().question(Question::between("plant", "town")))?;
     Ok(analysis.derive()?.render(&Style::new(Markup::Text)))
-}
-
-fn main() -> symrel::Result<()> {
-    print!("{}", derivation()?);
-    Ok(())
 }
 
 #[test]
