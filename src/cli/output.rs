@@ -59,6 +59,11 @@ impl Writing {
         if self.standalone && name != Latex && name != Html && self.plot.is_none() {
             bail!("--standalone goes with --format latex");
         }
+        let ending = self.output.as_deref().map(extension).unwrap_or_default();
+        if self.format.is_none() && ["pdf", "svg", "png", "docx", "xlsx"].contains(&ending.as_str()) {
+            let written = if name == Latex { "LaTeX" } else { "plain text" };
+            note(&format!("this command cannot write .{ending}, so the file gets {written}; --format chooses"));
+        }
         Ok(match name {
             Markdown => Format::Page(self.style(Markup::Markdown)?),
             Latex => Format::Page(self.style(Markup::Latex)?),

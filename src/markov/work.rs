@@ -3,8 +3,8 @@
 //! Until failure, it is the lifetime of a chain whose rates are divided by the rewards, and costs what that does.
 //! Up to a time, it is a recursion over the ticks of uniformization, and costs their square.
 //!
-//! M. D. Beaudry, "Performance related reliability for computer systems", IEEE Transactions on Computers C-27(6),
-//! 1978.
+//! M. D. Beaudry, "Performance-related reliability measures for computing systems", IEEE Transactions on Computers
+//! C-27(6), 1978.
 
 use super::eliminate::Elimination;
 use super::generator::Generator;

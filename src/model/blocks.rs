@@ -8,7 +8,7 @@ use crate::error::Error;
 pub(crate) fn not_coherent(what: &str) -> Error {
     Error::input(format!("a fault tree with negation has no {what}")).advise(
         "that needs a coherent system, which no failure can mend. The top event's probability and formula, \
-        the cut sets and the importances can be had",
+        the cut sets and Birnbaum's importance are still given",
     )
 }
 

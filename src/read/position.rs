@@ -20,7 +20,8 @@ pub(super) fn position<'a>(pairs: &[(&'a str, &str)]) -> Option<(Position, [&'a 
     });
     apart.or_else(|| {
         let &(key, both) = find("pos")?;
-        let mut numbers = both.split(|c: char| c.is_whitespace() || ",[]()!".contains(c)).filter(|own| !own.is_empty());
+        let mut numbers =
+            both.split(|c: char| c.is_whitespace() || ",[]()!\"'".contains(c)).filter(|own| !own.is_empty());
         Some((Position::parse([numbers.next()?, numbers.next()?], false)?, [key; 2]))
     })
 }

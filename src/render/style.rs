@@ -22,6 +22,8 @@ pub struct Style {
     pub(crate) markup: Markup,
     pub(crate) standalone: bool,
     pub(crate) width: f64,
+    /// Whether the width was asked for.
+    pub(crate) is_fitted: bool,
     pub(crate) digits: usize,
 }
 
@@ -35,7 +37,7 @@ impl Style {
     /// A fragment with 12 digits. It is for the 345 pt column of a plain LaTeX article, or in HTML for 450 pt.
     pub fn new(markup: Markup) -> Self {
         let width = if markup == Markup::Html { Self::SCREEN } else { 345.0 };
-        Self { markup, standalone: false, width, digits: Self::DIGITS }
+        Self { markup, standalone: false, width, is_fitted: false, digits: Self::DIGITS }
     }
 
     /// A whole document: LaTeX that pdflatex compiles as it is, or a whole page of HTML.
@@ -45,7 +47,7 @@ impl Style {
 
     /// Breaks formulas and fits pictures to a column of this many points, from 120 to 2000, in 10 pt type.
     pub fn width(self, points: f64) -> Self {
-        Self { width: if points.is_nan() { self.width } else { points.clamp(120.0, 2000.0) }, ..self }
+        if points.is_nan() { self } else { Self { width: points.clamp(120.0, 2000.0), is_fitted: true, ..self } }
     }
 
     /// Prints so many significant digits, from 1 to 12.

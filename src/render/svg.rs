@@ -107,10 +107,12 @@ fn image(picture: &Picture, size: impl Fn(Point) -> String) -> String {
     out + "</svg>\n"
 }
 
-/// A file, at the size at which the picture is printed.
-pub(crate) fn file(picture: &Picture) -> String {
+/// A file, at the size at which the picture is printed. That shrinks to fit the `column`, as it does in LaTeX.
+pub(crate) fn file(picture: &Picture, column: Option<f64>) -> String {
     image(picture, |size| {
-        format!("xmlns=\"http://www.w3.org/2000/svg\" width=\"{}pt\" height=\"{}pt\"", size.x, size.y)
+        let scale = column.map_or(1.0, |column| (column / size.x).min(1.0));
+        let [width, height] = [size.x, size.y].map(|length| number(length * scale));
+        format!("xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}pt\" height=\"{height}pt\"")
     })
 }
 
@@ -125,6 +127,6 @@ impl Plot {
     /// # Errors
     /// None today.
     pub fn svg(&self) -> Result<String> {
-        Ok(file(&self.picture()))
+        Ok(file(&self.picture(), None))
     }
 }

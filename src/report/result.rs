@@ -70,12 +70,13 @@ impl Report {
         &self.plots
     }
 
-    /// Its pictures and its plots as one SVG image, one above the other.
+    /// Its pictures and its plots as one SVG image, one above the other. That is no wider than a [`Style::width`] that
+    /// was set.
     pub fn svg(&self) -> String {
-        let column = if let Format::Page(style) = self.format { style } else { Style::new(Markup::Latex) }.width;
+        let style = if let Format::Page(style) = self.format { style } else { Style::new(Markup::Latex) };
         let drawings = self.rows.rows.iter().flat_map(|row| row.preface.drawings());
-        let pictures = drawings.map(|drawing| drawing.whole(column)).chain(self.plots.iter().map(Plot::picture));
-        limits::with_stack(|| svg::file(&Picture::stacked(pictures)))
+        let pictures = drawings.map(|drawing| drawing.whole(&style)).chain(self.plots.iter().map(Plot::picture));
+        limits::with_stack(|| svg::file(&Picture::stacked(pictures), style.is_fitted.then_some(style.width)))
     }
 
     /// The minimal sets or the disjoint products of all its rows, as they are found. A set is a product with no groups.

@@ -92,6 +92,41 @@ fn a_derivation_is_the_same_wherever_its_file_lies() {
 }
 
 #[test]
+fn a_derivation_is_the_same_whatever_the_order_of_a_tree_file() {
+    let file = std::fs::read_to_string(crate::support::root().join("examples/models/supply.dft")).unwrap();
+    let lines = Vec::from_iter(file.lines());
+    let reversed = Vec::from_iter(lines[..3].iter().chain(lines[3..].iter().rev()).copied()).join("\n");
+    for markup in [Markup::Text, Markup::Html] {
+        let [own, other] =
+            [&file, &reversed].map(|text| plain(&parse("a.dft", text)).derive().unwrap().render(&Style::new(markup)));
+        assert_eq!(own, other);
+    }
+}
+
+#[test]
+fn a_derivation_states_the_rates_and_the_settings_of_spares() {
+    let words =
+        |model: &str| Vec::from_iter(stdout(&format!("derive examples/models/{model}")).split_whitespace()).join(" ");
+    let (tree, blocks) = (words("supply.dft"), words("standby.toml"));
+    assert!(tree.contains("spare lambda 0.5 surge 0.5*lambda") && tree.contains("first input of an FDEP"), "{tree}");
+    assert!(blocks.contains("dormancy, which is 0. A takeover succeeds with probability c."), "{blocks}");
+}
+
+#[test]
+fn the_cuts_of_a_tree_with_negation_are_not_said_to_suffice() {
+    let tree = "[fault_tree]\ntop = 'or(and(a, not(b)), at_least(2, a, b, c), xor(c, d))'";
+    let (status, text, notes) = on_model("derive", tree, "");
+    assert!(status == 0 && text.contains("Factoring") && !text.contains("exactly wh"), "{text}{notes}");
+}
+
+#[test]
+fn a_chain_with_all_its_values_ends_in_its_number() {
+    let call = "examples/models/duplex.toml --set lambda=0.001,mu=0.5,c=0.99,t=10";
+    let number = stdout(&format!("eval {call}")).split_whitespace().nth(2).unwrap().to_owned();
+    assert!(stdout(&format!("derive {call}")).contains(&format!("R(t) ≈ {number}")), "{number}");
+}
+
+#[test]
 fn a_chain_is_checked_at_its_own_parameters() {
     let chain = "[parameters]\nlambda = 0.001\nc = 1\n[chain]\ninitial = 'a'\n\
         transitions = [['a', 'b', 'mu'], ['a', 'z', 'lambda'], ['b', 'z', 'c'], ['b', 'a', '1 - c']]\n\

@@ -77,7 +77,7 @@ fn a_network_lies_where_its_file_puts_it() {
         ("a.dot", "graph { a [pos=\"0,0!\"] b [pos=\"1,0\"] c [x=0, y=2] a -- b -- c }".to_owned()),
         (
             "a.json",
-            r#"{"nodes": [{"id": "a", "pos": [0, 0]}, {"id": "b", "pos": [1, 0]}, {"id": "c", "pos": [0, 2]}],
+            r#"{"nodes": [{"id": "a", "pos": [0, 0]}, {"id": "b", "pos": ["1", "0"]}, {"id": "c", "pos": [0, 2]}],
             "links": [{"source": "a", "target": "b"}, {"source": "b", "target": "c"}]}"#
                 .to_owned(),
         ),
@@ -250,4 +250,19 @@ fn every_command_writes_a_page_that_needs_nothing_else() {
             .iter()
             .all(|command| stdout(&format!("{command} --format html")).ends_with("</html>\n"))
     );
+}
+
+#[test]
+fn an_svg_fits_the_column_that_is_asked_for() {
+    for model in ["sen+:32", "grid:2x20", "grid:8x8", "examples/models/cooling.toml"] {
+        let svg = stdout(&format!("draw {model} --width 130pt"));
+        let width: f64 = svg.split("width=\"").nth(1).unwrap().split("pt").next().unwrap().parse().unwrap();
+        assert!(width <= 130.0, "{model}: {width}");
+    }
+}
+
+#[test]
+fn names_are_dropped_where_nodes_are_crowded() {
+    let names = |width: &str| stdout(&format!("draw grid:2x20 --width {width}")).matches("<text").count();
+    assert_eq!([names("345pt"), names("8.5cm")], [40, 0]);
 }

@@ -102,6 +102,7 @@ enum OrderName {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum FormatName {
     Text,
+    #[value(alias = "tikz")]
     Latex,
     Json,
     Csv,
@@ -126,7 +127,7 @@ pub(super) struct Writing {
     /// A LaTeX document that compiles as it is
     #[arg(long)]
     pub standalone: bool,
-    /// The column that formulas and pictures must fit, as in 8.5cm or 240pt [default: 345pt]
+    /// The column that formulas and pictures must fit, such as 8.5cm, from 120pt to 2000pt [default: 345pt]
     #[arg(long, value_name = "LENGTH")]
     pub width: Option<String>,
     /// Significant digits in text, Markdown, LaTeX and HTML

@@ -12,9 +12,9 @@ use crate::report::{self, ColourBy};
 enum Numbers {
     /// How much R gains if the component is up and not down
     Birnbaum,
-    /// The chance, if the system is down, that this component's repair brings it up
+    /// The probability, if the system is down, that this component's repair brings it up
     Criticality,
-    /// Each node's chance of being cut off from --from or --sources
+    /// Each node's probability of being cut off from --from or --sources
     Supply,
 }
 

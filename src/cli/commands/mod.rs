@@ -37,7 +37,7 @@ pub(super) enum Command {
     /// What was read from a model, and what was ignored
     #[command(after_help = examples!("info sen+:8", "info bridge grid:3x3 --format json"))]
     Info(Common),
-    /// A picture of a model, as SVG or TikZ
+    /// A picture of a model, as SVG, TikZ or HTML
     #[command(after_help = examples!("draw sen+:8 --output sen.svg", "draw bridge --output bridge.tex", "draw grid:4x6 --set p=0.99 --colour-by birnbaum --output grid.svg"))]
     Draw(draw::Draw),
     /// The built-in models

@@ -18,7 +18,7 @@ use crate::limits::{self, Limits};
 use crate::model::Chain;
 
 /// An event's life: so many exponential stages at one rate.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Clock {
     pub rate: Expr,
     pub stages: usize,

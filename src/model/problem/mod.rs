@@ -12,6 +12,7 @@ use builder::Builder;
 use rustc_hash::FxHashSet;
 pub(crate) use structure::{Input, Logic, Source, Structure, Variable};
 
+use super::dynamic::explore::Clock;
 use super::law::{Law, Rule};
 use super::{Chain, Model, Options, Question};
 use crate::advice::{Setting, advice};
@@ -36,6 +37,8 @@ pub(crate) struct Coupling {
     pub causes: Vec<String>,
     /// Each dynamic module's name, with its components and the states of its chain.
     pub modules: Vec<(String, Vec<String>, usize)>,
+    /// The name and the lifetime of each component in a dynamic module.
+    pub clocks: Vec<(String, Clock)>,
     /// The symbols of the classes in dynamic modules. They cannot have a fixed probability.
     timed: Vec<String>,
     /// What must lie between 0 and 1, and what it is called.

@@ -62,8 +62,9 @@ impl Builder<'_> {
                 && self.coupling.modules.iter().all(|(other, ..)| other != name)
         };
         let name = unique(&wanted, is_free);
-        let clocks = module.components().map(|component| self.clock(scope, component)).collect::<Result<_>>()?;
+        let clocks: Vec<Clock> = module.components().map(|component| self.clock(scope, component)).try_collect()?;
         let components = Vec::from_iter(module.components().map(|component| scope.name(component).clone()));
+        self.coupling.clocks.extend(components.iter().cloned().zip(clocks.iter().cloned()));
         let place = || format!("the dynamic module of {}", shorten(&components.join(", ")));
         let chain = explore::chain(module, clocks, self.options.order, &self.options.limits)
             .map_err(|error| error.within(place()))?;

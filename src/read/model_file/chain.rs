@@ -26,7 +26,9 @@ pub(super) fn read(item: Item) -> Result<Chain> {
     let names = chain.names.clone();
     let number = |item: Item| {
         let name = item.text()?;
-        numbers.get(&name).copied().ok_or_else(|| item.place(Error::unknown("state", &name, &names)))
+        let unknown =
+            || Error::unknown("state", &name, &names).advise_too("every state must stand in [chain.states]".into());
+        numbers.get(&name).copied().ok_or_else(|| item.place(unknown()))
     };
     chain.initial = number(initial)?;
     let mut steps = Vec::new();

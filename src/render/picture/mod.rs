@@ -32,6 +32,7 @@ use crate::error::{Error, Result};
 use crate::measure::system::System;
 use crate::model::family::no_size;
 use crate::model::{Chain, Diagram};
+use crate::render::style::Style;
 
 /// The nodes, links, boxes or gates of one picture. No page could show more, and a layout of these takes seconds.
 const MOST_PARTS: usize = 100_000;
@@ -172,11 +173,13 @@ impl Drawing {
         self.with_legend(Picture::in_rows(self.sheets(column), column))
     }
 
-    /// All in one picture. Many sheets stand side by side, so that it is about as wide as it is tall.
-    pub(crate) fn whole(&self, column: f64) -> Picture {
-        let sheets = self.sheets(column);
+    /// All in one picture. Unless it must fit a column, many sheets stand side by side, so that it is about as wide as
+    /// it is tall.
+    pub(crate) fn whole(&self, style: &Style) -> Picture {
+        let (column, sheets) = (style.width, self.sheets(style.width));
         let area: f64 = sheets.iter().map(|sheet| sheet.bounds().size()).map(|size| size.x * size.y).sum();
-        let width = if area > 3.0 * column * column.max(345.0) { 1.3 * area.sqrt() } else { column };
+        let width =
+            if !style.is_fitted && area > 3.0 * column * column.max(345.0) { 1.3 * area.sqrt() } else { column };
         Picture::stacked(self.with_legend(Picture::in_rows(sheets, width)))
     }
 }

@@ -17,6 +17,9 @@ const NAMED_LINKS: usize = 40;
 const NAMED_TERMINALS: usize = 4;
 /// Up to so many nodes, each is a dot.
 const DOTTED: usize = 300;
+/// A node this near to another may need a leader line to its name. Half of the nodes may have one, and always a few.
+const CROWDED: f64 = 14.0;
+const FEW_NODES: usize = 16;
 /// The length that a link would like to have.
 const LINK: f64 = 48.0;
 
@@ -37,7 +40,7 @@ fn given_places(network: &Network, ends: &[[usize; 2]]) -> Option<Vec<Point>> {
         Vec::from_iter(given.iter().map(|place| (place.unwrap_or(bounds.centre()) - bounds.low) * extent.recip()));
     let neighbours = stress::successors(places.len(), ends.iter().flat_map(|&[from, to]| [[from, to], [to, from]]));
     let (missing, aside) =
-        (Vec::from_iter(given.iter().positions(Option::is_none)), 0.15 / (places.len() as f64).sqrt());
+        (Vec::from_iter(given.iter().positions(Option::is_none)), 0.4 / (places.len() as f64).sqrt());
     for &node in missing.iter().cycle().take(30 * missing.len()) {
         let sum = neighbours[node].iter().fold(Point::default(), |sum, &other| sum + places[other]);
         let count = neighbours[node].len();
@@ -48,9 +51,11 @@ fn given_places(network: &Network, ends: &[[usize; 2]]) -> Option<Vec<Point>> {
     Some(places)
 }
 
-fn nearest_two(places: &[Point]) -> f64 {
-    let nearest = |at: usize| places[..at].iter().map(move |&other| (places[at] - other).length());
-    (0..places.len()).flat_map(nearest).fold(f64::INFINITY, f64::min)
+/// Each place's distance to the nearest other, from the least.
+fn gaps(places: &[Point]) -> Vec<f64> {
+    let others = |at: usize| (0..places.len()).filter(move |&other| other != at);
+    let gap = |at: usize| others(at).map(|other| (places[at] - places[other]).length()).fold(f64::INFINITY, f64::min);
+    (0..places.len()).map(gap).sorted_by(f64::total_cmp).collect()
 }
 
 /// Moves nodes that would hide one another this far apart.
@@ -127,34 +132,37 @@ fn node(Node { name, role, shade, .. }: &Node, centre: Point, look: Look, names_
     }
 }
 
+/// The nodes' centres and their look, if there is room for all names.
+fn named(network: &Network, column: f64, link: f64) -> Option<(Vec<Point>, Look)> {
+    let count = network.nodes.len();
+    if count > NAMED[0] || network.links.len() > NAMED[1] {
+        return None;
+    }
+    let widest = network.nodes.iter().map(|node| Label::name(&node.name, NORMAL).width).fold(0.0, f64::max);
+    let radius = (widest / 2.0 + 2.0).max(6.5);
+    let margin = if radius <= 10.0 { 2.0 * radius + 6.0 } else { 1.2 * widest.min(60.0) };
+    // Names need their room, even if print must then scale the picture down.
+    let width = (column - margin).max(30.0 * (count as f64).sqrt());
+    let mut centres = places(network, width, if radius <= 10.0 { link } else { link.max(56.0) });
+    let gaps = gaps(&centres);
+    if radius <= 10.0 && gaps.iter().all(|&gap| gap >= 2.0 * radius + 8.0) {
+        return Some((centres, Look::Circled(radius)));
+    }
+    separate(&mut centres, 9.0);
+    (gaps.iter().filter(|&&gap| gap < CROWDED).count() <= (count / 2).max(FEW_NODES)).then_some((centres, Look::Named))
+}
+
 pub(super) fn picture(network: &Network, column: f64) -> Picture {
     let (count, root) = (network.nodes.len(), (network.nodes.len() as f64).sqrt());
-    let is_named = count <= NAMED[0] && network.links.len() <= NAMED[1];
-    let names_links = is_named && network.links.len() <= NAMED_LINKS;
-    let label = |link: &Link| link.label.clone().filter(|_| names_links).map(|math| Label::new(math, NORMAL));
-    let link = network
-        .links
-        .iter()
-        .filter_map(label)
-        .map(|label| 1.2 * label.width + 26.0)
-        .fold(LINK, f64::max)
-        .min(1.8 * LINK);
-    let (centres, look) = if is_named {
-        let widest = network.nodes.iter().map(|node| Label::name(&node.name, NORMAL).width).fold(0.0, f64::max);
-        let radius = (widest / 2.0 + 2.0).max(6.5);
-        let margin = if radius <= 10.0 { 2.0 * radius + 6.0 } else { 1.2 * widest.min(60.0) };
-        // Names need their room, even if print must then scale the picture down.
-        let mut centres =
-            places(network, (column - margin).max(30.0 * root), if radius <= 10.0 { link } else { link.max(56.0) });
-        let has_room = radius <= 10.0 && nearest_two(&centres) >= 2.0 * radius + 8.0;
-        if !has_room {
-            separate(&mut centres, 9.0);
-        }
-        (centres, if has_room { Look::Circled(radius) } else { Look::Named })
-    } else {
+    let label = |link: &Link| {
+        link.label.clone().filter(|_| network.links.len() <= NAMED_LINKS).map(|math| Label::new(math, NORMAL))
+    };
+    let link = network.links.iter().filter_map(label).map(|label| 1.2 * label.width + 26.0).fold(LINK, f64::max);
+    let (centres, look) = named(network, column, link.min(1.8 * LINK)).unwrap_or_else(|| {
         let dot = if count <= DOTTED { (16.0 / root).clamp(1.0, 1.8) } else { 0.0 };
         (places(network, zoom(network) * (column - 10.0), 0.6 * LINK), Look::Bare(dot))
-    };
+    });
+    let is_named = !matches!(look, Look::Bare(_));
     let terminals = network.nodes.iter().filter(|node| node.role != Role::Plain).count();
     let names_terminals = (terminals <= NAMED_TERMINALS).then_some(NORMAL * zoom(network));
     let nodes = network.nodes.iter().zip(centres).map(|(own, centre)| node(own, centre, look, names_terminals));
@@ -166,7 +174,7 @@ pub(super) fn picture(network: &Network, column: f64) -> Picture {
         ends: link.ends,
         is_arc: link.is_arc,
         pen: link_pen(link.shade.as_ref(), plain, weight),
-        label: label(link),
+        label: label(link).filter(|_| is_named),
         tip: tip(&link.name, link.shade.as_ref()),
     });
     graph::draw(&Vec::from_iter(nodes), &Vec::from_iter(links), None)

@@ -108,7 +108,7 @@ fn fill(row: &mut Row, verdict: Verdict, family: Option<&Finding>) {
         );
     }
     if let Some((failures, claimed, truth)) = verdict.miscount {
-        row.result("failures", "the counts of working states part at this many failures", failures);
+        row.result("failures", "the counts of working states first differ at this many failures", failures);
         row.result("claimed_states", "working states by the claim", Datum::Given(claimed)).result(
             "true_states",
             "true working states",

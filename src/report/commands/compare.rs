@@ -121,7 +121,7 @@ fn against(
         row.add(
             if crossings.is_empty() { Role::Data } else { Role::Result },
             "crossings",
-            "crossings at r",
+            "crossings at the reliability",
             Datum::List(crossings.iter().map(Datum::decimal).collect()),
         );
     }

@@ -75,15 +75,18 @@ fn describe(chain: &Chain, [is_own, has_meanings]: [bool; 2], page: &mut Documen
     }
     let ((chain, meanings), mut in_words, mut table) =
         (for_a_page(chain), Document::new(), Table::new(["from", "to", "rate"]));
-    for step in chain.sorted_transitions().iter().take(ROWS) {
-        let [from, to] = [step.from, step.to].map(|state| chain.name(state as usize).into());
-        table.row([from, to, in_decimals(chain.expr(step.rate)).into()]);
+    let steps = chain.sorted_transitions();
+    let arrows = Vec::from_iter(steps.chunk_by(|a, b| (a.from, a.to) == (b.from, b.to)));
+    for steps in arrows.iter().take(ROWS) {
+        let [from, to] = [steps[0].from, steps[0].to].map(|state| chain.name(state as usize).into());
+        table.row([from, to, in_decimals(&Expr::sum(steps.iter().map(|step| chain.expr(step.rate).clone()))).into()]);
     }
-    let down =
-        (0..chain.states.len()).filter(|&state| !chain.states[state].up).map(|state| chain.name(state)).join(", ");
-    in_words.table(table).more(chain.transitions.len(), "transition");
+    in_words.table(table).more(arrows.len(), "transition");
+    let down = chain.states.iter().positions(|state| !state.up).map(|state| prose![chain.name(state)]).collect_vec();
     if !down.is_empty() {
-        in_words.paragraph(&format!("The down states are: {down}."));
+        let lead =
+            if down.len() == 1 { "The system is down in the state " } else { "The system is down in the states " };
+        in_words.say([prose![lead], listed(down, ROWS), prose!["."]].concat());
     }
     page.figure(Drawing::of_chain(&chain), "The chain, with its rates.", in_words);
     meanings.filter(|_| has_meanings).into_iter().for_each(|table| _ = page.table(table));
@@ -282,6 +285,8 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, page: &mut Docu
     state_equations(system, &chain, side, is_repaired, page)?;
     page.topic("Result");
     let in_time = result::state_in_time(system, side, page)?;
+    let letter = side.of(if is_repaired { Chance { up: "A", down: "U" } } else { Chance { up: "R", down: "Q" } });
+    result::state_value(system, side, &format!("{letter}(t)"), page);
     let mttf = result::state_mttf(system, page)?;
     let long_run = if chain.recovers() && system.coverage().is_none() {
         result::state_long_run(system, Side::Up, page)?
@@ -292,7 +297,6 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, page: &mut Docu
         Quantity::Symbolic(formula) => Some(formula),
         Quantity::Number(value) => Some(Expr::from(value.exact()?.clone()).into()),
     });
-    let letter = side.of(if is_repaired { Chance { up: "A", down: "U" } } else { Chance { up: "R", down: "Q" } });
     let in_time = in_time.filter(|_| !system.options.values.has(TIME));
     check(&chain, &system.bind(&Values::new())?, in_time.map(|formula| (formula, side, letter)), [mttf, long_run], page)
 }

@@ -71,6 +71,7 @@ fn by_enumeration(system: &System, ups: &[Rational]) -> Option<Rational> {
 }
 
 /// Holds the `formulas`, which are all R or all Q, against the system's states: where no component fails, and where all may.
+/// If the states are too many, the solver's formula and that of the argument are held against each other.
 pub(super) fn system(system: &System, side: Side, formulas: &[Formula], page: &mut Document) -> Result<()> {
     let inputs = system.reliabilities(&system.formula_values()?)?;
     let symbols = Vec::from_iter(inputs.iter().flat_map(Expr::symbols).unique());
@@ -81,32 +82,27 @@ pub(super) fn system(system: &System, side: Side, formulas: &[Formula], page: &m
         let ups = inputs
             .iter()
             .map(|up| at.apply(up).as_number().filter(|up| number::check_probability(up, "").is_ok()).cloned());
-        let Some(up) = ups.collect::<Option<Vec<_>>>().and_then(|ups| by_enumeration(system, &ups)) else { continue };
-        let wanted = side.of(Chance { down: number::integer(1) - &up, up });
+        let Some(ups) = ups.collect::<Option<Vec<_>>>() else { continue };
         let found = Vec::from_iter(formulas.iter().filter_map(|formula| value(formula, &at)));
-        found.iter().try_for_each(|found| confirm(found, &wanted))?;
         let states = counted(1usize << system.problem.members().iter().sum::<usize>().min(ENUMERATED), "state");
-        sentences.extend((!found.is_empty()).then(|| {
-            match &symbols[..] {
-                [_] if !is_usual => prose![
-                    "The formula gives ",
-                    valued(label(&format!("{letter}({})", side.of(Chance { up: 1, down: 0 }))), &wanted),
-                    ", as it must."
-                ],
-                _ if !is_usual => {
-                    [words, prose![", the formula gives ", valued(label(letter), &wanted), ", as it must."]].concat()
-                }
-                _ => [
-                    words,
-                    prose![
-                        ", the formula gives ",
-                        valued(label(letter), &wanted),
-                        format!(", and so does a sum over all {states} of the components.")
-                    ],
-                ]
-                .concat(),
-            }
-        }));
+        let (wanted, witness) = match (by_enumeration(system, &ups), &found[..]) {
+            (Some(up), [_, ..]) => (
+                side.of(Chance { down: number::integer(1) - &up, up }),
+                match ups.iter().all(Rational::is_integer) {
+                    true => "as it must".to_owned(),
+                    false => format!("and so does a sum over all {states} of the components"),
+                },
+            ),
+            (None, [solved, _]) => (solved.clone(), "both in its steps and in its final form".to_owned()),
+            _ => continue,
+        };
+        found.iter().try_for_each(|found| confirm(found, &wanted))?;
+        let name = match &symbols[..] {
+            [_] if !is_usual => format!("{letter}({})", side.of(Chance { up: 1, down: 0 })),
+            _ => letter.to_owned(),
+        };
+        let rest = prose![", the formula gives ", valued(label(&name), &wanted), format!(", {witness}.")];
+        sentences.push([words, rest].concat());
     }
     if !sentences.is_empty() {
         sentences.into_iter().fold(page.topic("Check"), Document::say);

@@ -3,6 +3,7 @@
 
 mod chain;
 mod check;
+mod coupling;
 pub(super) mod family;
 mod modules;
 mod opening;

@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
-use super::wording::{ITEMS, ROWS, counted, in_decimals, label, listed, prose, settings};
+use super::coupling;
+use super::wording::{ITEMS, ROWS, counted, in_decimals, label, prose, settings};
 use crate::algebra::symbolic::name::{is_symbol, natural};
 use crate::algebra::{Expr, Values};
-use crate::error::{Result, shorten};
+use crate::error::Result;
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::{Coupling, Input};
@@ -91,7 +92,13 @@ pub(super) fn describe(system: &System, page: &mut Document) {
             )]);
             if gates <= ROWS {
                 let gates = named_gates(model, blocks, tree, &tree.top).into_iter();
-                in_words.add(Block::Bullets(gates.map(|(name, gate)| prose![format!("{name} = {gate}")]).collect()));
+                // A dependency or a restriction is no input of anything, so it needs no name.
+                let is_constraint =
+                    |gate: &str| ["fdep(", "pdep(", "seq(", "mutex("].iter().any(|own| gate.starts_with(own));
+                let line = |(name, gate): (String, String)| {
+                    if is_constraint(&gate) { gate } else { format!("{name} = {gate}") }
+                };
+                in_words.add(Block::Bullets(gates.map(|gate| prose![line(gate)]).collect()));
             }
             "The fault tree."
         }
@@ -113,28 +120,6 @@ pub(super) fn noun(system: &System) -> &'static str {
         _ if system.is_tree() => "basic event",
         Ok(Some(kind @ (Kind::Link | Kind::Node | Kind::Switch | Kind::Processor))) => kind.singular(),
         _ => "component",
-    }
-}
-
-/// Says how common causes and dynamic modules have become independent components.
-fn assume_coupling(system: &System, page: &mut Document) {
-    let Coupling { causes, modules, .. } = &system.problem.coupling;
-    if !causes.is_empty() {
-        let groups = listed(causes.iter().map(|group| prose![group.as_str()]).collect(), ITEMS);
-        page.say([prose!["The common-cause groups are "], groups, prose![
-            ". A group's failure rate, or its fixed failure probability, is shared out among independent causes: one for each member alone, and one for each set of members that can fail together. A member is down once any of its causes has struck. From here on, each cause counts as a component."
-        ]].concat());
-    }
-    if let Some(order) = system.options.order.filter(|_| !modules.is_empty()) {
-        page.say(prose![format!("Dependent failures that are due at once take the {order} order.")]);
-    }
-    if !modules.is_empty() && system.problem.chain().is_none() {
-        page.say(prose!["Spares and dynamic gates make the order of failures matter, but only within the parts of this table. Each such part is solved as a Markov chain, and from here on counts as one component."]);
-        let mut table = Table::new(["part", "components", "states"]);
-        for (name, components, states) in modules.iter().take(ROWS) {
-            table.row([name.as_str().into(), shorten(&components.join(", ")).into(), (*states).into()]);
-        }
-        page.table(table).more(modules.len(), "part");
     }
 }
 
@@ -195,7 +180,7 @@ pub(super) fn assume(system: &System, family: Option<&Question>, page: &mut Docu
     if is_repaired && system.problem.chain().is_none() {
         page.say(prose!["What is repaired is as good as new, and no repair waits for another."]);
     }
-    assume_coupling(system, page);
+    coupling::assume(system, page);
     Ok(())
 }
 

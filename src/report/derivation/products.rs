@@ -184,7 +184,7 @@ pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Docum
     page.say(prose![
         format!("No two of these {count} can hold together, and no component stands twice in one. So each is a product of probabilities, and they add up to "),
         label("Q").equals(Expr::symbol("R").complement()),
-        if shown.is_some() { ":" } else { "." }
+        if shown.is_some() { ". That gives" } else { "." }
     ]);
     if let Some(formula) = shown {
         page.display([Line::new(label(if side == Side::Up { "R" } else { "Q" }), in_decimals(&formula.body))]);

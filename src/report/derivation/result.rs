@@ -66,12 +66,8 @@ pub(super) fn state(
     }
     let is_number =
         formula.as_ref().is_some_and(|own| own.parts.is_empty() && own.body.as_number().is_some() && fits(own));
-    if let Some(found) = (!is_number).then(|| evaluate::evaluate(system, &Values::new()).ok()).flatten() {
-        let sides = Chance { up: found.value.reliability, down: found.value.unreliability };
-        let exact = (system.count() <= EXACT).then(|| evaluate::exact(system, &Values::new()).ok()).flatten();
-        let exact = exact.map(|up| Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up })));
-        let value = exact.unwrap_or_else(|| Datum::rough(side.of(sides), found.error));
-        page.say(prose!["The values above give"]).add(Block::Result(letter.to_owned(), vec![value]));
+    if !is_number {
+        state_value(system, side, letter, page);
     }
     if system.problem.is_coherent && system.problem.laws(&given).next().is_some() {
         if system.is_availability(&Values::new())? && system.count() <= LONG_RUN {
@@ -82,6 +78,16 @@ pub(super) fn state(
         }
     }
     Ok(formula)
+}
+
+/// States the number, if all symbols have values.
+pub(super) fn state_value(system: &System, side: Side, name: &str, page: &mut Document) {
+    let Ok(found) = evaluate::evaluate(system, &Values::new()) else { return };
+    let sides = Chance { up: found.value.reliability, down: found.value.unreliability };
+    let exact = (system.count() <= EXACT).then(|| evaluate::exact(system, &Values::new()).ok()).flatten();
+    let exact = exact.map(|up| Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up })));
+    let value = exact.unwrap_or_else(|| Datum::rough(side.of(sides), found.error));
+    page.say(prose!["The values above give"]).add(Block::Result(name.to_owned(), vec![value]));
 }
 
 /// Returns the formula in time, if there is one.
@@ -116,7 +122,7 @@ pub(super) fn state_in_time(system: &System, side: Side, page: &mut Document) ->
             " is too long for a page, and the command symrel formula prints it."
         ]),
         Err(error) if is_chain => {
-            page.say(prose![label(name), format!(" is not written out here, since {}.", reason(error, &system.model))])
+            page.say(prose![label(name), format!(" is not written out here: {}.", reason(error, &system.model))])
         }
         _ => page.say(prose![label(name), " is that formula with each symbol's function of time in its place."]),
     };
@@ -166,10 +172,7 @@ pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<
     let found = match mttf::mttf(system, &Values::new()) {
         Ok(found) => found,
         Err(error) => {
-            page.say(prose![format!(
-                "The mean time to failure is not given here, since {}.",
-                reason(&error, &system.model)
-            )]);
+            page.say(prose![format!("The mean time to failure is not given here: {}.", reason(&error, &system.model))]);
             return Ok(None);
         }
     };

@@ -127,12 +127,12 @@ fn by_diagrams(system: &System, page: &mut Document) -> Result<()> {
 
 fn by_factoring(system: &System, page: &mut Document) -> Result<()> {
     system.recorded()?;
-    // The cuts are only an aside, so they are left out where listing them could take long.
-    let cuts =
-        (system.count() <= 2000).then(|| listed_cuts(system.logic(), system.count(), system.limits()).ok().flatten());
+    // The cuts are only an aside, so they are left out where listing them could take long. A tree has stated its own.
+    let is_wanted = system.count() <= 2000 && !system.is_tree();
+    let cuts = is_wanted.then(|| listed_cuts(system.logic(), system.count(), system.limits()).ok().flatten());
     if let Some(cuts) = cuts.flatten() {
         let sizes = cuts.iter().map(Vec::len).sorted().dedup_with_count();
-        let sizes = sizes.map(|(count, size)| prose![format!("{count} of {}", counted(size, noun(system)))]);
+        let sizes = sizes.map(|(count, size)| prose![format!("{count} with {}", counted(size, noun(system)))]);
         let lead = format!(
             "The system is down exactly while all components of some minimal cut are. It has {}: ",
             counted(cuts.len(), "minimal cut")
@@ -140,7 +140,15 @@ fn by_factoring(system: &System, page: &mut Document) -> Result<()> {
         page.topic("Minimal cuts")
             .say([prose![lead], super::wording::listed(sizes.collect(), 6), prose!["."]].concat());
     }
-    page.topic("Factoring").say(prose![
+    page.topic("Factoring");
+    if system.is_tree() {
+        page.say(prose![
+            "We find the reliability ",
+            label("R").equals(Expr::symbol("Q").complement()),
+            ", and call a basic event a component that is up until the event occurs."
+        ]);
+    }
+    page.say(prose![
         "Parts that share no component are independent, so their reliabilities multiply. In a part that does not split, one component is decided. If that is up with probability ",
         Expr::symbol("x"),
         ", then ",
