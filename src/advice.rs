@@ -134,6 +134,10 @@ impl Advice {
         self
     }
 
+    pub(crate) fn is_question(&self) -> bool {
+        matches!(self.0.last(), Some(Piece::Words(words)) if words.ends_with('?'))
+    }
+
     /// The sentence, with each setting in a front end's `wording`.
     pub(crate) fn worded(&self, wording: Wording) -> String {
         let text = |piece: &Piece| match piece {

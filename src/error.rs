@@ -174,6 +174,7 @@ impl Error {
     /// Adds to the advice that is there.
     pub(crate) fn advise_too(mut self, more: Advice) -> Self {
         self.0.advice = Some(match self.0.advice.take() {
+            Some(last) if last.is_question() => more.then("; ").then(last),
             Some(first) => first.then("; ").then(more),
             None => more,
         });

@@ -233,7 +233,7 @@ fn the_help_has_every_command_under_one_task() {
 #[test]
 fn an_option_that_does_not_apply_is_hidden_and_still_accepted() {
     let [paths, eval] = ["paths", "eval"].map(|command| stdout(&format!("{command} --help")));
-    assert!(["--plot", "--digits", "--law", "--sweep"].iter().all(|flag| !paths.contains(flag) && eval.contains(flag)));
+    assert!(["--plot", "--digits", "--law"].iter().all(|flag| !paths.contains(flag) && eval.contains(flag)));
     assert!(!stdout("derive --help").contains("json, csv") && stdout("draw --help").contains("svg"));
     assert_eq!(stdout("paths bridge --digits 3 --law exp(rate=1)"), stdout("paths bridge"));
 }

@@ -227,3 +227,10 @@ fn code_does_not_call_q_a_reliability() {
     let code = crate::support::stdout("formula bridge --of unreliability --format sympy");
     assert!(code.contains("\nunreliability = 1 - 2*p**2"), "{code}");
 }
+
+#[test]
+fn the_library_gives_a_series_in_time() {
+    // Q = 1 − 3e^(−2λt) + 2e^(−3λt), expanded.
+    let found = plain(&builtin("ring:3")).series_in_time(4).unwrap().unreliability;
+    assert_eq!(found.to_string(), "3*lambda^2*t^2 - 5*lambda^3*t^3 + 19*lambda^4*t^4/4");
+}

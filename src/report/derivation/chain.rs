@@ -82,10 +82,12 @@ fn describe(chain: &Chain, [is_own, has_meanings]: [bool; 2], page: &mut Documen
         table.row([from, to, in_decimals(&Expr::sum(steps.iter().map(|step| chain.expr(step.rate).clone()))).into()]);
     }
     in_words.table(table).more(arrows.len(), "transition");
-    let down = chain.states.iter().positions(|state| !state.up).map(|state| prose![chain.name(state)]).collect_vec();
+    // A name such as "none" would read as a word of the sentence.
+    let quoted = |name: String| if name.parse::<usize>().is_ok() { name } else { format!("“{name}”") };
+    let down = chain.states.iter().positions(|state| !state.up).map(|state| prose![quoted(chain.name(state))]);
+    let down = down.collect_vec();
     if !down.is_empty() {
-        let lead =
-            if down.len() == 1 { "The system is down in the state " } else { "The system is down in the states " };
+        let lead = if down.len() == 1 { "The system is down in state " } else { "The system is down in states " };
         in_words.say([prose![lead], listed(down, ROWS), prose!["."]].concat());
     }
     page.figure(Drawing::of_chain(&chain), "The chain, with its rates.", in_words);
