@@ -102,7 +102,11 @@ def within_or_stopped(work: str, arguments: str, seconds: float) -> None:
     """For work that may run far past its target."""
     start = time.perf_counter()
     try:
-        subprocess.run([SYMREL, *shlex.split(arguments)], capture_output=True, cwd=ROOT, check=True, timeout=seconds)
+        # Output that was kept here would count in the memory of every later run.
+        command = [str(SYMREL), *shlex.split(arguments)]
+        subprocess.run(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=ROOT, check=True, timeout=seconds
+        )
         report(work, f"{time.perf_counter() - start:.3g} s", f"{seconds:g} s")
     except subprocess.TimeoutExpired:
         report(work, "not done in that time", f"{seconds:g} s", False)
