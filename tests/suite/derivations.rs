@@ -120,6 +120,15 @@ fn the_cuts_of_a_tree_with_negation_are_not_said_to_suffice() {
 }
 
 #[test]
+fn an_exclusive_or_is_counted_and_named_as_one_gate() {
+    let (_, text, _) = on_model("derive", "[fault_tree]\ntop = 'and(xor(a, b), c)'", "");
+    let words = Vec::from_iter(text.split_whitespace()).join(" ");
+    for wanted in ["has 2 gates", "top = and(xor(a, b), c)", "Module 1 is the exclusive OR of a and b."] {
+        assert!(words.contains(wanted), "{text}");
+    }
+}
+
+#[test]
 fn a_chain_with_all_its_values_ends_in_its_number() {
     let call = "examples/models/duplex.toml --set lambda=0.001,mu=0.5,c=0.99,t=10";
     let number = stdout(&format!("eval {call}")).split_whitespace().nth(2).unwrap().to_owned();

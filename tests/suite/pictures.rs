@@ -266,3 +266,16 @@ fn names_are_dropped_where_nodes_are_crowded() {
     let names = |width: &str| stdout(&format!("draw grid:2x20 --width {width}")).matches("<text").count();
     assert_eq!([names("345pt"), names("8.5cm")], [40, 0]);
 }
+
+#[test]
+fn an_exclusive_or_is_one_gate() {
+    let tips = |gates: &str| {
+        let drawn = shapes(&on_file("a.toml", &format!("version = 1\n[fault_tree]\n{gates}"), "draw"));
+        ["exclusive OR", "OR", "AND", "NOT", "transfer 1"].map(|tip| drawn.iter().filter(|(own, _)| own == tip).count())
+    };
+    assert_eq!(tips("top = 'xor(a, or(b, c))'"), [1, 1, 0, 0, 0]);
+    assert_eq!(tips("top = 'xor(not(a), b, c)'"), [2, 0, 0, 1, 0]);
+    // A gate with a name of its own stays in the picture, and a near miss is no exclusive OR.
+    assert_eq!(tips("top = 'or(g, and(b, not(a)))'\ng = 'and(a, not(b))'"), [0, 1, 2, 2, 0]);
+    assert_eq!(tips("top = 'or(and(a, not(b)), and(b, not(c)))'"), [0, 1, 2, 2, 0]);
+}

@@ -4,8 +4,10 @@
 //! its `and` a parallel one. Each basic event is a component and a class of its own, whose symbol stands
 //! for its *failure* probability.
 
+mod exclusive;
 mod formula;
 
+pub(crate) use exclusive::WithExclusiveOrs;
 pub(crate) use formula::{Connective, Formula};
 use formula::{Failures, NEVER};
 use indexmap::IndexMap;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::model::dynamic::{Constraint, Gate};
-use crate::model::tree::Tree;
+use crate::model::tree::{Tree, WithExclusiveOrs};
 use crate::model::{Block, Blocks, Model};
 
 /// A gate that is nested deeper gets a name, so that the file stays within the limit on nesting.
@@ -36,20 +36,22 @@ pub(super) fn spare_settings(dormancy: &Expr, switch: &Expr) -> String {
 /// The named gates with their formulas, from the top down. The first is called `top`.
 pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str) -> Vec<(String, String)> {
     let mut taken: FxHashSet<String> = model.components.iter().map(|event| event.name.clone()).collect();
-    let (top, mut uses) = (unique(top, |name| taken.insert(name.to_owned())), blocks.uses());
+    let shown = WithExclusiveOrs::new(model, blocks);
+    let (top, mut uses) = (unique(top, |name| taken.insert(name.to_owned())), shown.uses());
     // What a constraint holds, and a spare gate that only competes for spares, must have a name.
     model.dynamics.constraints.iter().flat_map(|(_, members)| members).for_each(|&member| uses[member] += 2);
     model.dynamics.roots().for_each(|root| uses[root] = if uses[root] == 0 { 2 } else { uses[root] });
     let (mut texts, mut named) = (Vec::<(String, usize)>::new(), Vec::new());
     for (index, block) in blocks.0.iter().enumerate() {
-        let inputs = block.parts().iter().map(|&part| &texts[part].0).join(", ");
-        let depth = block.parts().iter().map(|&part| texts[part].1 + 1).max().unwrap_or(0);
+        let inputs = shown.parts(index).iter().map(|&part| &texts[part].0).join(", ");
+        let depth = shown.parts(index).iter().map(|&part| texts[part].1 + 1).max().unwrap_or(0);
         let text = match block {
             _ if let Some(gate) = model.dynamics.gates.get(&index) => match gate {
                 Gate::PriorityAnd => format!("pand({inputs})"),
                 Gate::PriorityOr => format!("por({inputs})"),
                 Gate::Spare { dormancy, switch } => format!("spare({inputs}{})", spare_settings(dormancy, switch)),
             },
+            _ if shown.is_exclusive_or(index) => format!("xor({inputs})"),
             Block::Component(event) => word(&model.components[*event].name),
             Block::Not(_) => format!("not({inputs})"),
             Block::Group { need, parts } if parts.is_empty() => (*need > 0).to_string(),

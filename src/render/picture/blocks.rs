@@ -167,7 +167,7 @@ fn draw(logic: &Logic, element: usize, room: f64, is_named: bool) -> Drawn {
         Kind::Group(1) => branches(),
         Kind::Group(need) => with_junction(branches(), Some(Label::words(&format!("{need}/{}", parts.len()), SMALL))),
         // Only a tree has negation and constraints, so this is a standby group.
-        Kind::Dynamic(_) | Kind::Not | Kind::Constraint(_) => with_junction(branches(), None),
+        Kind::Dynamic(_) | Kind::Not | Kind::ExclusiveOr | Kind::Constraint(_) => with_junction(branches(), None),
     }
 }
 

@@ -58,6 +58,7 @@ pub(super) fn gate(picture: &mut Picture, element: &Element, top: Point) {
         Kind::Group(need) if need == element.parts.len() => (or(top, half), "OR"),
         Kind::Group(1) => (and(top), "AND"),
         Kind::Group(_) => (or(top, half), "vote"),
+        Kind::ExclusiveOr => (or(top, half), "exclusive OR"),
         Kind::Not => (Shape::polygon(&[at(0.0, 0.26), at(0.85, 1.0), at(-0.85, 1.0)]), "NOT"),
         Kind::Dynamic(Gate::PriorityAnd) => (and(top), "priority AND"),
         _ => (Shape::rect(Rect::around(at(0.0, 0.5), Point::new(2.0 * half, HEIGHT))), "dynamic"),
@@ -66,6 +67,7 @@ pub(super) fn gate(picture: &mut Picture, element: &Element, top: Point) {
     match element.kind {
         Kind::Not => _ = picture.outlined(Shape::Circle(at(0.0, 0.13), 0.13 * HEIGHT), Colour::WHITE),
         Kind::Dynamic(Gate::PriorityAnd) => _ = picture.line(&[at(-1.0, 1.0), top, at(1.0, 1.0)], Pen::PLAIN),
+        Kind::ExclusiveOr => _ = picture.line(&[at(-1.0, 1.05), top, at(1.0, 1.05)], Pen::PLAIN),
         _ => {}
     }
     if let Some(label) = inscription(element) {

@@ -3,6 +3,7 @@
 use super::scale::Shade;
 use super::subject::Colouring;
 use crate::model::dynamic::{Constraint, Gate};
+use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Block, Blocks, Model};
 use crate::render::export::tree_file::plain;
 
@@ -15,6 +16,7 @@ pub(super) enum Kind {
     /// Up while so many of its parts are.
     Group(usize),
     Not,
+    ExclusiveOr,
     Dynamic(Gate),
     /// A dependency or a restriction, by the word for it.
     Constraint(String),
@@ -39,12 +41,14 @@ pub(super) struct Logic {
 
 impl Logic {
     pub(super) fn new(model: &Model, blocks: &Blocks, colouring: Option<&Colouring>) -> Self {
-        let (top, uses) = (blocks.0.len() - 1, blocks.uses());
+        let shown = WithExclusiveOrs::new(model, blocks);
+        let (top, uses) = (blocks.0.len() - 1, shown.uses());
         let element = |(index, block): (usize, &Block)| {
             let gate =
                 model.tree.as_ref().and_then(|tree| tree.gates.get(&index).or((index == top).then_some(&tree.top)));
             let (name, kind) = match *block {
                 _ if let Some(dynamic) = model.dynamics.gates.get(&index) => (gate, Kind::Dynamic(dynamic.clone())),
+                _ if shown.is_exclusive_or(index) => (gate, Kind::ExclusiveOr),
                 Block::Component(own) => {
                     let (component, shade) = (&model.components[own], colouring.and_then(|all| all.shade([own])));
                     (Some(&component.name), Kind::Component { class: component.class, shade })
@@ -52,7 +56,7 @@ impl Logic {
                 Block::Group { need, .. } => (gate, Kind::Group(need)),
                 Block::Not(_) => (gate, Kind::Not),
             };
-            Element { name: name.cloned(), kind, parts: block.parts().to_vec(), uses: uses[index] }
+            Element { name: name.cloned(), kind, parts: shown.parts(index).to_vec(), uses: uses[index] }
         };
         let mut logic = Self { elements: blocks.0.iter().enumerate().map(element).collect(), roots: vec![top] };
         for (constraint, members) in model.dynamics.constraints.iter().filter(|(_, members)| members.len() > 1) {

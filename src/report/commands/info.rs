@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::measure::system::System;
 use crate::model::problem::{Coupling, Input};
 use crate::model::sample::Sample;
+use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Diagram, Network};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
@@ -124,7 +125,7 @@ fn describe(row: &mut Row, system: &System, format: Format) {
         Diagram::Blocks(blocks) => {
             if let Some(tree) = &model.tree {
                 row.result("top_event", "top event", tree.top.as_str());
-                row.result("logic_gates", "gates", blocks.0.iter().filter(|block| !block.parts().is_empty()).count());
+                row.result("logic_gates", "gates", WithExclusiveOrs::new(model, blocks).gate_count());
                 row.result("coherent", "coherent", blocks.is_coherent());
             }
         }

@@ -9,6 +9,7 @@ use crate::measure::formula::component_reliabilities;
 use crate::measure::modular::{Decomposition, Step, with_one_block_each};
 use crate::measure::system::{Side, System};
 use crate::model::problem::Source;
+use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Block, Blocks, Logic, Method};
 use crate::render::document::{Document, Span};
 use crate::render::notation::{Line, Notation, Term};
@@ -126,6 +127,12 @@ impl Argument {
     /// What a module is, after its subject.
     fn predicate(&self, system: &System, Step { block, pivots, .. }: &Step) -> Vec<Span> {
         let (own, is_tree) = (&self.blocks.0[*block], self.side == Side::Down);
+        let shown = self.are_own.then(|| WithExclusiveOrs::new(&system.model, &self.blocks));
+        if let Some(shown) = shown.filter(|shown| shown.is_exclusive_or(*block))
+            && let Some(inputs) = self.parts(system, shown.parts(*block))
+        {
+            return [prose![" is the exclusive OR of "], inputs].concat();
+        }
         if let Some(split) = self.parts(system, pivots).filter(|_| !pivots.is_empty()) {
             let (pronoun, states) =
                 (if pivots.len() == 1 { "it" } else { "each" }, if is_tree { "occurs" } else { "is up" });

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::{Coupling, Input};
+use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Diagram, Kind, Network, Question};
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Span, Table};
@@ -84,7 +85,7 @@ pub(super) fn describe(system: &System, page: &mut Document) {
             "The network."
         }
         (Diagram::Blocks(blocks), Some(tree)) => {
-            let gates = blocks.0.iter().filter(|block| !block.parts().is_empty()).count();
+            let gates = WithExclusiveOrs::new(model, blocks).gate_count();
             page.say(prose![format!(
                 "The fault tree has {} over {}.",
                 counted(gates, "gate"),
