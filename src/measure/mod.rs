@@ -20,6 +20,7 @@ mod generation;
 pub(crate) mod importance;
 pub(crate) mod importance_bounds;
 mod integral;
+mod maintenance;
 pub(crate) mod modular;
 pub(crate) mod mttf;
 pub(crate) mod mttf_bounds;
