@@ -218,6 +218,7 @@ GROUPS: list[Callable[[], None]] = [
     papers,
     python,
 ]
+ON_REAL_MODELS = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "pictures", "python"}
 
 
 def main() -> None:
@@ -225,9 +226,7 @@ def main() -> None:
     names = sys.argv[1:] or list(known)
     if not set(names) <= set(known):
         sys.exit(f"the groups are: {', '.join(known)}")
-    shared = {"peers", "real", "products", "proven", "exact", "trees", "dynamic", "repair", "pictures", "python"} & set(
-        names
-    )
+    shared = ON_REAL_MODELS & set(names)
     if shared and not SHARED.is_dir():
         sys.exit(f"the groups {', '.join(sorted(shared))} need the real models in {SHARED.parent}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)

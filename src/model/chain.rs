@@ -85,6 +85,15 @@ impl Chain {
         sorted
     }
 
+    /// One arrow for all transitions from one state to another, with its ends and its whole rate.
+    pub(crate) fn arrows(&self) -> Vec<([usize; 2], Expr)> {
+        let arrow = |all: &[Transition]| {
+            let rate = Expr::sum(all.iter().map(|step| self.expr(step.rate).clone()));
+            ([all[0].from as usize, all[0].to as usize], rate)
+        };
+        self.sorted_transitions().chunk_by(|a, b| (a.from, a.to) == (b.from, b.to)).map(arrow).collect()
+    }
+
     /// Whether a down state can be left.
     pub(crate) fn recovers(&self) -> bool {
         self.transitions.iter().any(|step| !self.states[step.from as usize].up)

@@ -81,17 +81,18 @@ impl TreeDraft {
         self.elements.get_index(element).map_or("", |(name, _)| name)
     }
 
-    fn by_name(&self) -> impl Iterator<Item = usize> {
-        (0..self.elements.len()).sorted_by(|&a, &b| natural(self.name(a), self.name(b)))
-    }
-
     /// The logic of all elements, and each one's block. Its components are the elements' places. The blocks are built
-    /// from the `top` and then by name, so that the order of a file's lines leaves no trace in them.
-    fn logic(&self, inputs: &[Vec<usize>], top: Option<usize>, place: Place) -> Result<(Failures, Vec<Option<usize>>)> {
+    /// from each of the `starts` in turn.
+    fn logic(
+        &self,
+        inputs: &[Vec<usize>],
+        starts: impl Iterator<Item = usize>,
+        place: Place,
+    ) -> Result<(Failures, Vec<Option<usize>>)> {
         let mut failures = Failures::new();
         let (mut built, mut is_open) = (vec![None; inputs.len()], vec![false; inputs.len()]);
         // A chain of gates may be longer than the stack allows, so the way down is kept here.
-        for start in top.into_iter().chain(self.by_name()) {
+        for start in starts {
             let mut way = Vec::from_iter(built[start].is_none().then_some((start, 0)));
             while let Some((element, next)) = way.pop() {
                 is_open[element] = true;
@@ -156,7 +157,10 @@ impl TreeDraft {
         let inputs: Vec<Vec<usize>> = self.elements.values().map(Definition::elements).collect();
         // A cycle can hide the top gate, and is then the fault to report.
         let top = self.top(top, &inputs);
-        let (Failures { blocks: all, dynamics }, built) = self.logic(&inputs, top.as_ref().ok().copied(), place)?;
+        // From the top and then by name, so that the order of a file's lines leaves no trace in the blocks.
+        let by_name = (0..inputs.len()).sorted_by(|&a, &b| natural(self.name(a), self.name(b)));
+        let starts = top.iter().copied().chain(by_name.clone());
+        let (Failures { blocks: all, dynamics }, built) = self.logic(&inputs, starts, place)?;
         let top = top?;
         let roots = Vec::from_iter([built[top].unwrap_or(NEVER)].into_iter().chain(dynamics.roots()));
         let mut events = all.components_of(&roots);
@@ -184,7 +188,7 @@ impl TreeDraft {
         }
         let (blocks, places) = all.below(&roots, |event| numbers[event]);
         let mut gates = FxHashMap::default();
-        for (element, block) in self.by_name().filter_map(|element| Some((element, places[built[element]?]?))) {
+        for (element, block) in by_name.filter_map(|element| Some((element, places[built[element]?]?))) {
             if !matches!(blocks.0[block], Block::Component(_)) {
                 gates.entry(block).or_insert_with(|| self.name(element).to_owned());
             }

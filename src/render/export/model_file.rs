@@ -188,7 +188,8 @@ impl Model {
             let events = self.components.iter().zip(dormancy);
             let events =
                 events.map(|(event, dormancy)| (event.name.clone(), self.event(&self.classes[event.class], dormancy)));
-            let gates = named_gates(self, blocks, tree, "top").into_iter().map(|(name, gate)| (name, quoted(gate)));
+            let gates =
+                named_gates(self, blocks, tree, "top").into_iter().flatten().map(|(name, gate)| (name, quoted(gate)));
             return text
                 + &section("events", events.collect())
                 + &section("fault_tree", gates.collect())

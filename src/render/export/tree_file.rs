@@ -33,8 +33,9 @@ pub(super) fn spare_settings(dormancy: &Expr, switch: &Expr) -> String {
         .join("")
 }
 
-/// The named gates with their formulas, from the top down. The first is called `top`.
-pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str) -> Vec<(String, String)> {
+/// The named gates with their formulas, from the top down, and then the dependencies and restrictions with theirs. The
+/// first gate is called `top`.
+pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str) -> [Vec<(String, String)>; 2] {
     let mut taken: FxHashSet<String> = model.components.iter().map(|event| event.name.clone()).collect();
     let shown = WithExclusiveOrs::new(model, blocks);
     let (top, mut uses) = (unique(top, |name| taken.insert(name.to_owned())), shown.uses());
@@ -77,6 +78,7 @@ pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str
         named.push((top.clone(), std::mem::replace(text, word(&top))));
     }
     named.reverse();
+    let mut constraints = Vec::new();
     for (constraint, members) in model.dynamics.constraints.iter().filter(|(_, members)| members.len() > 1) {
         let (kind, lead) = match constraint {
             Constraint::Dependency(always) if always.is_one() => ("fdep", String::new()),
@@ -85,7 +87,7 @@ pub(crate) fn named_gates(model: &Model, blocks: &Blocks, tree: &Tree, top: &str
             Constraint::Exclusion => ("mutex", String::new()),
         };
         let members = members.iter().map(|&member| &texts[member].0).join(", ");
-        named.push((unique(kind, |name| taken.insert(name.to_owned())), format!("{kind}({lead}{members})")));
+        constraints.push((unique(kind, |name| taken.insert(name.to_owned())), format!("{kind}({lead}{members})")));
     }
-    named
+    [named, constraints]
 }

@@ -12,27 +12,13 @@ use super::graph::{self, Link, Node, Outline};
 use super::label::{Label, NORMAL};
 use super::network::fitted;
 use super::stress::{self, hops, successors};
-use crate::algebra::{Expr, number};
+use crate::algebra::number;
 use crate::model::Chain;
 use crate::render::math::expression::{decimal, expression};
 
 /// The states and the arrows up to which all are labelled.
 const NAMED: [usize; 2] = [40, 100];
 const RADIUS: f64 = 9.0;
-
-/// One arrow for all transitions between two states.
-fn arrows(chain: &Chain) -> Vec<([usize; 2], Expr)> {
-    let sorted = chain.sorted_transitions();
-    let groups = sorted.chunk_by(|a, b| (a.from, a.to) == (b.from, b.to));
-    groups
-        .map(|all| {
-            (
-                [all[0].from as usize, all[0].to as usize],
-                Expr::sum(all.iter().map(|step| chain.expr(step.rate).clone())),
-            )
-        })
-        .collect()
-}
 
 /// Each state's layer. A state moves on while a one-way arrow within its layer leads to it.
 fn layers(chain: &Chain, ends: &[[usize; 2]]) -> Vec<usize> {
@@ -88,7 +74,7 @@ fn spaced(places: &[Point], state: f64, rate: f64, column: f64) -> Vec<Point> {
 }
 
 pub(super) fn picture(chain: &Chain, column: f64) -> Picture {
-    let (count, arrows) = (chain.states.len(), arrows(chain));
+    let (count, arrows) = (chain.states.len(), chain.arrows());
     let (ends, is_named) =
         (Vec::from_iter(arrows.iter().map(|(ends, _)| *ends)), count <= NAMED[0] && arrows.len() <= NAMED[1]);
     let names = Vec::from_iter((0..count).map(|state| is_named.then(|| Label::name(&chain.name(state), NORMAL))));

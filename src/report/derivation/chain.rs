@@ -75,11 +75,10 @@ fn describe(chain: &Chain, [is_own, has_meanings]: [bool; 2], page: &mut Documen
     }
     let ((chain, meanings), mut in_words, mut table) =
         (for_a_page(chain), Document::new(), Table::new(["from", "to", "rate"]));
-    let steps = chain.sorted_transitions();
-    let arrows = Vec::from_iter(steps.chunk_by(|a, b| (a.from, a.to) == (b.from, b.to)));
-    for steps in arrows.iter().take(ROWS) {
-        let [from, to] = [steps[0].from, steps[0].to].map(|state| chain.name(state as usize).into());
-        table.row([from, to, in_decimals(&Expr::sum(steps.iter().map(|step| chain.expr(step.rate).clone()))).into()]);
+    let arrows = chain.arrows();
+    for (ends, rate) in arrows.iter().take(ROWS) {
+        let [from, to] = ends.map(|state| chain.name(state).into());
+        table.row([from, to, in_decimals(rate).into()]);
     }
     in_words.table(table).more(arrows.len(), "transition");
     // A name such as "none" would read as a word of the sentence.

@@ -125,9 +125,13 @@ impl Argument {
     }
 
     /// What a module is, after its subject.
-    fn predicate(&self, system: &System, Step { block, pivots, .. }: &Step) -> Vec<Span> {
+    fn predicate(
+        &self,
+        system: &System,
+        shown: Option<&WithExclusiveOrs>,
+        Step { block, pivots, .. }: &Step,
+    ) -> Vec<Span> {
         let (own, is_tree) = (&self.blocks.0[*block], self.side == Side::Down);
-        let shown = self.are_own.then(|| WithExclusiveOrs::new(&system.model, &self.blocks));
         if let Some(shown) = shown.filter(|shown| shown.is_exclusive_or(*block))
             && let Some(inputs) = self.parts(system, shown.parts(*block))
         {
@@ -206,6 +210,7 @@ impl Argument {
                 "A module is a gate whose events occur nowhere else, so that it counts as one independent event."
             ]);
         }
+        let shown = self.are_own.then(|| WithExclusiveOrs::new(&system.model, &self.blocks));
         let mut lines = Vec::new();
         for (index, step) in steps.iter().enumerate() {
             let is_last = index + 1 == steps.len();
@@ -219,7 +224,7 @@ impl Argument {
                 2 => format!(", and another {} is like it.", self.word()),
                 copies => format!(", and {} others are like it.", copies - 1),
             };
-            page.say([prose![subject], self.predicate(system, step), prose![copies]].concat());
+            page.say([prose![subject], self.predicate(system, shown.as_ref(), step), prose![copies]].concat());
             let left = if is_last {
                 label(if is_tree { "Q" } else { "R" })
             } else {

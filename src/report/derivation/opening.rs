@@ -92,14 +92,11 @@ pub(super) fn describe(system: &System, page: &mut Document) {
                 counted(count, "basic event")
             )]);
             if gates <= ROWS {
-                let gates = named_gates(model, blocks, tree, &tree.top).into_iter();
+                let [gates, constraints] = named_gates(model, blocks, tree, &tree.top);
+                let gates = gates.into_iter().map(|(name, gate)| format!("{name} = {gate}"));
                 // A dependency or a restriction is no input of anything, so it needs no name.
-                let is_constraint =
-                    |gate: &str| ["fdep(", "pdep(", "seq(", "mutex("].iter().any(|own| gate.starts_with(own));
-                let line = |(name, gate): (String, String)| {
-                    if is_constraint(&gate) { gate } else { format!("{name} = {gate}") }
-                };
-                in_words.add(Block::Bullets(gates.map(|gate| prose![line(gate)]).collect()));
+                let lines = gates.chain(constraints.into_iter().map(|(_, constraint)| constraint));
+                in_words.add(Block::Bullets(lines.map(|line| prose![line]).collect()));
             }
             "The fault tree."
         }
