@@ -234,6 +234,8 @@ fn the_help_has_every_command_under_one_task() {
 fn an_option_that_does_not_apply_is_hidden_and_still_accepted() {
     let [paths, eval] = ["paths", "eval"].map(|command| stdout(&format!("{command} --help")));
     assert!(["--plot", "--digits", "--law"].iter().all(|flag| !paths.contains(flag) && eval.contains(flag)));
+    // `--sweep N=4,8` applies to the paths of a built-in.
+    assert!(paths.contains("--sweep") && eval.contains("--sweep") && !stdout("derive --help").contains("--sweep"));
     assert!(!stdout("derive --help").contains("json, csv") && stdout("draw --help").contains("svg"));
     assert_eq!(stdout("paths bridge --digits 3 --law exp(rate=1)"), stdout("paths bridge"));
 }

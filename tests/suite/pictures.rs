@@ -253,6 +253,11 @@ fn every_command_writes_a_page_that_needs_nothing_else() {
 }
 
 #[test]
+fn tikz_is_another_name_for_latex() {
+    assert_eq!(stdout("draw bridge --format tikz"), stdout("draw bridge --format latex"));
+}
+
+#[test]
 fn an_svg_fits_the_column_that_is_asked_for() {
     for model in ["sen+:32", "grid:2x20", "grid:8x8", "examples/models/cooling.toml"] {
         let svg = stdout(&format!("draw {model} --width 130pt"));
