@@ -5,17 +5,20 @@ import re
 import sys
 from pathlib import Path
 
-SOURCE = Path(__file__).resolve().parent.parent / "src"
+ROOT = Path(__file__).resolve().parent.parent
+SOURCES = [ROOT / "src", *ROOT.glob("crates/*/src")]
 # From the lowest, as docs/architecture.md lists them.
 LAYERS = (
-    "advice error limits algebra model catalog read solve markov traffic measure render report analysis cli binding"
+    "advice error limits algebra typeset model catalog read export solve markov traffic measure "
+    "render report analysis cli binding"
 )
 
 Module = tuple[str, ...]
 
 
-def module_of(file: Path) -> Module:
-    parts = file.relative_to(SOURCE).with_suffix("").parts
+def module_of(source: Path, file: Path) -> Module:
+    """The crates name the layers alike, so they count as one tree of modules."""
+    parts = file.relative_to(source).with_suffix("").parts
     return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
 
@@ -24,7 +27,12 @@ def code_of(file: Path) -> str:
     return re.sub(r"//.*", "", re.split(r"#\[cfg\(test\)\]\nmod tests \{", file.read_text())[0])
 
 
-CODE = {module_of(file): code_of(file) for file in SOURCE.rglob("*.rs") if file.stem not in ("main", "tests")}
+CODE = {
+    module_of(source, file): code_of(file)
+    for source in SOURCES
+    for file in source.rglob("*.rs")
+    if file.stem not in ("main", "tests")
+}
 
 
 def flattened(tree: str) -> list[str]:

@@ -4,7 +4,7 @@ use crate::advice::{Remedy, Setting};
 pub use crate::algebra::symbolic::operation::Operation;
 #[cfg(feature = "cli")]
 pub use crate::cli::run_with as run_command_line;
-use crate::error::{Error, Resource};
+use crate::error::{Error, Resource, Result};
 pub use crate::limits::split::{Split, Task};
 use crate::limits::{Limits, STACK};
 use crate::model::Model;
@@ -26,7 +26,7 @@ pub fn with_limits_in_force<T>(limits: &Limits, work: impl FnOnce() -> T) -> T {
 }
 
 /// Fails if the process holds more memory than these limits allow.
-pub fn check_memory(limits: &Limits) -> crate::Result<()> {
+pub fn check_memory(limits: &Limits) -> Result<()> {
     limits.check_memory(0)
 }
 
@@ -87,7 +87,6 @@ fn keyword(setting: &Setting) -> String {
         Setting::Reward => "reward=",
         Setting::MostStates => "max_states=",
         Setting::Encoding => "encoding=",
-        #[cfg(feature = "xlsx")]
         Setting::Sheet => "sheet=",
         Setting::NoHeader => "no_header=True",
         Setting::FileFormat(name) => &format!("input_format={name:?}"),

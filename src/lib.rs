@@ -48,24 +48,17 @@
 //! | `cli` | the `symrel` command, and the other feature |
 //! | `xlsx` | the reader of Excel workbooks |
 
-mod advice;
-mod algebra;
+use symrel_base::{advice, algebra, error, limits, typeset};
+use symrel_engine::{markov, measure, solve};
+use symrel_models::{catalog, export, model, read};
+
 mod analysis;
 #[doc(hidden)]
 pub mod binding;
-mod catalog;
 #[cfg(feature = "cli")]
 mod cli;
-mod error;
-mod limits;
-mod markov;
-mod measure;
-mod model;
-mod read;
 mod render;
 pub mod report;
-mod solve;
-mod traffic;
 
 pub use algebra::numeric::sampling::{Estimate, Sampling};
 pub use algebra::{Expr, Formula, Polynomial, Quantity, Real, Value, Values};
@@ -75,23 +68,23 @@ pub use analysis::Analysis;
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, Monitor};
-pub use measure::bandwidth::{Requests, Throughput, Traffic};
-pub use measure::bounds::Interval;
-pub use measure::check::{Claim, Verdict};
-pub use measure::compare::Dominance;
-pub use measure::counts::StateCounts;
-pub use measure::degradation::{Degradation, Measure};
-pub use measure::evaluate::{PointAvailability, Reliability};
-pub use measure::fault_states::Configuration;
-pub use measure::formula::Form;
-pub use measure::importance::Importance;
+pub use measure::chain::degradation::{Degradation, Measure};
+pub use measure::chain::performability::Performability;
 pub use measure::mttf::Mttf;
-pub use measure::performability::Performability;
-pub use measure::points::Points;
+pub use measure::reliability::check::{Claim, Verdict};
+pub use measure::reliability::compare::Dominance;
+pub use measure::reliability::evaluate::{PointAvailability, Reliability};
+pub use measure::reliability::formula::Form;
+pub use measure::reliability::points::Points;
+pub use measure::reliability::series::Series;
 pub use measure::sensitivity::Sensitivity;
-pub use measure::series::Series;
-pub use measure::sets::DisjointProduct;
-pub use measure::supply::{NodeSupply, Supply};
+pub use measure::structure::bounds::Interval;
+pub use measure::structure::counts::StateCounts;
+pub use measure::structure::importance::Importance;
+pub use measure::structure::sets::DisjointProduct;
+pub use measure::structure::supply::{NodeSupply, Supply};
+pub use measure::traffic::bandwidth::{Requests, Throughput, Traffic};
+pub use measure::traffic::fault_states::Configuration;
 pub use model::build::{Block, Class, MarkovChain};
 pub use model::{CommonCause, DependentOrder, Kind, Law, Method, Model, Options, Question};
 pub use num_bigint::{BigInt, BigUint};

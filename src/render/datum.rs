@@ -7,7 +7,7 @@ use super::style::Style;
 use crate::algebra::number::accuracy;
 use crate::algebra::number::real::Rounding;
 use crate::algebra::{Expr, Figure, Formula, Quantity, Rational, Real, Value, number};
-use crate::measure::stable::Routine;
+use crate::measure::reliability::stable::Routine;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Datum {

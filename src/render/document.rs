@@ -5,7 +5,7 @@ use super::notation::{Line, Notation};
 use super::picture::Drawing;
 use super::plot::Plot;
 use super::products::Equation;
-use crate::measure::sets::DisjointProduct;
+use crate::measure::structure::sets::DisjointProduct;
 use crate::solve::sets::Over;
 
 /// A table. In LaTeX it has booktabs rules, and its decimal points are aligned.

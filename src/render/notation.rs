@@ -4,11 +4,11 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::math::Sign;
 use super::products;
 use crate::algebra::Expr;
-use crate::measure::sets::DisjointProduct;
+use crate::measure::structure::sets::DisjointProduct;
 use crate::solve::sets::Over;
+use crate::typeset::atoms::Sign;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Term {

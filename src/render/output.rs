@@ -6,14 +6,14 @@ use itertools::Itertools;
 
 use super::datum::Datum;
 use super::document::{Block, Document, Table};
-use super::math::expression::expression;
 use super::notation::{Notation, Term};
 use super::rows::{Cell, Items, Listing, Role, Row, Rows, Weights};
 use super::sink::put;
 use super::style::{Format, Markup, Style};
 use super::{code, data, html, latex, page, plain, products};
 use crate::error::Result;
-use crate::measure::sets::DisjointProduct;
+use crate::measure::structure::sets::DisjointProduct;
+use crate::typeset::expression::expression;
 
 impl Rows {
     /// A page has the `ending` after its rows.

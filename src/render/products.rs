@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::algebra::symbolic::name::natural;
 use crate::error::Result;
-use crate::measure::sets::{DisjointProduct, Products};
+use crate::measure::structure::sets::{DisjointProduct, Products};
 use crate::solve::sdp::{Event, Literals, Product, members};
 use crate::solve::sets::Over;
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::datum::Datum;
 use super::document::Document;
 use crate::algebra::Real;
-use crate::measure::sets::{DisjointProduct, Products};
+use crate::measure::structure::sets::{DisjointProduct, Products};
 use crate::solve::sets::Over;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,8 +8,8 @@ use super::picture::canvas::{Align, Colour, Mark, Pen, Picture, Shape, Step, Tex
 use super::picture::geometry::{Point, Rect};
 use super::picture::label::{Level, Run};
 use super::plot::Plot;
-use super::xml;
 use crate::error::Result;
+use crate::export::xml;
 
 /// None of these is wider than Computer Modern, for which labels are given their room.
 const FONTS: &str = "'Latin Modern Roman', 'Times New Roman', 'Liberation Serif', Times, serif";

@@ -6,7 +6,7 @@ use crate::algebra::number::accuracy::{DIGITS, digits};
 use crate::algebra::number::real::Rounding;
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{Figure, Quantity, Real, Value};
-use crate::measure::bounds::Interval;
+use crate::measure::structure::bounds::Interval;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 
@@ -55,7 +55,7 @@ pub(super) fn set_method(row: &mut Row, method: &str) {
 }
 
 /// `prefix` goes before the keys `lower` and `upper`.
-pub(super) fn interval(row: &mut Row, prefix: &str, label: &str, Interval { lower, upper }: Interval) {
+pub(super) fn interval(row: &mut Row, prefix: &str, label: &str, Interval { lower, upper, .. }: Interval) {
     set_method(row, "bounds");
     for (end, key, words) in [(lower, "lower", "at least"), (upper, "upper", "at most")] {
         row.result(

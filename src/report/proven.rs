@@ -6,7 +6,7 @@ use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
 use crate::error::{Error, Result};
-use crate::measure::reach::Wanted;
+use crate::measure::resolve::reach::Wanted;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::render::style::Format;

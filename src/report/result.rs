@@ -5,7 +5,7 @@ use std::io::Write;
 
 use crate::error::{Error, Result};
 use crate::limits::{self, Limits};
-use crate::measure::sets::DisjointProduct;
+use crate::measure::structure::sets::DisjointProduct;
 use crate::render::datum::Entry;
 use crate::render::document::{Block, Document, Span};
 use crate::render::picture::Picture;

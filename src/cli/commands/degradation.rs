@@ -4,8 +4,8 @@ use clap::{Args, ValueEnum};
 
 use crate::cli::arguments::{Common, Simulating, exact, flag, with};
 use crate::error::{Result, bail};
-use crate::measure::bandwidth::Requests;
-use crate::measure::degradation::{Degradation, Measure};
+use crate::measure::chain::degradation::{Degradation, Measure};
+use crate::measure::traffic::bandwidth::Requests;
 use crate::model::Method;
 use crate::report;
 

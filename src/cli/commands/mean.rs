@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 
 use crate::algebra::Expr;
-use crate::measure::formula::Form;
+use crate::measure::reliability::formula::Form;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormName {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::algebra::symbolic::expr::{Function, Node};
 use crate::algebra::{Expr, Rational};
-use crate::measure::stable::{Routine, Step};
+use crate::measure::reliability::stable::{Routine, Step};
 
 pub(super) const WARNING: &str =
     "subtracts, or divides by a high power, so in double precision it can lose all its digits or overflow.";

@@ -11,7 +11,7 @@ use crate::algebra::symbolic::expr::{Function, Node, ROOT};
 use crate::algebra::symbolic::infix::{Spelling, spell};
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, Real, Values};
-use crate::measure::stable::{Routine, Step};
+use crate::measure::reliability::stable::{Routine, Step};
 use crate::render::style::Language;
 
 /// Keywords of the four languages, and the names that the generated code itself uses.

@@ -20,7 +20,7 @@ use crate::algebra::symbolic::expr::ROOT;
 use crate::algebra::symbolic::infix::Spelling;
 use crate::algebra::symbolic::name::unique;
 use crate::error::{Error, Result};
-use crate::measure::stable::Routine;
+use crate::measure::reliability::stable::Routine;
 
 /// SymPy's functions that are imported only where they are used.
 const RARE_IMPORTS: &[&str] = &["sqrt", "cos", "sin", "RootSum", "Lambda"];

@@ -1,7 +1,7 @@
 //! The procedures that C and MATLAB code brings along, and the calls to them.
 
 use crate::algebra::Expr;
-use crate::measure::stable::{Step, Weighted};
+use crate::measure::reliability::stable::{Step, Weighted};
 use crate::model::law::Procedure;
 use crate::render::style::Language;
 

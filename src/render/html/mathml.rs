@@ -1,7 +1,7 @@
 //! Mathematics as MathML Core, which browsers show without a script.
 
-use crate::render::math::{Atom, Math, Sign};
-use crate::render::xml;
+use crate::export::xml;
+use crate::typeset::atoms::{Atom, Math, Sign};
 
 fn element(name: &str, inner: &str) -> String {
     format!("<{name}>{inner}</{name}>")

@@ -7,11 +7,12 @@ use itertools::Itertools;
 use super::datum::Datum;
 use super::document::{Block, Figure, Span, Table};
 use super::math::display::{self, Aligned, Value};
-use super::math::expression::expression;
 use super::math::labels;
 use super::notation::Notation;
 use super::style::Style;
-use super::{svg, xml};
+use super::svg;
+use crate::export::xml;
+use crate::typeset::expression::expression;
 
 /// Its rules hold only within the class `symrel`, so that a fragment leaves the page around it as it is.
 const STYLE_SHEET: &str = include_str!("page.css");

@@ -1,7 +1,7 @@
 //! What tables and pictures share: their labels, and the frame that fits them to the line.
 
 use crate::render::math::labels;
-use crate::render::tex;
+use crate::typeset::tex;
 
 /// Centred, and scaled down if it is wider than the line.
 pub(super) fn fitted(tex: &str) -> String {

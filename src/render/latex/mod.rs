@@ -13,7 +13,7 @@ use super::document::{Block, Figure, Span};
 use super::math::display::{self, Aligned, Value};
 use super::notation::Notation;
 use super::style::Style;
-use super::tex;
+use crate::typeset::tex;
 
 /// Lines of a display before a new one starts, since LaTeX holds all of one in memory.
 const DISPLAY: usize = 200;

@@ -6,9 +6,9 @@ use super::frame::{fitted, label};
 use crate::render::datum::Datum;
 use crate::render::document::Table;
 use crate::render::math::display::{self, Value};
-use crate::render::math::expression::expression;
 use crate::render::style::Style;
-use crate::render::tex;
+use crate::typeset::expression::expression;
+use crate::typeset::tex;
 
 /// Rows of a table before a new one starts, so that the page can break.
 const PAGE: usize = 40;

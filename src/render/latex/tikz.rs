@@ -5,11 +5,11 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use crate::render::math::Atom;
 use crate::render::picture::canvas::{Align, Colour, Mark, Picture, Shape, Step, Text};
 use crate::render::picture::geometry::Point;
 use crate::render::svg::number;
-use crate::render::tex;
+use crate::typeset::atoms::Atom;
+use crate::typeset::tex;
 
 /// The points of height that a page has for a picture and its caption.
 const TALLEST: f64 = 520.0;

@@ -1,7 +1,5 @@
 //! The blocks of a page that are displayed mathematics, as aligned lines, and mathematics within a sentence.
 
-use super::atoms::{Math, Sign};
-use super::expression::{decimal, sign, symbol};
 use super::labels::label;
 use super::lines::Pieces;
 use crate::algebra::Expr;
@@ -10,6 +8,8 @@ use crate::render::document::Block;
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::products::Equation;
 use crate::render::style::Style;
+use crate::typeset::atoms::{Atom, Math, Sign};
+use crate::typeset::expression::{decimal, sign, symbol};
 
 /// A value that is mathematics.
 pub(crate) enum Value {
@@ -119,7 +119,7 @@ pub(crate) fn lines(block: &Block, style: &Style) -> Option<Vec<Aligned>> {
                     pieces.operator(Math::from(Sign::EQUALS).then(decimal("0")));
                 }
             };
-            let phantom = || Math::new(super::Atom::Space("\\phantom{Q}", 8.8), 8.8);
+            let phantom = || Math::new(Atom::Space("\\phantom{Q}", 8.8), 8.8);
             vec![(if name.is_empty() { phantom() } else { label(name) }, Box::new(fill))]
         }
         Block::Equations(over, equations) => {

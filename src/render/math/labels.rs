@@ -1,9 +1,9 @@
 //! The labels of results, columns and axes as mathematics.
 
-use super::atoms::{Atom, Math, Sign};
-use super::expression::symbol;
 use crate::render::datum::is_math;
-use crate::render::tex;
+use crate::typeset::atoms::{Atom, Math, Sign};
+use crate::typeset::expression::symbol;
+use crate::typeset::tex;
 
 /// A label such as `R`, `p_a` or `E[X(t)]`. Any other stays text.
 pub(crate) fn label(text: &str) -> Math {

@@ -1,14 +1,14 @@
 //! Breaks long mathematics to a column, at the outermost operator near the end of each line.
 
-use super::atoms::{Atom, Math, OPERATOR, Sign};
-use super::expression as math;
 use crate::algebra::Expr;
 use crate::algebra::symbolic::expr::Node;
 use crate::algebra::symbolic::infix::Quotient;
-use crate::measure::sets::DisjointProduct;
+use crate::measure::structure::sets::DisjointProduct;
 use crate::render::notation::{Notation, Term, binomial_powers};
 use crate::render::products::{self, Factor};
 use crate::solve::sets::Over;
+use crate::typeset::atoms::{Atom, Math, OPERATOR, Sign};
+use crate::typeset::expression as math;
 
 /// What a break before a piece adds.
 #[derive(Clone, Copy, PartialEq)]

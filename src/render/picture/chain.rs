@@ -14,7 +14,7 @@ use super::network::fitted;
 use super::stress::{self, hops, successors};
 use crate::algebra::number;
 use crate::model::Chain;
-use crate::render::math::expression::{decimal, expression};
+use crate::typeset::expression::{decimal, expression};
 
 /// The states and the arrows up to which all are labelled.
 const NAMED: [usize; 2] = [40, 100];

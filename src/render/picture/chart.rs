@@ -4,9 +4,10 @@ use super::canvas::{Align, Colour, Pen, Picture, Shape};
 use super::geometry::{Point, Rect};
 use super::label::Label;
 use crate::algebra::Real;
-use crate::render::math::expression::decimal;
-use crate::render::math::{Math, labels};
+use crate::render::math::labels;
 use crate::render::plot::{COLOURS, MARKED, Plot};
+use crate::typeset::atoms::Math;
+use crate::typeset::expression::decimal;
 
 const FRAME: Point = Point::new(380.0, 220.0);
 const TYPE: f64 = 10.0;

@@ -5,7 +5,8 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::geometry::Point;
-use crate::render::math::{Atom, Math, expression};
+use crate::typeset::atoms::{Atom, Math};
+use crate::typeset::expression;
 
 /// The size of most labels in points, and that of those which must be small.
 pub(super) const NORMAL: f64 = 8.0;

@@ -2,10 +2,10 @@
 
 use super::scale::Shade;
 use super::subject::Colouring;
+use crate::export::tree_file::plain;
 use crate::model::dynamic::{Constraint, Gate};
 use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Block, Blocks, Model};
-use crate::render::export::tree_file::plain;
 
 #[derive(Clone, Debug)]
 pub(super) enum Kind {

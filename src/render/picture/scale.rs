@@ -5,7 +5,7 @@ use super::geometry::{Point, Rect};
 use super::label::Label;
 use crate::algebra::Real;
 use crate::algebra::number::real::Rounding;
-use crate::render::math::expression::decimal;
+use crate::typeset::expression::decimal;
 
 /// Each is clearly darker than the one before it. So their order survives grey print and every kind of colour blindness.
 const TONES: [Colour; 5] =

@@ -10,7 +10,8 @@ use crate::algebra::symbolic::name::is_symbol;
 use crate::measure::system::System;
 use crate::model::position::Position;
 use crate::model::{self, Needs, Question};
-use crate::render::math::{Math, expression};
+use crate::typeset::atoms::Math;
+use crate::typeset::expression;
 
 /// The numbers that a picture is coloured by.
 pub(crate) struct Colouring {

@@ -1,14 +1,12 @@
 //! Bandwidth, connectivity and processing power.
 
-use std::str::FromStr;
-
 use crate::advice::{Setting, advice};
 use crate::algebra::numeric::sampling::Sampling;
 use crate::algebra::{Figure, Quantity, Rational, Real, Value, Values, number};
 use crate::catalog::Blueprint;
 use crate::error::{Error, Result, bail};
-use crate::measure::bandwidth::{Requests, Throughput, Traffic};
-use crate::measure::chains::REQUEST;
+use crate::measure::chain::measures::REQUEST;
+use crate::measure::traffic::bandwidth::{Requests, THROUGHPUTS, Throughput, Traffic};
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
@@ -100,27 +98,6 @@ struct Level {
     measure: Throughput,
     level: Rational,
     is_share: bool,
-}
-
-const MEASURES: [(Throughput, &str, &str); 8] = [
-    (Throughput::Bandwidth, "bandwidth", "BW"),
-    (Throughput::Acceptance, "acceptance", "P_A"),
-    (Throughput::ProcessingPower, "processing_power", "C"),
-    (Throughput::Paths, "paths", "Q"),
-    (Throughput::AccessibleProcessors, "accessible_processors", "A_r"),
-    (Throughput::AccessibleMemories, "accessible_memories", "A_m"),
-    (Throughput::ConnectedProcessors, "connected_processors", "N_r"),
-    (Throughput::ConnectedMemories, "connected_memories", "N_m"),
-];
-
-impl FromStr for Throughput {
-    type Err = Error;
-
-    /// Reads its key in a report, or its name in Koren and Koren's paper.
-    fn from_str(text: &str) -> Result<Self> {
-        let found = MEASURES.iter().find(|(_, key, label)| [*key, *label].contains(&text.trim()));
-        Ok(found.ok_or_else(|| Error::unknown("measure", text, MEASURES.map(|(_, key, _)| key)))?.0)
-    }
 }
 
 impl Run for Bandwidth {
@@ -258,7 +235,7 @@ fn measures(
     if traffic.is_crossbar() {
         job.assume(case, "a crossbar's requests go to working memories only, and with more processors than memories its bandwidth is Bhandarkar's approximation");
     }
-    let mut measures = &MEASURES[..];
+    let mut measures = &THROUGHPUTS[..];
     if requests == Requests::Resubmitted {
         let [bandwidth, power] = traffic.resubmitted(values)?;
         row.result("bandwidth", "BW", Datum::decimal(&bandwidth)).result(
@@ -272,7 +249,7 @@ fn measures(
                 row.result("ratio", "model II / model I", Datum::decimal(&ratio));
             }
         }
-        measures = &MEASURES[3..];
+        measures = &THROUGHPUTS[3..];
     }
     for &(measure, key, label) in measures {
         let Some(quantity) = job.within_reach(case, label, traffic.measure(measure, Requests::Lost, values))? else {

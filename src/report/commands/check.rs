@@ -2,10 +2,10 @@
 
 use crate::algebra::{Expr, Values};
 use crate::error::{Result, bail};
-use crate::measure::check::{self, Claim, Verdict};
-use crate::measure::claim;
 use crate::measure::family::Strip;
 use crate::measure::family::check::Finding;
+use crate::measure::reliability::check::{self, Claim, Verdict};
+use crate::measure::reliability::claim;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::report::cells::set_method;

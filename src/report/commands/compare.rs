@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use crate::algebra::{Expr, Figure, Rational, Value, Values, number};
 use crate::error::{Result, bail};
-use crate::measure::compare::{self, Dominance};
+use crate::measure::reliability::compare::{self, Dominance};
+use crate::measure::reliability::evaluate;
+use crate::measure::resolve::first_failure;
 use crate::measure::system::System;
-use crate::measure::{evaluate, first_failure};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::command::Run;

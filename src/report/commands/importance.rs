@@ -2,10 +2,11 @@
 
 use crate::algebra::{Figure, Quantity, Value};
 use crate::error::Result;
-use crate::measure::importance_bounds::{self, ProvenImportance};
-use crate::measure::reach::Answer;
-use crate::measure::settled;
-use crate::measure::{availability, importance};
+use crate::measure::availability;
+use crate::measure::resolve::long_run as settled;
+use crate::measure::resolve::reach::Answer;
+use crate::measure::structure::importance;
+use crate::measure::structure::importance_bounds::{self, ProvenImportance};
 use crate::render::datum::Datum;
 use crate::render::rows::{Row, Rows};
 use crate::render::style::Format;

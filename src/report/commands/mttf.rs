@@ -3,11 +3,13 @@
 use super::closed::Writing;
 use crate::algebra::{Expr, Figure, Formula, Value, Values};
 use crate::error::{Error, Result};
-use crate::measure::formula::Form;
-use crate::measure::reach::Answer;
-use crate::measure::stable::{self, Routine};
+use crate::measure::mttf::bounds as mttf_bounds;
+use crate::measure::mttf::nested as mttf_nested;
+use crate::measure::reliability::formula::Form;
+use crate::measure::reliability::simulate;
+use crate::measure::reliability::stable::{self, Routine};
+use crate::measure::resolve::reach::Answer;
 use crate::measure::system::System;
-use crate::measure::{mttf_bounds, mttf_nested, simulate};
 use crate::model::Options;
 use crate::render::code::may_lose_digits;
 use crate::render::datum::Datum;

@@ -3,8 +3,8 @@
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Figure, Rational, Rounded, Value, Values, number};
 use crate::error::Result;
-use crate::measure::settled::{self, Settled};
-use crate::measure::supply::{self, ByNode};
+use crate::measure::resolve::long_run::{self as settled, Settled};
+use crate::measure::structure::supply::{self, ByNode};
 use crate::measure::system::System;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Rows};

@@ -1,15 +1,14 @@
 //! Markov reward measures.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use super::closed;
 use crate::advice::{Setting, advice};
 use crate::algebra::{Quantity, Values};
 use crate::error::{Error, Result, bail};
-use crate::measure::chains::REQUEST;
-use crate::measure::degradation::{Degradation, Measure, WORK};
-use crate::measure::performability as reward;
+use crate::measure::chain::degradation::{Degradation, MEASURES, Measure, WORK};
+use crate::measure::chain::measures::REQUEST;
+use crate::measure::chain::performability as reward;
 use crate::model::Model;
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
@@ -86,29 +85,6 @@ pub(super) fn each_chain(
         }
     }
     Ok(())
-}
-
-const MEASURES: [(Measure, &str, &str); 10] = [
-    (Measure::Mttf, "mttf", "MTTF"),
-    (Measure::Reliability, "reliability", "R(t)"),
-    (Measure::Unreliability, "unreliability", "Q(t)"),
-    (Measure::ExpectedReward, "expected_reward", "E[X(t)]"),
-    (Measure::AccumulatedReward, "accumulated_reward", "E[Y(t)]"),
-    (Measure::WorkUntilFailure, "work_until_failure", "E[Y(∞)]"),
-    (Measure::WorkTail, "work_tail", "P(Y(∞) > x)"),
-    (Measure::WorkTailByTime, "work_tail_by_time", "P(Y(t) > x)"),
-    (Measure::Availability, "availability", "A"),
-    (Measure::SteadyReward, "steady_reward", "E[X(∞)]"),
-];
-
-impl FromStr for Measure {
-    type Err = Error;
-
-    /// Reads its key in a report.
-    fn from_str(text: &str) -> Result<Self> {
-        let found = MEASURES.iter().find(|(_, key, _)| *key == text.trim());
-        Ok(found.ok_or_else(|| Error::unknown("measure", text, MEASURES.map(|(_, key, _)| key)))?.0)
-    }
 }
 
 impl Run for Performability {

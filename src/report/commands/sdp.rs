@@ -1,7 +1,7 @@
 //! Sums of disjoint products.
 
 use crate::error::Result;
-use crate::measure::sets::{self};
+use crate::measure::structure::sets::{self};
 use crate::measure::system::Side;
 use crate::render::datum::Datum;
 use crate::render::products::{equations, text};

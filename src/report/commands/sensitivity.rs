@@ -6,7 +6,7 @@ use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::accuracy::digits;
 use crate::algebra::{Figure, Rounded, Value};
 use crate::error::Result;
-use crate::measure::degradation::{Degradation, Measure};
+use crate::measure::chain::degradation::{Degradation, Measure};
 use crate::measure::sensitivity;
 use crate::measure::system::System;
 use crate::model::Options;

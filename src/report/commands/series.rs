@@ -4,7 +4,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::expr::Function;
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, Formula};
-use crate::measure::series::Series;
+use crate::measure::reliability::series::Series;
 use crate::measure::system::{Side, System};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};

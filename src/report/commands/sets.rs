@@ -4,9 +4,9 @@ use num_bigint::{BigInt, BigUint};
 
 use crate::algebra::{Figure, Rational, Value, Values};
 use crate::error::{Result, bail};
-use crate::measure::cuts::{self, Selection};
-use crate::measure::evaluate;
-use crate::measure::sets::{self, DisjointProduct};
+use crate::measure::reliability::evaluate;
+use crate::measure::structure::cuts::{self, Selection};
+use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::system::System;
 use crate::render::datum::Datum;
 use crate::render::rows::{Items, Listing, Role, Row, Rows, Weights};

@@ -1,7 +1,7 @@
 //! The system signature and the survival signature.
 
 use crate::error::Result;
-use crate::measure::counts;
+use crate::measure::structure::counts;
 use crate::render::datum::Datum;
 use crate::render::rows::Rows;
 use crate::report::command::Run;

@@ -19,7 +19,7 @@ use sources::Source;
 
 use crate::algebra::{Formula, Values};
 use crate::error::Result;
-use crate::measure::first_failure;
+use crate::measure::resolve::first_failure;
 use crate::measure::system::{Side, System};
 use crate::model::Method;
 use crate::render::document::Document;

@@ -5,8 +5,8 @@ use super::wording::{ITEMS, counted, fits, in_decimals, label, letters, listed, 
 use crate::algebra::symbolic::name::{free_stem, unique};
 use crate::algebra::{Expr, Formula};
 use crate::error::Result;
-use crate::measure::formula::component_reliabilities;
-use crate::measure::modular::{Decomposition, Step, with_one_block_each};
+use crate::measure::reliability::formula::component_reliabilities;
+use crate::measure::structure::modular::{Decomposition, Step, with_one_block_each};
 use crate::measure::system::{Side, System};
 use crate::model::problem::Source;
 use crate::model::tree::WithExclusiveOrs;

@@ -7,6 +7,8 @@ use super::wording::{ITEMS, ROWS, counted, in_decimals, label, letters, prose, s
 use crate::algebra::symbolic::name::{is_symbol, natural};
 use crate::algebra::{Chance, Expr, Values};
 use crate::error::Result;
+use crate::export::model_file::block_text;
+use crate::export::tree_file::named_gates;
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
@@ -14,8 +16,6 @@ use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Diagram, Kind, Network, Question};
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Span, Table};
-use crate::render::export::model_file::block_text;
-use crate::render::export::tree_file::named_gates;
 use crate::render::picture::Drawing;
 use crate::report::assumptions;
 

@@ -7,16 +7,16 @@ use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, listed, pr
 use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Formula};
 use crate::error::Result;
-use crate::measure::formula::{self, Form};
-use crate::measure::sets::{self, DisjointProduct};
+use crate::measure::reliability::formula::{self, Form};
+use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::system::{Side, System};
 use crate::model::Logic;
 use crate::render::document::{Block, Document, Span};
-use crate::render::math::Sign;
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::products::{self, Equation, identities};
 use crate::solve::sdp::{Algorithm, Event};
 use crate::solve::sets::Over;
+use crate::typeset::atoms::Sign;
 
 /// The products that a reader still follows, and the components of a system that is tried for so few.
 const FEW_PRODUCTS: usize = 20;

@@ -3,10 +3,13 @@
 use super::wording::{counted, ends_of, fits, in_decimals, label, length, letters, prose, reason};
 use crate::algebra::{Chance, Expr, Figure, Formula, Quantity, Values, number};
 use crate::error::Result;
-use crate::measure::formula::{self, Form};
-use crate::measure::reach::Wanted;
+use crate::measure::availability;
+use crate::measure::mttf;
+use crate::measure::reliability::evaluate;
+use crate::measure::reliability::formula::{self, Form};
+use crate::measure::resolve::first_failure;
+use crate::measure::resolve::reach::Wanted;
 use crate::measure::system::{Side, System};
-use crate::measure::{availability, evaluate, first_failure, mttf};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 use crate::render::datum::Datum;

@@ -7,7 +7,7 @@ use super::sources::{self, Source};
 use super::wording::{ROWS, counted, fits, label, letters, measure, prose};
 use crate::algebra::{Chance, Expr};
 use crate::error::Result;
-use crate::measure::formula::{self, Form};
+use crate::measure::reliability::formula::{self, Form};
 use crate::measure::system::{Side, System};
 use crate::model::{Logic, Method};
 use crate::render::document::{Document, Table};

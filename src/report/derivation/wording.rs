@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::measure::system::System;
 use crate::model::Model;
 use crate::render::document::{Block, Document, Figure, Span};
-use crate::render::math::Sign;
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::picture::Drawing;
+use crate::typeset::atoms::Sign;
 
 /// Items of a list in a sentence, rows of a table, and terms of a sum.
 pub(super) const ITEMS: usize = 12;

@@ -1,0 +1,19 @@
+//! Exact and rounded numbers.
+
+pub mod accuracy;
+pub mod bracket;
+mod decimal;
+pub mod double;
+pub mod dual;
+pub mod floating;
+pub mod interpolation;
+mod rational;
+pub mod real;
+pub mod residue;
+pub mod tower;
+pub(crate) mod value;
+
+pub use decimal::{check_probability, exact_text, parse};
+pub use rational::{
+    Rational, add, binomials, bits, factorial, from_dashu, gcd, integer, lcm, multiply, ratio, sum, to_dashu,
+};

@@ -1,0 +1,375 @@
+//! The one expression type. Its constructors simplify lightly, and keep the order of terms.
+
+use std::collections::BTreeSet;
+use std::ops::Neg;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+use rustc_hash::FxBuildHasher;
+
+use super::name::Name;
+use crate::algebra::number;
+use crate::algebra::number::{Rational, integer};
+use crate::limits;
+
+/// An exact symbolic expression. `Display` prints plain infix, and `FromStr` reads it.
+///
+/// ```
+/// let rate: symrel::Expr = "3*lambda/2".parse()?;
+/// assert_eq!(rate.symbols(), ["lambda"]);
+/// # Ok::<(), symrel::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Expr(Arc<Node>);
+
+#[derive(Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Node {
+    Number(Rational),
+    Symbol(Name),
+    Power(Expr, Expr),
+    /// Two factors or more. A numeric coefficient comes first.
+    Product(Vec<Expr>),
+    Sum(Vec<Expr>),
+    Call(Function, Expr),
+    /// The sum of a term over the roots of a polynomial. Both are in the symbol [`ROOT`].
+    RootSum {
+        term: Expr,
+        polynomial: Expr,
+    },
+}
+
+/// The variable of a sum over roots, and of a Laplace transform. No user's symbol has this name.
+pub const ROOT: &str = "#root";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Function {
+    Exp,
+    Gamma,
+    Log,
+    Abs,
+    Cos,
+    Sin,
+    /// Landau's O, which ends a series on a page. It has no value.
+    Order,
+    /// A term of the sequence with this name, in a recurrence on a page. It has no value.
+    Term(&'static str),
+}
+
+impl Function {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exp => "exp",
+            Self::Gamma => "gamma",
+            Self::Log => "log",
+            Self::Abs => "abs",
+            Self::Cos => "cos",
+            Self::Sin => "sin",
+            Self::Order => "O",
+            Self::Term(name) => name,
+        }
+    }
+}
+
+impl Expr {
+    /// The rational, if the expression is just a number.
+    pub fn as_number(&self) -> Option<&Rational> {
+        match self.node() {
+            Node::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The symbols in it, in natural order.
+    pub fn symbols(&self) -> Vec<String> {
+        let mut names = BTreeSet::new();
+        self.visit(&mut |expr| {
+            if let Node::Symbol(name) = expr.node()
+                && name.0 != ROOT
+            {
+                names.insert(name);
+            }
+        });
+        names.into_iter().map(|name| name.0.clone()).collect()
+    }
+}
+
+#[doc(hidden)]
+impl Expr {
+    /// Wraps a node that is known to be simplified.
+    pub(crate) fn raw(node: Node) -> Self {
+        Self(Arc::new(node))
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.0
+    }
+
+    pub(crate) fn number(value: Rational) -> Self {
+        Self::raw(Node::Number(value))
+    }
+
+    pub fn int(value: impl Into<num_bigint::BigInt>) -> Self {
+        Self::number(integer(value))
+    }
+
+    pub fn symbol(name: impl Into<String>) -> Self {
+        Self::raw(Node::Symbol(Name(name.into())))
+    }
+
+    pub fn as_symbol(&self) -> Option<&str> {
+        match self.node() {
+            Node::Symbol(name) => Some(&name.0),
+            _ => None,
+        }
+    }
+
+    pub fn as_integer(&self) -> Option<i64> {
+        self.as_number().filter(|n| n.is_integer()).and_then(|n| n.numer().to_i64())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.as_number().is_some_and(Zero::is_zero)
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.as_number().is_some_and(One::is_one)
+    }
+
+    /// Whether it prints with a leading minus.
+    pub fn is_negative(&self) -> bool {
+        self.factors()[0].as_number().is_some_and(Signed::is_negative)
+    }
+
+    pub fn terms(&self) -> &[Self] {
+        match self.node() {
+            Node::Sum(terms) => terms,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn factors(&self) -> &[Self] {
+        match self.node() {
+            Node::Product(factors) => factors,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The numeric coefficient, and the other factors.
+    pub fn split_coefficient(&self) -> (Rational, &[Self]) {
+        let factors = self.factors();
+        match factors[0].as_number() {
+            Some(coefficient) => (coefficient.clone(), &factors[1..]),
+            None => (Rational::one(), factors),
+        }
+    }
+
+    /// A coefficient times factors that are known not to combine.
+    pub fn scaled(coefficient: Rational, factors: &[Self]) -> Self {
+        match factors {
+            _ if factors.is_empty() || coefficient.is_zero() => Self::number(coefficient),
+            [only] if coefficient.is_one() => only.clone(),
+            _ => {
+                let first = (!coefficient.is_one()).then(|| Self::number(coefficient));
+                Self::raw(Node::Product(first.into_iter().chain(factors.iter().cloned()).collect()))
+            }
+        }
+    }
+
+    /// The sum of terms that are known not to combine.
+    pub fn sum_of_distinct(mut terms: Vec<Self>) -> Self {
+        match terms.len() {
+            0 => Self::int(0),
+            1 => terms.swap_remove(0),
+            _ => Self::raw(Node::Sum(terms)),
+        }
+    }
+
+    pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        let terms: Vec<Self> = terms.into_iter().collect();
+        let mut like: IndexMap<&[Self], Vec<Rational>, FxBuildHasher> = IndexMap::default();
+        for term in terms.iter().flat_map(Self::terms).filter(|term| !term.is_zero()) {
+            let (coefficient, rest) = term.split_coefficient();
+            like.entry(rest).or_default().push(coefficient);
+        }
+        let merged = like.iter().map(|(rest, coefficients)| Self::scaled(number::sum(coefficients), rest));
+        let merged: Vec<Self> = merged.filter(|term| !term.is_zero()).collect();
+        if merged.len() > 1 && merged.iter().any(|term| term.terms().len() > 1) {
+            return Self::sum(merged);
+        }
+        Self::sum_of_distinct(merged)
+    }
+
+    pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        let factors: Vec<Self> = factors.into_iter().collect();
+        let mut coefficient = Rational::one();
+        // Exponents by base. The base `None` is e.
+        let mut powers: IndexMap<Option<&Self>, (&Self, Vec<Self>), FxBuildHasher> = IndexMap::default();
+        let one = Self::int(1);
+        for factor in factors.iter().flat_map(Self::factors) {
+            let (base, exponent) = match factor.node() {
+                Node::Number(value) => {
+                    coefficient = number::multiply(&coefficient, value);
+                    continue;
+                }
+                // A division by zero stays in sight, so that evaluation reports it.
+                Node::Power(base, _) if base.is_zero() => return factor.clone(),
+                Node::Power(base, exponent) => (Some(base), exponent),
+                Node::Call(Function::Exp, argument) => (None, argument),
+                _ => (Some(factor), &one),
+            };
+            powers.entry(base).or_insert((factor, Vec::new())).1.push(exponent.clone());
+        }
+        let merged: Vec<Self> = powers
+            .into_iter()
+            .map(|(base, (first, exponents))| match base {
+                _ if exponents.len() == 1 => first.clone(),
+                Some(base) => base.pow(&Self::sum(exponents)),
+                None => Self::sum(exponents).exp(),
+            })
+            .collect();
+        if merged.iter().any(|factor| matches!(factor.node(), Node::Number(_) | Node::Product(_))) {
+            return Self::product(merged.into_iter().chain([Self::number(coefficient)]));
+        }
+        Self::scaled(coefficient, &merged)
+    }
+
+    pub fn pow(&self, exponent: &Self) -> Self {
+        if exponent.is_zero() || self.is_one() {
+            return Self::int(1);
+        }
+        if exponent.is_one() {
+            return self.clone();
+        }
+        let whole = exponent.as_integer().is_some();
+        match self.node() {
+            Node::Number(base) => {
+                if let Some(value) = exponent.as_number().and_then(|exponent| rational_power(base, exponent)) {
+                    return Self::number(value);
+                }
+            }
+            Node::Power(base, inner) if (whole || inner.as_number().is_none()) && !base.is_zero() => {
+                return base.pow(&(inner * exponent));
+            }
+            Node::Product(factors) if whole => return Self::product(factors.iter().map(|f| f.pow(exponent))),
+            Node::Call(Function::Exp, argument) => {
+                return Self::sum(argument.terms().iter().map(|t| t * exponent)).exp();
+            }
+            _ => {}
+        }
+        Self::raw(Node::Power(self.clone(), exponent.clone()))
+    }
+
+    pub fn powi(&self, exponent: impl Into<num_bigint::BigInt>) -> Self {
+        self.pow(&Self::int(exponent))
+    }
+
+    pub(crate) fn sqrt(&self) -> Self {
+        self.pow(&Self::number(number::ratio(1.into(), 2.into())))
+    }
+
+    /// The odd k, if it is the number k/2.
+    pub(crate) fn halves(&self) -> Option<i64> {
+        self.as_number().filter(|number| *number.denom() == 2.into())?.numer().to_i64()
+    }
+
+    /// What stands under the root, if it is a square root.
+    pub(crate) fn radicand(&self) -> Option<&Self> {
+        let Node::Power(base, exponent) = self.node() else { return None };
+        (exponent.halves() == Some(1)).then_some(base)
+    }
+
+    pub fn exp(&self) -> Self {
+        self.call(Function::Exp)
+    }
+
+    pub fn call(&self, function: Function) -> Self {
+        match (function, self.as_integer(), self.as_number()) {
+            (Function::Exp | Function::Cos, Some(0), _) => Self::int(1),
+            (Function::Log, Some(1), _) | (Function::Sin, Some(0), _) => Self::int(0),
+            (Function::Gamma, Some(n @ 1..=1000), _) => Self::int(number::factorial(n as u32 - 1)),
+            (Function::Abs, _, Some(value)) => Self::number(value.abs()),
+            _ => Self::raw(Node::Call(function, self.clone())),
+        }
+    }
+
+    /// The greater of the two, or else the lesser, written with `abs`.
+    pub fn extreme(&self, other: &Self, greater: bool) -> Self {
+        let gap = (self - other).call(Function::Abs);
+        (self + other + if greater { gap } else { -gap }) / Self::int(2)
+    }
+
+    /// `1 − self`, with no bracket around a sum.
+    pub fn complement(&self) -> Self {
+        Self::sum(std::iter::once(Self::int(1)).chain(self.terms().iter().map(Neg::neg)))
+    }
+
+    /// `q`, if it is 1 − q for a symbol q.
+    pub fn complemented_symbol(&self) -> Option<Self> {
+        (self.terms().len() == 2).then(|| self.complement()).filter(|rest| rest.as_symbol().is_some())
+    }
+
+    pub fn mentions(&self, symbol: &str) -> bool {
+        let mut found = false;
+        self.visit(&mut |expr| found |= expr.as_symbol() == Some(symbol));
+        found
+    }
+
+    /// Calls `see` on every subexpression, parents first.
+    pub(crate) fn visit<'a>(&'a self, see: &mut impl FnMut(&'a Self)) {
+        see(self);
+        match self.node() {
+            Node::Number(_) | Node::Symbol(_) => {}
+            Node::Power(a, b) | Node::RootSum { term: a, polynomial: b } => {
+                [a, b].into_iter().for_each(|part| part.visit(see))
+            }
+            Node::Product(parts) | Node::Sum(parts) => parts.iter().for_each(|part| part.visit(see)),
+            Node::Call(_, argument) => argument.visit(see),
+        }
+    }
+
+    /// Replaces each symbol for which `value` has an expression.
+    pub fn substitute(&self, value: &impl Fn(&str) -> Option<Self>) -> Self {
+        match self.node() {
+            Node::Symbol(name) => value(&name.0).unwrap_or_else(|| self.clone()),
+            _ => self.map_operands(|operand| operand.substitute(value)),
+        }
+    }
+
+    /// The same operation on what `change` makes of each operand.
+    pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        match self.node() {
+            Node::Number(_) | Node::Symbol(_) => self.clone(),
+            Node::Power(base, exponent) => change(base).pow(&change(exponent)),
+            Node::Product(factors) => Self::product(factors.iter().map(change)),
+            Node::Sum(terms) => Self::sum(terms.iter().map(change)),
+            Node::Call(function, argument) => change(argument).call(*function),
+            Node::RootSum { term, polynomial } => change(term).summed_over_roots(change(polynomial)),
+        }
+    }
+}
+
+/// `base^exponent`, where that is rational and of a size within the limit.
+fn rational_power(base: &Rational, exponent: &Rational) -> Option<Rational> {
+    if base.is_zero() {
+        return exponent.is_positive().then(Rational::zero);
+    }
+    let (power, root) = (exponent.numer().to_i32()?, exponent.denom().to_u32()?);
+    if number::bits(base) * u64::from(power.unsigned_abs()) > limits::BITS / 16 {
+        return None;
+    }
+    if root == 1 {
+        return Some(base.pow(power));
+    }
+    if base.is_negative() || u64::from(root) > number::bits(base) {
+        return None;
+    }
+    let candidate = Rational::new_raw(base.numer().nth_root(root), base.denom().nth_root(root));
+    (candidate.pow(root as i32) == *base).then(|| candidate.pow(power))
+}
+
+impl From<Rational> for Expr {
+    fn from(value: Rational) -> Self {
+        Self::number(value)
+    }
+}

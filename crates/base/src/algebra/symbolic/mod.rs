@@ -1,0 +1,32 @@
+//! Expressions, polynomials and rational functions, and their values.
+
+mod ball;
+pub(crate) mod dense;
+mod derivative;
+pub mod expr;
+pub(crate) mod factor;
+pub(crate) mod figure;
+pub(crate) mod formula;
+pub mod fraction;
+pub mod grid;
+pub mod homogeneous;
+pub mod identity;
+pub(crate) mod image;
+pub mod infix;
+pub mod laplace;
+pub(crate) mod leading;
+pub mod name;
+pub mod operation;
+mod operators;
+mod page_names;
+pub mod parse;
+pub(crate) mod partial;
+pub mod polynomial;
+pub mod reduce;
+pub mod root_sum;
+pub mod roots;
+pub mod series;
+pub mod shared;
+mod tex;
+pub mod univariate;
+pub(crate) mod values;

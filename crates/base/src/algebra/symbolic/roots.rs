@@ -1,0 +1,114 @@
+//! Where a polynomial changes sign between 0 and 1, proved by Descartes' rule in exact integers.
+//!
+//! An interval is halved until the signs of the polynomial's coefficients, mapped to that interval, change once
+//! or never. Each halving costs the square of the degree.
+//!
+//! G. E. Collins and A. G. Akritas, "Polynomial real root isolation using Descartes' rule of signs", SYMSAC 1976.
+
+use num_bigint::{BigInt, Sign};
+use num_traits::{One, Zero};
+
+use super::fraction::cofactors;
+use super::polynomial;
+use super::polynomial::Monomial;
+use super::univariate::{counts_by_failures, shift_by_one};
+use crate::algebra::number::Rational;
+use crate::algebra::{Polynomial, Real, Value, number};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// Each bisection costs the square of the degree, in numbers that grow with it too.
+const HIGHEST_DEGREE: usize = 6000;
+
+/// The sign of a polynomial in one symbol just above 0, and the points in (0, 1) where it changes.
+/// A root where the polynomial only touches zero is no change.
+pub fn sign_changes(polynomial: &Polynomial, limits: &Limits) -> Result<(Sign, Vec<Value>)> {
+    let (common, rest) = polynomial.split_content();
+    let sign = common.terms.first().map_or(Sign::NoSign, |(_, coefficient)| coefficient.sign());
+    let dense = rest.dense().ok_or_else(|| Error::input("the polynomial has more than one symbol"))?;
+    if dense.len() > HIGHEST_DEGREE {
+        return Err(Error::limit(format!("roots are isolated up to degree {HIGHEST_DEGREE}")));
+    }
+    let simple = if variations(&dense) <= 1 { dense } else { odd_part(&rest)?.dense().unwrap_or_default() };
+    let mut roots = Vec::new();
+    // Each entry is the polynomial on (start, start + 1)/2^depth, moved to (0, 1).
+    let mut pending = vec![(simple.clone(), BigInt::zero(), 0u32)];
+    while let Some((part, start, depth)) = pending.pop() {
+        limits.reserve(0)?;
+        match variations(&part) {
+            0 => {}
+            1 => roots.push(refine(&simple, part.iter().map(BigInt::sign).find(|&s| s != Sign::NoSign), start, depth)),
+            _ => {
+                let left: Vec<BigInt> = part.iter().enumerate().map(|(k, c)| c << (part.len() - 1 - k)).collect();
+                let mut right = left.clone();
+                shift_by_one(&mut right);
+                let middle: BigInt = &start * 2 + 1;
+                if right[0].is_zero() {
+                    roots.push(Value::Exact(dyadic(&middle, depth + 1)));
+                }
+                pending.extend([(right, middle, depth + 1), (left, start * 2, depth + 1)]);
+            }
+        }
+    }
+    roots.sort_by(|a, b| a.to_f64().total_cmp(&b.to_f64()));
+    Ok((sign, roots))
+}
+
+fn dyadic(numerator: &BigInt, depth: u32) -> Rational {
+    number::ratio(numerator.clone(), BigInt::one() << depth)
+}
+
+/// A bound on the number of roots in (0, 1), of the same parity.
+fn variations(dense: &[BigInt]) -> usize {
+    let counts = counts_by_failures(dense, dense.len().saturating_sub(1));
+    let signs: Vec<Sign> = counts.iter().map(BigInt::sign).filter(|&sign| sign != Sign::NoSign).collect();
+    signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
+
+/// The product of the factors of odd multiplicity, each taken once.
+fn odd_part(polynomial: &Polynomial) -> Result<Polynomial> {
+    if polynomial.as_constant().is_some() {
+        return Ok(Polynomial::int(1));
+    }
+    let slope = polynomial.terms.iter().filter_map(|(monomial, c)| {
+        let &(atom, power) = monomial.first()?;
+        Some((polynomial::monomial_quotient(monomial, &Monomial::from_slice(&[(atom, 1)]))?, c * power))
+    });
+    let slope = Polynomial::new(polynomial.atoms.clone(), slope.collect(), BigInt::one());
+    let [repeated, distinct, _] = cofactors(polynomial, &slope)?;
+    // A root of even multiplicity here has odd multiplicity in `repeated`.
+    let [_, odd, _] = cofactors(&distinct, &odd_part(&repeated)?)?;
+    Ok(odd)
+}
+
+/// Bisects an interval with one root until that is known to 64 bits from both 0 and 1.
+fn refine(dense: &[BigInt], left_sign: Option<Sign>, mut start: BigInt, mut depth: u32) -> Value {
+    while start.bits() < 64 || ((BigInt::one() << depth) - &start).bits() < 64 {
+        let middle: BigInt = &start * 2 + 1;
+        depth += 1;
+        let value = dense
+            .iter()
+            .rev()
+            .enumerate()
+            .fold(BigInt::zero(), |sum, (k, c)| sum * &middle + (c << (k * depth as usize)));
+        if value.is_zero() {
+            return Value::Exact(dyadic(&middle, depth));
+        }
+        start = if Some(value.sign()) == left_sign { middle } else { middle - 1 };
+    }
+    Value::Approximate(Real::from_scaled(&start, -i64::from(depth)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_crossings_and_passes_over_tangents() {
+        let text = "-x^3*(1 - x)^2*(1 - 3x)^2*(1 - 2x)*(2x^2 - 1)^3*(1 - 10x)*(x + 5)";
+        let (sign, roots) =
+            sign_changes(&Polynomial::from_expr(&text.parse().unwrap()).unwrap(), &Limits::default()).unwrap();
+        assert_eq!(sign, Sign::Plus);
+        assert_eq!(roots.iter().map(Value::to_string).collect::<Vec<_>>(), ["0.1", "1/2", "0.707106781187"]);
+    }
+}

@@ -1,0 +1,16 @@
+//! Markov reward models: generation, lumping, closed forms, and numeric solutions.
+
+pub(crate) mod closed;
+mod contraction;
+mod determinants;
+pub(crate) mod eliminate;
+mod gauss_seidel;
+pub(crate) mod generate;
+pub(crate) mod generator;
+pub(crate) mod long_run;
+pub(crate) mod lump;
+mod poisson;
+pub(crate) mod product;
+mod symmetry;
+pub mod transient;
+pub(crate) mod work;

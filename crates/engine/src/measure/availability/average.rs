@@ -1,0 +1,240 @@
+//! Averages over time in closed form.
+//!
+//! Between two proof tests, each component's chance is a sum of terms c·uᵏ·e^(−au) in the time u since the first of
+//! them. So is the system's, and each term has an elementary integral. The cost is the pieces of time, times the terms.
+
+use std::collections::BTreeMap;
+
+use num_traits::{One, Zero};
+
+use super::course::{self, Atom, Course, Courses};
+use super::long_run::LongRun;
+use super::schedule::{Piece, Schedule};
+use crate::algebra::{Expr, Figure, Polynomial, Quantity, Rational, Values, number};
+use crate::error::{Error, Result};
+use crate::measure::chain::in_time::MeanInTime;
+use crate::measure::system::System;
+use crate::model::Law;
+use crate::model::law::{Rule, TIME, Term, Tests, Upkeep};
+use crate::model::problem::{Input, Source};
+use crate::solve::sets::{self, Over};
+
+/// The terms of a closed form, at most. That is many pages.
+const MOST_TERMS: usize = 5000;
+
+fn constant(value: Expr) -> Term {
+    (value, 0, Expr::int(0))
+}
+
+/// With its factors in one order, so that like terms are seen to be alike.
+fn sorted_product(factors: impl IntoIterator<Item = Expr>) -> Expr {
+    let mut factors = Expr::product(factors).factors().to_vec();
+    factors.sort_by_cached_key(|factor| {
+        (factor.as_symbol().is_none() && factor.symbols().len() > 1, factor.symbols(), factor.clone())
+    });
+    Expr::product(factors)
+}
+
+/// The integral of uᵏ·e^(−rate·u) from 0 to `length`.
+fn integral(k: u32, rate: &Expr, length: &Expr) -> Expr {
+    if rate.is_zero() {
+        return length.powi(k + 1) / Expr::int(k + 1);
+    }
+    let load = rate * length;
+    let head = Expr::sum((0..=k).map(|j| load.powi(j) / Expr::int(number::factorial(j))));
+    Expr::int(number::factorial(k)) * (head * (-load).exp()).complement() / rate.powi(k + 1)
+}
+
+/// The mean of a polynomial over some pieces. `terms` gives an atom in a piece, and as many terms in every piece.
+fn mean(
+    polynomial: &Polynomial,
+    pieces: &[Piece],
+    schedule: &Schedule,
+    terms: &dyn Fn(Atom, &Piece) -> Result<Vec<Term>>,
+) -> Result<Expr> {
+    let Some(first) = pieces.first() else { return Ok(Expr::int(0)) };
+    let in_piece = |piece: &Piece| {
+        let mut named = BTreeMap::new();
+        for atom in polynomial.atoms.iter() {
+            let own = terms(Atom::of(atom), piece)?.into_iter().enumerate();
+            named.insert(
+                atom.clone(),
+                Vec::from_iter(own.map(|(place, term)| (Expr::symbol(format!("{atom}_{place}")), term))),
+            );
+        }
+        Ok::<_, Error>(named)
+    };
+    let names = in_piece(first)?;
+    let expanded = polynomial
+        .compose(|atom| Polynomial::from_expr(&Expr::sum(names[atom].iter().map(|(name, _)| name.clone()))))?;
+    if expanded.terms.len() * pieces.len() > MOST_TERMS {
+        return Err(Error::closed_form_too_long());
+    }
+    let (whole, mut sum) = (pieces.iter().map(|piece| &piece.length * &piece.copies).sum::<Rational>(), Vec::new());
+    for piece in pieces {
+        let values: BTreeMap<Expr, Term> = in_piece(piece)?.into_values().flatten().collect();
+        for (coefficient, monomial) in expanded.iter() {
+            let (mut factors, mut k, mut rates) =
+                (vec![Expr::from(coefficient * &piece.copies / &whole) / &schedule.unit], 0, Vec::new());
+            for &(atom, power) in monomial {
+                let (factor, own_k, rate) = &values[&expanded.atoms[atom as usize]];
+                factors.push(factor.powi(power));
+                k += own_k * power;
+                rates.push(Expr::int(power) * rate);
+            }
+            let rate = Polynomial::from_expr(&Expr::sum(rates))?.to_factored_expr();
+            factors.push(integral(k, &rate, &(Expr::from(piece.length.clone()) * &schedule.unit)));
+            sum.push(sorted_product(factors));
+        }
+    }
+    Ok(Expr::sum(sum))
+}
+
+fn figure(expr: Expr) -> Result<Figure> {
+    Quantity::of(&expr.into(), &Values::new()).map(Figure::full)
+}
+
+/// The chance of being down of a component that has this age when a piece starts.
+fn hidden(tests: &Tests, age: Expr) -> Result<Vec<Term>> {
+    if tests.repair.is_some() {
+        return Err(Error::no_closed_form("no closed form is given where a test does not leave the component as new"));
+    }
+    Ok(vec![constant(Expr::int(1)), (-(-(&tests.rate * age)).exp(), 0, tests.rate.clone())])
+}
+
+/// One whole cycle of the tests, after all have had their first.
+fn one_cycle(courses: &Courses) -> Result<(Schedule, Vec<Piece>)> {
+    let schedule = Schedule::new(&Vec::from_iter(courses.all.iter().map(Course::tests)), &Expr::int(0), true)?;
+    let (period, start) = schedule.cycle();
+    let pieces = schedule.pieces(&start, &(&start + period), &Rational::one())?;
+    Ok((schedule, pieces))
+}
+
+fn age(schedule: &Schedule, input: usize, piece: &Piece) -> Expr {
+    Expr::from(schedule.age(input, &piece.start)) * &schedule.unit
+}
+
+/// The long run under proof tests.
+pub(super) fn long_run(system: &System, courses: &Courses) -> Result<LongRun> {
+    if courses.error > 0.0 {
+        return Err(Error::closed_form_too_long());
+    }
+    let (schedule, pieces) = one_cycle(courses)?;
+    let terms = |atom: Atom, piece: &Piece| match atom {
+        Atom::Rate(input) => Ok(vec![constant(courses.all[input].rate().clone())]),
+        Atom::Down(input) => match &courses.all[input] {
+            Course::Steady(chance, _) => Ok(vec![constant(chance.down.clone())]),
+            Course::Tested(tests, _) => hidden(tests, age(&schedule, input, piece)),
+        },
+    };
+    let polynomial = course::unavailability(system, &course::leaders(&courses.all)?)?;
+    let down = mean(&polynomial, &pieces, &schedule, &terms)?;
+    let frequency = mean(&course::frequency(&polynomial, &courses.all)?, &pieces, &schedule, &terms)?;
+    Ok(LongRun {
+        up: figure(down.complement())?,
+        down: figure(down)?,
+        frequency: Some(figure(frequency)?),
+        is_proven: false,
+    })
+}
+
+/// The same unavailability, to first order.
+pub(super) fn first_order(system: &System, courses: &Courses) -> Result<Figure> {
+    let variables = &system.problem.structure.variables;
+    let input = |variable: &crate::model::problem::Variable| {
+        if let Source::Input(input) = variable.source { Some(input) } else { None }
+    };
+    let is_plain = courses.all.iter().filter_map(Course::tests).all(|tests| tests.duration.is_none())
+        && system.problem.is_coherent;
+    let Some(inputs) = variables.iter().map(input).collect::<Option<Vec<usize>>>().filter(|_| is_plain) else {
+        return Err(Error::limit(
+            "it is given only without inner models, negation and tests that take time or are not perfect",
+        ));
+    };
+    let leaders = course::leaders(&courses.all)?;
+    let cuts =
+        Vec::from_iter(sets::sets(system.logic(), system.count(), Over::Cuts, system.limits())?.take(MOST_TERMS + 1));
+    if cuts.len() > MOST_TERMS {
+        return Err(Error::limit(format!("there are more than {MOST_TERMS} minimal cuts")));
+    }
+    let product =
+        |cut: Vec<usize>| Expr::product(cut.into_iter().map(|member| Atom::Down(leaders[inputs[member]]).symbol()));
+    let polynomial = Polynomial::from_expr(&Expr::sum(cuts.into_iter().map(product)))?;
+    let (schedule, pieces) = one_cycle(courses)?;
+    let terms = |(Atom::Down(input) | Atom::Rate(input)): Atom, piece: &Piece| {
+        Ok(match &courses.all[input] {
+            Course::Steady(chance, rate) if rate.is_zero() => vec![constant(chance.down.clone())],
+            Course::Steady(chance, _) => vec![constant(&chance.down / &chance.up)],
+            Course::Tested(Tests { rate, repair, .. }, _) => {
+                let in_repair = repair.iter().map(|repair| constant(rate / repair));
+                [constant(rate * age(&schedule, input, piece)), (rate.clone(), 1, Expr::int(0))]
+                    .into_iter()
+                    .chain(in_repair)
+                    .collect()
+            }
+        })
+    };
+    let sum = mean(&polynomial, &pieces, &schedule, &terms)?;
+    // No term is negative, so the constant one alone can show that the sum is no probability.
+    if sum.terms().iter().filter_map(Expr::as_number).any(|constant| *constant >= Rational::one()) {
+        return Err(Error::limit("it holds only where failure is rare, and here it reaches 1"));
+    }
+    figure(sum)
+}
+
+/// The unavailability, averaged from zero to `end`. `values` are complete, but for the time.
+pub(super) fn until(system: &System, values: &Values, end: &Expr) -> Result<Figure> {
+    let life = |(input, up): (&Input, Expr)| match input {
+        Input::Symbol(symbol, law) if !values.has(symbol) => law.map(|argument| values.apply(argument)).map(Ok),
+        _ if up.mentions(TIME) => {
+            Err(Error::no_closed_form("a probability that is an expression in `t` has no closed mean"))
+        }
+        _ => Ok(Err(up)),
+    };
+    let lives =
+        system.problem.inputs.iter().zip(system.reliabilities(values)?).map(life).collect::<Result<Vec<_>>>()?;
+    if let (Some(_), [Ok(Law(Rule::Chain(chain)))]) = (system.problem.chain(), &lives[..]) {
+        let lost = MeanInTime::chance(chain, true, true, system.limits())?.accumulated();
+        if lost.has_repair() {
+            return figure(lost.closed(system.limits())?.substitute(&|name| (name == TIME).then(|| end.clone())) / end);
+        }
+    }
+    let schedule = Schedule::of_laws(system, values, end)?;
+    let terms = |(Atom::Down(input) | Atom::Rate(input)): Atom, piece: &Piece| match &lives[input] {
+        Err(up) => Ok(vec![constant(up.complement())]),
+        Ok(law) => law_terms(system, law, age(&schedule, input, piece), piece.start.is_zero()),
+    };
+    figure(mean(&course::unavailability(system, &course::leaders(&lives)?)?, &schedule.until()?, &schedule, &terms)?)
+}
+
+/// A law's chance of being down, in a piece that starts at this age.
+fn law_terms(system: &System, law: &Law, age: Expr, is_first: bool) -> Result<Vec<Term>> {
+    let from_start = match (&law.0, law.upkeep()) {
+        (_, Upkeep::Tests(tests)) => return hidden(&tests, age),
+        (_, Upkeep::Repair { rate, repair, initial }) => {
+            let steady = &rate / (&rate + &repair);
+            vec![constant(steady.clone()), (initial - steady, 0, rate + repair)]
+        }
+        (rule, _) => {
+            let up = match rule {
+                Rule::Chain(chain) => {
+                    MeanInTime::chance(chain, true, false, system.limits())?.terms(system.limits())?
+                }
+                _ => law
+                    .lifetime()
+                    .and_then(|own| own.terms())
+                    .filter(|(_, shape)| shape.is_one())
+                    .map(|(terms, _)| terms),
+            };
+            let up = up.ok_or_else(|| Error::no_closed_form(format!("the mean of {law} has no closed form here")))?;
+            [constant(Expr::int(1))]
+                .into_iter()
+                .chain(up.into_iter().map(|(factor, k, rate)| (-factor, k, rate)))
+                .collect()
+        }
+    };
+    if !is_first && from_start.iter().any(|(_, k, _)| *k > 0) {
+        return Err(Error::no_closed_form(format!("no closed form is given for {law} beside proof tests")));
+    }
+    Ok(from_start.into_iter().map(|(factor, k, rate)| (factor * (-(&rate * &age)).exp(), k, rate)).collect())
+}

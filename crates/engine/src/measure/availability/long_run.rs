@@ -1,0 +1,70 @@
+//! The measures of the long run, and those that follow from them.
+
+use crate::algebra::symbolic::fraction::Fraction;
+use crate::algebra::{Expr, Figure, Formula, Quantity, Value, Values, number};
+
+const HOURS_A_YEAR: u32 = 8760;
+
+#[derive(Clone)]
+pub struct LongRun {
+    pub up: Figure,
+    pub down: Figure,
+    /// The system's failures in a unit of time. It is missing where no method here gives it.
+    pub frequency: Option<Figure>,
+    /// Whether digits were proved in place of an exact solution.
+    pub is_proven: bool,
+}
+
+fn closed(quantity: &Quantity) -> Option<Formula> {
+    match quantity {
+        Quantity::Symbolic(formula) => Some(formula.clone()),
+        Quantity::Number(value) => Some(Expr::from(value.exact()?.clone()).into()),
+    }
+}
+
+/// In lowest terms, where that is quick to find and no longer.
+pub fn tidy(expr: Expr) -> Expr {
+    /// Beyond these, the greatest common divisor could take seconds.
+    const LONGEST: usize = 1500;
+    const MOST_SYMBOLS: usize = 4;
+    let length = expr.to_string().len();
+    let reduced =
+        (length <= LONGEST && expr.symbols().len() <= MOST_SYMBOLS).then(|| Fraction::from_expr(&expr).ok()).flatten();
+    let is_better = |reduced: &Expr| reduced.to_string().len() <= length && !reduced.to_string().starts_with('-');
+    reduced.map(|fraction| fraction.to_expr()).filter(is_better).unwrap_or(expr)
+}
+
+/// The named parts of two closed forms must differ.
+fn quotient(above: &Figure, below: &Figure) -> Option<Figure> {
+    let value = match (&above.value, &below.value) {
+        (Quantity::Number(above), Quantity::Number(below)) => above.over(below)?.into(),
+        (above, below) => {
+            let joined = closed(above)?.join(&closed(below)?, |above, below| tidy(above / below));
+            Quantity::of(&joined, &Values::new()).ok()?
+        }
+    };
+    Some(Figure { value, error: (above.error + below.error) / (1.0 - below.error).max(0.0) })
+}
+
+fn fraction(above: u32, below: u32) -> Figure {
+    Figure::full(Value::Exact(number::ratio(above.into(), below.into())).into())
+}
+
+impl LongRun {
+    /// In hours of a year of 365 days.
+    pub fn downtime(&self) -> Option<Figure> {
+        quotient(&self.down, &fraction(1, HOURS_A_YEAR))
+    }
+
+    /// Whether it no longer fails in the long run.
+    pub fn comes_to_rest(&self) -> bool {
+        let frequency = self.frequency.as_ref().and_then(|frequency| frequency.value.value()?.real());
+        frequency.is_some_and(|frequency| frequency.is_zero())
+    }
+
+    /// The mean up time, the mean down time and their sum, the MTBF.
+    pub fn mean_times(&self) -> [Option<Figure>; 3] {
+        let frequency = self.frequency.as_ref().filter(|_| !self.comes_to_rest());
+        [&self.up, &self.down, &fraction(1, 1)].map(|share| quotient(share, frequency?))
+    }
+}

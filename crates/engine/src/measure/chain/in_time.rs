@@ -1,0 +1,82 @@
+//! Closed forms in time of laws and chains, and the Laplace transforms of chains with repair.
+
+use crate::advice::{Setting, advice};
+use crate::algebra::Expr;
+use crate::algebra::symbolic::fraction::Fraction;
+use crate::algebra::symbolic::laplace::{self, Modes};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::markov::generator::Generator;
+use crate::markov::lump::lump;
+use crate::measure::chain::measures::closed_terms;
+use crate::model::law::{Rule, TIME};
+use crate::model::{Chain, Law};
+
+/// The mean of a weight on the states of a chain, as a function of time.
+pub(crate) struct MeanInTime {
+    generator: Generator<Fraction>,
+    weights: Vec<Fraction>,
+    is_accumulated: bool,
+    /// Whether it is one less that mean.
+    is_complement: bool,
+}
+
+impl MeanInTime {
+    /// The chance that it has not yet been down, or if it is `in_service`, that it is up. Or else the opposite: `down`.
+    pub(crate) fn chance(chain: &Chain, in_service: bool, down: bool, limits: &Limits) -> Result<Self> {
+        let chain = lump(&if in_service { chain.with_signs() } else { chain.without_rewards() }, limits)?;
+        let generator = Generator::new(&chain, &closed_terms(&chain)?, !in_service)?;
+        let weights = generator.up.iter().map(|&up| Fraction::int((up != (down && in_service)).into())).collect();
+        Ok(Self { generator, weights, is_accumulated: false, is_complement: down && !in_service })
+    }
+
+    /// The expected reward.
+    pub(crate) fn reward(chain: &Chain) -> Result<Self> {
+        let generator = Generator::new(chain, &closed_terms(chain)?, false)?;
+        Ok(Self { weights: generator.reward.clone(), generator, is_accumulated: false, is_complement: false })
+    }
+
+    /// Its integral from 0 to t.
+    pub(crate) fn accumulated(self) -> Self {
+        Self { is_accumulated: true, ..self }
+    }
+
+    pub(crate) fn has_repair(&self) -> bool {
+        self.generator.has_cycle()
+    }
+
+    fn modes(&self, limits: &Limits) -> Result<Modes> {
+        self.generator.in_time(&self.weights, self.is_accumulated, limits)
+    }
+
+    /// Of a chance of being up: its terms, if it has no waves and no sums over roots.
+    pub(crate) fn terms(&self, limits: &Limits) -> Result<Option<Vec<laplace::Term>>> {
+        self.modes(limits).map(|modes| modes.others.is_empty().then_some(modes.terms))
+    }
+
+    /// As an expression in `t`.
+    pub(crate) fn closed(&self, limits: &Limits) -> Result<Expr> {
+        let mean = self.modes(limits)?.to_expr(&Expr::symbol(TIME));
+        Ok(if self.is_complement { mean.complement() } else { mean })
+    }
+
+    /// Its Laplace transform, whose variable is that of sums over roots.
+    pub(crate) fn transform(&self, limits: &Limits) -> Result<Expr> {
+        let weights = if self.is_complement { &self.generator.leak } else { &self.weights };
+        self.generator.transform(weights, self.is_accumulated || self.is_complement, limits)?.to_expr()
+    }
+}
+
+pub(crate) fn offer_numbers(error: Error) -> Error {
+    error.advise(advice![Setting::Evaluation, " gives its numbers, once `t` and the rates have values"])
+}
+
+/// A law's chance of being up, as an expression in `t`.
+pub(crate) fn survival(law: &Law, in_service: bool, limits: &Limits) -> Result<Expr> {
+    match &law.0 {
+        Rule::Chain(chain) => {
+            MeanInTime::chance(chain, in_service, false, limits).and_then(|up| up.closed(limits)).map_err(offer_numbers)
+        }
+        _ => law.survival(),
+    }
+}

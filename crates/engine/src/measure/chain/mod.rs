@@ -1,0 +1,7 @@
+//! Measures of Markov chains, and the chain of a structure.
+
+pub mod degradation;
+pub mod generation;
+pub mod in_time;
+pub mod measures;
+pub mod performability;

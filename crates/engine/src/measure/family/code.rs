@@ -1,0 +1,47 @@
+//! R(N) and Q(N) in a form that keeps its digits in double precision.
+//!
+//! A recurrence subtracts, and loses digits with every term. The transfer matrix is that of a Markov chain with one step
+//! for each cell, and its powers are sums of positive terms.
+
+use super::Strip;
+use crate::algebra::transfer::{DOWN, Matrices, UP};
+use crate::algebra::{Chance, Expr, Polynomial};
+use crate::error::{Error, Result};
+use crate::measure::reliability::stable::{Routine, Step, Weighted, input_steps};
+use crate::model::family::SIZE;
+
+/// The code squares a matrix of this size up to sixty times.
+const MOST_STATES: usize = 300;
+
+impl Strip<'_, '_> {
+    pub fn stable_forms(&self, in_time: bool) -> Result<Chance<Routine>> {
+        let width = self.transfer.width();
+        if width > MOST_STATES {
+            return Err(Error::limit(format!(
+                "code is written for up to {MOST_STATES} states, and the transfer matrix has {width}"
+            )));
+        }
+        self.reliabilities(false)?;
+        let (steps, chances) = input_steps(self.system, in_time, &self.system.formula_values()?)?;
+        let inputs = chances.iter().map(|chance| chance.try_map(Polynomial::from_expr)).collect::<Result<Vec<_>>>()?;
+        let Matrices { early, head, cell, tail } = self.transfer.matrices(&inputs)?;
+        // The chain starts before the first term, and passes through a state for each early one.
+        let offset = early.len() + 1;
+        let entries = |from: usize, row: &[Option<Polynomial>]| {
+            let entry =
+                |(to, entry): (usize, &Option<Polynomial>)| Some((from, offset + to, entry.as_ref()?.to_expr()));
+            Vec::from_iter(row.iter().enumerate().filter_map(entry))
+        };
+        let mut transitions = Vec::from_iter((0..early.len()).map(|state| (state, state + 1, Expr::int(1))));
+        transitions.extend(entries(early.len(), &head));
+        transitions.extend(cell.iter().enumerate().flat_map(|(state, row)| entries(offset + state, row)));
+        let routine = |&outcome: &usize| {
+            let weight =
+                |row: &Vec<Option<Polynomial>>| row[outcome].as_ref().map_or(Expr::int(0), Polynomial::to_expr);
+            let weights = [Expr::int(0)].into_iter().chain(early.iter().chain(&tail).map(weight)).collect();
+            let chain = Weighted { transitions: transitions.clone(), weights };
+            steps.routine(Step::ChainAfter { chain, count: Expr::symbol(SIZE), least: self.transfer.least })
+        };
+        Ok(Chance { up: UP, down: DOWN }.map(routine))
+    }
+}

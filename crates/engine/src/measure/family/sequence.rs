@@ -1,0 +1,67 @@
+//! R(N) or Q(N) of a family, exactly.
+
+use super::Strip;
+use crate::algebra::symbolic::name::{free_stem, unique};
+use crate::algebra::transfer::recurrence::Recurrence;
+use crate::algebra::transfer::{DOWN, UP};
+use crate::algebra::{Chance, Expr, Formula, Polynomial};
+use crate::error::{Result, bail};
+use crate::measure::reliability::formula::survivals;
+use crate::measure::system::Side;
+use crate::model::family::SIZE;
+
+pub struct Sequence {
+    pub recurrence: Recurrence,
+    /// The size of the transfer matrix.
+    pub states: usize,
+    /// Whether no shorter recurrence exists. A tie between two laws could give one, and is not looked for.
+    pub is_shortest: bool,
+}
+
+impl Strip<'_, '_> {
+    /// Each input's reliability: in its symbol, or by its law.
+    pub fn reliabilities(&self, in_time: bool) -> Result<Vec<Polynomial>> {
+        let system = self.system;
+        let mut inputs = system.reliabilities(&system.formula_values()?)?;
+        if in_time {
+            let survivals = survivals(system)?;
+            inputs.iter_mut().for_each(|up| *up = up.substitute(&|symbol| survivals.get(symbol).cloned()));
+        }
+        let polynomial = |up: Expr| {
+            if up.mentions(SIZE) {
+                bail!("a reliability depends on `{SIZE}`, the number of cells, so there is no recurrence");
+            }
+            // The work grows steeply with the number of indeterminates, so a law counts as one.
+            let expanded = Polynomial::from_expr(&up)?;
+            Ok(if is_plain(&expanded.atoms) || expanded.atoms.len() == 1 { expanded } else { Polynomial::atom(up) })
+        };
+        inputs.into_iter().map(polynomial).collect()
+    }
+
+    pub fn sequence(&self, side: Side, in_time: bool) -> Result<Sequence> {
+        let (inputs, outcome) = (self.reliabilities(in_time)?, side.of(Chance { up: UP, down: DOWN }));
+        let atoms = Polynomial::common_atoms(&inputs);
+        Ok(Sequence {
+            recurrence: self.transfer.recurrence(outcome, &inputs, self.system.limits())?,
+            states: self.transfer.size(outcome),
+            is_shortest: is_plain(&atoms) || matches!(&atoms[..], [only] if !only.symbols().is_empty()),
+        })
+    }
+
+    /// The variable of a generating function.
+    pub fn variable(&self) -> String {
+        let taken = self.system.taken_names();
+        let is_free = |name: &str| taken.iter().all(|other| other != name);
+        ["z", "w", "y"].into_iter().find(|name| is_free(name)).map_or_else(|| unique("z", is_free), str::to_owned)
+    }
+
+    /// The term itself, where square roots suffice.
+    pub fn explicit(&self, sequence: &Sequence) -> Result<Option<Formula>> {
+        let stem = free_stem("x", &self.system.taken_names());
+        sequence.recurrence.explicit(&Expr::symbol(SIZE), &stem, self.system.limits())
+    }
+}
+
+fn is_plain(atoms: &[Expr]) -> bool {
+    atoms.iter().all(|atom| atom.as_symbol().is_some())
+}

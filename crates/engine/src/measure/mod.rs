@@ -1,0 +1,12 @@
+//! What users ask: formulas, numbers, lifetimes, importance, comparison, bandwidth, performability.
+
+pub mod availability;
+pub mod chain;
+pub mod family;
+pub mod mttf;
+pub mod reliability;
+pub mod resolve;
+pub mod sensitivity;
+pub mod structure;
+pub mod system;
+pub mod traffic;

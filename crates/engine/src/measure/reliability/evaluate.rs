@@ -1,0 +1,125 @@
+//! R and Q as numbers, and the time for which R holds a level.
+
+use num_traits::{One, Signed};
+
+use crate::advice::{Setting, advice};
+use crate::algebra::circuit::program::Program;
+use crate::algebra::numeric::crossing::crossing;
+use crate::algebra::{Chance, Figure, Rational, Real, Rounded, Value, Values};
+use crate::error::{Error, Result, bail};
+use crate::measure::resolve::first_failure;
+use crate::measure::system::System;
+use crate::measure::system::timeline::{self, Inputs};
+use crate::model::law::TIME;
+
+/// R and Q, each computed in its own right and good to 12 digits however close to 0 or 1.
+/// Where a Markov chain of more than 16 states is involved, they are good to 9.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reliability {
+    /// The chance that the system has not failed.
+    pub reliability: Real,
+    /// The chance that it has.
+    pub unreliability: Real,
+}
+
+/// A(t) and U(t), with as many digits as a [`Reliability`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PointAvailability {
+    /// The chance that the system is up at that time, whatever happened before.
+    pub availability: Real,
+    /// The chance that it is down then.
+    pub unavailability: Real,
+}
+
+impl PointAvailability {
+    /// From the chances of a system that goes on after a failure.
+    #[doc(hidden)]
+    pub fn of(chances: Reliability) -> Self {
+        Self { availability: chances.reliability, unavailability: chances.unreliability }
+    }
+}
+
+pub fn check_mission(level: &Rational) -> Result<()> {
+    if !level.is_positive() || *level >= Rational::one() {
+        bail!("a mission reliability lies strictly between 0 and 1");
+    }
+    Ok(())
+}
+
+/// The chances of being up and down, which are R and Q unless the system comes back up. A class has the value of its symbol if it has one, and else follows its law to the time `t`.
+pub fn evaluate(system: &System, values: &Values) -> Result<Figure<Reliability>> {
+    let this = first_failure::timed(system, values)?;
+    Ok(figure(this.rounded_chance(&this.inputs(&this.bind(values)?)?)?))
+}
+
+pub(crate) fn figure(Chance { up, down }: Chance<Rounded>) -> Figure<Reliability> {
+    // The larger is one less the smaller to more digits than its own sum has.
+    let value = if up.value < down.value {
+        Reliability { reliability: up.value, unreliability: Real::ONE - up.value }
+    } else {
+        Reliability { reliability: Real::ONE - down.value, unreliability: down.value }
+    };
+    Figure { value, error: up.relative().max(down.relative()) }
+}
+
+/// The inputs' reliabilities, which must all be rational.
+pub(crate) fn exact_inputs(system: &System, values: &Values) -> Result<Vec<Rational>> {
+    let time = timeline::time(values)?;
+    system.inputs(values)?;
+    system.with_timeline(values, true, |timeline| {
+        timeline.exact(time.as_ref()).ok_or_else(|| {
+            let error =
+                Error::input("the result is not rational here, because a reliability comes from a lifetime law");
+            let has_chain =
+                timeline.curves.iter().any(|curve| matches!(curve, crate::measure::system::curve::Curve::Chain(..)));
+            if has_chain { error } else { error.advise(advice![Setting::FormulaInTime, " gives it exactly"]) }
+        })
+    })
+}
+
+/// R as an exact rational.
+pub fn exact(system: &System, values: &Values) -> Result<Rational> {
+    let this = first_failure::timed(system, values)?;
+    let inputs = exact_inputs(this, &this.bind(values)?)?;
+    let solution = &this.recorded()?.solution;
+    Ok(Program::new(&solution.circuit, &[solution.known.up]).exact(&inputs, this.limits())?.swap_remove(0))
+}
+
+/// The time at which R falls to `level`: zero if it starts there or lower, infinite if it never does.
+/// R is the chance of not yet having been down, also where components are repaired.
+///
+/// The time is good to 12 digits where R is, and R falls at least a fifth as fast as time grows.
+/// It has fewer where R is flatter.
+pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Result<Figure<Value>> {
+    check_mission(level)?;
+    let (this, limits) = (first_failure::until_failure(system, values)?, system.limits());
+    let wanted = Chance { up: level.clone(), down: Rational::one() - level }.map(Real::from_rational);
+    // By the smaller side, which has the more digits.
+    let gap = |inputs: &Inputs| {
+        let found = this.rounded_chance(inputs)?;
+        Ok(if wanted.up < wanted.down {
+            found.up.minus(Rounded::after(4, wanted.up))
+        } else {
+            Rounded::after(4, wanted.down).minus(found.down)
+        })
+    };
+    let floor = |roughly: bool| wanted.up.min(wanted.down) * if roughly { 1e-3 } else { 1e-14 }.into();
+    this.with_timeline(&this.bind(values)?.without(TIME), false, |timeline| {
+        let start = timeline.at(Real::ZERO, Real::ZERO, limits)?;
+        let first: Rounded = gap(&start)?;
+        if first.value <= first.error {
+            return Ok(Figure::full(Value::Exact(Rational::default())));
+        }
+        // R comes ever nearer to its limit, and so never reaches a level that equals it.
+        if let Some(chances) = timeline.limit(limits)? {
+            let last = gap(&Inputs { chances, ..start })?;
+            if last.value >= -last.error {
+                return Ok(Figure::full(Value::Infinite));
+            }
+        }
+        let guess = timeline.scale().defined()? / (this.count().max(1) as f64).into();
+        Figure::of(crossing(guess, &mut |time, roughly| gap(&timeline.at(time, floor(roughly), limits)?))?)
+    })
+}

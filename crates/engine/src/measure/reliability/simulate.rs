@@ -1,0 +1,204 @@
+//! Seeded estimates of R and of the MTTF, with confidence intervals.
+//!
+//! No sample can show that an event is much rarer than one in its own size: a cut that it never drew
+//! could add that much. So the interval allows for one such draw. Where that makes it wide, proven
+//! bounds stand in for what the sample cannot tell, and the interval keeps its level.
+
+use crate::algebra::numeric::sampling::{Estimate, NEAR, Random, Sampling, UNSEEN};
+use crate::algebra::{Chance, Real, Values};
+use crate::error::{Error, Result};
+use crate::measure::mttf::bounds as mttf_bounds;
+use crate::measure::resolve::first_failure;
+use crate::measure::structure::bounds::{self, Bounder, Components, Effort};
+use crate::measure::system::System;
+use crate::measure::system::curve::Curve;
+use crate::measure::system::timeline::{Inputs, Timeline};
+use crate::model::Logic;
+use crate::model::problem::Source;
+use crate::solve::approximate::permutation::Births;
+use crate::solve::sets::listed_cuts;
+
+fn births<'a>(system: &'a System) -> Births<'a> {
+    let many_searches =
+        matches!(system.logic(), Logic::Network(wiring) if wiring.at_least.is_none() && wiring.searches().len() > 8);
+    let cuts =
+        many_searches.then(|| listed_cuts(system.logic(), system.count(), &system.limits().share(0.5)).ok().flatten());
+    Births::new(system.logic(), system.count(), cuts.flatten())
+}
+
+/// Estimates of R and of Q, by permutation Monte Carlo, or where failure is rare in a large sparse
+/// network, by a sweep that samples its unlikely states.
+pub fn simulate(system: &System, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
+    system.without_negation("simulation by the order of failures")?;
+    let this = first_failure::timed(system, values)?;
+    let inputs = this.inputs(&this.bind(values)?)?;
+    let (mut smaller, is_up) = match sample_sweeps(this, sampling, &inputs)? {
+        Some(down) => (down, false),
+        None => sample_orders(this, sampling, &inputs)?,
+    };
+    if smaller.upper > smaller.mean * (1.0 + NEAR).into() {
+        let proven = Bounder::new(this, 1.0, Effort::Quick)?.enclose(&inputs, true)?;
+        let proven = if is_up { proven.up } else { proven.down };
+        smaller = smaller.within([proven.lower, proven.upper]);
+    }
+    Ok(if is_up { [smaller, smaller.complement()] } else { [smaller.complement(), smaller] })
+}
+
+/// An estimate of Q, if sweeps suit the model.
+fn sample_sweeps(system: &System, sampling: &Sampling, inputs: &Inputs) -> Result<Option<Estimate>> {
+    /// States that a sampled sweep keeps: few enough for hundreds of sweeps in the time allowed.
+    const CAP: usize = 2000;
+    // They pay where the likely states already show how the system fails, and that is rare.
+    let pilot = |solved: &&crate::measure::system::Solved| {
+        bounds::capped(system, solved, &inputs.chances, CAP, None).is_ok_and(|(found, complete)| {
+            !complete && found.most.down < found.least.down * 1000.0.into() && found.least.down < 1e-3.into()
+        })
+    };
+    // A smaller system is sampled well by permutations.
+    let Some(solved) = (system.count() > 200).then(|| bounds::planned_sweep(system)).flatten().filter(pilot) else {
+        return Ok(None);
+    };
+    let sample = |random: &mut Random| {
+        bounds::capped(system, solved, &inputs.chances, CAP, Some(random.below(1 << 52) as u64))
+            .map(|(found, _)| [found.least.down])
+    };
+    let [down] = sampling.run((60 * CAP * system.count()) as f64, system.limits(), &sample)?;
+    // These samples have no ceiling, so they give no upper end.
+    let mut estimate = Estimate::of(&down, Real::ONE);
+    estimate.upper = Real::ONE;
+    Ok(Some(estimate))
+}
+
+/// An estimate of the smaller of R and Q, and whether that is R.
+fn sample_orders(system: &System, sampling: &Sampling, inputs: &Inputs) -> Result<(Estimate, bool)> {
+    let rate = |chance: Chance<Real>| match chance {
+        _ if chance.up < chance.down => -libm::log1p(-chance.up.to_f64()),
+        _ => -chance.down.log10() * std::f64::consts::LN_10,
+    };
+    let (chances, births) = (Components::new(system)?.chances(&inputs.chances)?, births(system));
+    let run = |sampling: &Sampling, dying: bool| {
+        let rates: Vec<f64> =
+            chances.iter().map(|&chance| rate(if dying { chance.flipped() } else { chance })).collect();
+        let sample = |random: &mut Random| Ok(births.sample(&rates, dying, random)).map(|found| [found.up, found.down]);
+        sampling.for_problem(rates.iter().copied()).run(births.cost(), system.limits(), &sample)
+    };
+    let [up, down] = run(&Sampling::new().samples(24), false)?;
+    let [up, down] = run(sampling, up.mean() < down.mean())?;
+    let is_up = up.mean() < down.mean();
+    Ok((Estimate::of(if is_up { &up } else { &down }, Real::ONE), is_up))
+}
+
+/// An estimate of the MTTF, from sampled lifetimes of the components.
+///
+/// A lifetime has no ceiling, and a long one may be too rare to be drawn. So the samples are cut
+/// off at a horizon, and proven bounds on R(t) give what lies beyond it.
+pub fn simulate_mttf(system: &System, sampling: &Sampling, values: &Values) -> Result<Estimate> {
+    let this = first_failure::until_failure(system, values)?;
+    let found = mttf_bounds::wearing_out(this, values, |timeline| {
+        // With this growth, the bounds on a tail lie at least 4% on either side of it.
+        let grid =
+            mttf_bounds::grid(this, &Bounder::new(this, 200.0, Effort::Quick)?, timeline, mttf_bounds::Spacing::FINE)?;
+        let (births, remainders) = (births(this), grid.remainders());
+        let unseen = Real::from(UNSEEN / sampling.count(births.cost()) as f64);
+        let width = |knot: usize| grid.knots[knot].time * unseen + remainders[knot][1] - remainders[knot][0];
+        let knot = (0..remainders.len())
+            .rev()
+            .reduce(|best, next| if next > 0 && width(next) < width(best) { next } else { best });
+        let (horizon, [least, most]) = knot.map(|knot| (grid.knots[knot].time, remainders[knot])).unwrap_or_default();
+        let unit = if horizon.is_zero() { Real::ONE } else { horizon };
+        let lives = lifetimes(this, timeline, unit)?;
+        // Backward in time, the deaths of components are births.
+        let sample = |random: &mut Random| {
+            let life = (-births.critical(&lives.iter().map(|life| -life.sample(random)).collect::<Vec<_>>()))
+                .clamp(0.0, 1e300);
+            Ok([life.min(1.0), (life - 1.0).max(0.0)].map(|part| horizon * part.into()))
+        };
+        let [early, late] = sampling.for_problem([horizon.log10()]).run(births.cost(), this.limits(), &sample)?;
+        let mut estimate = Estimate::of(&early, horizon);
+        estimate.bounded = most > estimate.upper - estimate.lower;
+        estimate.mean = estimate.mean + late.mean().max(least).min(most);
+        estimate.lower = estimate.lower + least;
+        estimate.upper = estimate.upper + most;
+        Ok(estimate)
+    })?;
+    found.ok_or_else(|| Error::input("the MTTF is infinite"))
+}
+
+/// Each component's lifetime, in units of `horizon`.
+fn lifetimes(system: &System, timeline: &mut Timeline, horizon: Real) -> Result<Vec<Lifetime>> {
+    let components = Components::new(system)?;
+    let mut tables: rustc_hash::FxHashMap<usize, Lifetime> = rustc_hash::FxHashMap::default();
+    let mut lives = Vec::new();
+    for (index, variable) in system.problem.structure.variables.iter().enumerate() {
+        let (key, curve) = match &variable.source {
+            Source::Input(input) => (*input, Some(&timeline.curves[*input])),
+            Source::Subsystem(inner) => (std::sync::Arc::as_ptr(inner) as usize, None),
+        };
+        lives.push(match (tables.get(&key), curve) {
+            (Some(known), _) => known.clone(),
+            (_, Some(Curve::Law(law))) if let Some(shape) = law.weibull_shape() => Lifetime::Weibull {
+                scale: law.scale().map_or(f64::INFINITY, |scale| (scale / horizon).to_f64()),
+                shape: shape.to_f64(),
+            },
+            (_, Some(Curve::Constant(_, chance))) => Lifetime::Lottery(chance.up.to_f64()),
+            _ => {
+                let table = Lifetime::tabulate(&mut |time| {
+                    let inputs = timeline.at(horizon * time.into(), 1e-20.into(), system.limits())?;
+                    Ok(components.chances(&inputs.chances)?[index].up)
+                })?;
+                tables.entry(key).or_insert(table).clone()
+            }
+        });
+    }
+    Ok(lives)
+}
+
+#[derive(Clone)]
+enum Lifetime {
+    Weibull {
+        scale: f64,
+        shape: f64,
+    },
+    /// For ever with this chance, and else not at all.
+    Lottery(f64),
+    /// Times up to 1 and the cumulative hazards there, on a grid so fine that it is straight between them.
+    Table(std::sync::Arc<[(f64, f64)]>),
+}
+
+impl Lifetime {
+    fn tabulate(survival: &mut dyn FnMut(f64) -> Result<Real>) -> Result<Self> {
+        /// The most that the time and the hazard grow in a step. A straight line is then off by millionths.
+        const STEP: f64 = 0.005;
+        let mut hazard = |time: f64| survival(time).map(|up| (-up.log10() * std::f64::consts::LN_10).min(40.0));
+        let (start, mut table) = (hazard(0.0)?, vec![(1.0, hazard(1.0)?)]);
+        let mut step = STEP;
+        // No sample is likely to fall below a hazard of 1e-9, and none that does adds much to a mean.
+        while let Some(&(late, high)) = table.last().filter(|(time, high)| *high > start + 1e-9 && *time > 1e-15) {
+            let time = late * (1.0 - step);
+            let low = hazard(time)?;
+            step = (step * STEP * high / (high - low).abs()).clamp(1e-3 * STEP, STEP);
+            table.push((time, low));
+        }
+        table.push((0.0, start));
+        table.reverse();
+        Ok(Self::Table(table.into()))
+    }
+
+    /// A life past the end of a table counts as ending there.
+    fn sample(&self, random: &mut Random) -> f64 {
+        let hazard = random.exponential();
+        match self {
+            Self::Weibull { scale, shape } => scale * libm::pow(hazard, shape.recip()).max(f64::MIN_POSITIVE),
+            Self::Lottery(chance) if libm::exp(-hazard) < *chance => f64::INFINITY,
+            Self::Lottery(_) => 0.0,
+            Self::Table(table) => match table.partition_point(|point| point.1 < hazard) {
+                0 => 0.0,
+                after if after == table.len() => 1.0,
+                after => {
+                    let ((early, low), (late, high)) = (table[after - 1], table[after]);
+                    early + (late - early) * (hazard - low) / (high - low)
+                }
+            },
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Chooses between an exact solution and proven digits.
+//!
+//! The choice rests on the solvers' estimates of their work, and never on the clock.
+
+use crate::error::Result;
+use crate::measure::system::System;
+use crate::model::Method;
+use crate::solve::frontier::Goal;
+use crate::solve::solution::Solution;
+
+pub enum Answer<E, P> {
+    Exact(E),
+    Proven(P),
+}
+
+/// What a report asks of each of its rows.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub digits: usize,
+    /// The rows that share the time.
+    pub rows: usize,
+}
+
+impl Wanted {
+    /// The relative error that leaves the digits, unless the number lies very near to where its last one changes.
+    pub(crate) fn error(self) -> f64 {
+        libm::exp10(-1.0 - self.digits as f64)
+    }
+
+    /// The goal of a proof that is all the answer there will be.
+    pub(crate) fn goal(self, system: &System) -> Goal {
+        let limits = system.limits();
+        let share = limits.planned_time().as_secs_f64() / 2.0 / self.rows as f64;
+        let seconds = if limits.has_timeout() { share } else { share.max(1.0) };
+        Goal::new(self.error() / 10.0, seconds)
+    }
+}
+
+/// The two ways to one result.
+pub(crate) struct Ways<'a, E, P> {
+    /// About the seconds that the exact way takes, and the most that it is worth.
+    pub seconds: fn(&Solution) -> f64,
+    pub worth: f64,
+    pub exact: &'a dyn Fn() -> Result<E>,
+    pub prove: &'a dyn Fn(Goal) -> Result<P>,
+    /// The relative error of a proof.
+    pub error: fn(&P) -> f64,
+    /// Whether a proof with all the digits is as good as an exact result, and so is tried first.
+    pub is_as_good: bool,
+}
+
+/// About the seconds that one state of a sweep takes, for one number.
+pub(crate) const STATE: f64 = 2e-8;
+/// An exact solution of so few seconds is found without a try at a proof.
+const CHEAP: f64 = 3.0;
+
+/// With a greater relative error, not even two digits are proved.
+pub(crate) const USELESS: f64 = 0.01;
+
+/// Whether digits may be proved in place of an exact result. A method that is asked for by name rules that out.
+pub(crate) fn may_prove(system: &System) -> bool {
+    system.options.method == Method::Auto && system.problem.is_coherent && system.problem.chain().is_none()
+}
+
+pub(crate) fn choose<E, P>(system: &System, wanted: Wanted, ways: Ways<E, P>) -> Result<Answer<E, P>> {
+    if !may_prove(system) {
+        return (ways.exact)().map(Answer::Exact);
+    }
+    let (limits, goal) = (system.limits(), wanted.goal(system));
+    // The other solvers cannot foresee their work, and refuse by themselves what is hopeless.
+    let seconds = if system.method() == Method::Frontier { (ways.seconds)(&system.planned()?.solution) } else { 0.0 };
+    let worth = if limits.has_timeout() { limits.planned_time().as_secs_f64() / 2.0 } else { ways.worth };
+    let mut proven = None;
+    if seconds > worth {
+        match (ways.prove)(goal) {
+            // A long wait is better than no answer.
+            Ok(found) if (ways.error)(&found) > USELESS && !limits.has_timeout() && seconds < 20.0 * worth => {
+                proven = Some(found)
+            }
+            Err(error) if error.is_limit() => limits.check_time()?,
+            found => return found.map(Answer::Proven),
+        }
+    } else if ways.is_as_good && seconds > CHEAP.min(goal.seconds) {
+        let trial = Goal { seconds: goal.seconds.min(seconds / 3.0), ..goal.all_or_nothing() };
+        if let Some(found) = (ways.prove)(trial).ok().filter(|found| (ways.error)(found) <= wanted.error()) {
+            return Ok(Answer::Proven(found));
+        }
+    }
+    match (ways.exact)() {
+        Err(error) if error.is_limit() && limits.check_time().is_ok() => {
+            let found = if seconds > worth { proven } else { (ways.prove)(goal).ok() };
+            found.map(Answer::Proven).ok_or(error)
+        }
+        found => found.map(Answer::Exact),
+    }
+}

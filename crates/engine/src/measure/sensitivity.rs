@@ -1,0 +1,225 @@
+//! Derivatives of a measure by every parameter. They are carried through the solvers by the rules
+//! of calculus, never taken as finite differences.
+
+use rayon::prelude::*;
+
+use crate::advice::{Setting, advice};
+use crate::algebra::circuit::program::Floats;
+use crate::algebra::number::dual::Dual;
+use crate::algebra::{Expr, Real, Rounded, Values};
+use crate::error::{Error, Result, bail};
+use crate::limits::Limits;
+use crate::markov::generator::Generator;
+use crate::markov::transient::{Part, Transient};
+use crate::measure::chain::degradation::Measure;
+use crate::measure::chain::measures::{Mean, numeric_terms};
+use crate::measure::chain::performability::Performability;
+use crate::measure::resolve::first_failure;
+use crate::measure::system::System;
+use crate::measure::system::integral::Outline;
+use crate::measure::system::timeline::{self, Timeline};
+use crate::model::Chain;
+use crate::model::law::TIME;
+use crate::model::problem::Input;
+
+/// How a measure responds to one parameter.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    /// The parameter θ.
+    pub parameter: String,
+    /// The derivative by θ.
+    pub derivative: Real,
+    /// θ times the derivative (Blake's eq. 8.20). The largest shows which parameter to measure better.
+    pub relative: Real,
+    /// θ²/N times the derivative, for the N components that use θ (eq. 8.23). The largest is the bottleneck.
+    pub per_cost: Real,
+    /// How far the derivative may be off. Its terms have both signs, so it can have fewer digits than
+    /// the measure. If it has none, it is given as zero.
+    pub error: Real,
+}
+
+fn slope(found: Rounded<Dual>) -> Rounded {
+    Rounded { value: found.value.slope, error: found.error.slope }
+}
+
+fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
+    let chain = chain.without_rewards();
+    let mean = |terms: &[Dual]| Mean::MTTF.numeric(&chain, terms, limits);
+    let terms: Vec<Dual> = numeric_terms(&chain, values, Some(parameter))?;
+    // A rate of zero is a way out for the derivative, but not for the chain.
+    if Generator::new(&chain, &terms.iter().map(|term| term.value).collect::<Vec<_>>(), true)?.may_last() {
+        return Err(infinite());
+    }
+    let jump =
+        || Error::input(format!("the MTTF has no finite derivative by `{parameter}` here, where a rate is zero"));
+    Ok(slope(mean(&terms)?.finite().ok_or_else(jump)?))
+}
+
+fn reward_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
+    let (time, parts) = (values.real(&Expr::symbol(TIME))?, [Part::Gain, Part::Loss]);
+    let mut plain = Transient::new(Generator::new(chain, &numeric_terms::<Real>(chain, values, None)?, false)?)?;
+    let mut generator = Generator::new(chain, &numeric_terms::<Dual>(chain, values, Some(parameter))?, false)?;
+    // A constant in the reward has no derivative. Taking off the level nearest to the mean leaves only
+    // the unlikely states, whose derivatives do not cancel against those of the likely ones.
+    let mean = plain.part(parts[0], time, limits)?.value - plain.part(parts[1], time, limits)?.value;
+    let nearer = |best: Real, level: Real| if (level - mean).abs() < (best - mean).abs() { level } else { best };
+    let usual = generator.reward.iter().map(|reward| reward.value).reduce(nearer).unwrap_or_default();
+    generator.reward.iter_mut().for_each(|reward| reward.value = reward.value - usual);
+    Transient::new(generator)?.net_slope(parts, time, limits)
+}
+
+fn infinite() -> Error {
+    Error::input("the MTTF is infinite, so it has no derivative")
+}
+
+fn check_measure(measure: Measure, values: &Values) -> Result<()> {
+    if !matches!(measure, Measure::Mttf | Measure::Reliability | Measure::ExpectedReward) {
+        bail!("sensitivities are given for the MTTF, the reliability and the expected reward");
+    }
+    timeline::time(values).map(drop)
+}
+
+/// The parameters under these symbols, each with the components that use it, and its sensitivity.
+fn by_parameter(
+    system: &System,
+    more: Vec<String>,
+    values: &Values,
+    derivative: &(dyn Fn(&str) -> Result<Rounded> + Sync),
+) -> Result<Vec<Sensitivity>> {
+    let definitions = values.definitions();
+    let mut parameters: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
+    let mut note = |symbols: Vec<String>, users: usize| {
+        let leaves: indexmap::IndexSet<String> =
+            symbols.iter().flat_map(|symbol| definitions.apply(&Expr::symbol(symbol)).symbols()).collect();
+        leaves.into_iter().for_each(|leaf| *parameters.entry(leaf).or_default() += users);
+    };
+    for (input, members) in
+        system.problem.inputs.iter().zip(system.problem.structure.members(system.problem.inputs.len()))
+    {
+        if let Input::Symbol(symbol, law) = input {
+            note(if values.has(symbol) { vec![symbol.clone()] } else { law.symbols() }, members);
+        }
+    }
+    note([system.coverage().map(Expr::symbols).unwrap_or_default(), more].concat(), 0);
+    parameters.retain(|parameter, _| parameter != TIME);
+    if parameters.is_empty() {
+        return Err(Error::input("the model has no parameter to differentiate by")
+            .advise(advice!["write its rates as symbols, and give them values with ", Setting::Values(None)]));
+    }
+    let sensitivity = |(parameter, users): (String, usize)| {
+        let (value, found) = (values.real(&Expr::symbol(&parameter))?, derivative(&parameter)?);
+        let (derivative, error) = match found.value.defined()? {
+            // With a greater error, not even the first digit is known.
+            derivative if found.relative() <= 0.1 => (derivative, found.error.defined()?),
+            derivative => (Real::ZERO, derivative.abs() + found.error.defined()?),
+        };
+        Ok(Sensitivity {
+            error,
+            parameter,
+            derivative,
+            relative: value * derivative,
+            per_cost: value * value * derivative / (users.max(1) as f64).into(),
+        })
+    };
+    // All are finished before an error is chosen, so that it does not depend on the threads.
+    Vec::from_iter(parameters).into_par_iter().map(sensitivity).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// R with its derivative at a time.
+fn differentiated(system: &System, timeline: &mut Timeline<Dual>, time: Real, floor: Real) -> Result<Rounded<Dual>> {
+    let inputs = timeline.at(time, floor, system.limits())?;
+    let roots = system.recorded()?.program().run(&mut Floats::default(), &inputs.chances, system.limits())?;
+    let [up, down] = [roots[0], roots[1]].map(|side| inputs.result(side, 0.0));
+    // The smaller side has the more digits to give.
+    Ok(if up.value.value < down.value.value { up } else { Rounded::after(1, Dual::from(1.0)).minus(down) })
+}
+
+fn reliability_derivative(system: &System, parameter: &str, values: &Values) -> Result<Rounded> {
+    let mut timeline = Timeline::new(&system.problem, values, Some(parameter), true, system.limits())?;
+    let time = timeline::time(values)?.unwrap_or_default();
+    differentiated(system, &mut timeline, Real::from_rational(&time), Real::ZERO).map(slope)
+}
+
+/// Whether repair can come before the first system failure. A repair rate of zero has a derivative too.
+pub fn needs_chain(system: &System, values: &Values) -> bool {
+    let problem = &system.problem;
+    problem
+        .laws(values)
+        .any(|(symbol, law)| law.is_repairable() || law.is_repaired(values) || problem.is_tolerated(symbol))
+}
+
+/// The sensitivity of [`Measure::Mttf`] or [`Measure::Reliability`] to each parameter, for any law.
+/// Both are about the first system failure, also where components are repaired.
+pub fn sensitivity(system: &System, measure: Measure, values: &Values) -> Result<Vec<Sensitivity>> {
+    let all = system.bind(values)?;
+    check_measure(measure, &all)?;
+    system.without_negation("time of first failure, which sensitivities are about")?;
+    let this = if needs_chain(system, &all) {
+        first_failure::chained(system, values)?
+    } else {
+        first_failure::timed(system, values)?
+    };
+    let timeless = all.without(TIME);
+    match (measure, this.problem.chain()) {
+        (Measure::ExpectedReward, _) => bail!("the expected reward belongs to a Markov reward model"),
+        (Measure::Reliability, _) => {
+            this.inputs(&all)?;
+            this.recorded()?;
+            by_parameter(system, Vec::new(), &all, &|parameter| reliability_derivative(this, parameter, &all))
+        }
+        (_, Some(chain)) => by_parameter(system, Vec::new(), &all, &|parameter| {
+            mttf_derivative(chain, parameter, &all, system.limits())
+        }),
+        _ => {
+            system.recorded()?;
+            let outline = system.with_timeline(&timeless, false, |timeline| {
+                if !timeline.is_custom() && system.problem.structure.is_up_by_input(&timeline.lasting()) {
+                    return Err(infinite());
+                }
+                Outline::new(timeline, system.limits())
+            })?;
+            by_parameter(system, Vec::new(), &all, &|parameter| {
+                let mut timeline = Timeline::new(&system.problem, &timeless, Some(parameter), false, system.limits())?;
+                outline
+                    .integrate(None, &mut |time, floor| differentiated(system, &mut timeline, time, floor))
+                    .map(slope)
+            })
+        }
+    }
+}
+
+impl Performability<'_> {
+    /// The sensitivity of the MTTF, the reliability or the expected reward to each parameter.
+    ///
+    /// # Errors
+    /// If a symbol has no value, the MTTF is infinite, or a limit is reached.
+    pub fn sensitivity(&self, measure: Measure, values: &Values) -> Result<Vec<Sensitivity>> {
+        self.limits().run(|| {
+            let values = self.bind(values)?;
+            check_measure(measure, &values)?;
+            if measure == Measure::ExpectedReward {
+                self.check_reward()?;
+            }
+            if let (Measure::ExpectedReward, Some(workload)) = (measure, &self.workload) {
+                let rate = workload.rate(&values)?.map(|expr| values.definitions().apply(expr));
+                let slope = |parameter: &str| match rate.derivative(parameter) {
+                    Some(slope) => Ok(Rounded::after(1 << 20, slope.real(&values)?)),
+                    None => bail!("`{parameter}` stands inside a gamma function"),
+                };
+                return by_parameter(&self.system, Vec::new(), &values, &slope);
+            }
+            let (chain, limits) = (self.chain()?, self.limits());
+            let whole = System::of(
+                self.system.model.clone(),
+                self.system.options.clone(),
+                self.system.problem.as_chain("", chain.clone()),
+            );
+            by_parameter(&self.system, chain.symbols(), &values, &|parameter| match measure {
+                Measure::Mttf => mttf_derivative(chain, parameter, &values, limits),
+                Measure::Reliability => reliability_derivative(&whole, parameter, &values),
+                _ => reward_derivative(chain, parameter, &values, limits),
+            })
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! Working states counted by their failures, and the signatures that follow from the counts.
+//!
+//! F. P. A. Coolen and T. Coolen-Maturi, "Generalizing the signature to systems with multiple types of
+//! components", Complex Systems and Dependability, 2012, define the survival signature.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+
+use crate::algebra::symbolic::expr::Function;
+use crate::algebra::symbolic::polynomial;
+use crate::algebra::symbolic::univariate::counts_by_failures;
+use crate::algebra::{Chance, Expr, Polynomial, Rational, number};
+use crate::error::{Error, Result, bail};
+use crate::limits;
+use crate::measure::system::{System, offer_nested};
+use crate::model::problem::Input;
+
+/// How many states work, by the number of failures in each class.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StateCounts {
+    /// Each class's symbol or number, and how many components it has.
+    pub classes: Vec<(String, usize)>,
+    /// The failures in each class, and the working states with just those. Zeros are left out.
+    pub counts: Vec<(Vec<usize>, BigInt)>,
+}
+
+impl StateCounts {
+    /// The survival signature: for each entry of `counts`, the share of such states that work.
+    pub fn survival_signature(&self) -> Vec<Rational> {
+        let binomials: Vec<Vec<BigInt>> = self.classes.iter().map(|&(_, members)| number::binomials(members)).collect();
+        let states =
+            |failures: &[usize]| failures.iter().zip(&binomials).map(|(&failed, row)| &row[failed]).product::<BigInt>();
+        self.counts.iter().map(|(failures, count)| number::ratio(count.clone(), states(failures))).collect()
+    }
+
+    /// The working states with 0, 1, 2… failures in all.
+    pub fn by_failures(&self) -> Vec<BigInt> {
+        let mut totals = vec![BigInt::ZERO; self.classes.iter().map(|(_, members)| members).sum::<usize>() + 1];
+        self.counts.iter().for_each(|(failures, count)| totals[failures.iter().sum::<usize>()] += count);
+        totals
+    }
+
+    /// The system signature: the chance that the first, the second… failure is the fatal one, if
+    /// all components have one law.
+    pub fn signature(&self) -> Vec<Rational> {
+        let totals = self.by_failures();
+        let shares: Vec<Rational> = number::binomials(totals.len() - 1)
+            .into_iter()
+            .zip(totals)
+            .map(|(all, working)| number::ratio(working, all))
+            .collect();
+        shares.windows(2).map(|pair| number::add(&pair[0], &-&pair[1])).collect()
+    }
+}
+
+/// The working states, counted by the number of failures in each class.
+pub fn state_counts(system: &System) -> Result<StateCounts> {
+    system.without_coverage("counts of working states")?;
+    system.without_negation("signature")?;
+    structure_counts(system)
+}
+
+/// The same with all components in one class, which is all that the system signature needs.
+pub fn pooled_counts(system: &System) -> Result<StateCounts> {
+    system.without_coverage("counts of working states")?;
+    system.without_negation("signature")?;
+    let members = system.problem.members();
+    let all = members.iter().fold(0usize, |all, &count| all.saturating_add(count));
+    counts_of(system, vec![("p".to_owned(), all)], &vec![Expr::symbol("p"); members.len()])
+}
+
+/// The counts of the structure alone, whatever the coverage.
+pub(crate) fn structure_counts(system: &System) -> Result<StateCounts> {
+    let inputs = &system.problem.inputs;
+    let name = |input: &Input| match input {
+        Input::Symbol(symbol, _) => symbol.clone(),
+        Input::Fixed(probability) => number::exact_text(probability),
+    };
+    let classes: Vec<(String, usize)> =
+        inputs.iter().map(name).zip(system.problem.structure.members(inputs.len())).collect();
+    let symbols: Vec<Expr> = classes.iter().map(|(name, _)| Expr::symbol(name)).collect();
+    counts_of(system, classes, &symbols)
+}
+
+/// `symbols` has the class of each input.
+fn counts_of(system: &System, classes: Vec<(String, usize)>, symbols: &[Expr]) -> Result<StateCounts> {
+    // Each combination of failures is a term, and one class costs the square of its members.
+    if classes.iter().map(|&(_, members)| members as f64 + 1.0).product::<f64>() > limits::TERMS as f64
+        || classes.iter().any(|&(_, members)| members > 10_000)
+    {
+        return Err(offer_nested(Error::limit(
+            "there are too many classes or components to count states by their failures",
+        )));
+    }
+    let polynomial = Polynomial::product_of_powers(&system.factors(symbols)?)?;
+    Ok(StateCounts { counts: count_states(&polynomial, &classes, system)?, classes })
+}
+
+/// Changes the basis from powers to counts of states, one class at a time.
+fn count_states(
+    polynomial: &Polynomial,
+    classes: &[(String, usize)],
+    system: &System,
+) -> Result<Vec<(Vec<usize>, BigInt)>> {
+    let powers = |monomial: &polynomial::Monomial| {
+        let power = |name: &String| {
+            polynomial
+                .atoms
+                .binary_search(&Expr::symbol(name))
+                .map_or(0, |atom| polynomial::power_of(monomial, atom as u32) as usize)
+        };
+        classes.iter().map(|(name, _)| power(name)).collect::<Vec<usize>>()
+    };
+    let mut table: BTreeMap<Vec<usize>, BigInt> =
+        polynomial.terms.iter().map(|(monomial, c)| (powers(monomial), c.clone())).collect();
+    for (axis, &(_, members)) in classes.iter().enumerate() {
+        let mut lines: BTreeMap<Vec<usize>, Vec<BigInt>> = BTreeMap::new();
+        for (mut index, value) in std::mem::take(&mut table) {
+            let power = std::mem::take(&mut index[axis]);
+            let line = lines.entry(index).or_insert_with(|| vec![BigInt::ZERO; members + 1]);
+            let Some(place) = line.get_mut(power) else { bail!("a power exceeds the number of components") };
+            *place = value;
+        }
+        for (mut index, line) in lines {
+            system.limits().check_time()?;
+            for (failures, count) in
+                counts_by_failures(&line, members).into_iter().enumerate().filter(|(_, count)| *count != BigInt::ZERO)
+            {
+                index[axis] = failures;
+                table.insert(index.clone(), count);
+            }
+        }
+    }
+    let mut counts: Vec<_> = table.into_iter().collect();
+    counts.sort_by_key(|(failures, _)| failures.iter().sum::<usize>());
+    Ok(counts)
+}
+
+/// The counts of the states that do not work.
+pub(crate) fn failing(working: &StateCounts) -> StateCounts {
+    let mut all = vec![(Vec::new(), BigInt::from(1))];
+    for &(_, members) in &working.classes {
+        let row = number::binomials(members);
+        all = all
+            .iter()
+            .flat_map(|(failures, count)| {
+                row.iter().enumerate().map(move |(failed, ways)| ([&failures[..], &[failed]].concat(), count * ways))
+            })
+            .collect();
+    }
+    let mut table: BTreeMap<Vec<usize>, BigInt> = all.into_iter().collect();
+    working.counts.iter().for_each(|(failures, count)| *table.entry(failures.clone()).or_default() -= count);
+    StateCounts { classes: working.classes.clone(), counts: table.into_iter().collect() }
+}
+
+/// The sum over the counted states. With `in_doubles`, a term with a huge count goes through its
+/// logarithm, since its powers alone could underflow.
+pub(crate) fn counted(counts: &StateCounts, chances: &[Chance<Expr>], in_doubles: bool) -> Expr {
+    Expr::sum(counts.counts.iter().map(|(failures, count)| {
+        let classes = failures.iter().zip(&counts.classes).zip(chances);
+        let powers = classes
+            .flat_map(|((&failed, &(_, members)), chance)| [(&chance.up, members - failed), (&chance.down, failed)]);
+        let powers = powers.filter(|&(_, power)| power > 0).map(|(base, power)| (base.clone(), power));
+        let powers = [(Expr::int(count.clone()), 1)].into_iter().chain(powers);
+        // Such a count may overflow a double while its powers underflow, so the product goes through logarithms.
+        if in_doubles && count.bits() > 63 {
+            return Expr::sum(powers.map(|(base, power)| Expr::int(power) * base.call(Function::Log))).exp();
+        }
+        Expr::product(powers.map(|(base, power)| base.powi(power)))
+    }))
+}

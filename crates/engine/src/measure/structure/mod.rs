@@ -1,0 +1,10 @@
+//! Measures of a structure, whose components are up or down independently.
+
+pub mod bounds;
+pub mod counts;
+pub mod cuts;
+pub mod importance;
+pub mod importance_bounds;
+pub mod modular;
+pub mod sets;
+pub mod supply;

@@ -1,0 +1,6 @@
+//! Measures of the traffic through a multistage network that degrades.
+
+pub mod bandwidth;
+pub mod fault_states;
+pub mod maintenance;
+pub mod workload;

@@ -1,0 +1,277 @@
+//! Dynamic programming over a branch decomposition, for networks whose nodes do not fail.
+//!
+//! A *piece* is a set of links, and its *boundary* is those of its nodes that have other links too. A branch
+//! decomposition builds the network from single links by joining two pieces at a time. A piece's state says which of
+//! its boundary nodes its own links join, and a join costs the product of the two numbers of states. The sweep is the
+//! case in which one piece is always a single link. Where a network branches like a tree, other joins keep the
+//! boundaries far smaller.
+//!
+//! `search` finds the decomposition, and `pass` goes through it: exactly, or without what is too unlikely to matter.
+//! `store` holds the states of an undirected network, and `rooted` those of one with one-way links and one source.
+//!
+//! T. Wolle, "A framework for network reliability problems on graphs of bounded treewidth", ISAAC 2002, and
+//! N. Robertson and P. D. Seymour, "Graph minors X. Obstructions to tree-decomposition", Journal of Combinatorial Theory
+//! B 52(2), 1991.
+
+mod detour;
+mod elimination;
+mod join;
+mod pass;
+mod prove;
+mod rooted;
+mod search;
+mod shards;
+mod state;
+mod store;
+mod sums;
+mod supply;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod weigh;
+
+use pass::{Pass, Pruning};
+pub(crate) use prove::Goal;
+use prove::{Attempt, tighten};
+pub(super) use search::{Kept, Search, one_way_growth, states};
+use tree::Tree;
+pub(super) use tree::{Graph, Rooted};
+use weigh::{Chances, Gates, Plain, Term, Weigher};
+
+use super::core::Weight;
+use crate::algebra::number::double::Double;
+use crate::algebra::number::floating::Wide;
+use crate::algebra::{Chance, Circuit, Real};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// Beyond so many links, the search for a decomposition would take minutes.
+pub(super) const MOST_LINKS: usize = 200_000;
+
+/// A network with a branch decomposition of it.
+#[derive(Clone, Debug)]
+pub(super) struct Branches {
+    graph: Graph,
+    tree: Tree,
+}
+
+/// What a pruned pass found, and how far the truth can lie from each chance in it, rounding aside.
+pub(crate) struct Doubted<T> {
+    pub value: T,
+    pub doubt: f64,
+    /// The relative error of rounding.
+    pub rounding: f64,
+}
+
+/// Joining a pair costs far less than keeping a state does, so pairs are kept down to this share of a state's size.
+const PAIR_SHARE: f64 = 0.02;
+/// More than all that can underflow in a pass.
+const UNDERFLOW: f64 = 1e-290;
+
+fn plus(a: f64, b: f64) -> f64 {
+    a + b
+}
+
+fn of_chances(detours: &[Vec<detour::Detour>], below: f64) -> Pruning<'_> {
+    Pruning { detours, unite_below: below, drop_below: PAIR_SHARE * below }
+}
+
+fn doubles(links: &[Weight<Real>]) -> Vec<[Double; 3]> {
+    links.iter().map(|link| [link.up, link.down, link.fatal].map(Double::from)).collect()
+}
+
+impl Branches {
+    pub(super) fn new(graph: &Graph, search: &Search) -> Self {
+        Self { graph: graph.clone(), tree: search.tree() }
+    }
+
+    /// The most nodes that one join handles.
+    pub(super) fn width(&self) -> usize {
+        self.tree.width
+    }
+
+    /// The same, with the links numbered by their places in this order.
+    pub(super) fn along(mut self, order: &[u32]) -> Self {
+        let mut places = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&link, place)| places[link as usize] = place);
+        self.graph.ends = order.iter().map(|&link| self.graph.ends[link as usize]).collect();
+        if let Some(Rooted { one_way, .. }) = &mut self.graph.rooted {
+            *one_way = order.iter().map(|&link| one_way[link as usize]).collect();
+        }
+        for piece in &mut self.tree.pieces {
+            if let tree::Parts::Link(link) = &mut piece.parts {
+                *link = places[*link as usize];
+            }
+        }
+        self
+    }
+
+    fn pass<'a, A>(
+        &'a self,
+        weigher: A,
+        pruning: Option<Pruning<'a>>,
+        most: usize,
+        limits: &'a Limits,
+    ) -> Result<Pass<'a, A>> {
+        let store = match &self.graph.rooted {
+            Some(rooted) => rooted::store(&self.graph, rooted, &self.tree)?,
+            None => store::partitions(&self.graph, &self.tree)?,
+        };
+        let (tree, states) = (&self.tree, Vec::new());
+        Ok(Pass { tree, store, weigher, pruning, settles: true, pairs: 0, most, doubt: 0.0, states, limits })
+    }
+
+    /// The pairs that take about so many seconds.
+    fn budget(&self, seconds: f64) -> f64 {
+        // A pair takes longer as the states do.
+        let nanoseconds = 120.0 + if self.graph.rooted.is_some() { 15.0 } else { 5.0 } * self.tree.width as f64;
+        let least = 8.0 * self.tree.pieces.len() as f64;
+        least + 1e9 * seconds / nanoseconds
+    }
+
+    fn detours(&self, links: &[Weight<Real>], limits: &Limits) -> Result<Vec<Vec<detour::Detour>>> {
+        let down = self.graph.apart(links.iter().map(|link| (link.down + link.fatal).to_f64()));
+        detour::find(&self.tree, &down, plus, limits)
+    }
+
+    /// The network's chance. Below 1e-280, a side may have lost to underflow.
+    pub(super) fn chance(&self, links: &[Weight<Real>], limits: &Limits) -> Result<Chance<Real>> {
+        let whole = settled(&mut self.pass(Chances::default(), None, usize::MAX, limits)?, &doubles(links))?;
+        Ok(whole.unwrap_or_default().map(|&side| side.into()))
+    }
+
+    /// The same in numbers that do not underflow, and that may carry a derivative.
+    pub(super) fn wide_chance<W: Wide>(&self, links: &[Weight<W>], limits: &Limits) -> Result<Chance<W>> {
+        let links: Vec<_> = links.iter().map(|link| [link.up, link.down, link.fatal]).collect();
+        Ok(settled(&mut self.pass(Plain::default(), None, usize::MAX, limits)?, &links)?.unwrap_or_default())
+    }
+
+    /// The network as gates, with the states of each piece. `None` if it takes more than `most` gates.
+    pub(super) fn record(
+        &self,
+        circuit: &mut Circuit,
+        links: &[Weight],
+        most: usize,
+        limits: &Limits,
+    ) -> Result<Option<(Chance, Vec<usize>)>> {
+        let links: Vec<_> =
+            links.iter().map(|link| [link.up, link.down, link.fatal].map(|gate| Term::new(gate, 1.0))).collect();
+        let mut pass = self.pass(Gates { circuit, either: f64::max }, None, most, limits)?;
+        Ok(settled(&mut pass, &links)?.map(|whole| (whole.map(|side| side.factors[0]), pass.states)))
+    }
+
+    /// The network as gates that are right in all terms of at most `order` failures. `orders` give the least number of
+    /// failures in each weight.
+    pub(super) fn record_through(
+        &self,
+        circuit: &mut Circuit,
+        links: &[Weight],
+        orders: &[Weight<u32>],
+        order: u32,
+        limits: &Limits,
+    ) -> Result<Chance> {
+        /// Gates are numbered in 32 bits.
+        const MOST: usize = 1_000_000_000;
+        // Sizes multiply as orders add, and that of a sum is that of its largest term.
+        let size = |order: u32| libm::scalbn(1.0, -(order.min(2000) as i32));
+        let down = self.graph.apart(orders.iter().map(|link| size(link.down.min(link.fatal))));
+        let detours = detour::find(&self.tree, &down, f64::max, limits)?;
+        let below = if order < 1000 { size(order) } else { 0.0 };
+        let pruning = Pruning { detours: &detours, unite_below: below, drop_below: below };
+        let term = |(link, orders): (&Weight, &Weight<u32>)| {
+            [(link.up, orders.up), (link.down, orders.down), (link.fatal, orders.fatal)]
+                .map(|(gate, order)| Term::new(gate, size(order)))
+        };
+        let mut pass = self.pass(Gates { circuit, either: f64::max }, Some(pruning), MOST, limits)?;
+        let whole = settled(&mut pass, &Vec::from_iter(links.iter().zip(orders).map(term)))?;
+        Ok(whole.ok_or_else(too_many)?.map(|side| side.factors[0]))
+    }
+
+    /// The network's chance as closely as the goal asks, and the size below which that pass pruned. Q counts as if it
+    /// were greater by `beside`.
+    pub(super) fn prove(
+        &self,
+        links: &[Weight<Real>],
+        goal: Goal,
+        beside: f64,
+        limits: &Limits,
+    ) -> Result<(Doubted<Chance<Real>>, f64)> {
+        let (detours, links) = (self.detours(links, limits)?, doubles(links));
+        let best = tighten(goal, self.budget(goal.seconds), &mut |below, most| {
+            let mut pass = self.pass(Chances::default(), Some(of_chances(&detours, below)), most, limits)?;
+            Ok(settled(&mut pass, &links)?.map(|whole| {
+                let smaller = whole.up.rounded().min(whole.down.rounded() + beside);
+                limits.report_error(pass.doubt / smaller);
+                let found = doubted(whole.map(|&side| side.into()), &pass, pass.weigher.rounding);
+                Attempt { found, doubt: pass.doubt, scale: smaller, pairs: pass.pairs }
+            }))
+        })?;
+        best.map(|(below, attempt)| (attempt.found, below)).ok_or_else(too_many)
+    }
+
+    /// The gates of a pass that prunes below this size, where the links have these chances.
+    pub(super) fn record_likely(
+        &self,
+        circuit: &mut Circuit,
+        links: &[Weight],
+        chances: &[Weight<Real>],
+        below: f64,
+        limits: &Limits,
+    ) -> Result<Doubted<Chance>> {
+        let detours = self.detours(chances, limits)?;
+        let term = |(link, chances): (&Weight, &Weight<Real>)| {
+            [(link.up, chances.up), (link.down, chances.down), (link.fatal, chances.fatal)]
+                .map(|(gate, chance)| Term::new(gate, chance.to_f64()))
+        };
+        let mut pass =
+            self.pass(Gates { circuit, either: plus }, Some(of_chances(&detours, below)), usize::MAX, limits)?;
+        let whole = settled(&mut pass, &Vec::from_iter(links.iter().zip(chances).map(term)))?.unwrap_or_default();
+        Ok(doubted(whole.map(|side| side.factors[0]), &pass, 0.0))
+    }
+
+    /// Each node's chance of being reached from the one terminal: exactly, or as closely as a goal asks.
+    pub fn supply(
+        &self,
+        links: &[Weight<Real>],
+        goal: Option<Goal>,
+        limits: &Limits,
+    ) -> Result<Doubted<Vec<Chance<f64>>>> {
+        let chances = doubles(links);
+        let both_ways = |pruning: Option<Pruning>, most: usize| {
+            let weigher = Chances { at_once_from: usize::MAX, ..Chances::default() };
+            let mut pass = Pass { settles: false, ..self.pass(weigher, pruning, most, limits)? };
+            let Some(tables) = pass.run(&chances)? else { return Ok(None) };
+            let (nodes, rounding) = supply::pass_down(&self.graph, &mut pass, &tables)?;
+            let others = nodes.iter().zip(&self.graph.terminals).filter(|(_, terminal)| !**terminal);
+            let least = others.map(|(node, _)| node.up.min(node.down)).fold(1.0, f64::min);
+            let doubt = pass.doubt;
+            limits.report_error(doubt / least);
+            Ok(Some(Attempt { found: doubted(nodes, &pass, rounding), doubt, scale: least, pairs: pass.pairs }))
+        };
+        let best = match goal {
+            None => both_ways(None, usize::MAX)?,
+            Some(goal) => {
+                let detours = self.detours(links, limits)?;
+                // The pass down costs about three times as much as the pass up.
+                let budget = self.budget(goal.seconds / 4.0);
+                tighten(goal, budget, &mut |below, most| both_ways(Some(of_chances(&detours, below)), most))?
+                    .map(|best| best.1)
+            }
+        };
+        best.map(|attempt| attempt.found).ok_or_else(too_many)
+    }
+}
+
+fn too_many() -> Error {
+    Error::limit("even the likely states of the network are too many")
+}
+
+/// What a pass settles of the whole network. `None` if it takes too many pairs.
+fn settled<A: Weigher>(pass: &mut Pass<A>, links: &[[A::Weight; 3]]) -> Result<Option<Chance<A::Weight>>> {
+    Ok(pass.run(links)?.and_then(|mut tables| tables.pop()).map(|whole| whole.settled))
+}
+
+fn doubted<T, A>(value: T, pass: &Pass<A>, rounding: f64) -> Doubted<T> {
+    // The doubt is itself a sum of rounded products, of which far less than a millionth can be lost.
+    Doubted { value, doubt: pass.doubt * (1.0 + 1e-6) + UNDERFLOW, rounding }
+}

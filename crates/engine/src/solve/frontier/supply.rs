@@ -1,0 +1,113 @@
+//! Every node's chance of being reached from one source, where only links fail and few of them are one-way.
+
+use petgraph::Direction;
+use petgraph::graph::NodeIndex;
+use petgraph::unionfind::UnionFind;
+use petgraph::visit::EdgeRef;
+
+use super::branch::{self, Branches, Doubted, Goal, Kept, Rooted, Search};
+use super::core::Weight;
+use super::one_way;
+use crate::algebra::circuit::program::SAFE_FLOAT;
+use crate::algebra::{Chance, Real};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::model::Wiring;
+
+/// The pairs of states that are joined without a try at leaving some out, and the most that are joined where a goal allows less.
+const CHEAP: f64 = 4e6;
+const WITHIN_REACH: f64 = 2e8;
+
+struct Link {
+    ends: [usize; 2],
+    two_way: bool,
+    chance: Chance<Real>,
+}
+
+/// The chances by node. With a goal, they may be only as close as that asks. `None` if the method does not apply.
+pub fn supply(
+    wiring: &Wiring,
+    source: NodeIndex,
+    chances: &[Chance<Real>],
+    goal: Option<Goal>,
+    limits: &Limits,
+) -> Result<Option<Doubted<Vec<Chance<Real>>>>> {
+    let (graph, mut used) = (&wiring.graph, vec![false; chances.len()]);
+    let mut needs = graph.edge_weights().flat_map(|link| &link.needs);
+    let is_shared = needs.any(|&component| std::mem::replace(&mut used[component as usize], true));
+    if is_shared || graph.node_weights().any(|needs| !needs.is_empty()) {
+        return Ok(None);
+    }
+    let mut links: Vec<Link> = Vec::with_capacity(graph.edge_count());
+    for link in graph.edge_references() {
+        let chance = Chance::series(link.weight().needs.iter().map(|&component| chances[component as usize]));
+        links.push(Link {
+            ends: [link.source().index(), link.target().index()],
+            two_way: link.weight().two_way,
+            chance,
+        });
+    }
+    // Nodes that reach each other for certain are one, and so are the source and all that it reaches for certain.
+    let mut same = UnionFind::<usize>::new(graph.node_count());
+    let surely = wiring.reached(&[source], Direction::Outgoing, &|component| chances[component].down.is_zero());
+    for &Link { ends: [from, to], two_way, chance } in &links {
+        if chance.down.is_zero() && (two_way || surely[from]) {
+            same.union(from, to);
+        }
+    }
+    // Nodes that the source cannot reach take no part, and no link into the source does.
+    let is_possible = |component: usize| !chances[component].up.is_zero();
+    let (same, reached) = (same.into_labeling(), wiring.reached(&[source], Direction::Outgoing, &is_possible));
+    links.retain(|&Link { ends: [from, to], two_way, .. }| {
+        reached[from] && reached[to] && same[from] != same[to] && (two_way || !surely[to])
+    });
+    let is_one_way = Vec::from_iter(links.iter().map(|link| !link.two_way && !surely[link.ends[0]]));
+    let one_way = is_one_way.iter().filter(|&&is_one_way| is_one_way).count();
+    if !(2..=branch::MOST_LINKS).contains(&links.len()) || !one_way::are_few(one_way, links.len()) {
+        return Ok(None);
+    }
+    let mut numbers = indexmap::IndexSet::from([same[source.index()]]);
+    let ends = links.iter().map(|link| link.ends.map(|end| numbers.insert_full(same[end]).0 as u32)).collect();
+    let plain = branch::Graph {
+        ends,
+        terminals: (0..numbers.len()).map(|node| node == 0).collect(),
+        rooted: (one_way > 0).then_some(Rooted { source: 0, one_way: is_one_way }),
+    };
+    let weights = Vec::from_iter(links.iter().map(|link| Weight {
+        up: link.chance.up,
+        down: link.chance.down,
+        fatal: Real::ZERO,
+    }));
+
+    let search = Search::best(&plain, Kept::All, 15.0, f64::INFINITY, limits)?;
+    let is_within_reach = search.time() <= WITHIN_REACH;
+    let mut found = None;
+    if let Some(goal) = goal.filter(|_| search.time() > CHEAP) {
+        let likely = Branches::new(&plain, &Search::best(&plain, Kept::Likely, 1.0, f64::INFINITY, limits)?);
+        let proven =
+            likely.supply(&weights, Some(if is_within_reach { goal.all_or_nothing() } else { goal }), limits)?;
+        let is_close = proven.value[1..].iter().all(|node| proven.doubt <= goal.error * node.up.min(node.down));
+        found = Some(proven).filter(|_| is_close || !is_within_reach);
+    }
+    let found = match found {
+        Some(found) => found,
+        None if search.time() > 10.0 * WITHIN_REACH => return Ok(None),
+        None => {
+            let exact = Branches::new(&plain, &search).supply(&weights, None, limits)?;
+            if exact.value[1..].iter().any(|node| node.up.min(node.down) < SAFE_FLOAT) {
+                return Ok(None);
+            }
+            Doubted { doubt: 0.0, ..exact }
+        }
+    };
+    let of_node = |node: usize| match numbers.get_index_of(&same[node]) {
+        Some(0) => Chance { up: Real::ONE, down: Real::ZERO },
+        Some(number) => found.value[number].map(|&side| side.into()),
+        None => Chance { up: Real::ZERO, down: Real::ONE },
+    };
+    Ok(Some(Doubted {
+        value: (0..graph.node_count()).map(of_node).collect(),
+        doubt: found.doubt,
+        rounding: found.rounding,
+    }))
+}

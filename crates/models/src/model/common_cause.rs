@@ -1,0 +1,176 @@
+//! Common-cause groups: how the failure probability Q of each member, or its failure rate, is shared among causes.
+//!
+//! Each set of k members gets an independent event that fails just those, with a probability Qₖ that the
+//! model gives. A member is down if any event of a set that holds it has occurred. The formulas are those of
+//! the Open-PSA Model Exchange Format.
+
+use std::fmt;
+use std::str::FromStr;
+
+use itertools::Itertools;
+use num_bigint::BigInt;
+
+use super::dynamic::check_share;
+use crate::algebra::symbolic::parse::split_commas;
+use crate::algebra::{Expr, number};
+use crate::error::{Error, Result, bail, shorten};
+
+/// Components that can fail together, with the model that shares their failures out among the causes.
+///
+/// Its text is `MEMBERS=MODEL`. The members are a class, or components joined by `+`. The model is `beta(B)`,
+/// `mgl(B, G, …)` or `alpha(A1, A2, …)`, and its factors may be symbolic.
+///
+/// ```
+/// use symrel::{Analysis, Model, Options};
+///
+/// let model = Model::parse("a b\na b\n", "pair.edges", &Default::default())?;
+/// let options = Options::new().common_cause("p=beta(B)".parse()?);
+/// let mttf = Analysis::new(&model, &options)?.mttf(&"lambda=1,B=1".parse()?)?;
+/// assert_eq!(mttf.value.unwrap().to_string(), "1");
+/// # Ok::<(), symrel::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct CommonCause {
+    /// One class, or several components.
+    pub(crate) members: Vec<String>,
+    pub(crate) model: CauseModel,
+    #[doc(hidden)]
+    pub factors: Vec<Expr>,
+}
+
+const MODELS: [(&str, CauseModel); 3] =
+    [("beta", CauseModel::Beta), ("mgl", CauseModel::Mgl), ("alpha", CauseModel::Alpha)];
+
+impl CommonCause {
+    /// `model` is a text such as `beta(0.1)`.
+    pub(crate) fn new(members: Vec<String>, model: &str) -> Result<Self> {
+        let Some((name, factors)) = model.trim().strip_suffix(')').and_then(|call| call.split_once('(')) else {
+            return Err(Error::input(format!("`{}` is not a common-cause model", shorten(model)))
+                .advise("write beta(B), mgl(B, G, …) or alpha(A1, A2, …)"));
+        };
+        let found = MODELS.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.trim()));
+        let &(_, model) =
+            found.ok_or_else(|| Error::unknown("common-cause model", name, MODELS.map(|(own, _)| own)))?;
+        let factors = split_commas(factors).into_iter().map(str::parse).collect::<Result<Vec<Expr>>>()?;
+        factors.iter().try_for_each(|factor| check_share(factor, "a common-cause factor"))?;
+        if model == CauseModel::Beta && factors.len() > 1 {
+            bail!("the beta model has one factor, and not {}", factors.len());
+        }
+        Ok(Self { members, model, factors })
+    }
+
+    /// The model with its factors, as [`Self::new`] reads it.
+    pub(crate) fn model_text(&self) -> String {
+        let name = MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name);
+        let factor = |factor: &Expr| factor.as_number().map_or_else(|| factor.to_string(), number::exact_text);
+        format!("{name}({})", self.factors.iter().map(factor).join(", "))
+    }
+}
+
+impl FromStr for CommonCause {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((members, model)) = text.rsplit_once('=') else {
+            return Err(
+                Error::input(format!("`{}` names no class", shorten(text))).advise("write, for example, p=beta(0.1)")
+            );
+        };
+        Self::new(members.split('+').map(|member| member.trim().to_owned()).collect(), model)
+    }
+}
+
+impl fmt::Display for CommonCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.members.join("+"), self.model_text())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CauseModel {
+    /// A share β fails all members, and the rest one alone.
+    Beta,
+    /// Multiple Greek letters: the chance that a cause which fails k − 1 members fails a k-th too.
+    Mgl,
+    /// The share of all causes that fail just k members.
+    Alpha,
+    /// The share of Q that each set of k members has.
+    Phi,
+}
+
+/// A full group of 16 members has half as many events.
+const MOST_EVENTS: u32 = 1 << 17;
+
+impl CauseModel {
+    /// The number of members that its first factor is about.
+    pub(crate) fn first_level(self, members: usize) -> usize {
+        match self {
+            Self::Beta => members,
+            Self::Mgl => 2,
+            Self::Alpha | Self::Phi => 1,
+        }
+    }
+
+    /// Each set of members that has an event, and that event's share of Q.
+    pub(crate) fn events(self, members: usize, factors: &[Expr]) -> Result<Vec<(Vec<usize>, Expr)>> {
+        let most = (members + 1).saturating_sub(self.first_level(members));
+        if members < 2 || !(1..=most).contains(&factors.len()) {
+            bail!(
+                "a group needs at least two members and a factor for each level, but has {members} and {}",
+                factors.len()
+            );
+        }
+        // The beta model has no other sets than single members and all, so its groups may be huge.
+        if self == Self::Beta {
+            let alone = (0..members).map(|member| (vec![member], factors[0].complement()));
+            return Ok(alone.chain([((0..members).collect(), factors[0].clone())]).collect());
+        }
+        let too_many =
+            || Error::limit(format!("the group would have more than {MOST_EVENTS} events, which is the limit"));
+        if members > MOST_EVENTS.isqrt() as usize * 2 {
+            return Err(too_many());
+        }
+        let (sets, others) = (number::binomials(members), number::binomials(members - 1));
+        let sets_with_one = |k: usize| Expr::int(others[k - 1].clone());
+        let shares: Vec<(usize, Expr)> = match self {
+            Self::Beta | Self::Phi => (1..).zip(factors.iter().cloned()).collect(),
+            Self::Mgl => {
+                let stops = |k: usize| factors.get(k - 1).map_or(Expr::int(1), Expr::complement);
+                let share = |k: usize| Expr::product(factors[..k - 1].iter().cloned()) * stops(k) / sets_with_one(k);
+                (1..=factors.len() + 1).map(|k| (k, share(k))).collect()
+            }
+            Self::Alpha => {
+                let total = Expr::sum((1usize..).zip(factors).map(|(k, alpha)| Expr::int(k) * alpha));
+                if total.is_zero() {
+                    bail!("the group's factors are all zero");
+                }
+                (1..).zip(factors).map(|(k, alpha)| (k, Expr::int(k) * alpha / sets_with_one(k) / &total)).collect()
+            }
+        };
+        if shares.iter().map(|(k, _)| &sets[*k]).sum::<BigInt>() > MOST_EVENTS.into() {
+            return Err(too_many());
+        }
+        let events =
+            shares.into_iter().flat_map(|(k, share)| (0..members).combinations(k).map(move |set| (set, share.clone())));
+        Ok(events.collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_events_of_a_member_share_all_its_probability() {
+        let factors = |texts: &[&str]| Vec::from_iter(texts.iter().map(|text| text.parse::<Expr>().unwrap()));
+        for (model, factors) in [
+            (CauseModel::Beta, factors(&["0.1"])),
+            (CauseModel::Mgl, factors(&["0.2", "0.3", "0.7"])),
+            (CauseModel::Mgl, factors(&["0.2"])),
+            (CauseModel::Alpha, factors(&["0.8", "0.1", "0.06", "0.04"])),
+        ] {
+            let own = model.events(4, &factors).unwrap().into_iter().filter(|(set, _)| set.contains(&2));
+            assert!(Expr::sum(own.map(|(_, share)| share)).is_one());
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! What a system is: components with their laws, wired as a network, blocks or a chain.
+
+pub mod blocks;
+pub mod build;
+pub mod chain;
+pub(crate) mod common_cause;
+pub(crate) mod draft;
+pub mod dynamic;
+pub mod failing;
+pub mod family;
+mod kind;
+pub mod law;
+pub mod network;
+mod options;
+pub mod position;
+pub mod problem;
+pub mod sample;
+pub(crate) mod suppliers;
+pub mod tree;
+pub(crate) mod wiring;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+pub use blocks::{Block, Blocks};
+pub use chain::Chain;
+pub use common_cause::CommonCause;
+pub use dynamic::DependentOrder;
+pub use kind::Kind;
+pub use law::Law;
+pub use network::Question;
+pub use network::{Needs, Network};
+pub use options::{Method, Options};
+pub use problem::{Logic, Problem};
+pub use wiring::Wiring;
+
+use crate::advice::Notes;
+use crate::algebra::symbolic::name::is_symbol;
+use crate::algebra::{Expr, Rational, Values};
+use crate::error::{Error, Result, bail, shorten};
+
+/// A system whose reliability can be asked: a network, a block diagram, a fault tree or a Markov chain.
+///
+/// Get one from [`Model::from_graph`], [`Model::from_blocks`], [`Model::from_chain`], [`Model::builtin`]
+/// or [`Model::read`]. It may also be a family of networks, such as `grid:3xN`. A value for `N` then picks
+/// one of them, and without one the commands of [`report`](crate::report) give formulas in N.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub name: String,
+    /// The name without a file's folder and extension, so that it is the same on every machine.
+    #[doc(hidden)]
+    pub title: String,
+    /// What its file says that it is.
+    #[doc(hidden)]
+    pub description: Option<String>,
+    #[doc(hidden)]
+    pub classes: Vec<Class>,
+    #[doc(hidden)]
+    pub components: Vec<Component>,
+    #[doc(hidden)]
+    pub diagram: Diagram,
+    /// Default values of symbols.
+    pub(crate) parameters: Values,
+    /// The chance that the system survives a failure which its structure tolerates.
+    #[doc(hidden)]
+    pub coverage: Option<Expr>,
+    /// The reward rate of a working state, in the numbers of working components of each class.
+    #[doc(hidden)]
+    pub reward: Option<Expr>,
+    /// The unit of its rates and times, such as `years`, where its file states one.
+    pub(crate) time_unit: Option<&'static str>,
+    /// The hardware cost.
+    pub(crate) gates: Option<u64>,
+    pub notes: Notes,
+    /// What the file held that the model does not use.
+    #[doc(hidden)]
+    pub ignored: Vec<String>,
+    /// An ignored column that may hold the values which a user will miss.
+    pub(crate) likely_column: Option<String>,
+    #[doc(hidden)]
+    pub rewards: Rewards,
+    /// It is there if the blocks are a fault tree, whose symbols are failure probabilities.
+    #[doc(hidden)]
+    pub tree: Option<tree::Tree>,
+    /// The spares, priority gates and dependencies among the blocks.
+    #[doc(hidden)]
+    pub dynamics: dynamic::Dynamics,
+    pub(crate) causes: Vec<CommonCause>,
+}
+
+/// What the rewards of a chain that was read can serve for.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Rewards {
+    #[default]
+    OfStates,
+    /// Transitions earn too, and count at their mean rate. That keeps means, but no distribution.
+    WithTransitions,
+    /// The file has these reward structures, and none was chosen.
+    Unchosen(String),
+}
+
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a model has one, and most are networks")]
+pub enum Diagram {
+    Network(Network),
+    Blocks(Blocks),
+    Chain(Arc<Chain>),
+    Family(Arc<family::Family>),
+}
+
+/// Components that share a symbol and a law, and fail independently.
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub symbol: String,
+    pub life: Life,
+}
+
+#[derive(Clone, Debug)]
+pub enum Life {
+    /// Exponential at the rate `lambda`, or at the rate of this name if several classes fail.
+    Default(String),
+    Law(Law),
+    /// Up with this probability at all times.
+    Fixed(Rational),
+    /// The same, with a probability that is an expression.
+    Stated(Expr),
+    /// Each component is an independent copy of this model.
+    Model(Arc<Model>),
+}
+
+impl Life {
+    pub(crate) fn default_for(symbol: &str) -> Self {
+        Self::Default(format!("lambda_{symbol}"))
+    }
+}
+
+pub(crate) fn check_class_symbol(symbol: &str) -> Result<()> {
+    if !is_symbol(symbol) || symbol == law::TIME {
+        bail!(
+            "`{}` cannot be a symbol: use a letter, then letters, digits and underscores, and not `t`, which is time",
+            shorten(symbol)
+        );
+    }
+    Ok(())
+}
+
+#[derive(Clone, Debug)]
+pub struct Component {
+    pub name: String,
+    pub class: usize,
+    /// `None` for a component that can fail whatever kinds are asked to.
+    pub kind: Option<Kind>,
+}
+
+/// The version of the model file that is read and written.
+pub(crate) const FORMAT_VERSION: usize = 1;
+/// The units that a model may count its time in.
+pub(crate) const TIME_UNITS: [&str; 7] = ["seconds", "minutes", "hours", "days", "weeks", "months", "years"];
+
+/// Gates in a 2×2 switch, the unit of cost.
+const GATES_PER_SWITCH: u64 = 8;
+
+impl Model {
+    /// The name that it goes by in reports.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of nodes; zero unless it is a network.
+    pub fn node_count(&self) -> usize {
+        self.network().map_or(0, |network| network.graph.node_count())
+    }
+
+    /// The number of links, parallel ones and loops included; zero unless it is a network.
+    pub fn link_count(&self) -> usize {
+        self.network().map_or(0, |network| network.graph.edge_count())
+    }
+
+    /// The hardware cost in gates, where the model states one.
+    pub fn gates(&self) -> Option<u64> {
+        self.gates
+    }
+
+    /// The hardware cost in 2×2 switches of eight gates each.
+    pub fn cost(&self) -> Option<Rational> {
+        self.gates.map(|gates| Rational::new(gates.into(), GATES_PER_SWITCH.into()))
+    }
+
+    /// What a user should know about how the model was read.
+    pub fn notes(&self) -> &[String] {
+        self.notes.in_rust()
+    }
+}
+
+#[doc(hidden)]
+impl Model {
+    /// A model with no components yet, to be given its system last.
+    pub(crate) fn empty(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            title: name.to_owned(),
+            description: None,
+            classes: Vec::new(),
+            components: Vec::new(),
+            diagram: Diagram::Blocks(Blocks::default()),
+            parameters: Values::new(),
+            coverage: None,
+            reward: None,
+            time_unit: None,
+            gates: None,
+            notes: Notes::default(),
+            ignored: Vec::new(),
+            likely_column: None,
+            rewards: Rewards::OfStates,
+            tree: None,
+            dynamics: dynamic::Dynamics::default(),
+            causes: Vec::new(),
+        }
+    }
+
+    pub(crate) fn add_class(&mut self, symbol: &str, life: Life) -> usize {
+        self.classes.push(Class { symbol: symbol.to_owned(), life });
+        self.classes.len() - 1
+    }
+
+    pub(crate) fn add_component(&mut self, name: String, class: usize, kind: Option<Kind>) -> usize {
+        self.components.push(Component { name, class, kind });
+        self.components.len() - 1
+    }
+
+    /// The symbols of its coverage, its dynamic gates, its common causes and its chain.
+    pub(crate) fn symbols_beside_lives(&self) -> Vec<String> {
+        let shares = self.dynamics.shares().into_iter().map(|(_, share)| share);
+        let factors = self.causes.iter().flat_map(|cause| &cause.factors);
+        let mut symbols = Vec::from_iter(self.coverage.iter().chain(shares).chain(factors).flat_map(Expr::symbols));
+        if let Diagram::Chain(chain) = &self.diagram {
+            symbols.extend(chain.symbols());
+        }
+        symbols
+    }
+
+    /// The symbols that stand in its own laws, rates and other expressions.
+    pub(crate) fn arguments(&self) -> Vec<String> {
+        let mut symbols = self.symbols_beside_lives();
+        symbols.extend(self.parameters.iter().flat_map(|(_, value)| value.symbols()));
+        for class in &self.classes {
+            match &class.life {
+                Life::Law(law) => symbols.extend(law.symbols()),
+                Life::Stated(reliability) => symbols.extend(reliability.symbols()),
+                _ => {}
+            }
+        }
+        symbols
+    }
+
+    /// Whether this symbol stands anywhere in it, or in a model inside it.
+    pub fn mentions(&self, symbol: &str) -> bool {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        while let Some(model) = pending.pop() {
+            if model.parameters.has(symbol) || model.arguments().iter().any(|own| own == symbol) {
+                return true;
+            }
+            for class in &model.classes {
+                match &class.life {
+                    _ if class.symbol == symbol => return true,
+                    Life::Model(inner) if seen.insert(Arc::as_ptr(inner)) => pending.push(inner),
+                    _ => {}
+                }
+            }
+        }
+        false
+    }
+
+    /// Refuses another model whose times cannot be held against its own.
+    pub fn check_time_unit(&self, other: &Self) -> Result<()> {
+        match self.time_unit.zip(other.time_unit) {
+            Some((own, theirs)) if own != theirs => Err(Error::input(format!(
+                "`{}` counts time in {theirs}, but it is in {own} in `{}`",
+                other.title, self.title
+            ))
+            .advise("give the rates and times of both in one unit")),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn network(&self) -> Option<&Network> {
+        match &self.diagram {
+            Diagram::Network(network) => Some(network),
+            _ => None,
+        }
+    }
+
+    pub fn family(&self) -> Option<&Arc<family::Family>> {
+        if let Diagram::Family(family) = &self.diagram { Some(family) } else { None }
+    }
+}

@@ -1,0 +1,156 @@
+//! What is asked of a model, and with what means.
+
+use std::fmt;
+
+use super::{CommonCause, DependentOrder, Kind, Law, Question};
+use crate::algebra::Values;
+use crate::limits::Limits;
+
+/// A solver.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The one that suits the model.
+    #[default]
+    Auto,
+    /// Sums of disjoint products, by the complement product of the minimal paths.
+    Sdp,
+    /// Reductions, then a sweep over the links. For large sparse networks.
+    Frontier,
+    /// Branching, with independent parts split off and cached. For full access and block diagrams.
+    Factoring,
+    /// Modules, each as a binary decision diagram. For fault trees and block diagrams that share many parts.
+    Bdd,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "auto",
+            Self::Sdp => "sdp",
+            Self::Frontier => "frontier",
+            Self::Factoring => "factoring",
+            Self::Bdd => "bdd",
+        })
+    }
+}
+
+/// The question, what can fail, the laws and the values. The default is the model's own of each.
+///
+/// ```
+/// use symrel::{Kind, Options, Question};
+/// let options = Options::new().question(Question::between("S", "D")).fail([Kind::Link, Kind::Node]);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub question: Option<Question>,
+    #[doc(hidden)]
+    pub failing: Option<Vec<Kind>>,
+    pub perfect_terminals: bool,
+    pub each: bool,
+    pub law: Option<Law>,
+    #[doc(hidden)]
+    pub class_laws: Vec<(String, Law)>,
+    pub values: Values,
+    /// The symbols that get their values later, from a sweep.
+    #[doc(hidden)]
+    pub swept: Vec<String>,
+    pub coverage: Option<crate::algebra::Expr>,
+    #[doc(hidden)]
+    pub causes: Vec<CommonCause>,
+    #[doc(hidden)]
+    pub order: Option<DependentOrder>,
+    /// Whether the question is about a system in service. The default law is then a repairable one, and an inner
+    /// chain goes on after a down state.
+    #[doc(hidden)]
+    pub in_service: bool,
+    /// The repair crews that the failed components share. Only the commands that can honour it set it.
+    #[doc(hidden)]
+    pub crews: Option<std::num::NonZeroUsize>,
+    /// The states of a generated chain, where a command lets the caller limit them.
+    #[doc(hidden)]
+    pub most_states: Option<usize>,
+    pub method: Method,
+    pub limits: Limits,
+}
+
+impl Options {
+    /// The model's own question, failures and laws.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Says when the network counts as up.
+    pub fn question(self, question: Question) -> Self {
+        Self { question: Some(question), ..self }
+    }
+
+    /// Says which kinds of component can fail.
+    pub fn fail(self, kinds: impl IntoIterator<Item = Kind>) -> Self {
+        Self { failing: Some(kinds.into_iter().collect()), ..self }
+    }
+
+    /// Keeps the question's own nodes from failing.
+    pub fn perfect_terminals(self) -> Self {
+        Self { perfect_terminals: true, ..self }
+    }
+
+    /// Gives every component its own symbol. A value for a class's symbol still holds for its members.
+    pub fn each(self) -> Self {
+        Self { each: true, ..self }
+    }
+
+    /// Sets the law of every class that has no fixed probability.
+    pub fn law(self, law: Law) -> Self {
+        Self { law: Some(law), ..self }
+    }
+
+    /// Sets the law of the class with this symbol.
+    pub fn class_law(mut self, symbol: &str, law: Law) -> Self {
+        self.class_laws.push((symbol.to_owned(), law));
+        self
+    }
+
+    /// Binds symbols, in formulas and in numbers alike.
+    pub fn values(self, values: Values) -> Self {
+        Self { values, ..self }
+    }
+
+    /// Sets the chance that the system survives a failure which its structure tolerates.
+    pub fn coverage(self, coverage: crate::algebra::Expr) -> Self {
+        Self { coverage: Some(coverage), ..self }
+    }
+
+    /// Adds a group of components that can fail together. It takes the place of the model's own with those members.
+    pub fn common_cause(mut self, group: CommonCause) -> Self {
+        self.causes.push(group);
+        self
+    }
+
+    /// Says in which order dependent failures happen, where that matters in a dynamic fault tree.
+    pub fn dependent_order(self, order: DependentOrder) -> Self {
+        Self { order: Some(order), ..self }
+    }
+
+    /// Chooses the solver.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Limits time and memory.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// The law that is asked for the class with this symbol.
+    pub(crate) fn class_law_of(&self, symbol: &str) -> Option<&Law> {
+        self.class_laws.iter().rev().find(|(class, _)| class == symbol).map(|(_, law)| law)
+    }
+
+    /// Whether they give this symbol a value or a law.
+    #[doc(hidden)]
+    pub fn names(&self, symbol: &str) -> bool {
+        self.values.has(symbol) || self.swept.iter().any(|swept| swept == symbol) || self.class_law_of(symbol).is_some()
+    }
+}

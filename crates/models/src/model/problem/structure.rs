@@ -1,0 +1,145 @@
+//! When a system is up, in terms of its inputs.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::algebra::Rational;
+use crate::model::{Block, Blocks, Law, Wiring};
+
+/// What solvers see as one symbol: a class, or under `each` one component.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Input {
+    Symbol(String, Law),
+    Fixed(Rational),
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Input(usize),
+    /// A copy of another model. Copies of one class share this description.
+    Subsystem(Arc<Structure>),
+}
+
+/// A component that can fail.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub source: Source,
+    /// Its index in the model. A common cause and a dynamic module have none.
+    pub component: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Logic {
+    Network(Wiring),
+    Blocks(Blocks),
+}
+
+impl Logic {
+    pub fn is_coherent(&self) -> bool {
+        !matches!(self, Self::Blocks(blocks) if !blocks.is_coherent())
+    }
+
+    pub fn is_up(&self, up: impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Network(wiring) => wiring.is_up(&up),
+            Self::Blocks(blocks) => blocks.is_up(up),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Structure {
+    pub variables: Vec<Variable>,
+    pub logic: Logic,
+}
+
+impl Structure {
+    pub(super) fn single(name: &str, source: Source) -> Self {
+        let variables = vec![Variable { name: name.to_owned(), source, component: None }];
+        Self { variables, logic: Logic::Blocks(Blocks(vec![Block::Component(0)])) }
+    }
+
+    /// Whether the system is up when all components of an input are up or down together.
+    pub fn is_up_by_input(&self, up: &[bool]) -> bool {
+        let mut inner = FxHashMap::default();
+        let state = |variable: &Variable| match &variable.source {
+            Source::Input(input) => up[*input],
+            Source::Subsystem(part) => *inner.entry(Arc::as_ptr(part)).or_insert_with(|| part.is_up_by_input(up)),
+        };
+        let states: Vec<bool> = self.variables.iter().map(state).collect();
+        self.logic.is_up(|variable| states[variable])
+    }
+
+    /// Whether the system survives the failure of some one component of this input, while all others are up.
+    pub(super) fn tolerates(&self, input: usize) -> bool {
+        // Copies of a subsystem share their answers.
+        let (mut has, mut inside) = (FxHashMap::default(), FxHashSet::default());
+        for (index, variable) in self.variables.iter().enumerate() {
+            let has_input = match &variable.source {
+                Source::Input(own) => *own == input,
+                Source::Subsystem(part) => *has.entry(Arc::as_ptr(part)).or_insert_with(|| part.has(input)),
+            };
+            if !has_input {
+                continue;
+            }
+            if self.logic.is_up(|other| other != index) {
+                return true;
+            }
+            if let Source::Subsystem(part) = &variable.source
+                && inside.insert(Arc::as_ptr(part))
+                && part.tolerates(input)
+            {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn has(&self, input: usize) -> bool {
+        let mut seen = FxHashSet::default();
+        self.variables.iter().any(|variable| match &variable.source {
+            Source::Input(own) => *own == input,
+            Source::Subsystem(part) => seen.insert(Arc::as_ptr(part)) && part.has(input),
+        })
+    }
+
+    /// The name and the input of each component, with those of a subsystem in its place.
+    pub fn leaves(&self) -> Vec<(String, usize)> {
+        let leaves = |variable: &Variable| match &variable.source {
+            Source::Input(input) => vec![(variable.name.clone(), *input)],
+            Source::Subsystem(part) => {
+                part.leaves().into_iter().map(|(name, input)| (format!("{}.{name}", variable.name), input)).collect()
+            }
+        };
+        self.variables.iter().flat_map(leaves).collect()
+    }
+
+    /// Whether each variable is up, from the states of the leaves in their order.
+    pub fn states(&self, leaves: &mut dyn Iterator<Item = bool>) -> Vec<bool> {
+        let state = |variable: &Variable| match &variable.source {
+            Source::Input(_) => leaves.next().unwrap_or(true),
+            Source::Subsystem(part) => {
+                let inner = part.states(leaves);
+                part.logic.is_up(|variable| inner[variable])
+            }
+        };
+        self.variables.iter().map(state).collect()
+    }
+
+    /// How many components each input has, those inside subsystems included.
+    pub fn members(&self, inputs: usize) -> Vec<usize> {
+        let (mut members, mut inner) = (vec![0usize; inputs], FxHashMap::default());
+        for variable in &self.variables {
+            match &variable.source {
+                Source::Input(input) => members[*input] += 1,
+                Source::Subsystem(part) => {
+                    let more: &Vec<usize> = inner.entry(Arc::as_ptr(part)).or_insert_with(|| part.members(inputs));
+                    members.iter_mut().zip(more).for_each(|(count, more)| *count = count.saturating_add(*more));
+                }
+            }
+        }
+        members
+    }
+}

@@ -1,0 +1,343 @@
+//! What the columns or attributes of links and nodes state.
+//!
+//! A reader hands over all of them as text. They are interpreted once the file is read, since a cell's meaning can
+//! depend on its whole column. Each ends as read, as refused, or as listed among what was ignored: a weight is never
+//! taken for a probability. The cost is in proportion to the cells.
+
+mod amount;
+mod direction;
+mod laws;
+mod readings;
+mod records;
+mod selection;
+mod unread;
+mod value;
+
+use std::collections::BTreeMap;
+
+use amount::Notation;
+use direction::Blanks;
+use itertools::Itertools;
+use num_traits::{Signed, ToPrimitive};
+pub(super) use records::Place;
+use records::{Column, Owner, Records};
+use rustc_hash::FxHashSet;
+
+use super::ReadOptions;
+use super::column::{self, Role, gates};
+use super::position::position;
+
+use super::text::cell::{as_number, boolean, folded, is_missing, is_number};
+use crate::advice::advice;
+use crate::error::{Error, Result, bail, shorten};
+use crate::limits;
+use crate::model::draft::{Draft, DraftLink};
+
+/// The kind of file that the attributes come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Table,
+    /// A table whose cells are parted by semicolons.
+    SemicolonTable,
+    /// Links with no header.
+    EdgeList,
+    /// A format that declares its nodes and its direction.
+    Graph,
+}
+
+impl Source {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Table | Self::SemicolonTable => "column",
+            Self::EdgeList | Self::Graph => "attribute",
+        }
+    }
+}
+
+pub(super) struct Attributes<'a> {
+    options: &'a ReadOptions,
+    source: Source,
+    links: Records<'a>,
+    nodes: Records<'a>,
+    /// Those of the graph as a whole and of its groups, each with whether it is a number.
+    of_graph: BTreeMap<String, bool>,
+    /// The attributes that nodes have their positions from.
+    coordinates: FxHashSet<String>,
+}
+
+impl<'a> Attributes<'a> {
+    pub(super) fn new(options: &'a ReadOptions, source: Source) -> Self {
+        Self {
+            options,
+            source,
+            links: Records::new(Owner::Link, source.word()),
+            nodes: Records::new(Owner::Node, source.word()),
+            of_graph: BTreeMap::new(),
+            coordinates: FxHashSet::default(),
+        }
+    }
+
+    /// Makes a table's column known, also if it has no value.
+    pub(super) fn declare(&mut self, key: &str) {
+        self.links.column(key);
+    }
+
+    /// Is called once for each link of the draft, in their order.
+    pub(super) fn link(
+        &mut self,
+        place: Place<'a>,
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) {
+        self.links.add(place, pairs);
+    }
+
+    /// Is called once for each node of the draft, in their order, or else not at all.
+    pub(super) fn node(
+        &mut self,
+        draft: &mut Draft,
+        place: Place<'a>,
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) {
+        let pairs = Vec::from_iter(pairs);
+        let pairs: Vec<(&str, &str)> = pairs.iter().map(|(key, value)| (key.as_ref(), value.as_ref())).collect();
+        if let Some((position, keys)) = position(&pairs) {
+            draft.positions.push((self.nodes.kept.len(), position));
+            self.coordinates.extend(keys.map(str::to_owned));
+        }
+        self.nodes.add(place, pairs);
+    }
+
+    /// An attribute of the graph as a whole, or of a group of its nodes.
+    pub(super) fn graph(&mut self, key: &str, value: &str) {
+        *self.of_graph.entry(key.to_owned()).or_default() |= is_number(value.trim());
+    }
+
+    /// Whether a row with these cells fails one of the user's conditions.
+    pub(super) fn excludes(&self, pairs: &[(&str, &str)]) -> bool {
+        let conditions = &self.options.conditions;
+        pairs.iter().any(|(key, cell)| {
+            let mut wanted = conditions.iter().filter(|(name, _)| folded(name) == folded(key)).peekable();
+            wanted.peek().is_some() && !wanted.any(|(_, value)| selection::has_value(cell, value))
+        })
+    }
+
+    /// Gives the draft all that the attributes state, and says what was used and what was not.
+    pub(super) fn finish(mut self, mut draft: Draft) -> Result<Draft> {
+        let (options, word) = (self.options, self.source.word());
+        self.find_meanings()?;
+        self.refuse_fault_tree()?;
+        self.select(&mut draft)?;
+        let blanks = if self.source == Source::Graph { Blanks::FollowFile } else { Blanks::FollowColumn };
+        direction::apply(&self.links, &mut draft, blanks, options.directed)?;
+
+        let mut notation = Notation::default();
+        notation.has_semicolons = self.source == Source::SemicolonTable;
+        let mut reader = laws::Reader::new(&self.links, &self.nodes, notation);
+        let of_links = reader.read(&self.links, &mut draft.notes)?;
+        let of_nodes = reader.read(&self.nodes, &mut draft.notes)?;
+        reader.note_time(word, &mut draft.notes);
+        draft.time_unit = reader.time_unit();
+        if let Some(length) = self.links.columns().find(|own| own.is_named && own.role() == Some(Role::Length))
+            && !length.is_used.get()
+        {
+            bail!("no link has a failure rate to multiply by `{}`", shorten(&length.name));
+        }
+        let counts = self.counts(&mut draft)?;
+        if !options.ignore_weights {
+            unread::check(&self.links, &of_links, &mut draft.notes)?;
+            unread::check(&self.nodes, &of_nodes, &mut draft.notes)?;
+            self.check_graph()?;
+        }
+        // The third word of an edge list has given some links their value already.
+        for (link, given) in draft.links.iter_mut().zip(of_links) {
+            link.given = given.or(link.given.take());
+        }
+        for (node, given) in draft.nodes.values_mut().zip(of_nodes) {
+            node.given = given;
+        }
+        self.name_links(&mut draft);
+        self.list_ignored(&mut draft);
+        self.assemble(&mut draft, &counts)?;
+        Ok(draft)
+    }
+
+    /// Gives each column the meaning of its name, or that of the option which names it.
+    fn find_meanings(&mut self) -> Result<()> {
+        let options = self.options;
+        for records in [&mut self.links, &mut self.nodes] {
+            let owner = records.owner;
+            for own in records.columns_mut() {
+                own.meaning = column::meaning(&own.name).filter(|meaning| match meaning.role {
+                    _ if owner == Owner::Link && unread::is_about_ends(&own.name) => false,
+                    Role::Name | Role::OneWay | Role::TwoWay | Role::Direction => owner == Owner::Link,
+                    Role::Length | Role::InService | Role::OutOfService | Role::Status | Role::Switch => true,
+                    Role::Count => owner == Owner::Link && !options.ignore_weights,
+                    _ => !options.ignore_weights,
+                });
+            }
+        }
+        for (name, role) in [
+            (&options.probability, Role::Reliability),
+            (&options.failure_probability, Role::FailureProbability),
+            (&options.rate, Role::FailureRate),
+            (&options.repair, Role::Mttr),
+            (&options.length, Role::Length),
+            (&options.class, Role::Class),
+        ] {
+            if let Some(name) = name {
+                self.name_column(name, role)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The name may end in a unit that the column's own name lacks, as `MTTR (h)` does for `MTTR`.
+    fn name_column(&mut self, name: &str, role: Role) -> Result<()> {
+        let all = || self.links.columns().chain(self.nodes.columns());
+        let stem = name.rsplit_once('(').map_or(name, |(stem, _)| stem);
+        let Some(key) = [name, stem].map(folded).into_iter().find(|key| all().any(|own| folded(&own.name) == *key))
+        else {
+            return Err(Error::unknown(self.source.word(), name, all().map(|own| &own.name)));
+        };
+        for own in self.links.columns_mut().chain(self.nodes.columns_mut()).filter(|own| folded(&own.name) == key) {
+            if std::mem::replace(&mut own.is_named, true) {
+                bail!("two options name `{}`", shorten(&own.name));
+            }
+            own.meaning = Some(column::named_meaning(if key == folded(name) { &own.name } else { name }, role)?);
+        }
+        Ok(())
+    }
+
+    fn refuse_fault_tree(&self) -> Result<()> {
+        for own in self.nodes.columns().filter(|own| gates::names_gates(&own.name)) {
+            if let Some(cell) = own.cells.iter().find(|cell| gates::is_gate(&cell.text))
+                && own.cells.iter().all(|cell| gates::is_gate(&cell.text) || gates::is_event(&cell.text))
+            {
+                return Err(self.nodes.locate(cell.row, gates::refusal(&cell.text)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Marks what is no part of the network, so that nothing else is read from it.
+    fn select(&mut self, draft: &mut Draft) -> Result<()> {
+        let (conditions, word) = (&self.options.conditions, self.source.word());
+        selection::apply_conditions([&mut self.links, &mut self.nodes], conditions, word, &mut draft.notes)?;
+        for own in self.links.columns_mut().chain(self.nodes.columns_mut()) {
+            if !matches!(own.role(), Some(Role::Class | Role::Name)) {
+                own.cells.retain(|cell| !is_missing(&cell.text));
+            }
+        }
+        selection::keep_in_service(&mut self.nodes, &mut draft.notes)?;
+        let nodes = &self.nodes.kept;
+        self.links.retain(|row| draft.links[row].ends.iter().all(|&end| nodes.get(end) != Some(&false)));
+        selection::keep_in_service(&mut self.links, &mut draft.notes)?;
+        if !conditions.is_empty() && !self.links.kept.contains(&true) {
+            bail!("no link meets all the conditions");
+        }
+        Ok(())
+    }
+
+    /// How many links each row stands for.
+    fn counts(&self, draft: &mut Draft) -> Result<Vec<usize>> {
+        let mut counts: Vec<usize> = self.links.kept.iter().map(|&is_kept| usize::from(is_kept)).collect();
+        // `parallel` may only mark the rows that have a twin.
+        let is_count = |own: &&Column| {
+            own.role() == Some(Role::Count) && own.cells.iter().any(|cell| boolean(&cell.text).is_none())
+        };
+        let mut columns = self.links.columns().filter(is_count);
+        let Some(own) = columns.next() else { return Ok(counts) };
+        let title = self.links.title(own);
+        if let Some(other) = columns.next() {
+            bail!("both {title} and {} count parallel links", self.links.title(other));
+        }
+        for cell in &own.cells {
+            let whole = as_number(&cell.text).filter(|number| number.is_integer() && !number.is_negative());
+            let Some(count) = whole else {
+                let error =
+                    Error::input(format!("{title} counts parallel links, but `{}` is no count", shorten(&cell.text)));
+                return Err(self.links.locate(cell.row, error.advise(unread::only_named())));
+            };
+            counts[cell.row] = count.to_integer().to_usize().unwrap_or(usize::MAX);
+        }
+        own.is_used.set(true);
+        if self.links.kept_rows().any(|row| counts[row] != 1) {
+            draft
+                .notes
+                .assume(format!("{title} counts parallel links, which fail independently, and of which one is enough"));
+        }
+        Ok(counts)
+    }
+
+    /// Refuses a value of the whole graph or of a group, since it is not clear what has it.
+    fn check_graph(&self) -> Result<()> {
+        for (key, _) in self.of_graph.iter().filter(|(key, is_number)| **is_number && *key != "p") {
+            if column::meaning(key).is_some_and(|meaning| meaning.role.is_failure() || meaning.role.is_repair()) {
+                return Err(Error::input(format!("`{}` is given for the whole graph, or for a group", shorten(key)))
+                    .advise(advice!["give it to each link or node that has it; ", unread::only_named()]));
+            }
+        }
+        Ok(())
+    }
+
+    fn name_links(&self, draft: &mut Draft) {
+        for own in self.links.columns().filter(|own| own.role() == Some(Role::Name) && !own.cells.is_empty()) {
+            own.is_used.set(true);
+            for cell in &own.cells {
+                draft.links[cell.row].name = Some(cell.text.clone());
+            }
+            if let Some(name) = own.cells.iter().map(|cell| &cell.text).duplicates().next() {
+                draft
+                    .notes
+                    .assume(format!("links with the same name, such as `{}`, fail independently", shorten(name)));
+            }
+        }
+    }
+
+    fn list_ignored(&self, draft: &mut Draft) {
+        let (word, is_placed) = (self.source.word(), draft.is_placed());
+        for own in self.nodes.columns().filter(|own| is_placed && self.coordinates.contains(&own.name)) {
+            own.is_used.set(true);
+        }
+        for records in [&self.links, &self.nodes] {
+            let unused = records.columns().filter(|own| !own.is_used.get()).map(|own| shorten(&own.name)).join(", ");
+            draft.ignored.extend((!unused.is_empty()).then(|| format!("{} {word}s: {unused}", records.owner.word())));
+        }
+        let of_graph = self.of_graph.keys().map(|key| shorten(key)).join(", ");
+        draft.ignored.extend((!of_graph.is_empty()).then(|| format!("graph {word}s: {of_graph}")));
+        if !self.options.ignore_weights {
+            let mut unread = self.links.columns().filter(|own| own.meaning.is_none() && !own.is_used.get());
+            draft.likely_column = unread.find(|own| own.holds_chances()).map(|own| shorten(&own.name));
+        }
+    }
+
+    /// Makes as many links of each row as it counts, and takes out the nodes that are no part of the network.
+    fn assemble(&self, draft: &mut Draft, counts: &[usize]) -> Result<()> {
+        if counts.iter().any(|&count| count != 1) {
+            let total = counts.iter().try_fold(0u64, |total, &count| total.checked_add(count as u64));
+            limits::check_size(total, "links")?;
+            for (link, &count) in std::mem::take(&mut draft.links).into_iter().zip(counts) {
+                for copy in 1..=count {
+                    let name =
+                        link.name.as_ref().map(|name| if copy == 1 { name.clone() } else { format!("{name}#{copy}") });
+                    draft.links.push(DraftLink { name, ..link.clone() });
+                }
+            }
+        }
+        if self.source == Source::Graph {
+            draft.retain_nodes(|node| self.nodes.kept.get(node) != Some(&false));
+        } else if counts.contains(&0) {
+            let linked: FxHashSet<usize> = draft.links.iter().flat_map(|link| link.ends).collect();
+            let lone =
+                draft.nodes.keys().enumerate().filter(|(node, _)| !linked.contains(node)).map(|(_, id)| id).join(", ");
+            if !lone.is_empty() {
+                draft.notes.assume(format!(
+                    "the nodes that are left with no link are no part of the network: {}",
+                    shorten(&lone)
+                ));
+            }
+            draft.retain_nodes(|node| linked.contains(&node));
+        }
+        Ok(())
+    }
+}
