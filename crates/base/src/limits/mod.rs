@@ -2,6 +2,7 @@
 
 mod machine;
 pub mod split;
+pub mod threads;
 
 use std::cell::{Cell, RefCell};
 use std::num::NonZeroUsize;
@@ -91,6 +92,7 @@ impl Monitor {
         self.0.digits.load(Ordering::Relaxed) as usize
     }
 
+    #[inline]
     fn check(&self) -> Result<()> {
         if self.0.cancelled.load(Ordering::Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
     }
@@ -213,13 +215,11 @@ impl Limits {
     }
 
     /// Fails once the deadline has passed, or the work is cancelled.
+    #[inline]
     pub fn check_time(&self) -> Result<()> {
         self.monitor.check()?;
         match self.timeout {
-            Some((start, allowed)) if start.elapsed() > allowed => {
-                let message = format!("the time limit of {} s was reached", allowed.as_secs_f64());
-                Err(Error::exhausted(Resource::Time, message))
-            }
+            Some((start, allowed)) if start.elapsed() > allowed => Err(out_of_time(allowed)),
             _ => Ok(()),
         }
     }
@@ -250,7 +250,13 @@ impl Limits {
     /// For inner loops: checks both limits on every 65,536th count.
     #[inline]
     pub fn poll(&self, count: usize) -> Result<()> {
-        if count & 0xffff == 0xffff { self.reserve(0) } else { Ok(()) }
+        self.poll_every(1 << 16, count)
+    }
+
+    /// The same for slower loops, once in each `period` of the count.
+    #[inline]
+    pub fn poll_every(&self, period: usize, count: usize) -> Result<()> {
+        if count % period == period - 1 { self.reserve(0) } else { Ok(()) }
     }
 
     /// Tells the relative error that a proof has reached.
@@ -258,9 +264,15 @@ impl Limits {
         self.monitor.0.digits.store((-error.log10()).clamp(0.0, 12.0) as u64, Ordering::Relaxed);
     }
 
+    #[inline]
     pub fn report_progress(&self, done: usize, total: usize) {
         self.monitor.0.progress.store(done as u64 * 1000 / total.max(1) as u64, Ordering::Relaxed);
     }
+}
+
+#[cold]
+fn out_of_time(allowed: Duration) -> Error {
+    Error::exhausted(Resource::Time, format!("the time limit of {} s was reached", allowed.as_secs_f64()))
 }
 
 thread_local! {
