@@ -2,6 +2,7 @@
 
 pub(crate) mod approximate;
 pub mod bdd;
+pub mod cost;
 mod factoring;
 pub(crate) mod frontier;
 mod minimize;

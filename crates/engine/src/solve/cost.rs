@@ -1,0 +1,159 @@
+//! The thresholds at which one method gives way to another, and the rates that turn work into time.
+//!
+//! Work is counted in operations and never by the clock, so a call makes the same choices on every machine. The unit
+//! of an exact solution is one *state* of the frontier sweep.
+//!
+//! The times here are processor times of a release build on an AMD EPYC. They are for one thread and p = 0.9, unless
+//! they come from `docs/performance.md`. A figure that has no measurement beside it is a judgement, and has its reason.
+
+// Which solver.
+
+/// Up to so many blocks, factoring is as quick as a BDD, and its nested formulas are shorter. Both take under 0.01 s on
+/// a tree of 33 gates and events. On baobab2, with 72, factoring takes 0.03 s against 0.01 s, and on baobab1, with 145,
+/// it takes 1.6 s against 0.01 s.
+pub const FEW_BLOCKS: usize = 40;
+/// A directed network is swept if so many searches tell whether it is up. Full access needs many more: on `sen+:32`,
+/// factoring takes 0.01 s, and the sweep does not finish in 12 s. On `grid:5x5`, which needs one search, the sweep takes
+/// 0.01 s and factoring 1.5 s.
+pub const FEW_SEARCHES: usize = 2;
+/// Beyond so many nodes, the searches for minimal cuts cost more than a sweep, even where links share components.
+pub const MOST_NODES_FOR_CUTS: usize = 20_000;
+
+// How often a plan is used, and so what the search for a better one is worth.
+
+/// A circuit is evaluated about once for each coefficient of its polynomial.
+pub const USES_OF_A_CIRCUIT: f64 = 20.0;
+/// So one of more than [`LARGE_CIRCUIT`] components repays a longer search. The polynomial of case1888rte takes 92 s,
+/// which is 220 times as long as one number (`docs/performance.md`).
+pub const USES_OF_A_LARGE_CIRCUIT: f64 = 300.0;
+pub const LARGE_CIRCUIT: usize = 100;
+/// A node of a BDD costs far more than a state does, so an order for one is sought as if it were used this often.
+pub const USES_OF_A_BDD_ORDER: f64 = 100.0;
+
+// A sweep, a sweep that repeats its steps, or a branch decomposition.
+
+/// For each link, the states of a sweep that take less time than finding the first branch decomposition does.
+pub const STATES_A_LINK: f64 = 2000.0;
+/// Beyond so many links, the search for a branch decomposition would take minutes.
+pub const MOST_LINKS_TO_DECOMPOSE: usize = 200_000;
+/// A pair of states in a join takes about as long as so many states of a sweep.
+pub const PAIR: f64 = 2.0;
+/// The same where only some nodes are terminals, so that a state also says which blocks hold one. On `grid:12x12`, two
+/// terminals take three times as long as all do (`docs/performance.md`).
+pub const MARKED_PAIR: f64 = 8.0;
+/// With one-way links, a state is a transitive closure. It takes about as long as so many partitions, in a sweep and
+/// in a join.
+pub const CLOSURE_IN_A_SWEEP: f64 = 12.0;
+pub const CLOSURE_IN_A_JOIN: f64 = 4.0;
+/// With at most one link in so many one-way, the states of a piece are still mostly partitions. With more, a sweep that
+/// follows their direction has far fewer states than a branch decomposition has.
+pub const LINKS_FOR_EACH_ONE_WAY: usize = 4;
+/// Such a sweep has more states than an undirected one, and slower ones, so its order is worth this much more.
+pub const DIRECTED_SWEEP: f64 = 100.0;
+/// The estimate knows nothing of what twins and directions save. It is capped at these 2 s, so that the sweep is tried.
+pub const WORTH_A_TRY: f64 = 1e8;
+
+/// A repeated step costs about this share of a new one. `grid:9x30` takes 0.06 s, and `grid:9x1000`, whose steps repeat,
+/// takes 0.34 s, which is 0.16 times as much for each link.
+pub const REPEATED_STEP: f64 = 0.15;
+/// Steps are repeated only where there are more links and states than these, since a short sweep meets few steps twice.
+pub const LEAST_LINKS_TO_REPEAT: usize = 300;
+pub const LEAST_STATES_TO_REPEAT: f64 = 1e4;
+/// The tables of a wider frontier would not fit. Those of `grid:9x1000` take 89 MB, and each further node about triples
+/// the states.
+pub const WIDEST_TO_REPEAT: usize = 12;
+
+// Sweeping again, or recording the sweep as a circuit.
+
+/// The numbers that are swept for before the sweep is recorded. On `grid:11x11` a sweep takes 0.1 s and recording 0.8 s,
+/// and each later number then takes 0.02 s.
+pub const SWEEPS_BEFORE_RECORDING: usize = 2;
+/// The most states that are recorded where the sweep could run again instead. That grid then takes 232 MB, against 19 MB.
+pub const WORTH_RECORDING: usize = 10_000_000;
+
+// An exact solution, or proven digits.
+
+/// About the seconds that one state of a sweep takes, for one number.
+pub const SECONDS_A_STATE: f64 = 2e-8;
+/// An exact solution of so few seconds is found without a try at a proof. On the 16 real networks of
+/// `docs/performance.md`, a proof takes up to 1.8 s itself.
+pub const CHEAP_SECONDS: f64 = 3.0;
+/// The seconds that a user is taken to wait for an exact R or availability, MTTF, and table of importances.
+pub const WAIT_FOR_A_CHANCE: f64 = 300.0;
+pub const WAIT_FOR_AN_MTTF: f64 = 100.0;
+pub const WAIT_FOR_IMPORTANCES: f64 = 20.0;
+/// Where not even two digits are proved, a wait so many times as long is better than no answer.
+pub const LONGER_WAIT: f64 = 20.0;
+/// A sweep of so few states, about a millisecond, costs less than finding what it could leave out.
+pub const FEW_STATES: f64 = 5e4;
+/// For the supply of every node, the pairs that are joined without a try at a proof, the most that are joined where a
+/// proof would give fewer digits, and the most in any case.
+pub const CHEAP_PAIRS: f64 = 4e6;
+pub const PAIRS_WITHIN_REACH: f64 = 2e8;
+pub const MOST_PAIRS: f64 = 2e9;
+
+// Bounds. The rates are those of a slow machine, so that work which is planned for a time ends within it.
+
+/// Bounds start with a try at an exact solution for up to so many components. Factoring takes 0.12 s on the 224 of
+/// `sen+:64`, and 7 s on the 512 of `sen+:128`.
+pub const MOST_COMPONENTS_TO_FACTOR: usize = 250;
+/// The transitions of a sweep of capped width in a second. Of a plan of 20 s, such bounds between two corners of
+/// `grid:20x20` with failing nodes take 13 s.
+pub const CAPPED_STEPS_A_SECOND: f64 = 6e6;
+/// The steps on thinned BDDs in a second. Of a plan of 20 s, the bounds on nus9601 take 7.1 s (`docs/performance.md`).
+pub const DIAGRAM_STEPS_A_SECOND: f64 = 3e6;
+/// The links or blocks that are looked at in a second, in tests of whether a state with few failures is up.
+pub const TESTED_LINKS_A_SECOND: f64 = 3e6;
+/// The states with few failures whose chances are added up in a second.
+pub const SUMMED_STATES_A_SECOND: f64 = 1e6;
+/// The units of `CutBounds::cost` in a second.
+pub const CUT_STEPS_A_SECOND: f64 = 3e7;
+
+/// The pairs of states that a pruned pass joins in so many seconds, where a join has up to `width` nodes. A pair takes
+/// longer as the states do, by `per_node` nanoseconds. Of a plan of 20 s, the bounds on `grid:20x20` take 2.4 s.
+pub fn pruned_pairs(seconds: f64, width: usize, per_node: f64) -> f64 {
+    1e9 * seconds / (120.0 + per_node * width as f64)
+}
+pub const NANOSECONDS_A_NODE_OF_A_PARTITION: f64 = 5.0;
+pub const NANOSECONDS_A_NODE_OF_A_CLOSURE: f64 = 15.0;
+
+// Simulation.
+
+/// Where more searches than these tell whether a network is up, scanning its minimal cuts is quicker.
+pub const MOST_SEARCHES_A_SAMPLE: usize = 8;
+/// Up to so many components, permutations sample a system well. At p = 0.999 they give Q of `grid:10x10`, with 180, to
+/// 2% in 2.7 s.
+pub const MOST_COMPONENTS_TO_PERMUTE: usize = 200;
+/// The states that a sampled sweep keeps: few enough for hundreds of sweeps in the time allowed.
+pub const SAMPLED_STATES: usize = 2000;
+
+// Markov chains.
+
+/// From one entry in so many on, stepping over a matrix's zeros costs less than searching in lists.
+pub const DENSE_FROM: usize = 4;
+/// With fewer states left, the time is too short to matter, and a good order keeps closed forms short.
+pub const FEWEST_DENSE: usize = 48;
+/// A chain of more states first gets so many Gauss–Seidel sweeps. They settle most large chains, and cost less than
+/// finding that elimination fills up.
+pub const MOST_STATES_TO_ELIMINATE_FIRST: usize = 20_000;
+pub const FIRST_SWEEPS: usize = 200;
+/// The transitions that sweeps pass in all once elimination has filled up, which is some seconds.
+pub const MOST_SWEPT_TRANSITIONS: usize = 4_000_000_000;
+/// Up to so many states, squaring is quick at any time, and it gives all digits.
+pub const MOST_STATES_TO_SQUARE: usize = 16;
+/// Implicit steps never cost less than so many ticks of uniformization, and their two methods may not agree.
+pub const LEAST_TICKS_FOR_IMPLICIT: f64 = 5000.0;
+/// The first and the last budget of each method for a chain in time, in nanoseconds. Eight rounds lead from one to the
+/// other, each with four times as much.
+pub const FIRST_TURN: f64 = 2e6;
+pub const LAST_TURN: f64 = 3.3e10;
+
+// One thread, or all. Less work than this does not repay waking the others.
+
+/// The nodes times the width of the beam, in the search for an order.
+pub const PARALLEL_BEAM: usize = 2000;
+/// The pairs of states in one join.
+pub const PARALLEL_PAIRS: usize = 1 << 16;
+/// The states of a matrix that is squared, and the transitions in a tick of uniformization.
+pub const PARALLEL_SQUARING: usize = 32;
+pub const PARALLEL_TICK: usize = 100_000;
