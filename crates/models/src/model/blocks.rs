@@ -38,7 +38,16 @@ impl Block {
 #[derive(Clone, Debug, Default)]
 pub struct Blocks(pub Vec<Block>);
 
+/// The gates of a model.
+pub type GateGraph = Blocks;
+
 impl Blocks {
+    /// The same graph, whose system is this node.
+    pub fn with_root(self, root: usize) -> Self {
+        debug_assert_eq!(root + 1, self.0.len());
+        self
+    }
+
     fn add(&mut self, block: Block) -> usize {
         self.0.push(block);
         self.0.len() - 1

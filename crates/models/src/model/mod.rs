@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub use blocks::{Block, Blocks};
+pub use blocks::{Block, Blocks, GateGraph};
 pub use chain::Chain;
 pub use common_cause::CommonCause;
 pub use dynamic::DependentOrder;
@@ -282,6 +282,12 @@ impl Model {
             .advise("give the rates and times of both in one unit")),
             _ => Ok(()),
         }
+    }
+
+    /// The gates of a fault tree or the groups of a block diagram.
+    pub fn gate_count(&self) -> usize {
+        let Diagram::Blocks(blocks) = &self.diagram else { return 0 };
+        tree::WithExclusiveOrs::new(self, blocks).gate_count()
     }
 
     pub fn network(&self) -> Option<&Network> {

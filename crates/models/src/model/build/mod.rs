@@ -2,6 +2,7 @@
 
 mod blocks;
 mod chain;
+pub mod parts;
 
 pub use blocks::{Block, Class};
 pub use chain::MarkovChain;
