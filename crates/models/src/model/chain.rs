@@ -36,6 +36,16 @@ pub struct Chain {
     pub terms: IndexSet<Expr, FxBuildHasher>,
 }
 
+/// What a chain does once it has entered a down state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AfterFailure {
+    /// It stays there, so its chance of being up is a reliability.
+    #[default]
+    Stops,
+    /// It may be repaired, so its chance of being up is an availability.
+    GoesOn,
+}
+
 pub(crate) fn check_timeless(expr: &Expr) -> Result<()> {
     if expr.mentions(TIME) {
         bail!("a rate or a reward cannot depend on the time `{TIME}`");
