@@ -16,7 +16,7 @@ use crate::measure::chain::measures::{Mean, numeric_terms};
 use crate::measure::chain::performability::Performability;
 use crate::measure::resolve::first_failure;
 use crate::measure::system::System;
-use crate::measure::system::integral::Outline;
+use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::{self, Timeline};
 use crate::model::Chain;
 use crate::model::law::TIME;
@@ -39,10 +39,6 @@ pub struct Sensitivity {
     pub error: Real,
 }
 
-fn slope(found: Rounded<Dual>) -> Rounded {
-    Rounded { value: found.value.slope, error: found.error.slope }
-}
-
 fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
     let chain = chain.without_rewards();
     let mean = |terms: &[Dual]| Mean::MTTF.numeric(&chain, terms, limits);
@@ -53,7 +49,7 @@ fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Lim
     }
     let jump =
         || Error::input(format!("the MTTF has no finite derivative by `{parameter}` here, where a rate is zero"));
-    Ok(slope(mean(&terms)?.finite().ok_or_else(jump)?))
+    Ok(mean(&terms)?.finite().ok_or_else(jump)?.slope())
 }
 
 fn reward_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
@@ -138,7 +134,7 @@ fn differentiated(system: &System, timeline: &mut Timeline<Dual>, time: Real, fl
 fn reliability_derivative(system: &System, parameter: &str, values: &Values) -> Result<Rounded> {
     let mut timeline = Timeline::new(&system.problem, values, Some(parameter), true, system.limits())?;
     let time = timeline::time(values)?.unwrap_or_default();
-    differentiated(system, &mut timeline, Real::from_rational(&time), Real::ZERO).map(slope)
+    differentiated(system, &mut timeline, Real::from_rational(&time), Real::ZERO).map(Rounded::slope)
 }
 
 /// Whether repair can come before the first system failure. A repair rate of zero has a derivative too.
@@ -173,17 +169,17 @@ pub fn sensitivity(system: &System, measure: Measure, values: &Values) -> Result
         }),
         _ => {
             system.recorded()?;
-            let outline = system.with_timeline(&timeless, false, |timeline| {
+            let scales = system.with_timeline(&timeless, false, |timeline| {
                 if !timeline.is_custom() && system.problem.structure.is_up_by_input(&timeline.lasting()) {
                     return Err(infinite());
                 }
-                Outline::new(timeline, system.limits())
+                TimeScales::new(timeline, system.limits())
             })?;
             by_parameter(system, Vec::new(), &all, &|parameter| {
                 let mut timeline = Timeline::new(&system.problem, &timeless, Some(parameter), false, system.limits())?;
-                outline
+                scales
                     .integrate(None, &mut |time, floor| differentiated(system, &mut timeline, time, floor))
-                    .map(slope)
+                    .map(Rounded::slope)
             })
         }
     }

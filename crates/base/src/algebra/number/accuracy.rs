@@ -1,4 +1,7 @@
 //! Numbers that carry their error, so that only the digits which it supports are printed.
+//!
+//! [`Rounded`] is the type that methods compute with. [`Bracket`](super::bracket::Bracket) and
+//! [`Figure`](crate::algebra::Figure) each say why they are another thing.
 
 use super::floating::Wide;
 use super::real::Real;
@@ -18,6 +21,26 @@ impl<W: Wide> Rounded<W> {
     /// A sum of so many rounded operations.
     pub fn after(operations: usize, value: W) -> Self {
         Self { value, error: value.magnitude() * W::from(operations as f64 * W::EPSILON) }
+    }
+
+    /// The number times a factor that is exact and not negative.
+    pub fn scaled(self, factor: W) -> Self {
+        Self { value: self.value * factor, error: self.error * factor }
+    }
+
+    /// The same number, having forgotten which terms cancelled in it. Its error already allows for them.
+    pub fn fresh(self) -> Self {
+        Self { value: self.value.fresh(), ..self }
+    }
+
+    /// The number without its derivative.
+    pub fn real(self) -> Rounded {
+        Rounded { value: self.value.real(), error: self.error.real() }
+    }
+
+    /// The derivative, which is zero where none is carried.
+    pub fn slope(self) -> Rounded {
+        Rounded { value: self.value.slope(), error: self.error.slope() }
     }
 
     pub fn plus(self, other: Self) -> Self {
@@ -40,6 +63,23 @@ impl<W: Wide> Rounded<W> {
             return 0.0;
         }
         (error / size).defined().map_or(f64::INFINITY, Real::to_f64)
+    }
+}
+
+impl Rounded {
+    /// A number that is not negative, from its relative error.
+    pub fn with_relative_error(value: Real, relative: Real) -> Self {
+        Self { value, error: value * relative }
+    }
+
+    /// One less this probability.
+    pub fn complement(self) -> Self {
+        Self { value: Real::ONE - self.value, ..self }
+    }
+
+    /// Takes back what rounding has added to a probability beyond 1.
+    pub fn at_most_one(self) -> Self {
+        Self { value: self.value.min(Real::ONE), ..self }
     }
 }
 

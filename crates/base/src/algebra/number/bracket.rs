@@ -2,8 +2,10 @@
 
 use super::accuracy::{DIGITS, Rounded};
 use super::real::{Real, Rounding};
+use crate::algebra::Chance;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Proven bounds. They are no [`Rounded`], since a middle and a radius would lose a lower end that is far below the upper.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Bracket {
     pub lower: Real,
     pub upper: Real,
@@ -16,8 +18,23 @@ impl Bracket {
         Self { lower: value, upper: value }
     }
 
+    /// The intersection of two intervals that hold the same number.
     pub fn meet(self, other: Self) -> Self {
         Self { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { lower: self.lower + other.lower, upper: self.upper + other.upper }
+    }
+
+    /// One less this probability.
+    pub fn complement(self) -> Self {
+        Self { lower: Real::ONE - self.upper, upper: Real::ONE - self.lower }
+    }
+
+    /// The number times a factor that is not negative.
+    pub fn scaled(self, factor: Real) -> Self {
+        self.times(Self::exactly(factor))
     }
 
     pub fn times(self, other: Self) -> Self {
@@ -33,9 +50,13 @@ impl Bracket {
         (self.lower + self.upper) * 0.5.into()
     }
 
+    pub fn width(self) -> Real {
+        self.upper - self.lower
+    }
+
     /// Its width over its lower end.
     pub fn relative_width(self) -> f64 {
-        Rounded { value: self.lower, error: self.upper - self.lower }.relative()
+        Rounded { value: self.lower, error: self.width() }.relative()
     }
 
     /// The most digits, up to `most`, to which both ends round alike. The number rounds to the same.
@@ -48,6 +69,28 @@ impl Bracket {
     pub fn shortest(self, digits: usize) -> Real {
         let mut rounded = (digits.max(1)..=DIGITS).map(|digits| self.middle().rounded(digits, Rounding::Nearest));
         rounded.find(|&value| self.lower <= value && value <= self.upper).unwrap_or(self.middle())
+    }
+}
+
+/// Bounds on R and on Q.
+impl Chance<Bracket> {
+    pub const UNKNOWN: Self = Self { up: Bracket::PROBABILITY, down: Bracket::PROBABILITY };
+
+    /// Between a system that is no better and one that is no worse.
+    pub fn between(worse: Chance<Real>, better: Chance<Real>) -> Self {
+        Self {
+            up: Bracket { lower: worse.up, upper: better.up },
+            down: Bracket { lower: better.down, upper: worse.down },
+        }
+    }
+
+    /// Where this much is surely up, this much surely down, and `open` is not known.
+    pub fn known(sure: Chance<Real>, open: Real) -> Self {
+        sure.map(|&side| Bracket { lower: side, upper: side + open })
+    }
+
+    pub fn meet(self, other: Self) -> Self {
+        Self { up: self.up.meet(other.up), down: self.down.meet(other.down) }
     }
 }
 

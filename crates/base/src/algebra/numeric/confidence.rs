@@ -10,6 +10,7 @@
 //! nonnegative variable", Mathematical Methods of Statistics 14(4), 2005.
 
 use crate::algebra::Real;
+use crate::algebra::number::bracket::Bracket;
 
 /// Fewer samples give no interval, since three moments would not describe their weighted mean.
 const FEWEST: usize = 30;
@@ -24,15 +25,19 @@ pub struct Moments {
 }
 
 impl Moments {
+    /// The length of the form in which moments pass between processes.
     pub(crate) const WORDS: usize = 10;
 
-    pub(crate) fn to_words(self) -> impl Iterator<Item = u64> {
-        self.sums.into_iter().flat_map(Real::to_words).chain([self.count as u64])
+    pub(crate) fn write_words(&self, words: &mut Vec<u64>) {
+        for sum in self.sums {
+            words.extend_from_slice(&sum.to_words());
+        }
+        words.push(self.count as u64);
     }
 
     pub(crate) fn from_words(words: &[u64; Self::WORDS]) -> Self {
-        let sums = std::array::from_fn(|power| Real::from_words(words.as_chunks().0[power]));
-        Self { count: words[Self::WORDS - 1] as usize, sums }
+        let sum = |power: usize| Real::from_words(words.as_chunks().0[power]);
+        Self { count: words[Self::WORDS - 1] as usize, sums: [sum(0), sum(1), sum(2)] }
     }
 
     pub(crate) fn with(self, sample: Real) -> Self {
@@ -40,7 +45,8 @@ impl Moments {
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {
-        Self { count: self.count + other.count, sums: [0, 1, 2].map(|power| self.sums[power] + other.sums[power]) }
+        let sum = |power: usize| self.sums[power] + other.sums[power];
+        Self { count: self.count + other.count, sums: [sum(0), sum(1), sum(2)] }
     }
 
     pub fn mean(&self) -> Real {
@@ -48,18 +54,26 @@ impl Moments {
     }
 
     /// The 95% interval, for samples between zero and `ceiling`. Its lower end needs no ceiling.
-    pub(crate) fn interval(&self, ceiling: Real) -> [Real; 2] {
+    pub(crate) fn interval(&self, ceiling: Real) -> Bracket {
         if self.count < FEWEST || self.sums[2].has_underflowed() {
-            return [Real::ZERO, ceiling];
+            return Bracket { lower: Real::ZERO, upper: ceiling };
         }
-        [(Real::ZERO, -QUANTILE), (ceiling, QUANTILE)].map(|(unseen, quantile)| {
-            let (all, mut inner, mut outer) = (self.with(unseen), self.mean(), unseen);
-            for _ in 0..90 {
-                let middle = (inner + outer) * 0.5.into();
-                *(if all.reaches(middle, quantile) { &mut inner } else { &mut outer }) = middle;
+        Bracket { lower: self.end(Real::ZERO, -QUANTILE), upper: self.end(ceiling, QUANTILE) }
+    }
+
+    /// One end of the interval, by bisection between the mean and the sample that stands for what was never drawn.
+    fn end(&self, unseen: Real, quantile: f64) -> Real {
+        let all = self.with(unseen);
+        let (mut inner, mut outer) = (self.mean(), unseen);
+        for _ in 0..90 {
+            let middle = (inner + outer) * 0.5.into();
+            if all.reaches(middle, quantile) {
+                inner = middle;
+            } else {
+                outer = middle;
             }
-            outer
-        })
+        }
+        outer
     }
 
     /// Whether the weighted mean passes `level` at this quantile. It does where Σ Eᵢ·(xᵢ − level) passes
@@ -86,7 +100,8 @@ mod tests {
 
     fn interval(samples: &[(usize, f64)]) -> [f64; 2] {
         let all = samples.iter().flat_map(|&(count, value)| std::iter::repeat_n(value, count));
-        all.fold(Moments::default(), |moments, value| moments.with(value.into())).interval(Real::ONE).map(Real::to_f64)
+        let found = all.fold(Moments::default(), |moments, value| moments.with(value.into())).interval(Real::ONE);
+        [found.lower.to_f64(), found.upper.to_f64()]
     }
 
     /// The chance of at most so many successes.

@@ -18,18 +18,25 @@ struct Point {
     gap: Real,
 }
 
+/// How closely a curve must be evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    /// Only the sign matters, so the curve may be a thousandth off, which can be far cheaper.
+    Rough,
+    Full,
+}
+
 /// The time at which `gap` turns from positive to negative. The caller has made sure that it does.
-/// Where `gap` is told that a sign will do, it may be a thousandth off, which can be far cheaper.
-pub fn crossing(guess: Real, gap: &mut dyn FnMut(Real, bool) -> Result<Rounded>) -> Result<Rounded> {
-    let [early, late] = bracket(guess, &mut |time| {
-        let rough = gap(time, true)?;
-        let found = if rough.value.abs() > rough.error { rough } else { gap(time, false)? };
+pub fn crossing(guess: Real, gap: &mut dyn FnMut(Real, Precision) -> Result<Rounded>) -> Result<Rounded> {
+    let (early, late) = bracket(guess, &mut |time| {
+        let rough = gap(time, Precision::Rough)?;
+        let found = if rough.value.abs() > rough.error { rough } else { gap(time, Precision::Full)? };
         Ok(Point { time, gap: found.value.defined()? })
     })?;
-    let time = refine(early, late, &mut |time| Ok(Point { time, gap: gap(time, false)?.value.defined()? }))?;
+    let time = refine(early, late, &mut |time| Ok(Point { time, gap: gap(time, Precision::Full)?.value.defined()? }))?;
     for digits in (2..=DIGITS).rev() {
         let error = time * (0.5 * 0.1f64.powi(digits as i32)).into();
-        let (before, after) = (gap(time - error, false)?, gap(time + error, false)?);
+        let (before, after) = (gap(time - error, Precision::Full)?, gap(time + error, Precision::Full)?);
         if before.value > before.error && -after.value > after.error {
             return Ok(Rounded { value: time, error });
         }
@@ -38,7 +45,7 @@ pub fn crossing(guess: Real, gap: &mut dyn FnMut(Real, bool) -> Result<Rounded>)
 }
 
 /// Two times at most a factor of four apart, with a positive gap at the first only.
-fn bracket(guess: Real, point: &mut dyn FnMut(Real) -> Result<Point>) -> Result<[Point; 2]> {
+fn bracket(guess: Real, point: &mut dyn FnMut(Real) -> Result<Point>) -> Result<(Point, Point)> {
     let mut early = point(guess)?;
     let (mut late, mut rounds) = (early, 0);
     while late.gap > Real::ZERO || early.gap <= Real::ZERO {
@@ -56,11 +63,16 @@ fn bracket(guess: Real, point: &mut dyn FnMut(Real) -> Result<Point>) -> Result<
     }
     while late.time > early.time * 4.0.into() {
         let middle = point(early.time * Real::two_to((late.time / early.time).floor_log2() / 2))?;
-        *(if middle.gap > Real::ZERO { &mut early } else { &mut late }) = middle;
+        if middle.gap > Real::ZERO {
+            early = middle;
+        } else {
+            late = middle;
+        }
     }
-    Ok([early, late])
+    Ok((early, late))
 }
 
+/// False position between two such times.
 fn refine(mut early: Point, mut late: Point, point: &mut dyn FnMut(Real) -> Result<Point>) -> Result<Real> {
     let (mut last_was_late, mut last_width) = (false, late.time * 2.0.into());
     let mut step = 0;
@@ -69,17 +81,23 @@ fn refine(mut early: Point, mut late: Point, point: &mut dyn FnMut(Real) -> Resu
         let mut share = (early.gap / (early.gap - late.gap)).to_f64();
         // A bisection whenever four steps have not halved the bracket makes sure of an end.
         step += 1;
-        let slow = step % 4 == 0 && width > std::mem::replace(&mut last_width, width) * 0.5.into();
-        if slow || !(1e-15..1.0 - 1e-15).contains(&share) {
+        let mut is_slow = false;
+        if step % 4 == 0 {
+            is_slow = width > last_width * 0.5.into();
+            last_width = width;
+        }
+        if is_slow || !(1e-15..1.0 - 1e-15).contains(&share) {
             share = 0.5;
         }
         let next = point(early.time + width * share.into())?;
         let is_late = next.gap <= Real::ZERO;
         let (moved, other) = if is_late { (&mut late, &mut early) } else { (&mut early, &mut late) };
         *moved = next;
-        if std::mem::replace(&mut last_was_late, is_late) == is_late {
+        // The Illinois step: an end that stays twice in a row has its gap halved, so that it moves too.
+        if is_late == last_was_late {
             other.gap = other.gap * 0.5.into();
         }
+        last_was_late = is_late;
     }
     Ok(late.time)
 }

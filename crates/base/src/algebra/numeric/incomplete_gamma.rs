@@ -35,8 +35,11 @@ fn ln_gamma(mut x: Dual) -> Dual {
     while x.value < 60.0.into() {
         (shifted, x) = (shifted * x, x + one);
     }
-    let term = |sum: Dual, &(above, below): &(f64, f64)| sum / (x * x) + Dual::from(above) / below.into();
-    let series = TERMS.iter().rev().fold(Dual::default(), term) / x;
+    let mut series = Dual::default();
+    for &(above, below) in TERMS.iter().rev() {
+        series = series / (x * x) + Dual::from(above) / below.into();
+    }
+    let series = series / x;
     // π as the sum of two doubles.
     let pi = Real::from(std::f64::consts::PI) + 1.224_646_799_147_353_2e-16.into();
     (x - 0.5.into()) * ln(x) - x + Dual::from((pi + pi).ln() * 0.5.into()) + series - ln(shifted)
@@ -45,9 +48,12 @@ fn ln_gamma(mut x: Dual) -> Dual {
 /// The continued fraction x + 1 − a − 1(1 − a)/(x + 3 − a − …), cut off at this depth.
 fn fraction(shape: Dual, x: Dual, depth: u32) -> Dual {
     let partial = |k: u32| x + f64::from(2 * k + 1).into() - shape;
-    let level =
-        |rest: Dual, k: u32| partial(k - 1) - Dual::from(f64::from(k)) * (Dual::from(f64::from(k)) - shape) / rest;
-    (1..=depth).rev().fold(partial(depth), level)
+    let mut rest = partial(depth);
+    for level in (1..=depth).rev() {
+        let k = Dual::from(f64::from(level));
+        rest = partial(level - 1) - k * (k - shape) / rest;
+    }
+    rest
 }
 
 /// Q(shape, x) as `up` and P(shape, x) as `down`.

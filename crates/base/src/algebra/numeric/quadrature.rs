@@ -22,44 +22,53 @@ const WIDEST: f64 = 8.0;
 /// Halvings after which the integrand counts as too rough. A step takes about forty.
 const MOST_HALVINGS: usize = 2000;
 
-/// Points in [0, 1] and their weights.
-type Rule = Vec<(f64, f64)>;
+/// A point of a rule for the interval from 0 to 1.
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub place: f64,
+    pub weight: f64,
+}
 
 /// The roots of the Legendre polynomial, by Newton's method.
-pub fn gauss_legendre(points: usize) -> Rule {
+pub fn gauss_legendre(points: usize) -> Vec<Node> {
     let n = points as f64;
-    let point = |index: usize| {
+    let mut rule = Vec::new();
+    for index in 0..points {
         let (mut x, mut slope) = (libm::cos(PI * (index as f64 + 0.75) / (n + 0.5)), 0.0);
         for _ in 0..8 {
             let (mut before, mut value) = (1.0, x);
-            for k in (2..=points).map(|k| k as f64) {
+            for degree in 2..=points {
+                let k = degree as f64;
                 (before, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * before) / k);
             }
             slope = n * (x * value - before) / (x * x - 1.0);
             x -= value / slope;
         }
-        ((1.0 - x) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope))
-    };
-    (0..points).map(point).collect()
+        rule.push(Node { place: (1.0 - x) / 2.0, weight: 1.0 / ((1.0 - x * x) * slope * slope) });
+    }
+    rule
 }
 
 /// With an even number of intervals. It includes both ends, so it sees a step however near to one.
-fn clenshaw_curtis(intervals: usize) -> Rule {
-    let point = |index: usize| {
+fn clenshaw_curtis(intervals: usize) -> Vec<Node> {
+    let mut rule = Vec::new();
+    for index in 0..=intervals {
         let angle = PI * index as f64 / intervals as f64;
-        let term = |k: usize| {
+        let mut sum = 0.0;
+        for k in 1..=intervals / 2 {
             let count = if 2 * k == intervals { 1.0 } else { 2.0 };
-            count * libm::cos(2.0 * k as f64 * angle) / (4 * k * k - 1) as f64
-        };
-        let count = if index.is_multiple_of(intervals) { 0.5 } else { 1.0 };
-        ((1.0 - libm::cos(angle)) / 2.0, count * (1.0 - (1..=intervals / 2).map(term).sum::<f64>()) / intervals as f64)
-    };
-    (0..=intervals).map(point).collect()
+            sum += count * libm::cos(2.0 * k as f64 * angle) / (4 * k * k - 1) as f64;
+        }
+        let count = if index == 0 || index == intervals { 0.5 } else { 1.0 };
+        rule.push(Node { place: (1.0 - libm::cos(angle)) / 2.0, weight: count * (1.0 - sum) / intervals as f64 });
+    }
+    rule
 }
 
 struct Panel<W> {
     /// The logarithms of the times at its ends.
-    ends: [Real; 2],
+    start: Real,
+    end: Real,
     /// With the error that the integrand's own gives.
     integral: Rounded<W>,
     /// How far the two rules differ.
@@ -69,22 +78,30 @@ struct Panel<W> {
 /// A function of time, with its error.
 pub type Integrand<'a, W> = dyn FnMut(Real) -> Result<Rounded<W>> + 'a;
 
-fn panel<W: Wide>(ends: [Real; 2], rules: &[Rule; 2], f: &mut Integrand<W>) -> Result<Panel<W>> {
-    let width = ends[1] - ends[0];
-    let mut sums = [Rounded::<W>::default(); 2];
-    for (sum, rule) in sums.iter_mut().zip(rules) {
-        for &(place, weight) in rule {
-            let time = (ends[0] + width * place.into()).exp();
-            let (found, weight) = (f(time)?, W::from(time * width * weight.into()));
-            *sum = sum.plus(Rounded { value: found.value.fresh() * weight, error: found.error * weight });
-        }
+struct Rules {
+    gauss: Vec<Node>,
+    check: Vec<Node>,
+}
+
+impl Rules {
+    fn panel<W: Wide>(&self, start: Real, end: Real, f: &mut Integrand<W>) -> Result<Panel<W>> {
+        let width = end - start;
+        let mut by_rule = |rule: &[Node]| {
+            let mut sum = Rounded::<W>::default();
+            for node in rule {
+                let time = (start + width * node.place.into()).exp();
+                sum = sum.plus(f(time)?.fresh().scaled(W::from(time * width * node.weight.into())));
+            }
+            Ok::<_, Error>(sum)
+        };
+        let (integral, check) = (by_rule(&self.gauss)?, by_rule(&self.check)?);
+        Ok(Panel { start, end, integral, disagreement: (integral.value - check.value).size() })
     }
-    Ok(Panel { ends, integral: sums[0], disagreement: (sums[0].value - sums[1].value).size() })
 }
 
 /// The integral from the first of these ascending times to the last. No panel spans one of them.
 pub fn integrate<W: Wide>(times: &[Real], f: &mut Integrand<W>) -> Result<Rounded<W>> {
-    let rules = [gauss_legendre(14), clenshaw_curtis(22)];
+    let rules = Rules { gauss: gauss_legendre(14), check: clenshaw_curtis(22) };
     let mut panels = Vec::new();
     for pair in times.windows(2) {
         let (start, width) = (pair[0].ln(), pair[1].ln() - pair[0].ln());
@@ -93,14 +110,17 @@ pub fn integrate<W: Wide>(times: &[Real], f: &mut Integrand<W>) -> Result<Rounde
         if pieces > 1e5 {
             return Err(Error::limit("the integral spans too many orders of magnitude of time"));
         }
+        let border = |piece: usize| start + width * (piece as f64 / pieces).into();
         for piece in 0..pieces as usize {
-            let ends = [piece, piece + 1].map(|end| start + width * (end as f64 / pieces).into());
-            panels.push(panel(ends, &rules, f)?);
+            panels.push(rules.panel(border(piece), border(piece + 1), f)?);
         }
     }
     for _ in 0..MOST_HALVINGS {
-        let sum = panels.iter().fold(Rounded::<W>::default(), |sum, panel| sum.plus(panel.integral));
-        let disagreement = panels.iter().fold(W::default(), |sum, panel| sum + panel.disagreement);
+        let (mut sum, mut disagreement) = (Rounded::<W>::default(), W::default());
+        for panel in &panels {
+            sum = sum.plus(panel.integral);
+            disagreement = disagreement + panel.disagreement;
+        }
         let rounding = sum.value.magnitude() * W::from(AIM);
         // The rules cannot agree better than the integrand is known.
         let allowed = rounding + sum.error + sum.error;
@@ -108,12 +128,16 @@ pub fn integrate<W: Wide>(times: &[Real], f: &mut Integrand<W>) -> Result<Rounde
             return Ok(Rounded { error: sum.error + disagreement.larger(rounding), ..sum });
         }
         let part = if disagreement.real() > allowed.real() { W::real } else { W::slope };
-        let worse = |worst: usize, next: usize| {
-            if part(panels[next].disagreement) > part(panels[worst].disagreement) { next } else { worst }
-        };
-        let [start, end] = panels.swap_remove((0..panels.len()).fold(0, worse)).ends;
+        let mut worst = 0;
+        for (index, panel) in panels.iter().enumerate() {
+            if part(panel.disagreement) > part(panels[worst].disagreement) {
+                worst = index;
+            }
+        }
+        let Panel { start, end, .. } = panels.swap_remove(worst);
         let middle = (start + end) * 0.5.into();
-        panels.extend([panel([start, middle], &rules, f)?, panel([middle, end], &rules, f)?]);
+        panels.push(rules.panel(start, middle, f)?);
+        panels.push(rules.panel(middle, end, f)?);
     }
     Err(Error::limit("two rules of quadrature do not agree on the integral over time"))
 }

@@ -1,6 +1,8 @@
 //! Seeded sampling whose results do not depend on the number of threads.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -8,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::confidence::Moments;
 use crate::algebra::Real;
+use crate::algebra::number::bracket::Bracket;
 use crate::error::{Result, bail};
 use crate::limits::Limits;
 
@@ -48,7 +51,7 @@ pub struct Estimate {
 impl Estimate {
     /// From samples that lie between zero and `ceiling`.
     pub fn of(moments: &Moments, ceiling: Real) -> Self {
-        let [lower, upper] = moments.interval(ceiling);
+        let Bracket { lower, upper } = moments.interval(ceiling);
         Self { mean: moments.mean(), lower, upper, samples: moments.count, bounded: false }
     }
 
@@ -59,11 +62,11 @@ impl Estimate {
     }
 
     /// Narrowed by what is proven. The result misses the truth only where the sample's own interval does.
-    pub fn within(self, [least, most]: [Real; 2]) -> Self {
-        let (margin, bounded) = (self.mean - self.lower, true);
+    pub fn within(self, Bracket { lower: least, upper: most }: Bracket) -> Self {
+        let margin = self.mean - self.lower;
         // A sample that agrees with the proof keeps its own margin, and so stays a check on it.
         if margin < self.mean * NEAR.into() && self.mean + margin >= least && self.lower <= most {
-            return Self { upper: self.upper.min(most.max(self.mean + margin)), bounded, ..self };
+            return Self { upper: self.upper.min(most.max(self.mean + margin)), bounded: true, ..self };
         }
         // An estimate is not passed off as sharper than a sample of its size could be.
         let blur = Real::from(1.0 + (UNSEEN / self.samples as f64).min(NEAR));
@@ -72,13 +75,17 @@ impl Estimate {
             (lower, upper) if lower <= upper => (lower, upper),
             _ => (least, most),
         };
-        Self { mean: mean.max(lower).min(upper), lower, upper, bounded, ..self }
+        Self { mean: mean.max(lower).min(upper), lower, upper, bounded: true, ..self }
     }
 }
 
 pub struct Random(rand_xoshiro::Xoshiro256PlusPlus);
 
 impl Random {
+    fn new(seed: u64) -> Self {
+        Self(SeedableRng::seed_from_u64(seed))
+    }
+
     /// In [0, 1).
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
@@ -132,38 +139,59 @@ impl Sampling {
         limits: &Limits,
         sample: &(dyn Fn(&mut Random) -> Result<[Real; N]> + Sync),
     ) -> Result<[Moments; N]> {
+        let moments = self.moments(N, cost, limits, &|random, values| {
+            values.copy_from_slice(&sample(random)?);
+            Ok(())
+        })?;
+        Ok(std::array::from_fn(|measure| moments[measure]))
+    }
+
+    fn moments(&self, measures: usize, cost: f64, limits: &Limits, sample: &Sampler) -> Result<Vec<Moments>> {
         /// A fixed number, so that no result depends on the threads, and enough to keep many of them busy.
         const BATCHES: usize = 256;
         let samples = self.count(cost);
         if samples < 2 {
             bail!("a confidence interval needs at least 2 samples");
         }
-        let done = std::sync::atomic::AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
         let batch = |batch: usize| {
-            let mut random = Random(SeedableRng::seed_from_u64(
-                self.seed.wrapping_mul(BATCHES as u64 + 1).wrapping_add(batch as u64),
-            ));
-            let mut sums = [Moments::default(); N];
+            let mut random = Random::new(self.seed.wrapping_mul(BATCHES as u64 + 1).wrapping_add(batch as u64));
+            let (mut sums, mut values) = (vec![Moments::default(); measures], vec![Real::ZERO; measures]);
             for _ in (batch..samples).step_by(BATCHES) {
                 limits.check_time()?;
-                for (sum, value) in sums.iter_mut().zip(sample(&mut random)?) {
+                sample(&mut random, &mut values)?;
+                for (sum, value) in sums.iter_mut().zip(&values) {
                     *sum = sum.with(value.defined()?);
                 }
             }
-            limits.report_progress(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), BATCHES);
+            limits.report_progress(done.fetch_add(1, Ordering::Relaxed), BATCHES);
             Ok(sums)
         };
-        let words = |batches: std::ops::Range<usize>| {
-            let all = batches.into_par_iter().map(batch).collect::<Result<Vec<_>>>()?;
-            Ok(all.into_iter().flatten().flat_map(Moments::to_words).collect())
+        let run_batches = |batches: Range<usize>| {
+            let mut words = Vec::new();
+            for sums in batches.into_par_iter().map(batch).collect::<Result<Vec<_>>>()? {
+                for sum in sums {
+                    sum.write_words(&mut words);
+                }
+            }
+            Ok(words)
         };
         // The first sample shows that a worker has the same problem.
-        let first =
-            || sample(&mut Random(SeedableRng::seed_from_u64(self.seed))).ok().map(|own| own.map(Real::to_words));
-        let key = || FxBuildHasher.hash_one((self.seed, samples, cost.to_bits(), first()));
-        let all =
-            limits.in_units(&key, [BATCHES, BATCHES * N * Moments::WORDS], samples as f64 * cost / 1e9, &words)?;
-        let batches = || all.as_chunks().0.iter().map(Moments::from_words);
-        Ok(std::array::from_fn(|measure| batches().skip(measure).step_by(N).fold(Moments::default(), Moments::plus)))
+        let key = || {
+            let mut first = vec![Real::ZERO; measures];
+            let is_drawn = sample(&mut Random::new(self.seed), &mut first).is_ok();
+            let first = Vec::from_iter(first.into_iter().map(Real::to_words));
+            FxBuildHasher.hash_one((self.seed, samples, cost.to_bits(), is_drawn, first))
+        };
+        let seconds = samples as f64 * cost / 1e9;
+        let words = limits.in_units(&key, [BATCHES, BATCHES * measures * Moments::WORDS], seconds, &run_batches)?;
+        let mut totals = vec![Moments::default(); measures];
+        for (index, words) in words.as_chunks().0.iter().enumerate() {
+            totals[index % measures] = totals[index % measures].plus(Moments::from_words(words));
+        }
+        Ok(totals)
     }
 }
+
+/// Draws one sample, and writes the value of each measure in it.
+type Sampler<'a> = dyn Fn(&mut Random, &mut [Real]) -> Result<()> + Sync + 'a;

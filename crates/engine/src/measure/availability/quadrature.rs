@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::schedule::{Piece, Schedule};
 use crate::algebra::number::floating::Wide;
-use crate::algebra::numeric::quadrature::{Integrand, gauss_legendre, integrate};
+use crate::algebra::numeric::quadrature::{Integrand, Node, gauss_legendre, integrate};
 use crate::algebra::{Real, Rounded, Values};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -69,7 +69,7 @@ fn remainder(points: usize, changes: f64) -> Real {
 /// Gauss–Legendre quadrature with a proven remainder.
 struct Gauss {
     pace: Pace,
-    rules: FxHashMap<usize, Vec<(f64, f64)>>,
+    rules: FxHashMap<usize, Vec<Node>>,
     /// The remainder that the last piece could bear, which is the first guess for the next.
     allowed: Real,
 }
@@ -81,9 +81,8 @@ impl Gauss {
         let changes = self.pace.changes * length.to_f64();
         while let Some(points) = (2..=MOST_POINTS).find(|&points| remainder(points, changes) <= self.allowed) {
             let mut mean = Rounded::<W>::default();
-            for &(place, weight) in self.rules.entry(points).or_insert_with(|| gauss_legendre(points)).iter() {
-                let (found, weight) = (f(length * place.into())?, W::from(weight));
-                mean = mean.plus(Rounded { value: found.value.fresh() * weight, error: found.error * weight });
+            for node in self.rules.entry(points).or_insert_with(|| gauss_legendre(points)).iter() {
+                mean = mean.plus(f(length * node.place.into())?.fresh().scaled(W::from(node.weight)));
             }
             // What is zero inside a piece is zero all through it, and has no remainder.
             let (own, rest) = (mean.value.size() * W::from(AIM) + mean.error, remainder(points, changes));
@@ -98,7 +97,7 @@ impl Gauss {
             }
             if rest <= self.allowed {
                 let error = mean.error + bound + mean.value.size() * W::from(ROUNDING);
-                return Ok(Some(Rounded { value: mean.value * W::from(length), error: error * W::from(length) }));
+                return Ok(Some(Rounded { error, ..mean }.scaled(W::from(length))));
             }
         }
         self.allowed = AIM.into();
@@ -143,8 +142,7 @@ pub(super) fn mean<W: Wide>(
             Some(first) => first.plus(integrate(&[smooth, length], f)?),
             None => adaptive(length, f)?,
         };
-        let share = W::from(real(copies) / whole);
-        total = total.plus(Rounded { value: own.value * share, error: own.error * share });
+        total = total.plus(own.scaled(W::from(real(copies) / whole)));
     }
     Ok(total)
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Strip;
+use super::FamilySystem;
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::identity::vanishes;
 use crate::algebra::symbolic::name::free_stem;
@@ -69,9 +69,9 @@ struct Claimed {
 }
 
 impl Claimed {
-    fn read(strip: &Strip, [left, right]: [&str; 2], letter: char) -> Result<Self> {
+    fn read(family: &FamilySystem, [left, right]: [&str; 2], letter: char) -> Result<Self> {
         let own = left.strip_prefix(letter).and_then(offset).map_or(0, |(shift, _)| shift);
-        let (stem, mut steps) = (free_stem(&letter.to_string(), &strip.system.taken_names()), Vec::new());
+        let (stem, mut steps) = (free_stem(&letter.to_string(), &family.system.taken_names()), Vec::new());
         let is_latex = replace_terms(right, letter, |_| String::new()).contains(['\\', '{', '$', '&']);
         let right = replace_terms(right, letter, |shift| {
             let back = steps.push_mut(own.saturating_sub(shift));
@@ -82,7 +82,7 @@ impl Claimed {
         }
         let earlier = BTreeMap::from_iter(steps.into_iter().map(|back| (format!("{stem}_{back}"), back as u64)));
         let names = Vec::from_iter(earlier.keys().cloned().chain([SIZE.to_owned()]));
-        let (right, readings) = check::read(strip.system, &right, &names)?;
+        let (right, readings) = check::read(family.system, &right, &names)?;
         let right = right.substitute(&|name| (name == SIZE).then(|| Expr::symbol(SIZE) - Expr::int(own)));
         Ok(Self { right, earlier, readings })
     }
@@ -104,7 +104,7 @@ impl Claimed {
     }
 }
 
-impl Strip<'_, '_> {
+impl FamilySystem<'_, '_> {
     pub fn check(&self, text: &str, claim: Claim) -> Result<Finding> {
         let (left, right) = text.rsplit_once('=').unwrap_or(("", text));
         let left = left.trim_start_matches(['$', ' ']);

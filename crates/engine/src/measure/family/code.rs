@@ -3,7 +3,7 @@
 //! A recurrence subtracts, and loses digits with every term. The transfer matrix is that of a Markov chain with one step
 //! for each cell, and its powers are sums of positive terms.
 
-use super::Strip;
+use super::FamilySystem;
 use crate::algebra::transfer::{DOWN, Matrices, UP};
 use crate::algebra::{Chance, Expr, Polynomial};
 use crate::error::{Error, Result};
@@ -13,7 +13,7 @@ use crate::model::family::SIZE;
 /// The code squares a matrix of this size up to sixty times.
 const MOST_STATES: usize = 300;
 
-impl Strip<'_, '_> {
+impl FamilySystem<'_, '_> {
     pub fn stable_forms(&self, in_time: bool) -> Result<Chance<Routine>> {
         let width = self.transfer.width();
         if width > MOST_STATES {

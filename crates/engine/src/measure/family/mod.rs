@@ -18,8 +18,10 @@ use crate::model::sample::Sample;
 use crate::model::{Diagram, Life, Method, Model, Options, Wiring};
 use crate::solve::frontier::{self, Member};
 
-/// One question about a family.
-pub struct Strip<'a, 'm> {
+pub use FamilySystem as Strip;
+
+/// One question about all members of a family, as a [`System`] is about one model.
+pub struct FamilySystem<'a, 'm> {
     pub sample: &'a Sample,
     /// That of the sample. The matrix has its inputs.
     pub system: &'a System<'m>,
@@ -86,7 +88,7 @@ impl Wired {
     }
 }
 
-impl<'a, 'm> Strip<'a, 'm> {
+impl<'a, 'm> FamilySystem<'a, 'm> {
     /// `system` is that of the sample's model and options.
     pub fn new(sample: &'a Sample, system: &'a System<'m>) -> Result<Self> {
         let (family, options, model) = (&*sample.family, &system.options, &*system.model);

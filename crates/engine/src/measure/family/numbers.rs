@@ -2,14 +2,14 @@
 
 use num_traits::One;
 
-use super::Strip;
+use super::FamilySystem;
 use crate::algebra::transfer::UP;
 use crate::algebra::transfer::growth::greatest_root;
 use crate::algebra::{Chance, Figure, Polynomial, Rational, Real, Value, Values};
 use crate::error::{Error, Result};
 use crate::measure::reliability::evaluate::{self, Reliability};
 
-impl Strip<'_, '_> {
+impl FamilySystem<'_, '_> {
     /// R and Q of the member with so many cells, which are at least those of the sample.
     pub fn evaluate(&self, size: u64, values: &Values) -> Result<Figure<Reliability>> {
         let inputs = self.system.inputs(&self.system.bind(values)?)?;

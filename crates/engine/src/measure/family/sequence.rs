@@ -1,6 +1,6 @@
 //! R(N) or Q(N) of a family, exactly.
 
-use super::Strip;
+use super::FamilySystem;
 use crate::algebra::symbolic::name::{free_stem, unique};
 use crate::algebra::transfer::recurrence::Recurrence;
 use crate::algebra::transfer::{DOWN, UP};
@@ -18,7 +18,7 @@ pub struct Sequence {
     pub is_shortest: bool,
 }
 
-impl Strip<'_, '_> {
+impl FamilySystem<'_, '_> {
     /// Each input's reliability: in its symbol, or by its law.
     pub fn reliabilities(&self, in_time: bool) -> Result<Vec<Polynomial>> {
         let system = self.system;

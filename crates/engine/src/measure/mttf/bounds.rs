@@ -16,7 +16,7 @@ use crate::measure::resolve::first_failure;
 use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::structure::bounds::{Bounder, Effort, Interval};
 use crate::measure::system::System;
-use crate::measure::system::integral::Outline;
+use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::Timeline;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
@@ -30,12 +30,11 @@ const POINTS: usize = 600;
 /// The relative error of R that is lost in the gap of a grid.
 const ON_A_GRID: f64 = 1e-4;
 
-/// The least and the most that R can be at a time.
+/// Bounds on R at one time.
 #[derive(Clone, Copy)]
 pub(crate) struct Knot {
     pub time: Real,
-    least: Real,
-    most: Real,
+    up: Bracket,
 }
 
 pub(crate) struct Grid {
@@ -45,12 +44,13 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// For each knot, the least and the most that the integral from there on can be.
-    pub(crate) fn remainders(&self) -> Vec<[Real; 2]> {
-        let mut remainders = vec![[Real::ZERO, self.tail]; self.knots.len()];
-        for (index, pair) in self.knots.windows(2).enumerate().rev() {
-            let (width, [least, most]) = (pair[1].time - pair[0].time, remainders[index + 1]);
-            remainders[index] = [least + pair[1].least * width, most + pair[0].most * width];
+    /// For each knot, bounds on the integral from there on.
+    pub(crate) fn remainders(&self) -> Vec<Bracket> {
+        let mut remainders = vec![Bracket { lower: Real::ZERO, upper: self.tail }; self.knots.len()];
+        for index in (1..self.knots.len()).rev() {
+            let (early, late) = (self.knots[index - 1], self.knots[index]);
+            let height = Bracket { lower: late.up.lower, upper: early.up.upper };
+            remainders[index - 1] = remainders[index].plus(height.scaled(late.time - early.time));
         }
         remainders
     }
@@ -68,7 +68,10 @@ pub(crate) fn wearing_out<T>(
                 "a reliability given as an expression in `t` need not fall, so its MTTF is neither bounded nor sampled"
             );
         }
-        (!system.problem.structure.is_up_by_input(&timeline.lasting())).then(|| work(timeline)).transpose()
+        if system.problem.structure.is_up_by_input(&timeline.lasting()) {
+            return Ok(None);
+        }
+        work(timeline).map(Some)
     })
 }
 
@@ -112,33 +115,39 @@ fn bracket(system: &System, values: &Values, effort: Effort) -> Result<Option<Br
     let rate = total_rate(this, &this.bind(values)?.without(TIME));
     wearing_out(this, values, |timeline| {
         let mut bounder = Bounder::new(this, POINTS as f64, effort)?;
-        let mut grid = grid(
-            this,
-            &bounder,
-            timeline,
-            Spacing { growth: 2.0, least: if rate.is_some() { TAIL } else { 1e-9 }, sweep: true },
-        )?;
-        let by_rule = rate.map(|rate| by_quadrature(this, &mut bounder, timeline, &grid, rate)).transpose()?.flatten();
-        if by_rule.is_none() {
-            refine(this, &bounder, timeline, &mut grid)?;
-        }
-        let [lower, upper] = grid.remainders()[0];
-        let by_grid = Bracket { lower, upper };
+        let negligible = if rate.is_some() { TAIL } else { 1e-9 };
+        let mut grid = grid(this, &bounder, timeline, Spacing { growth: 2.0, negligible, error: Some(ON_A_GRID) })?;
+        let by_rule = match rate {
+            Some(rate) => by_quadrature(this, &mut bounder, timeline, &grid, rate)?,
+            None => None,
+        };
+        let found = match by_rule {
+            Some(found) => found.meet(grid.remainders()[0]),
+            None => {
+                refine(this, &bounder, timeline, &mut grid)?;
+                grid.remainders()[0]
+            }
+        };
         let rounding = Bracket { lower: (1.0 - TAIL).into(), upper: (1.0 + TAIL).into() };
-        Ok(by_rule.map_or(by_grid, |found| found.meet(by_grid)).times(rounding))
+        Ok(found.times(rounding))
     })
 }
 
 /// The sum of all components' rates, if each has an exponential law or a fixed probability.
 fn total_rate(system: &System, values: &Values) -> Option<Real> {
-    let rate = |(input, members): (&Input, usize)| match input {
-        Input::Symbol(symbol, law) if !values.has(symbol) => {
+    let mut total = Real::ZERO;
+    for (input, members) in system.problem.inputs.iter().zip(system.problem.members()) {
+        if let Input::Symbol(symbol, law) = input
+            && !values.has(symbol)
+        {
             let (rate, shape) = law.hazard()?;
-            values.apply(&shape).is_one().then_some(values.real(&rate).ok()? * (members as f64).into())
+            if !values.apply(&shape).is_one() {
+                return None;
+            }
+            total = total + values.real(&rate).ok()? * (members as f64).into();
         }
-        _ => Some(Real::ZERO),
-    };
-    system.problem.inputs.iter().zip(system.problem.members()).map(rate).sum()
+    }
+    Some(total)
 }
 
 /// Integrates panel by panel, until what the grid leaves for the rest no longer matters. `None` if that takes too many.
@@ -153,23 +162,26 @@ fn by_quadrature(
     /// n!⁴/((2n + 1)·(2n)!³) for n = 16, rounded up.
     const REMAINDER: f64 = 3.2e-55;
     let (rule, remainders) = (gauss_legendre(RULE), grid.remainders());
-    let (size, most_points) = (remainders[0][0], bounder.affordable(POINTS).max(POINTS / 4) * 2);
-    let end = grid.knots.iter().zip(&remainders).find(|(_, rest)| rest[1] <= remainders[0][1] * 1e-3.into());
-    if size.is_zero() || end.is_none_or(|(knot, _)| knot.time * rate > (most_points as f64).into()) {
+    let (size, most_points) = (remainders[0].lower, bounder.affordable(POINTS).max(POINTS / 4) * 2);
+    let Some(end) = remainders.iter().position(|rest| rest.upper <= remainders[0].upper * 1e-3.into()) else {
+        return Ok(None);
+    };
+    let changes = grid.knots[end].time * rate;
+    if size.is_zero() || changes > (most_points as f64).into() {
         return Ok(None);
     }
     // The integral runs about three times as far as that, and the time of the points that it does not need goes to the others.
-    let points = end.map_or(0.0, |(knot, _)| 3.0 * (knot.time * rate).to_f64()) + 2.0 * RULE as f64;
+    let points = 3.0 * changes.to_f64() + 2.0 * RULE as f64;
     bounder.spend_more((POINTS as f64 / points).max(1.0));
-    let (mut sum, mut start, mut height) = (Bracket::exactly(Real::ZERO), Real::ZERO, grid.knots[0].most);
+    let (mut sum, mut start, mut height) = (Bracket::exactly(Real::ZERO), Real::ZERO, grid.knots[0].up.upper);
     for panel in 0.. {
         let next = grid.knots.partition_point(|knot| knot.time <= start);
         let rest = match grid.knots.get(next) {
-            Some(knot) => height * (knot.time - start) + remainders[next][1],
+            Some(knot) => height * (knot.time - start) + remainders[next].upper,
             None => grid.tail,
         };
         // What is lost anyway sets what the rest may lose.
-        let allowed = (size * TAIL.into()).max((sum.upper - sum.lower) * 0.003.into());
+        let allowed = (size * TAIL.into()).max(sum.width() * 0.003.into());
         if rest <= allowed || panel * RULE > most_points {
             return Ok(Some(Bracket { upper: sum.upper + rest, ..sum }));
         } else if system.limits().share(0.9).check_time().is_err() {
@@ -178,13 +190,12 @@ fn by_quadrature(
         let error = (allowed / (height * size)).to_f64().clamp(TAIL, 1e-3);
         let width = Real::from(libm::pow(error / REMAINDER, 0.5 / RULE as f64) / 2.0) / rate;
         let remainder = width * height * (1.01 * error).into();
-        (sum.lower, sum.upper) = (sum.lower - remainder, sum.upper + remainder);
-        for &(point, weight) in &rule {
-            let inputs = timeline.at(start + width * point.into(), Real::ZERO, system.limits())?;
-            let found = bounder.enclose_within(&inputs, Some(error))?.up;
+        sum = Bracket { lower: sum.lower - remainder, upper: sum.upper + remainder };
+        for node in &rule {
+            let inputs = timeline.at(start + width * node.place.into(), Real::ZERO, system.limits())?;
+            let found = bounder.bounds_within(&inputs, Some(error))?.up;
             height = height.min(found.upper);
-            let weight = width * weight.into();
-            (sum.lower, sum.upper) = (sum.lower + found.lower * weight, sum.upper + found.upper.min(height) * weight);
+            sum = sum.plus(Bracket { upper: found.upper.min(height), ..found }.scaled(width * node.weight.into()));
         }
         start = start + width;
     }
@@ -194,21 +205,27 @@ fn by_quadrature(
 /// Adds times where the gap is widest.
 fn refine(system: &System, bounder: &Bounder, timeline: &mut Timeline, grid: &mut Grid) -> Result<()> {
     // What a finer grid could gain: the fall of R, less the width of the bounds themselves.
-    let gap = |[early, late]: [Knot; 2]| {
-        (early.most - late.least - (early.most - early.least + late.most - late.least) * 0.5.into())
-            * (late.time - early.time)
+    let gap = |early: Knot, late: Knot| {
+        let widths = early.up.width() + late.up.upper - late.up.lower;
+        (early.up.upper - late.up.lower - widths * 0.5.into()) * (late.time - early.time)
     };
     let (knots, points) = (&mut grid.knots, bounder.affordable(POINTS));
-    let mut gaps: Vec<Real> = knots.windows(2).map(|pair| gap([pair[0], pair[1]])).collect();
+    let mut gaps: Vec<Real> = knots.windows(2).map(|pair| gap(pair[0], pair[1])).collect();
     while !gaps.is_empty() && knots.len() < points && system.limits().share(0.9).check_time().is_ok() {
-        let widest = (0..gaps.len()).fold(0, |widest, next| if gaps[next] > gaps[widest] { next } else { widest });
+        let mut widest = 0;
+        for (index, &gap) in gaps.iter().enumerate() {
+            if gap > gaps[widest] {
+                widest = index;
+            }
+        }
         let (early, late) = (knots[widest], knots[widest + 1]);
         let time = (early.time + late.time) * 0.5.into();
-        let inputs = timeline.at(time, (early.most - late.least) * 1e-9.into(), system.limits())?;
-        let Bracket { lower: least, upper: most } = bounder.enclose_within(&inputs, Some(ON_A_GRID))?.up;
-        let middle = Knot { time, least, most: most.min(early.most) };
+        let inputs = timeline.at(time, (early.up.upper - late.up.lower) * 1e-9.into(), system.limits())?;
+        let found = bounder.bounds_within(&inputs, Some(ON_A_GRID))?.up;
+        let middle = Knot { time, up: Bracket { upper: found.upper.min(early.up.upper), ..found } };
         knots.insert(widest + 1, middle);
-        gaps.splice(widest..=widest, [gap([early, middle]), gap([middle, late])]);
+        gaps[widest] = gap(early, middle);
+        gaps.insert(widest + 1, gap(middle, late));
     }
     Ok(())
 }
@@ -219,52 +236,52 @@ pub(crate) struct Spacing {
     /// Each time over the one before.
     growth: f64,
     /// The share of the integral that counts as nothing.
-    least: f64,
-    /// Whether the costliest method takes part in the bounds.
-    sweep: bool,
+    negligible: f64,
+    /// The relative error that the bounds on R aim at. With `None`, only the cheap methods take part.
+    error: Option<f64>,
 }
 
 impl Spacing {
     /// Many times with cheap bounds, for a grid that is not refined.
-    pub(crate) const FINE: Self = Self { growth: 1.08, least: 1e-9, sweep: false };
+    pub(crate) const FINE: Self = Self { growth: 1.08, negligible: 1e-9, error: None };
 }
 
 /// Times from 0, until the laws leave next to nothing of the integral.
-pub(crate) fn grid(
-    system: &System,
-    bounder: &Bounder,
-    timeline: &mut Timeline,
-    Spacing { growth, least: nothing, sweep }: Spacing,
-) -> Result<Grid> {
-    let (outline, lasting) = (Outline::new(timeline, system.limits())?, timeline.lasting());
+pub(crate) fn grid(system: &System, bounder: &Bounder, timeline: &mut Timeline, spacing: Spacing) -> Result<Grid> {
+    let (scales, lasting) = (TimeScales::new(timeline, system.limits())?, timeline.lasting());
     let (mut knots, mut time, mut area) = (Vec::<Knot>::new(), Real::ZERO, Real::ZERO);
     loop {
         system.limits().reserve(0)?;
-        let negligible = if time.is_zero() { time } else { area / time * nothing.into() };
+        let negligible = if time.is_zero() { time } else { area / time * spacing.negligible.into() };
         let inputs = timeline.at(time, negligible * 1e-3.into(), system.limits())?;
-        let mut found = bounder.enclose(&inputs, false)?.up;
-        if sweep && found.upper > negligible {
-            found = bounder.enclose_within(&inputs, Some(ON_A_GRID))?.up;
+        let mut found = bounder.bounds_within(&inputs, None)?.up;
+        if spacing.error.is_some() && found.upper > negligible {
+            found = bounder.bounds_within(&inputs, spacing.error)?.up;
         }
-        let Bracket { lower: least, upper: most } = found;
         // The system needs at least one of the components that wear out.
-        let wearing = (0..lasting.len()).filter(|&input| !lasting[input]);
-        let any: Real = wearing.map(|input| inputs.chances[input].up * (timeline.members[input] as f64).into()).sum();
-        let most = most.min(any * (1.0 + 1e-8).into() + inputs.absolute);
-        area = area + knots.last().map_or(Real::ZERO, |last| last.most * (time - last.time));
-        knots.push(Knot { time, least, most });
+        let mut any_is_up = Real::ZERO;
+        for (input, chance) in inputs.chances.iter().enumerate() {
+            if !lasting[input] {
+                any_is_up = any_is_up + chance.up * (timeline.members[input] as f64).into();
+            }
+        }
+        let most = found.upper.min(any_is_up * (1.0 + 1e-8).into() + inputs.absolute);
+        if let Some(last) = knots.last() {
+            area = area + last.up.upper * (time - last.time);
+        }
+        knots.push(Knot { time, up: Bracket { upper: most, ..found } });
         let tail = area * TAIL.into();
         if most.is_zero() {
             return Ok(Grid { knots, tail: Real::ZERO });
         } else if !time.is_zero() && most <= negligible {
             // What is left adds so little that one step will do for most of it.
-            let end = outline.end(tail)?.max(time);
-            if most * end <= area * nothing.into() {
+            let end = scales.end(tail)?.max(time);
+            if most * end <= area * spacing.negligible.into() {
                 return Ok(Grid { knots, tail: tail + most * (end - time) });
             } else if end == time {
                 return Ok(Grid { knots, tail });
             }
         }
-        time = (time * growth.into()).max(outline.scale / (4.0 * system.count().max(1) as f64).into());
+        time = (time * spacing.growth.into()).max(scales.scale / (4.0 * system.count().max(1) as f64).into());
     }
 }

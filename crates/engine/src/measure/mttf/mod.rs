@@ -18,7 +18,7 @@ use crate::markov::transient::TOLERANCE;
 use crate::measure::chain::measures::{Mean, may_last, numeric_terms, too_long};
 use crate::measure::resolve::first_failure;
 use crate::measure::system::System;
-use crate::measure::system::integral::Outline;
+use crate::measure::system::integral::TimeScales;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
 use crate::model::{Chain, Law};
@@ -119,7 +119,7 @@ pub fn mttf(system: &System, values: &Values) -> Result<Mttf> {
             return Err(error.advise(advice!["with ", wanted, " the MTTF is integrated numerically"]));
         }
         let Rounded { value, error } = system.with_timeline(&all, false, |timeline| {
-            Outline::new(timeline, system.limits())?.integrate(None, &mut |time, floor| {
+            TimeScales::new(timeline, system.limits())?.integrate(None, &mut |time, floor| {
                 Ok(system.rounded_chance(&timeline.at(time, floor, system.limits())?)?.up)
             })
         })?;

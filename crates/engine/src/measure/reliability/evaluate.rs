@@ -4,7 +4,7 @@ use num_traits::{One, Signed};
 
 use crate::advice::{Setting, advice};
 use crate::algebra::circuit::program::Program;
-use crate::algebra::numeric::crossing::crossing;
+use crate::algebra::numeric::crossing::{Precision, crossing};
 use crate::algebra::{Chance, Figure, Rational, Real, Rounded, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::resolve::first_failure;
@@ -105,7 +105,8 @@ pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Resul
             Rounded::after(4, wanted.down).minus(found.down)
         })
     };
-    let floor = |roughly: bool| wanted.up.min(wanted.down) * if roughly { 1e-3 } else { 1e-14 }.into();
+    let floor =
+        |precision| wanted.up.min(wanted.down) * if precision == Precision::Rough { 1e-3 } else { 1e-14 }.into();
     this.with_timeline(&this.bind(values)?.without(TIME), false, |timeline| {
         let start = timeline.at(Real::ZERO, Real::ZERO, limits)?;
         let first: Rounded = gap(&start)?;
@@ -120,6 +121,6 @@ pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Resul
             }
         }
         let guess = timeline.scale().defined()? / (this.count().max(1) as f64).into();
-        Figure::of(crossing(guess, &mut |time, roughly| gap(&timeline.at(time, floor(roughly), limits)?))?)
+        Figure::of(crossing(guess, &mut |time, precision| gap(&timeline.at(time, floor(precision), limits)?))?)
     })
 }

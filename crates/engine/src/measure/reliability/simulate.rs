@@ -4,12 +4,15 @@
 //! could add that much. So the interval allows for one such draw. Where that makes it wide, proven
 //! bounds stand in for what the sample cannot tell, and the interval keeps its level.
 
+use crate::algebra::number::bracket::Bracket;
 use crate::algebra::numeric::sampling::{Estimate, NEAR, Random, Sampling, UNSEEN};
 use crate::algebra::{Chance, Real, Values};
 use crate::error::{Error, Result};
 use crate::measure::mttf::bounds as mttf_bounds;
 use crate::measure::resolve::first_failure;
-use crate::measure::structure::bounds::{self, Bounder, Components, Effort};
+use crate::measure::structure::bounds::{self, Bounder, Effort};
+use crate::measure::structure::capped::CappedSweep;
+use crate::measure::structure::components::Components;
 use crate::measure::system::System;
 use crate::measure::system::curve::Curve;
 use crate::measure::system::timeline::{Inputs, Timeline};
@@ -37,9 +40,8 @@ pub fn simulate(system: &System, sampling: &Sampling, values: &Values) -> Result
         None => sample_orders(this, sampling, &inputs)?,
     };
     if smaller.upper > smaller.mean * (1.0 + NEAR).into() {
-        let proven = Bounder::new(this, 1.0, Effort::Quick)?.enclose(&inputs, true)?;
-        let proven = if is_up { proven.up } else { proven.down };
-        smaller = smaller.within([proven.lower, proven.upper]);
+        let proven = Bounder::new(this, 1.0, Effort::Quick)?.bounds(&inputs)?;
+        smaller = smaller.within(if is_up { proven.up } else { proven.down });
     }
     Ok(if is_up { [smaller, smaller.complement()] } else { [smaller.complement(), smaller] })
 }
@@ -50,8 +52,9 @@ fn sample_sweeps(system: &System, sampling: &Sampling, inputs: &Inputs) -> Resul
     const CAP: usize = 2000;
     // They pay where the likely states already show how the system fails, and that is rare.
     let pilot = |solved: &&crate::measure::system::Solved| {
-        bounds::capped(system, solved, &inputs.chances, CAP, None).is_ok_and(|(found, complete)| {
-            !complete && found.most.down < found.least.down * 1000.0.into() && found.least.down < 1e-3.into()
+        CappedSweep::run(system, solved, &inputs.chances, CAP, None).is_ok_and(|sweep| {
+            let down = sweep.bounds().down;
+            !sweep.is_complete() && down.upper < down.lower * 1000.0.into() && down.lower < 1e-3.into()
         })
     };
     // A smaller system is sampled well by permutations.
@@ -59,8 +62,8 @@ fn sample_sweeps(system: &System, sampling: &Sampling, inputs: &Inputs) -> Resul
         return Ok(None);
     };
     let sample = |random: &mut Random| {
-        bounds::capped(system, solved, &inputs.chances, CAP, Some(random.below(1 << 52) as u64))
-            .map(|(found, _)| [found.least.down])
+        let seed = random.below(1 << 52) as u64;
+        Ok([CappedSweep::run(system, solved, &inputs.chances, CAP, Some(seed))?.sample().down])
     };
     let [down] = sampling.run((60 * CAP * system.count()) as f64, system.limits(), &sample)?;
     // These samples have no ceiling, so they give no upper end.
@@ -100,11 +103,12 @@ pub fn simulate_mttf(system: &System, sampling: &Sampling, values: &Values) -> R
             mttf_bounds::grid(this, &Bounder::new(this, 200.0, Effort::Quick)?, timeline, mttf_bounds::Spacing::FINE)?;
         let (births, remainders) = (births(this), grid.remainders());
         let unseen = Real::from(UNSEEN / sampling.count(births.cost()) as f64);
-        let width = |knot: usize| grid.knots[knot].time * unseen + remainders[knot][1] - remainders[knot][0];
+        let width = |knot: usize| grid.knots[knot].time * unseen + remainders[knot].upper - remainders[knot].lower;
         let knot = (0..remainders.len())
             .rev()
             .reduce(|best, next| if next > 0 && width(next) < width(best) { next } else { best });
-        let (horizon, [least, most]) = knot.map(|knot| (grid.knots[knot].time, remainders[knot])).unwrap_or_default();
+        let (horizon, Bracket { lower: least, upper: most }) =
+            knot.map(|knot| (grid.knots[knot].time, remainders[knot])).unwrap_or_default();
         let unit = if horizon.is_zero() { Real::ONE } else { horizon };
         let lives = lifetimes(this, timeline, unit)?;
         // Backward in time, the deaths of components are births.

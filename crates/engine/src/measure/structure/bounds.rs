@@ -1,21 +1,25 @@
 //! Proven intervals for R and Q, where an exact solution is out of reach.
 //!
+//! Several methods each give an interval, and the result is their intersection. Those from cuts, from disjoint paths and
+//! from states with few failures are cheap. A pruned or a capped sweep, or thinned BDDs, take the rest of the time.
+//!
 //! The work is planned from the time allowed, in operations and not by the clock, so the same call
 //! gives the same interval.
 
-use crate::algebra::circuit::program::Program;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
-use crate::algebra::{Chance, Circuit, Figure, Real, Rounded, Value, Values};
+use crate::algebra::{Chance, Figure, Real, Value, Values};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::measure::reliability::evaluate::{self, Reliability};
 use crate::measure::resolve::first_failure;
 use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
-use crate::measure::system::System;
+use crate::measure::structure::capped::CappedSweep;
+use crate::measure::structure::components::Components;
 use crate::measure::system::timeline::Inputs;
-use crate::model::{Logic, Method, Options};
+use crate::measure::system::{Solved, System};
+use crate::model::{Blocks, Logic, Method, Options};
 use crate::solve::approximate::block_bounds;
 use crate::solve::approximate::cut_bounds::{CutBounds, Enclosure, FewFailures, Packing};
 use crate::solve::bdd::thinning;
@@ -35,10 +39,12 @@ pub struct Interval {
 
 /// Covers the rounding of a sum of positive floats, which stays below 1e-12 of it.
 const SLACK: f64 = 1e-11;
-/// Transitions of a capped sweep that a slow machine makes in a second.
-const STEPS_A_SECOND: f64 = 6e6;
-/// The same of steps on thinned BDDs.
-const DIAGRAM_STEPS_A_SECOND: f64 = 3e6;
+const CAPPED_STEPS_A_SECOND: f64 = 6e6;
+const THINNED_STEPS_A_SECOND: f64 = 3e6;
+const CUT_BOUND_STEPS_A_SECOND: f64 = 3e7;
+const STATE_TEST_STEPS_A_SECOND: f64 = 3e6;
+const STATES_SUMMED_A_SECOND: f64 = 1e6;
+const FACTORING_TRIED_COMPONENTS: usize = 250;
 
 impl Interval {
     pub(crate) fn outward(Bracket { lower, upper }: Bracket) -> Result<Self> {
@@ -46,29 +52,6 @@ impl Interval {
             lower: Value::rounded(lower.rounded(DIGITS, Rounding::Down))?,
             upper: Value::rounded(upper.rounded(DIGITS, Rounding::Up))?,
         })
-    }
-}
-
-/// Each component's chance, from those of the inputs.
-pub(crate) struct Components(Program);
-
-impl Components {
-    pub(crate) fn new(system: &System) -> Result<Self> {
-        let mut circuit = Circuit::new(system.problem.inputs.len());
-        let chances = solver::chances(&system.problem.structure, &mut circuit, system.task(20.0))?;
-        Ok(Self(Program::new(
-            &circuit,
-            &chances.iter().flat_map(|chance| [chance.up, chance.down]).collect::<Vec<_>>(),
-        )))
-    }
-
-    pub(crate) fn chances(&self, inputs: &[Chance<Real>]) -> Result<Vec<Chance<Real>>> {
-        Ok(self
-            .0
-            .reals(inputs, &Limits::default())?
-            .chunks(2)
-            .map(|pair| Chance { up: pair[0], down: pair[1] })
-            .collect())
     }
 }
 
@@ -83,88 +66,117 @@ pub(crate) enum Effort {
     Instead(Goal),
 }
 
+/// When a capped sweep or thinned BDDs are run. They come after a pruned sweep, and seldom prove two digits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LastResort {
+    /// Any narrowing is of use, so they run unless a pruned sweep has proved digits.
+    UnlessProved,
+    /// Only digits are of use, so they run only if there is no pruned sweep.
+    UnlessPruned,
+    /// Nothing short of the goal is of use.
+    Never,
+}
+
+impl LastResort {
+    fn of(goal: Goal) -> Self {
+        if goal.useless.is_infinite() {
+            Self::UnlessProved
+        } else if goal.useless > goal.error {
+            Self::UnlessPruned
+        } else {
+            Self::Never
+        }
+    }
+}
+
 /// Whatever can bound one system, prepared once for many evaluations.
 pub(crate) struct Bounder<'a, 'm> {
     whole: &'a System<'m>,
-    /// With a share of the time, so that there is time left to fall back.
+    /// The same system with a share of the time, so that there is time left to fall back.
     system: System<'m>,
     components: Components,
-    exact: bool,
+    /// Whether `system` has an exact solution, so that no bounds are needed.
+    is_solved: bool,
     can_work: bool,
     cuts: Option<CutBounds>,
     packing: Option<Packing>,
-    few: Option<FewFailures>,
-    /// For each evaluation.
+    few_failures: Option<FewFailures>,
+    last_resort: LastResort,
+    /// The goal of each evaluation.
     goal: Goal,
+}
+
+/// The same system under other limits, with a free choice of solver.
+fn with_limits<'m>(system: &System<'m>, limits: Limits) -> System<'m> {
+    let options = Options { limits, method: Method::Auto, ..system.options.clone() };
+    System::of(system.model.clone(), options, system.problem.clone())
 }
 
 impl<'a, 'm> Bounder<'a, 'm> {
     pub(crate) fn new(whole: &'a System<'m>, evaluations: f64, effort: Effort) -> Result<Self> {
         whole.without_negation("bounds")?;
-        let (planned, full) = (whole.limits().planned_time().as_secs_f64(), !matches!(effort, Effort::Quick));
+        let (logic, count, limits) = (whole.logic(), whole.count(), whole.limits());
+        let planned = limits.planned_time().as_secs_f64();
         let goal = match effort {
-            Effort::Full => Goal::new(if whole.limits().has_timeout() { 1e-12 } else { 1e-4 }, planned),
+            Effort::Full => Goal::new(if limits.has_timeout() { 1e-12 } else { 1e-4 }, planned),
             Effort::Quick => Goal::new(1e-4, (planned / 5.0).min(4.0)),
             Effort::Instead(goal) => Goal { seconds: 2.0 * goal.seconds, ..goal },
         };
-        let seconds = goal.seconds;
-        let share = |fraction| {
-            System::of(
-                whole.model.clone(),
-                Options { limits: whole.limits().share(fraction), method: Method::Auto, ..whole.options.clone() },
-                whole.problem.clone(),
-            )
-        };
-        let (logic, count, early) = (whole.logic(), whole.count(), whole.limits().share(0.6));
-        let swept = solver::method(logic, Method::Auto) == Method::Frontier;
-        let components = Components::new(whole)?;
+        let is_quick = matches!(effort, Effort::Quick);
+        let preparation = limits.share(0.6);
         let mut bounder = Self {
             whole,
-            system: share(0.85),
-            components,
-            exact: false,
+            components: Components::new(whole)?,
+            system: with_limits(whole, limits.share(0.85)),
+            is_solved: false,
             can_work: whole.can_work(),
             cuts: None,
             packing: None,
-            few: None,
-            goal: Goal { seconds: seconds / evaluations, ..goal },
+            few_failures: None,
+            last_resort: LastResort::of(goal),
+            goal: Goal { seconds: goal.seconds / evaluations, ..goal },
         };
-        // Thinned BDDs are exact where they can be, and stop in time where they cannot.
-        let thinned = evaluations == 1.0 && solver::method(logic, Method::Auto) == Method::Bdd;
-        // An exact solution is worth a try only where factoring often finds one.
-        if matches!(effort, Effort::Full) && !swept && !thinned && (count <= 250 || matches!(logic, Logic::Blocks(_))) {
-            let attempt = System::of(
-                whole.model.clone(),
-                Options { limits: whole.limits().share(0.4), ..bounder.system.options.clone() },
-                whole.problem.clone(),
-            );
-            if attempt.planned().is_ok() {
-                let mut system = attempt;
-                system.options.limits = whole.limits().clone();
-                return Ok(Self { system, exact: true, ..bounder });
+        // A sweep and thinned BDDs are exact where they can be, and stop in time where they cannot.
+        let solver_bounds = match solver::method(logic, Method::Auto) {
+            Method::Frontier => true,
+            Method::Bdd => evaluations == 1.0,
+            _ => false,
+        };
+        let may_be_solved = count <= FACTORING_TRIED_COMPONENTS || matches!(logic, Logic::Blocks(_));
+        if matches!(effort, Effort::Full) && !solver_bounds && may_be_solved {
+            let mut system = with_limits(whole, limits.share(0.4));
+            if system.planned().is_ok() {
+                system.options.limits = limits.clone();
+                return Ok(Self { system, is_solved: true, ..bounder });
             }
         }
-        let judging = match logic {
-            Logic::Network(wiring) => {
-                bounder.packing = Some(Packing::new(wiring, count, whole.limits())?);
-                wiring.graph.edge_count() * wiring.at_least.map_or(wiring.searches().len(), |_| wiring.sources.len())
-            }
-            Logic::Blocks(blocks) => blocks.0.len(),
-        };
+        if let Logic::Network(wiring) = logic {
+            bounder.packing = Some(Packing::new(wiring, count, limits)?);
+        }
         // The other systems' cuts come from a decision diagram, whose size cannot be foreseen.
-        if !swept && !thinned && (full || matches!(logic, Logic::Network(wiring) if wiring.at_least.is_none())) {
-            bounder.cuts = listed_cuts(logic, count, &early).ok().flatten().map(|cuts| CutBounds::new(cuts, count));
+        let cuts_are_quick = matches!(logic, Logic::Network(wiring) if wiring.at_least.is_none());
+        if !solver_bounds
+            && (!is_quick || cuts_are_quick)
+            && let Ok(Some(cuts)) = listed_cuts(logic, count, &preparation)
+        {
+            bounder.cuts = Some(CutBounds::new(cuts, count));
         }
-        if !bounder.plan().is_some_and(|plan| plan.solution.can_prune()) {
-            let states = (seconds * 3e6 / (judging + 20) as f64).min(bounder.goal.seconds * 1e6);
-            bounder.few = FewFailures::new(logic, count, states / if full { 1.0 } else { 40.0 }, &early).ok();
+        if bounder.prunable_plan().is_none() {
+            let tested = goal.seconds * STATE_TEST_STEPS_A_SECOND / (steps_to_test_a_state(logic) + 20) as f64;
+            let states = tested.min(bounder.goal.seconds * STATES_SUMMED_A_SECOND);
+            let states = if is_quick { states / 40.0 } else { states };
+            bounder.few_failures = FewFailures::new(logic, count, states, &preparation).ok();
         }
         Ok(bounder)
     }
 
     /// The sweep's plan, if the model suits one.
-    fn plan(&self) -> Option<&crate::measure::system::Solved> {
+    fn plan(&self) -> Option<&Solved> {
         planned_sweep(if self.whole.options.method == Method::Auto { self.whole } else { &self.system })
+    }
+
+    fn prunable_plan(&self) -> Option<&Solved> {
+        self.plan().filter(|plan| plan.solution.can_prune())
     }
 
     /// Gives each evaluation so many times its time.
@@ -174,132 +186,138 @@ impl<'a, 'm> Bounder<'a, 'm> {
 
     /// The evaluations that there is time for, where the cuts decide that.
     pub(crate) fn affordable(&self, planned: usize) -> usize {
-        let by_cuts = |cuts: &CutBounds| (self.goal.seconds * planned as f64 * 3e7) as usize / cuts.cost().max(1);
-        self.cuts.as_ref().map_or(planned, |cuts| by_cuts(cuts).clamp(30, 4 * planned))
+        let Some(cuts) = &self.cuts else { return planned };
+        let steps = (self.goal.seconds * planned as f64 * CUT_BOUND_STEPS_A_SECOND) as usize;
+        (steps / cuts.cost().max(1)).clamp(30, 4 * planned)
     }
 
-    /// The least and the most that R and Q can be, with all rounding allowed for. `sweep` says
-    /// whether the costliest method takes part.
     pub(crate) fn enclose(&self, inputs: &Inputs, sweep: bool) -> Result<Chance<Bracket>> {
-        self.enclose_within(inputs, sweep.then_some(self.goal.error))
+        if sweep { self.bounds(inputs) } else { self.bounds_within(inputs, None) }
     }
 
-    /// The same, where the costliest method takes part if it is given the relative error at which it may stop.
-    pub(crate) fn enclose_within(&self, inputs: &Inputs, error: Option<f64>) -> Result<Chance<Bracket>> {
-        let is_up = |if_up: fn(&Chance<Real>) -> bool| {
-            self.system.problem.structure.is_up_by_input(&Vec::from_iter(inputs.chances.iter().map(if_up)))
-        };
-        let (surely_up, surely_down) = (is_up(|chance| chance.down.is_zero()), !is_up(|chance| !chance.up.is_zero()));
-        if !self.can_work || inputs.absolute.is_zero() && (surely_up || surely_down) {
-            return Ok(Chance { up: surely_up, down: !surely_up }.map(|&side| Bracket::exactly(f64::from(side).into())));
+    /// The least and the most that R and Q can be, with all rounding allowed for, as closely as the goal asks.
+    pub(crate) fn bounds(&self, inputs: &Inputs) -> Result<Chance<Bracket>> {
+        self.bounds_within(inputs, Some(self.goal.error))
+    }
+
+    /// The same, where a pruned sweep may stop at this relative error. With `None`, only the cheap methods take part.
+    pub(crate) fn bounds_within(&self, inputs: &Inputs, error: Option<f64>) -> Result<Chance<Bracket>> {
+        if let Some(certain) = self.certain(inputs) {
+            return Ok(certain);
         }
-        let plan = self.plan().filter(|plan| plan.solution.can_prune());
-        let proven = plan.zip(error).and_then(|(plan, error)| {
+        let mut pruned = None;
+        if let (Some(plan), Some(error)) = (self.prunable_plan(), error) {
             let goal = Goal { error, seconds: self.goal.seconds / 2.0, ..self.goal };
-            plan.solution.prove(plan.program(), &inputs.chances, goal, self.system.limits()).ok()
-        });
-        // Where failures are common, a sweep of capped width may still say more, though seldom two digits.
-        let is_poor = |proven: &Chance<Rounded>| self.goal.useless > 1.0 && proven.up.relative() > reach::USELESS;
-        let sweep = error.is_some() && proven.as_ref().map_or(self.goal.useless > self.goal.error, is_poor);
-        let Enclosure { least, most } = self.best(&inputs.chances, sweep)?;
-        let slack = SLACK + 2e-16 * self.system.count() as f64 + 2.0 * inputs.relative;
-        let widened = |Bracket { lower, upper }, slack: f64| Bracket {
-            lower: lower * (Real::ONE - slack.into()) - inputs.absolute,
-            upper: upper * (Real::ONE + slack.into()) + inputs.absolute,
+            pruned = plan.solution.prove(plan.program(), &inputs.chances, goal, self.system.limits()).ok();
+        }
+        let needs_last_resort = match self.last_resort {
+            // Where failures are common, a capped sweep may say more than a pruned one.
+            LastResort::UnlessProved => pruned.is_none_or(|found| found.up.relative() > reach::USELESS),
+            LastResort::UnlessPruned => pruned.is_none(),
+            LastResort::Never => false,
         };
-        let [mut up, mut down] = [(least.up, most.up), (least.down, most.down)]
-            .map(|(lower, upper)| widened(Bracket { lower, upper }, slack));
-        if let Some(proven) = proven {
-            let proven = proven.map(|&side| widened(side.into(), 2.0 * inputs.relative));
-            (up, down) = (up.meet(proven.up), down.meet(proven.down));
+        let found = if self.is_solved {
+            self.system.chance(&inputs.chances)?.map(|&side| Bracket::exactly(side))
+        } else {
+            let chances = self.components.chances(&inputs.chances)?;
+            let cheap = self.by_cheap_methods(&chances);
+            match self.system.logic() {
+                _ if error.is_none() || !needs_last_resort => cheap,
+                Logic::Blocks(blocks) => cheap.meet(self.by_thinned_diagrams(blocks, &chances)),
+                Logic::Network(_) => self.narrowed_by_capped_sweeps(cheap, &inputs.chances),
+            }
+        };
+        let widened = |side: Bracket, slack: f64| Bracket {
+            lower: side.lower * (Real::ONE - slack.into()) - inputs.absolute,
+            upper: side.upper * (Real::ONE + slack.into()) + inputs.absolute,
+        };
+        let slack = SLACK + 2e-16 * self.system.count() as f64 + 2.0 * inputs.relative;
+        let mut found = found.map(|&side| widened(side, slack));
+        if let Some(pruned) = pruned {
+            found = found.meet(pruned.map(|&side| widened(side.into(), 2.0 * inputs.relative)));
         }
         // Near 1, one less the other side's bound is the tighter.
-        let side = |own: Bracket, other: Bracket| {
+        let by_other_side = found.flipped().map(|other| {
             let rounding = Real::from(if other.upper.is_zero() { 0.0 } else { 1e-30 });
-            let rest =
-                Bracket { lower: Real::ONE - other.upper - rounding, upper: Real::ONE - other.lower + 1e-30.into() };
-            own.meet(rest).meet(Bracket::PROBABILITY)
-        };
-        Ok(Chance { up: side(up, down), down: side(down, up) })
+            let rest = other.complement();
+            Bracket { lower: rest.lower - rounding, upper: rest.upper + 1e-30.into() }
+        });
+        Ok(found.meet(by_other_side).meet(Chance::UNKNOWN))
     }
 
-    fn best(&self, inputs: &[Chance<Real>], sweep: bool) -> Result<Enclosure> {
-        if self.exact {
-            return self.system.chance(inputs).map(|chance| Enclosure::between(chance, chance));
+    /// R and Q, if the inputs that are surely up or surely down decide them.
+    fn certain(&self, inputs: &Inputs) -> Option<Chance<Bracket>> {
+        let is_up = |counts_as_up: fn(&Chance<Real>) -> bool| {
+            self.system.problem.structure.is_up_by_input(&Vec::from_iter(inputs.chances.iter().map(counts_as_up)))
+        };
+        let (surely_up, surely_down) = (is_up(|chance| chance.down.is_zero()), !is_up(|chance| !chance.up.is_zero()));
+        if self.can_work && !(inputs.absolute.is_zero() && (surely_up || surely_down)) {
+            return None;
         }
-        let chances = self.components.chances(inputs)?;
-        let found = [
-            self.cuts.as_ref().map(|cuts| cuts.enclose(&chances)),
-            self.packing.as_ref().map(|packing| packing.enclose(&chances)),
-            self.few.as_ref().map(|few| few.enclose(&chances)),
-            if let Logic::Blocks(blocks) = self.system.logic() {
-                Some(block_bounds::enclose(blocks, &chances))
-            } else {
-                None
-            },
-        ];
-        let mut best = found.into_iter().flatten().fold(Enclosure::ANYTHING, Enclosure::meet);
-        if let (Logic::Blocks(blocks), true) = (self.system.logic(), sweep) {
-            let steps = (self.goal.seconds * DIAGRAM_STEPS_A_SECOND) as usize;
-            let [worse, better] = thinning::bounds(blocks, &chances, steps, self.goal.error, self.system.limits());
-            return Ok(best.meet(Enclosure::between(worse, better)));
+        let up = Chance { up: Bracket::exactly(Real::ONE), down: Bracket::exactly(Real::ZERO) };
+        Some(if surely_up { up } else { up.flipped() })
+    }
+
+    fn by_cheap_methods(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
+        let mut best = Chance::UNKNOWN;
+        if let Some(cuts) = &self.cuts {
+            best = best.meet(brackets(cuts.enclose(chances)));
         }
-        let planned = self.plan().filter(|_| sweep);
-        let steps: usize =
-            planned.iter().flat_map(|solved| &solved.solution.kernels).map(|kernel| kernel.steps.len()).sum();
-        let most = self.goal.seconds * STEPS_A_SECOND / steps.max(1) as f64;
+        if let Some(packing) = &self.packing {
+            best = best.meet(brackets(packing.enclose(chances)));
+        }
+        if let Some(few_failures) = &self.few_failures {
+            best = best.meet(brackets(few_failures.enclose(chances)));
+        }
+        if let Logic::Blocks(blocks) = self.system.logic() {
+            best = best.meet(brackets(block_bounds::enclose(blocks, chances)));
+        }
+        best
+    }
+
+    fn by_thinned_diagrams(&self, blocks: &Blocks, chances: &[Chance<Real>]) -> Chance<Bracket> {
+        let steps = (self.goal.seconds * THINNED_STEPS_A_SECOND) as usize;
+        let [worse, better] = thinning::bounds(blocks, chances, steps, self.goal.error, self.system.limits());
+        Chance::between(worse, better)
+    }
+
+    fn narrowed_by_capped_sweeps(&self, mut best: Chance<Bracket>, inputs: &[Chance<Real>]) -> Chance<Bracket> {
+        let Some(plan) = self.plan() else { return best };
+        let steps: usize = plan.solution.kernels.iter().map(|kernel| kernel.steps.len()).sum();
+        let widest = self.goal.seconds * CAPPED_STEPS_A_SECOND / steps.max(1) as f64;
+        let is_narrow = |side: Bracket| side.upper <= side.lower * Real::from(1.0 + self.goal.error);
         // Each pass keeps eight times as many states, so one that runs out of time loses little.
-        for cap in (0..4).rev().map(|level| (most / 8f64.powi(level)) as usize).filter(|&cap| cap >= 8) {
-            let Some(Ok((enclosure, complete))) = planned.map(|solved| capped(&self.system, solved, inputs, cap, None))
-            else {
-                break;
-            };
-            best = best.meet(enclosure);
-            let Enclosure { least, most } = best;
-            let within = Real::from(1.0 + self.goal.error);
-            if complete || most.up <= least.up * within && most.down <= least.down * within {
+        for divisor in [512.0, 64.0, 8.0, 1.0] {
+            let cap = (widest / divisor) as usize;
+            if cap < 8 {
+                continue;
+            }
+            let Ok(sweep) = CappedSweep::run(&self.system, plan, inputs, cap, None) else { break };
+            best = best.meet(sweep.bounds());
+            if sweep.is_complete() || is_narrow(best.up) && is_narrow(best.down) {
                 break;
             }
         }
-        Ok(best)
+        best
+    }
+}
+
+fn brackets(Enclosure { least, most }: Enclosure) -> Chance<Bracket> {
+    Chance { up: Bracket { lower: least.up, upper: most.up }, down: Bracket { lower: least.down, upper: most.down } }
+}
+
+/// The links or the gates that are visited to tell whether the system is up in one state.
+fn steps_to_test_a_state(logic: &Logic) -> usize {
+    match logic {
+        Logic::Network(wiring) if wiring.at_least.is_some() => wiring.graph.edge_count() * wiring.sources.len(),
+        Logic::Network(wiring) => wiring.graph.edge_count() * wiring.searches().len(),
+        Logic::Blocks(blocks) => blocks.0.len(),
     }
 }
 
 /// The sweep's plan, if the model suits one.
-pub(crate) fn planned_sweep<'a>(system: &'a System) -> Option<&'a crate::measure::system::Solved> {
-    (system.method() == Method::Frontier).then(|| system.planned().ok()).flatten()
-}
-
-/// What a sweep of at most about `cap` states a layer finds, and whether it dropped next to nothing.
-pub(crate) fn capped(
-    system: &System,
-    solved: &crate::measure::system::Solved,
-    inputs: &[Chance<Real>],
-    cap: usize,
-    seed: Option<u64>,
-) -> Result<(Enclosure, bool)> {
-    let mut parts = Vec::new();
-    let known = solved.solution.fold(solved.program(), inputs, system.limits(), |kernel, weights| {
-        let (sure, dropped) =
-            kernel.capped(weights, cap, seed.map(|seed| seed.wrapping_add(parts.len() as u64)), system.limits())?;
-        // What underflows in the sweep's floats is allowed for as if it had been dropped.
-        parts.push((sure, dropped + 1e-290.into()));
-        Ok(Chance { up: Real::ONE, down: Real::ZERO })
-    })?;
-    let all = |open: fn(Chance<Real>, Real) -> Chance<Real>| {
-        Chance::series([known].into_iter().chain(parts.iter().map(|&(sure, dropped)| open(sure, dropped))))
-    };
-    if seed.is_some() {
-        return Ok((Enclosure::known(all(|sure, _| sure), Real::ZERO), false));
-    }
-    let enclosure = Enclosure::between(
-        all(|sure, open| Chance { down: sure.down + open, ..sure }),
-        all(|sure, open| Chance { up: sure.up + open, ..sure }),
-    );
-    Ok((
-        enclosure,
-        parts.iter().all(|&(sure, dropped)| dropped < (sure.up.min(sure.down) * 1e-13.into()).max(1e-280.into())),
-    ))
+pub(crate) fn planned_sweep<'a>(system: &'a System) -> Option<&'a Solved> {
+    if system.method() == Method::Frontier { system.planned().ok() } else { None }
 }
 
 /// Proven intervals for R and for Q. They narrow as the timeout of the limits grows.
@@ -308,7 +326,7 @@ pub fn bounds(system: &System, values: &Values) -> Result<[Interval; 2]> {
     let inputs = this.inputs(&this.bind(values)?)?;
     let bounder = Bounder::new(this, 1.0, Effort::Full)?;
     // Where states can be pruned, the last digits cost little more than the first.
-    let Chance { up, down } = bounder.enclose_within(&inputs, Some(1e-13))?;
+    let Chance { up, down } = bounder.bounds_within(&inputs, Some(1e-13))?;
     Ok([Interval::outward(up)?, Interval::outward(down)?])
 }
 
@@ -366,13 +384,13 @@ mod tests {
             let chances = Components::new(&system).unwrap().chances(&inputs).unwrap();
             let Logic::Network(wiring) = logic else { unreachable!() };
 
-            let mut found = vec![Packing::new(wiring, count, limits).unwrap().enclose(&chances)];
-            found.extend(FewFailures::new(logic, count, 30.0 * effort as f64, limits).map(|few| few.enclose(&chances)));
-            found.extend(listed_cuts(logic, count, limits).unwrap().map(|cuts| CutBounds::new(cuts, count).enclose(&chances)));
-            found.extend(planned_sweep(&system).map(|plan| capped(&system, plan, &inputs, effort, None).unwrap().0));
+            let mut found = vec![brackets(Packing::new(wiring, count, limits).unwrap().enclose(&chances))];
+            found.extend(FewFailures::new(logic, count, 30.0 * effort as f64, limits).map(|few| brackets(few.enclose(&chances))));
+            found.extend(listed_cuts(logic, count, limits).unwrap().map(|cuts| brackets(CutBounds::new(cuts, count).enclose(&chances))));
+            found.extend(planned_sweep(&system).map(|plan| CappedSweep::run(&system, plan, &inputs, effort, None).unwrap().bounds()));
             let exact = system.chance(&inputs).unwrap();
-            for Enclosure { least, most } in found {
-                for [low, true_value, high] in [[least.up, exact.up, most.up], [least.down, exact.down, most.down]] {
+            for Chance { up, down } in found {
+                for [low, true_value, high] in [[up.lower, exact.up, up.upper], [down.lower, exact.down, down.upper]] {
                     let [low, true_value, high] = [low, true_value, high].map(Real::to_f64);
                     prop_assert!(low <= true_value * (1.0 + SLACK) && true_value <= high * (1.0 + SLACK), "{} in [{}, {}]", true_value, low, high);
                 }

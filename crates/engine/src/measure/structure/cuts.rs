@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use crate::algebra::{Figure, Rational, Real, Values, number};
 use crate::error::Result;
-use crate::measure::structure::bounds::Components;
+use crate::measure::structure::components::Components;
 use crate::measure::system::System;
 use crate::solve::bdd::zdd::Family;
 use crate::solve::sets::{self, Over, Sets};
@@ -29,7 +29,9 @@ impl Selection {
 
     fn family(&self, system: &System) -> Result<Family> {
         let mut family = sets::family(system.logic(), system.count(), Over::Cuts, system.limits())?;
-        self.max_order.map(|order| family.keep_up_to(order)).transpose()?;
+        if let Some(order) = self.max_order {
+            family.keep_up_to(order)?;
+        }
         Ok(family)
     }
 

@@ -9,7 +9,7 @@ use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Figure, Real, Rounded, Values};
 use crate::error::{Error, Result};
 use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
-use crate::measure::structure::bounds::Components;
+use crate::measure::structure::components::Components;
 use crate::measure::structure::importance::{self, Fallback, Importance};
 use crate::measure::system::System;
 use crate::model::Method;
@@ -67,34 +67,33 @@ fn prove(system: &System, values: &Values, goal: Goal) -> Result<Vec<ProvenImpor
     let slopes_of = |root| gradient(&solution.circuit, root, &mut Floats::default(), &chances, limits);
     let ((up, by_up), (down, by_down)) = (slopes_of(solution.known.up)?, slopes_of(solution.known.down)?);
     let relative = Real::from(inputs.relative + 1e-25);
-    // The side with the less doubt has the more digits to give.
-    let (slopes, missed) = match up < down {
-        true => (Vec::from_iter(by_up.into_iter().map(|slope| slope.flipped())), doubt.up),
-        false => (by_down, doubt.down),
+    // The smaller side has the more digits to give.
+    let (down, slopes, misjudged) = if up < down {
+        let up = Rounded { value: up, error: doubt.up + up * relative + 1e-30.into() };
+        (up.complement(), by_up.into_iter().map(Chance::flipped).collect(), doubt.up)
+    } else {
+        (Rounded { value: down, error: doubt.down + down * relative }, by_down, doubt.down)
     };
-    let down = match up < down {
-        true => Rounded { value: Real::ONE - up, error: doubt.up + up * relative + 1e-30.into() },
-        false => Rounded { value: down, error: doubt.down + down * relative },
-    };
-    let row = |((name, slope), chance): ((&str, Chance<Real>), &Chance<Real>)| {
-        let given = |side: Real| if side.is_zero() { Real::ONE } else { (missed / side).min(Real::ONE) };
-        let error = given(chance.up) + given(chance.down) + (slope.down + slope.up) * relative;
+    let misjudged_given = |side: Real| if side.is_zero() { Real::ONE } else { (misjudged / side).min(Real::ONE) };
+    let one = Bracket::exactly(Real::ONE);
+    let mut rows = Vec::new();
+    for (index, name) in system.components().into_iter().enumerate() {
+        let (slope, chance) = (slopes[index], chances[index]);
+        let error = misjudged_given(chance.up) + misjudged_given(chance.down) + (slope.down + slope.up) * relative;
         let birnbaum = Rounded { value: slope.down - slope.up, error };
-        let [if_down, if_up] =
-            [chance.up, chance.down].map(|side| birnbaum.times(Rounded { value: side, error: side * relative }));
-        let share = |part: Rounded| Bracket::from(part).over(down.into());
-        let plus_one = |share: Bracket| Bracket { lower: share.lower + Real::ONE, upper: share.upper + Real::ONE };
-        let criticality = share(if_up).map(|share| Bracket { upper: share.upper.min(Real::ONE), ..share });
-        let rest = |share: Bracket| Bracket { lower: Real::ONE - share.upper, upper: Real::ONE - share.lower };
-        ProvenImportance {
+        // Birnbaum's importance times one of the component's chances, over Q.
+        let share =
+            |side: Real| Bracket::from(birnbaum.times(Rounded::with_relative_error(side, relative))).over(down.into());
+        let criticality = share(chance.down).map(|share| Bracket { upper: share.upper.min(Real::ONE), ..share });
+        rows.push(ProvenImportance {
             component: name.to_owned(),
             birnbaum: Bracket::from(birnbaum).meet(Bracket::PROBABILITY),
             criticality,
-            raw: share(if_down).map(plus_one),
-            rrw: criticality.and_then(|share| Bracket::exactly(Real::ONE).over(rest(share))),
-        }
-    };
-    Ok(system.components().into_iter().zip(slopes).zip(&chances).map(row).collect())
+            raw: share(chance.up).map(|share| share.plus(one)),
+            rrw: criticality.and_then(|share| one.over(share.complement())),
+        });
+    }
+    Ok(rows)
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Measures of a structure, whose components are up or down independently.
 
 pub mod bounds;
+pub(crate) mod capped;
+pub(crate) mod components;
 pub mod counts;
 pub mod cuts;
 pub mod importance;

@@ -12,7 +12,7 @@ use crate::algebra::{Chance, Figure, Rational, Real, Rounded, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::reliability::evaluate;
 use crate::measure::resolve::reach::{self, Wanted};
-use crate::measure::structure::bounds::Components;
+use crate::measure::structure::components::Components;
 use crate::measure::system::System;
 use crate::model::{Logic, Method, Question};
 use crate::solve::frontier;
@@ -40,14 +40,6 @@ pub struct NodeSupply {
     pub unreliability: Real,
 }
 
-/// Each node's chances of being reached and of being cut off.
-struct Reached {
-    chances: Vec<Chance<Real>>,
-    /// How far the truth can lie from each, rounding aside. It is zero for an exact method.
-    doubt: f64,
-    rounding: f64,
-}
-
 /// Each node's name, and its two chances with their errors.
 pub struct ByNode {
     pub nodes: Vec<(String, Chance<Rounded>)>,
@@ -55,6 +47,7 @@ pub struct ByNode {
     pub is_proven: bool,
 }
 
+const SUPPLY_ONE_BY_ONE: usize = 3;
 /// The relative error that rounding adds to a node's chances, which may be summed in doubles.
 const ROUNDING: f64 = 1e-13;
 
@@ -91,68 +84,59 @@ pub fn method(system: &System) -> Result<Method> {
     Ok(two_terminal(system, NodeIndex::new(0))?.method())
 }
 
-/// For each of these nodes, the chance that the one source of the system's wiring reaches it. `inputs` are the
-/// chances of the problem's inputs.
-fn reach_each(
-    system: &System,
-    nodes: &[NodeIndex],
-    inputs: &[Chance<Real>],
-    wanted: Option<Wanted>,
-) -> Result<Reached> {
-    /// So few nodes are solved sooner one by one, since each such question sheds most of the network.
-    const FEW: usize = 3;
-    if let Logic::Network(wiring) = system.logic()
-        && nodes.len() > FEW
-        && method(system)? == Method::Frontier
-    {
-        let goal = wanted.filter(|_| reach::may_prove(system)).map(|wanted| wanted.goal(system));
-        let chances = Components::new(system)?.chances(inputs)?;
-        if let Some(found) = frontier::supply(wiring, wiring.sources[0], &chances, goal, system.limits())? {
-            let chances = nodes.iter().map(|node| found.value[node.index()]).collect();
-            return Ok(Reached { chances, doubt: found.doubt, rounding: found.rounding });
-        }
-    }
-    let chances = nodes.iter().map(|&node| two_terminal(system, node)?.chance(inputs)).collect::<Result<_>>()?;
-    Ok(Reached { chances, doubt: 0.0, rounding: ROUNDING })
-}
-
 /// With `wanted`, digits may be proved in place of an exact solution.
 pub fn by_node(system: &System, values: &Values, wanted: Option<Wanted>) -> Result<ByNode> {
-    let (nodes, names): (Vec<NodeIndex>, Vec<String>) = consumers(system)?.into_iter().unzip();
+    let consumers = consumers(system)?;
     let inputs = system.inputs(&system.bind(values)?)?;
-    let Reached { chances, doubt, rounding } = reach_each(system, &nodes, &inputs.chances, wanted)?;
     let Logic::Network(wiring) = system.logic() else { bail!("only a network has nodes") };
-    // Whether a node is reached for certain, or never, needs no sum.
     let components = Components::new(system)?.chances(&inputs.chances)?;
+    let mut all_at_once = None;
+    if consumers.len() > SUPPLY_ONE_BY_ONE && method(system)? == Method::Frontier {
+        let goal = wanted.filter(|_| reach::may_prove(system)).map(|wanted| wanted.goal(system));
+        all_at_once = frontier::supply(wiring, wiring.sources[0], &components, goal, system.limits())?;
+    }
+    let (pruning_error, rounding) = all_at_once.as_ref().map_or((0.0, ROUNDING), |all| (all.doubt, all.rounding));
+    let with_error = |side: &Real| {
+        let own = inputs.result(side.defined()?, rounding);
+        Ok(Rounded { error: own.error + pruning_error.into(), ..own })
+    };
+    // Whether a node is reached for certain, or never, needs no sum.
     let reached = |is_up: fn(&Chance<Real>) -> bool| {
         wiring.reached(&wiring.sources, Direction::Outgoing, &|own| is_up(&components[own]))
     };
     let (surely, possibly) = (reached(|chance| chance.down.is_zero()), reached(|chance| !chance.up.is_zero()));
-    let with_errors = |node: NodeIndex, chance: Chance<Real>| {
-        if surely[node.index()] || !possibly[node.index()] {
-            let up = surely[node.index()];
-            return Ok(
-                Chance { up, down: !up }.map(|&side| Rounded { value: f64::from(side).into(), error: inputs.absolute })
-            );
-        }
-        let rounded = |side: &Real| {
-            let own = inputs.result(side.defined()?, rounding);
-            Ok(Rounded { error: own.error + doubt.into(), ..own })
+    let certain = Chance { up: Real::ONE, down: Real::ZERO }.map(|&value| Rounded { value, error: inputs.absolute });
+    let mut nodes = Vec::new();
+    for (node, name) in consumers {
+        let found = match &all_at_once {
+            Some(all) => all.value[node.index()],
+            None => two_terminal(system, node)?.chance(&inputs.chances)?,
         };
-        let Chance { up, down } = chance.try_map(rounded)?;
-        // The larger is one less the smaller to more digits than its own sum has.
-        let rest = |side: Rounded| Rounded { value: Real::ONE - side.value, ..side };
-        Ok(if up.value < down.value { Chance { up, down: rest(up) } } else { Chance { up: rest(down), down } })
-    };
-    let all =
-        names.into_iter().zip(nodes).zip(chances).map(|((name, node), chance)| Ok((name, with_errors(node, chance)?)));
-    Ok(ByNode { nodes: all.collect::<Result<_>>()?, is_proven: doubt > 0.0 })
+        let chance = if surely[node.index()] {
+            certain
+        } else if !possibly[node.index()] {
+            certain.flipped()
+        } else {
+            // The larger is one less the smaller to more digits than its own sum has.
+            let Chance { up, down } = found.try_map(with_error)?;
+            if up.value < down.value {
+                Chance { up, down: up.complement() }
+            } else {
+                Chance { up: down.complement(), down }
+            }
+        };
+        nodes.push((name, chance));
+    }
+    Ok(ByNode { nodes, is_proven: pruning_error > 0.0 })
 }
 
 /// Each node's name, and its chance of being reached as an exact rational.
 pub fn exactly_by_node(system: &System, values: &Values) -> Result<Vec<(String, Rational)>> {
-    let exact = |(node, name)| Ok((name, evaluate::exact(&two_terminal(system, node)?, values)?));
-    consumers(system)?.into_iter().map(exact).collect()
+    let mut nodes = Vec::new();
+    for (node, name) in consumers(system)? {
+        nodes.push((name, evaluate::exact(&two_terminal(system, node)?, values)?));
+    }
+    Ok(nodes)
 }
 
 pub fn expected_cut_off(nodes: &[(String, Chance<Rounded>)]) -> Rounded {
@@ -167,13 +151,12 @@ pub fn supply(system: &System, values: &Values) -> Result<Figure<Supply>> {
         )
         .advise(advice![Setting::PerNode, " gives the availabilities"]));
     }
-    let nodes = by_node(system, values, None)?.nodes;
-    let expected_cut_off = expected_cut_off(&nodes).value;
-    let error = nodes.iter().map(|(_, chance)| chance.up.relative().max(chance.down.relative())).fold(0.0, f64::max);
-    let node = |(node, chance): (String, Chance<Rounded>)| NodeSupply {
-        node,
-        reliability: chance.up.value,
-        unreliability: chance.down.value,
-    };
-    Ok(Figure { value: Supply { nodes: nodes.into_iter().map(node).collect(), expected_cut_off }, error })
+    let found = by_node(system, values, None)?.nodes;
+    let mut supply = Supply { nodes: Vec::new(), expected_cut_off: expected_cut_off(&found).value };
+    let mut error = 0f64;
+    for (node, Chance { up, down }) in found {
+        error = error.max(up.relative()).max(down.relative());
+        supply.nodes.push(NodeSupply { node, reliability: up.value, unreliability: down.value });
+    }
+    Ok(Figure { value: supply, error })
 }

@@ -14,7 +14,10 @@ use crate::measure::system::curve::Curve;
 use crate::measure::system::timeline::Timeline;
 use crate::model::law::Survival;
 
-/// How an input that does not last dies out.
+/// A function of a time and of an error that does not matter there.
+pub(crate) type Integrand<'a, W> = dyn FnMut(Real, Real) -> Result<Rounded<W>> + 'a;
+
+/// How the reliability of an input falls to zero.
 enum Decline {
     Law(Arc<dyn Survival>),
     /// A chain, whose mean life from any state is at most this.
@@ -24,25 +27,41 @@ enum Decline {
 }
 
 impl Decline {
-    /// A time, and a bound on the integral of the chance from there on, which is at most e^(−depth)
-    /// times that time.
-    fn tail(&self, depth: f64) -> Option<(Real, Real)> {
-        let time = match self {
-            Self::Law(law) => law.tail(depth)?,
-            // By Markov's inequality, each span of e mean lives is survived with a chance of at most 1/e.
-            Self::Chain { longest } => *longest * (std::f64::consts::E * (depth + 2.0)).into(),
-        };
-        Some((time, time * Real::from(depth).decay().0))
+    /// A time from which on the integral of the reliability is at most `allowed`.
+    fn end(&self, allowed: Real) -> Result<Real> {
+        // Each is followed far down in any case, since a derivative may rest on it alone.
+        let mut depth = 80.0;
+        while depth < 1e12 {
+            if let Some(time) = self.tail(depth)
+                && time * Real::from(depth).decay().0 <= allowed
+            {
+                return Ok(time);
+            }
+            depth *= 1.25;
+        }
+        Err(Error::limit("R(t) does not fall within the range of floating point"))
     }
 
-    /// Times around the one at which it falls steeply, so that no panel can step over that.
-    fn knees(&self) -> Vec<Knee> {
-        let Some((middle, width)) = (if let Self::Law(law) = self { law.knee() } else { None }) else {
-            return Vec::new();
-        };
-        let offsets = std::iter::successors(Some(4.0 * width.max(1e-25)), |offset| Some(4.0 * offset));
-        let offsets = offsets.take_while(|&offset| offset < 1.0).flat_map(|offset| [-offset, offset]);
-        offsets.map(|offset| Knee { time: middle * Real::from(offset).exp(), slack: offset.abs() / 4.0 }).collect()
+    /// A time from which on the integral of the reliability is at most e^(−depth) times that time.
+    fn tail(&self, depth: f64) -> Option<Real> {
+        match self {
+            Self::Law(law) => law.tail(depth),
+            // By Markov's inequality, each span of e mean lives is survived with a chance of at most 1/e.
+            Self::Chain { longest } => Some(*longest * (std::f64::consts::E * (depth + 2.0)).into()),
+        }
+    }
+
+    /// Adds times around the one at which it falls steeply, so that no panel can step over that.
+    fn add_knees(&self, knees: &mut Vec<Knee>) {
+        let Self::Law(law) = self else { return };
+        let Some((middle, width)) = law.knee() else { return };
+        let mut offset = 4.0 * width.max(1e-25);
+        while offset < 1.0 {
+            for signed in [-offset, offset] {
+                knees.push(Knee { time: middle * Real::from(signed).exp(), slack: offset / 4.0 });
+            }
+            offset *= 4.0;
+        }
     }
 }
 
@@ -61,25 +80,29 @@ fn thinned(mut knees: Vec<Knee>) -> Vec<Real> {
 }
 
 /// Where in time a system's components fail.
-pub(crate) struct Outline {
+pub(crate) struct TimeScales {
+    /// A time at which failures are typical.
     pub scale: Real,
-    /// With how many components each has.
+    /// Each input that wears out, and how many components it has.
     declines: Vec<(Decline, usize)>,
+    /// Whether some reliability is the user's own expression in `t`, of which nothing is known.
     custom: bool,
 }
 
-impl Outline {
+impl TimeScales {
     pub(crate) fn new(timeline: &Timeline, limits: &Limits) -> Result<Self> {
         let mut declines = Vec::new();
-        for (curve, &members) in timeline.curves.iter().zip(&timeline.members).filter(|(curve, _)| !curve.lasts()) {
-            let decline = match curve {
-                Curve::Law(law) => Some(Decline::Law(law.clone())),
+        for (curve, &members) in timeline.curves.iter().zip(&timeline.members) {
+            match curve {
+                _ if curve.lasts() => {}
+                Curve::Law(law) => declines.push((Decline::Law(law.clone()), members)),
                 Curve::Chain(transient, _) if transient.generator().len() > 0 => {
-                    transient.generator().longest_stay(limits)?.map(|longest| Decline::Chain { longest })
+                    if let Some(longest) = transient.generator().longest_stay(limits)? {
+                        declines.push((Decline::Chain { longest }, members));
+                    }
                 }
-                _ => None,
-            };
-            declines.extend(decline.map(|decline| (decline, members)));
+                _ => {}
+            }
         }
         Ok(Self { scale: timeline.scale().defined()?, declines, custom: timeline.is_custom() })
     }
@@ -89,29 +112,22 @@ impl Outline {
         let mut end = self.scale;
         for (decline, members) in &self.declines {
             let share = allowed / (*members as f64 * self.declines.len() as f64).into();
-            // Each is followed far down in any case, since a derivative may rest on it alone.
-            let depths = std::iter::successors(Some(80.0), |depth| Some(1.25 * depth).filter(|&depth| depth < 1e12));
-            let found = depths.filter_map(|depth| decline.tail(depth)).find(|(_, tail)| *tail <= share);
-            end =
-                end.max(found.ok_or_else(|| Error::limit("R(t) does not fall within the range of floating point"))?.0);
+            end = end.max(decline.end(share)?);
         }
         Ok(end)
     }
 
     /// The integral of `f` from zero to `until`, or over all time if `f` is zero once all that wears
-    /// out is down. `f` takes a time and an error that does not matter there.
-    pub(crate) fn integrate<W: Wide>(
-        &self,
-        until: Option<Real>,
-        f: &mut dyn FnMut(Real, Real) -> Result<Rounded<W>>,
-    ) -> Result<Rounded<W>> {
+    /// out is down.
+    pub(crate) fn integrate<W: Wide>(&self, until: Option<Real>, f: &mut Integrand<W>) -> Result<Rounded<W>> {
         let first = f(Real::ZERO, Real::ZERO)?.value;
         if first.real().is_zero() && !self.custom || until.is_some_and(Real::is_zero) {
             return Ok(Rounded::default());
         }
         // A rectangle under the curve gives the size against which the ends are negligible.
-        let (mut early, mut step, floor) =
-            (until.map_or(self.scale, |until| until.min(self.scale)), 1, first.real() * 1e-3.into());
+        let floor = first.real() * 1e-3.into();
+        let mut early = until.map_or(self.scale, |until| until.min(self.scale));
+        let mut step = 1;
         let area = loop {
             let height = f(early, floor)?.value.real();
             if height >= first.real() * 0.5.into() {
@@ -130,9 +146,15 @@ impl Outline {
             // The margin allows for an integrand that is up to 1e10 times the chance of being up.
             None => self.end(area * 1e-25.into())?,
         };
-        let mut times = thinned(self.declines.iter().flat_map(|(decline, _)| decline.knees()).collect());
+        let mut knees = Vec::new();
+        for (decline, _) in &self.declines {
+            decline.add_knees(&mut knees);
+        }
+        let mut times = thinned(knees);
         // Most of an integral lies just after `early`, and panels that start narrow there need no halving.
-        times.extend([0.15, 6.0, 36.0, 216.0].map(|factor| early * factor.into()));
+        for factor in [0.15, 6.0, 36.0, 216.0] {
+            times.push(early * factor.into());
+        }
         times.retain(|&time| start < time && time < end);
         times.extend([start, early, end]);
         times.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
@@ -141,12 +163,7 @@ impl Outline {
     }
 
     /// A time before `early` up to which `f` hardly moves from `first`, and the integral up to there.
-    fn head<W: Wide>(
-        &self,
-        early: Real,
-        first: W,
-        f: &mut dyn FnMut(Real, Real) -> Result<Rounded<W>>,
-    ) -> Result<(Real, Rounded<W>)> {
+    fn head<W: Wide>(&self, early: Real, first: W, f: &mut Integrand<W>) -> Result<(Real, Rounded<W>)> {
         let floor = first.real() * 1e-18.into();
         let allowed = f(early, floor)?.value.size() * W::from(early * 1e-15.into());
         let mut start = early * if self.custom { 1e-15 } else { 0.1 }.into();
@@ -161,9 +178,10 @@ impl Outline {
     }
 
     /// Nothing is known of the user's own expression in `t`, so it is looked at up to t = 1e400.
-    fn scanned_end<W: Wide>(&self, area: Real, f: &mut dyn FnMut(Real, Real) -> Result<Rounded<W>>) -> Result<Real> {
+    fn scanned_end<W: Wide>(&self, area: Real, f: &mut Integrand<W>) -> Result<Real> {
         let (mut end, last) = (self.end(area.max(Real::two_to(-4000)) * 1e-25.into())?, Real::two_to(1332));
-        for time in (0..=333).map(|step| Real::two_to(4 * step)) {
+        for step in 0..=333 {
+            let time = Real::two_to(4 * step);
             if f(time, area / time * 1e-20.into())?.value.real() * time > area * 1e-17.into() {
                 if time == last {
                     return Err(Error::limit("R(t) falls too slowly, or not at all, for its integral to be found"));

@@ -5,7 +5,7 @@ use crate::algebra::{Figure, Formula, Quantity, Real, Rounded, Value, Values};
 use crate::error::{Error, Result};
 use crate::measure::chain::degradation::Measure;
 use crate::measure::system::System;
-use crate::measure::system::integral::Outline;
+use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline;
 use crate::measure::traffic::bandwidth::Traffic;
 use crate::model::law::TIME;
@@ -42,13 +42,13 @@ impl Workload {
         }
         let until = timeline::time(values)?.filter(|_| measure == Measure::AccumulatedReward);
         let mut at = |time: Real, _| Ok(Rounded::after(1 << 20, rate.real(&values.with_real(TIME, time)?)?));
-        let (outline, lasts) = system.with_timeline(&values.without(TIME), false, |timeline| {
+        let (scales, lasts) = system.with_timeline(&values.without(TIME), false, |timeline| {
             let lasts = !timeline.is_custom() && system.problem.structure.is_up_by_input(&timeline.lasting());
-            Ok((Outline::new(timeline, system.limits())?, lasts))
+            Ok((TimeScales::new(timeline, system.limits())?, lasts))
         })?;
         if until.is_none() && lasts && !at(Real::ZERO, Real::ZERO)?.value.is_zero() {
             return Ok(Figure::full(Value::Infinite.into()));
         }
-        Figure::of(outline.integrate(until.as_ref().map(Real::from_rational), &mut at)?)
+        Figure::of(scales.integrate(until.as_ref().map(Real::from_rational), &mut at)?)
     }
 }
