@@ -7,14 +7,14 @@ use super::fabric::{Element, crossbar_gates};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::model::law::Rule;
-use crate::model::{Blocks, Chain, Diagram, Law, Life, Model};
+use crate::model::{Chain, Diagram, GateGraph, Law, Life, Model};
 
 /// Eqs. 5.16, 5.17 and 6.2. The outer stages are in series. Between them lie `ways` subnetworks:
 /// one must be whole (lower), or of the like switches in them one must work (upper).
 pub(super) fn sen_plus(spec: &str, size: usize, ways: usize, stages: usize, lower: bool) -> Result<Model> {
     let width = size / ways;
     check_product(&[width, stages + 1], "components")?;
-    let (mut model, mut blocks) = (Model::empty(spec), Blocks::default());
+    let (mut model, mut blocks) = (Model::empty(spec), GateGraph::default());
     let class = model.add_class("r", Life::default_for("r"));
     let mut switch =
         |stage: usize, at: usize| blocks.component(model.add_component(format!("s{stage}_{at}"), class, None));
@@ -41,9 +41,9 @@ pub(super) fn sen_plus(spec: &str, size: usize, ways: usize, stages: usize, lowe
         ),
     }
     parts.extend(&switches[stages]);
-    blocks.series(parts);
+    let system = blocks.series(parts);
     let gates = Some(model.components.len() as u64 * crossbar_gates(ways, ways));
-    Ok(Model { diagram: Diagram::Blocks(blocks), gates, ..model })
+    Ok(Model { diagram: Diagram::Blocks(blocks.with_root(system)), gates, ..model })
 }
 
 /// So many pairs of like sides in parallel, each side a series of elements.
@@ -56,7 +56,7 @@ pub(super) struct Pairs {
 
 /// With coverage or repair, a pair is one pseudo-component whose law is a chain (§5.7.4).
 pub(super) fn pairs_in_series(spec: &str, groups: &[Pairs], coverage: Option<Expr>, repair: Option<Expr>) -> Model {
-    let (mut model, mut blocks) = (Model::empty(spec), Blocks::default());
+    let (mut model, mut blocks) = (Model::empty(spec), GateGraph::default());
     let mut parts = Vec::new();
     for Pairs { name, count, side, repairable } in groups.iter().filter(|group| group.count > 0) {
         let repair = repair.clone().filter(|_| *repairable);
@@ -92,6 +92,6 @@ pub(super) fn pairs_in_series(spec: &str, groups: &[Pairs], coverage: Option<Exp
             parts.push(blocks.parallel(sides.into()));
         }
     }
-    blocks.series(parts);
-    Model { diagram: Diagram::Blocks(blocks), ..model }
+    let system = blocks.series(parts);
+    Model { diagram: Diagram::Blocks(blocks.with_root(system)), ..model }
 }

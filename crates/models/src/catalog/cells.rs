@@ -4,7 +4,7 @@ use super::arguments::{Arguments, check_product};
 use crate::error::{Result, bail};
 use crate::model::draft::Given;
 use crate::model::family::{End, Family, FamilyLink, Naming, Part};
-use crate::model::{Blocks, Component, Diagram, Life, Model, Question};
+use crate::model::{Component, Diagram, GateGraph, Life, Model, Question};
 
 /// A family, and its size unless that is `N`.
 pub(crate) type Sized = (Family, Option<u64>);
@@ -112,15 +112,18 @@ pub(super) fn consecutive(arguments: &Arguments) -> Result<Sized> {
 }
 
 /// One voting system as the block diagram that it is. `top` makes the system from the blocks of the components.
-fn blocks(arguments: &Arguments, top: impl FnOnce(&mut Blocks, usize, Vec<usize>) -> Result<usize>) -> Result<Model> {
+fn blocks(
+    arguments: &Arguments,
+    top: impl FnOnce(&mut GateGraph, usize, Vec<usize>) -> Result<usize>,
+) -> Result<Model> {
     let [count, length] = arguments.sizes(1)?;
     check_product(&[length], "components")?;
-    let (mut model, mut blocks) = (Model::empty(arguments.spec), Blocks::default());
+    let (mut model, mut blocks) = (Model::empty(arguments.spec), GateGraph::default());
     let class = model.add_class(SYMBOL, Life::default_for(SYMBOL));
     let units = (0..length).map(|cell| blocks.component(model.add_component(format!("{UNIT}_{cell}"), class, None)));
     let units = units.collect();
-    top(&mut blocks, count, units)?;
-    Ok(Model { diagram: Diagram::Blocks(blocks), ..model })
+    let system = top(&mut blocks, count, units)?;
+    Ok(Model { diagram: Diagram::Blocks(blocks.with_root(system)), ..model })
 }
 
 pub(super) fn k_of_n_blocks(arguments: &Arguments) -> Result<Model> {
