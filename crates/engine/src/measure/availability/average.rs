@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
 
-use super::course::{self, Atom, Course, Courses};
+use super::course::{self, Atom, Regime, Regimes};
 use super::long_run::LongRun;
 use super::schedule::{Piece, Schedule};
-use crate::algebra::{Expr, Figure, Polynomial, Quantity, Rational, Values, number};
+use crate::algebra::{Expr, Figure, Polynomial, Rational, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::chain::in_time::MeanInTime;
 use crate::measure::system::System;
@@ -53,29 +53,29 @@ fn mean(
     terms: &dyn Fn(Atom, &Piece) -> Result<Vec<Term>>,
 ) -> Result<Expr> {
     let Some(first) = pieces.first() else { return Ok(Expr::int(0)) };
-    let in_piece = |piece: &Piece| {
-        let mut named = BTreeMap::new();
-        for atom in polynomial.atoms.iter() {
-            let own = terms(Atom::of(atom), piece)?.into_iter().enumerate();
-            named.insert(
-                atom.clone(),
-                Vec::from_iter(own.map(|(place, term)| (Expr::symbol(format!("{atom}_{place}")), term))),
-            );
-        }
-        Ok::<_, Error>(named)
-    };
-    let names = in_piece(first)?;
-    let expanded = polynomial
-        .compose(|atom| Polynomial::from_expr(&Expr::sum(names[atom].iter().map(|(name, _)| name.clone()))))?;
+    // Each term of each atom gets a symbol, so that the polynomial is expanded once for all pieces.
+    let name = |atom: &Expr, place: usize| Expr::symbol(format!("{atom}_{place}"));
+    let mut sums = BTreeMap::new();
+    for atom in polynomial.atoms.iter() {
+        let count = terms(Atom::of(atom), first)?.len();
+        sums.insert(atom.clone(), Expr::sum((0..count).map(|place| name(atom, place))));
+    }
+    let expanded = polynomial.compose(|atom| Polynomial::from_expr(&sums[atom]))?;
     if expanded.terms.len() * pieces.len() > MOST_TERMS {
         return Err(Error::closed_form_too_long());
     }
-    let (whole, mut sum) = (pieces.iter().map(|piece| &piece.length * &piece.copies).sum::<Rational>(), Vec::new());
+    let whole: Rational = pieces.iter().map(|piece| &piece.length * &piece.copies).sum();
+    let mut sum = Vec::new();
     for piece in pieces {
-        let values: BTreeMap<Expr, Term> = in_piece(piece)?.into_values().flatten().collect();
+        let mut values = BTreeMap::new();
+        for atom in polynomial.atoms.iter() {
+            for (place, term) in terms(Atom::of(atom), piece)?.into_iter().enumerate() {
+                values.insert(name(atom, place), term);
+            }
+        }
         for (coefficient, monomial) in expanded.iter() {
-            let (mut factors, mut k, mut rates) =
-                (vec![Expr::from(coefficient * &piece.copies / &whole) / &schedule.unit], 0, Vec::new());
+            let mut factors = vec![Expr::from(coefficient * &piece.copies / &whole) / &schedule.unit];
+            let (mut k, mut rates) = (0, Vec::new());
             for &(atom, power) in monomial {
                 let (factor, own_k, rate) = &values[&expanded.atoms[atom as usize]];
                 factors.push(factor.powi(power));
@@ -91,11 +91,11 @@ fn mean(
 }
 
 fn figure(expr: Expr) -> Result<Figure> {
-    Quantity::of(&expr.into(), &Values::new()).map(Figure::full)
+    Figure::closed(&expr.into())
 }
 
-/// The chance of being down of a component that has this age when a piece starts.
-fn hidden(tests: &Tests, age: Expr) -> Result<Vec<Term>> {
+/// The chance of being down of a tested component that has this age when a piece starts.
+fn tested_terms(tests: &Tests, age: Expr) -> Result<Vec<Term>> {
     if tests.repair.is_some() {
         return Err(Error::no_closed_form("no closed form is given where a test does not leave the component as new"));
     }
@@ -103,9 +103,9 @@ fn hidden(tests: &Tests, age: Expr) -> Result<Vec<Term>> {
 }
 
 /// One whole cycle of the tests, after all have had their first.
-fn one_cycle(courses: &Courses) -> Result<(Schedule, Vec<Piece>)> {
-    let schedule = Schedule::new(&Vec::from_iter(courses.all.iter().map(Course::tests)), &Expr::int(0), true)?;
-    let (period, start) = schedule.cycle();
+fn one_cycle(regimes: &Regimes) -> Result<(Schedule, Vec<Piece>)> {
+    let schedule = Schedule::periodic(&regimes.all)?;
+    let (period, start) = (schedule.period(), schedule.last_first_test());
     let pieces = schedule.pieces(&start, &(&start + period), &Rational::one())?;
     Ok((schedule, pieces))
 }
@@ -115,21 +115,21 @@ fn age(schedule: &Schedule, input: usize, piece: &Piece) -> Expr {
 }
 
 /// The long run under proof tests.
-pub(super) fn long_run(system: &System, courses: &Courses) -> Result<LongRun> {
-    if courses.error > 0.0 {
+pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
+    if regimes.error > 0.0 {
         return Err(Error::closed_form_too_long());
     }
-    let (schedule, pieces) = one_cycle(courses)?;
+    let (schedule, pieces) = one_cycle(regimes)?;
     let terms = |atom: Atom, piece: &Piece| match atom {
-        Atom::Rate(input) => Ok(vec![constant(courses.all[input].rate().clone())]),
-        Atom::Down(input) => match &courses.all[input] {
-            Course::Steady(chance, _) => Ok(vec![constant(chance.down.clone())]),
-            Course::Tested(tests, _) => hidden(tests, age(&schedule, input, piece)),
+        Atom::Rate(input) => Ok(vec![constant(regimes.all[input].rate().clone())]),
+        Atom::Down(input) => match &regimes.all[input] {
+            Regime::Steady(chance, _) => Ok(vec![constant(chance.down.clone())]),
+            Regime::Tested(tests, _) => tested_terms(tests, age(&schedule, input, piece)),
         },
     };
-    let polynomial = course::unavailability(system, &course::leaders(&courses.all)?)?;
+    let polynomial = course::unavailability(system, &course::first_alike(&regimes.all)?)?;
     let down = mean(&polynomial, &pieces, &schedule, &terms)?;
-    let frequency = mean(&course::frequency(&polynomial, &courses.all)?, &pieces, &schedule, &terms)?;
+    let frequency = mean(&course::frequency(&polynomial, &regimes.all)?, &pieces, &schedule, &terms)?;
     Ok(LongRun {
         up: figure(down.complement())?,
         down: figure(down)?,
@@ -139,38 +139,41 @@ pub(super) fn long_run(system: &System, courses: &Courses) -> Result<LongRun> {
 }
 
 /// The same unavailability, to first order.
-pub(super) fn first_order(system: &System, courses: &Courses) -> Result<Figure> {
-    let variables = &system.problem.structure.variables;
-    let input = |variable: &crate::model::problem::Variable| {
-        if let Source::Input(input) = variable.source { Some(input) } else { None }
-    };
-    let is_plain = courses.all.iter().filter_map(Course::tests).all(|tests| tests.duration.is_none())
-        && system.problem.is_coherent;
-    let Some(inputs) = variables.iter().map(input).collect::<Option<Vec<usize>>>().filter(|_| is_plain) else {
+pub(super) fn first_order(system: &System, regimes: &Regimes) -> Result<Figure> {
+    let mut inputs = Vec::new();
+    for variable in &system.problem.structure.variables {
+        if let Source::Input(input) = variable.source {
+            inputs.push(input);
+        }
+    }
+    let has_inner_models = inputs.len() < system.problem.structure.variables.len();
+    let tests_take_time = regimes.all.iter().filter_map(Regime::tests).any(|tests| tests.duration.is_some());
+    if has_inner_models || tests_take_time || !system.problem.is_coherent {
         return Err(Error::limit(
             "it is given only without inner models, negation and tests that take time or are not perfect",
         ));
-    };
-    let leaders = course::leaders(&courses.all)?;
+    }
+    let firsts = course::first_alike(&regimes.all)?;
     let cuts =
         Vec::from_iter(sets::sets(system.logic(), system.count(), Over::Cuts, system.limits())?.take(MOST_TERMS + 1));
     if cuts.len() > MOST_TERMS {
         return Err(Error::limit(format!("there are more than {MOST_TERMS} minimal cuts")));
     }
     let product =
-        |cut: Vec<usize>| Expr::product(cut.into_iter().map(|member| Atom::Down(leaders[inputs[member]]).symbol()));
+        |cut: Vec<usize>| Expr::product(cut.into_iter().map(|member| Atom::Down(firsts[inputs[member]]).symbol()));
     let polynomial = Polynomial::from_expr(&Expr::sum(cuts.into_iter().map(product)))?;
-    let (schedule, pieces) = one_cycle(courses)?;
-    let terms = |(Atom::Down(input) | Atom::Rate(input)): Atom, piece: &Piece| {
-        Ok(match &courses.all[input] {
-            Course::Steady(chance, rate) if rate.is_zero() => vec![constant(chance.down.clone())],
-            Course::Steady(chance, _) => vec![constant(&chance.down / &chance.up)],
-            Course::Tested(Tests { rate, repair, .. }, _) => {
-                let in_repair = repair.iter().map(|repair| constant(rate / repair));
-                [constant(rate * age(&schedule, input, piece)), (rate.clone(), 1, Expr::int(0))]
-                    .into_iter()
-                    .chain(in_repair)
-                    .collect()
+    let (schedule, pieces) = one_cycle(regimes)?;
+    let terms = |atom: Atom, piece: &Piece| {
+        Ok(match &regimes.all[atom.input()] {
+            Regime::Steady(chance, rate) if rate.is_zero() => vec![constant(chance.down.clone())],
+            Regime::Steady(chance, _) => vec![constant(&chance.down / &chance.up)],
+            Regime::Tested(Tests { rate, repair, .. }, _) => {
+                let mut terms =
+                    vec![constant(rate * age(&schedule, atom.input(), piece)), (rate.clone(), 1, Expr::int(0))];
+                if let Some(repair) = repair {
+                    terms.push(constant(rate / repair));
+                }
+                terms
             }
         })
     };
@@ -182,35 +185,45 @@ pub(super) fn first_order(system: &System, courses: &Courses) -> Result<Figure> 
     figure(sum)
 }
 
+/// What an input's chance follows.
+#[derive(PartialEq)]
+enum Life {
+    Law(Law),
+    /// It is up with this chance at all times.
+    Constant(Expr),
+}
+
 /// The unavailability, averaged from zero to `end`. `values` are complete, but for the time.
 pub(super) fn until(system: &System, values: &Values, end: &Expr) -> Result<Figure> {
-    let life = |(input, up): (&Input, Expr)| match input {
-        Input::Symbol(symbol, law) if !values.has(symbol) => law.map(|argument| values.apply(argument)).map(Ok),
-        _ if up.mentions(TIME) => {
-            Err(Error::no_closed_form("a probability that is an expression in `t` has no closed mean"))
-        }
-        _ => Ok(Err(up)),
-    };
-    let lives =
-        system.problem.inputs.iter().zip(system.reliabilities(values)?).map(life).collect::<Result<Vec<_>>>()?;
-    if let (Some(_), [Ok(Law(Rule::Chain(chain)))]) = (system.problem.chain(), &lives[..]) {
+    let mut lives = Vec::new();
+    for (input, up) in system.problem.inputs.iter().zip(system.reliabilities(values)?) {
+        lives.push(match input {
+            Input::Symbol(symbol, law) if !values.has(symbol) => Life::Law(law.map(|argument| values.apply(argument))?),
+            _ if up.mentions(TIME) => {
+                return Err(Error::no_closed_form("a probability that is an expression in `t` has no closed mean"));
+            }
+            _ => Life::Constant(up),
+        });
+    }
+    if let (Some(_), [Life::Law(Law(Rule::Chain(chain)))]) = (system.problem.chain(), &lives[..]) {
         let lost = MeanInTime::chance(chain, true, true, system.limits())?.accumulated();
         if lost.has_repair() {
             return figure(lost.closed(system.limits())?.substitute(&|name| (name == TIME).then(|| end.clone())) / end);
         }
     }
     let schedule = Schedule::of_laws(system, values, end)?;
-    let terms = |(Atom::Down(input) | Atom::Rate(input)): Atom, piece: &Piece| match &lives[input] {
-        Err(up) => Ok(vec![constant(up.complement())]),
-        Ok(law) => law_terms(system, law, age(&schedule, input, piece), piece.start.is_zero()),
+    let terms = |atom: Atom, piece: &Piece| match &lives[atom.input()] {
+        Life::Constant(up) => Ok(vec![constant(up.complement())]),
+        Life::Law(law) => law_terms(system, law, age(&schedule, atom.input(), piece), piece),
     };
-    figure(mean(&course::unavailability(system, &course::leaders(&lives)?)?, &schedule.until()?, &schedule, &terms)?)
+    let down = course::unavailability(system, &course::first_alike(&lives)?)?;
+    figure(mean(&down, &schedule.distinct_pieces()?, &schedule, &terms)?)
 }
 
 /// A law's chance of being down, in a piece that starts at this age.
-fn law_terms(system: &System, law: &Law, age: Expr, is_first: bool) -> Result<Vec<Term>> {
+fn law_terms(system: &System, law: &Law, age: Expr, piece: &Piece) -> Result<Vec<Term>> {
     let from_start = match (&law.0, law.upkeep()) {
-        (_, Upkeep::Tests(tests)) => return hidden(&tests, age),
+        (_, Upkeep::Tests(tests)) => return tested_terms(&tests, age),
         (_, Upkeep::Repair { rate, repair, initial }) => {
             let steady = &rate / (&rate + &repair);
             vec![constant(steady.clone()), (initial - steady, 0, rate + repair)]
@@ -227,13 +240,14 @@ fn law_terms(system: &System, law: &Law, age: Expr, is_first: bool) -> Result<Ve
                     .map(|(terms, _)| terms),
             };
             let up = up.ok_or_else(|| Error::no_closed_form(format!("the mean of {law} has no closed form here")))?;
-            [constant(Expr::int(1))]
-                .into_iter()
-                .chain(up.into_iter().map(|(factor, k, rate)| (-factor, k, rate)))
-                .collect()
+            let mut down = vec![constant(Expr::int(1))];
+            for (factor, k, rate) in up {
+                down.push((-factor, k, rate));
+            }
+            down
         }
     };
-    if !is_first && from_start.iter().any(|(_, k, _)| *k > 0) {
+    if !piece.start.is_zero() && from_start.iter().any(|(_, k, _)| *k > 0) {
         return Err(Error::no_closed_form(format!("no closed form is given for {law} beside proof tests")));
     }
     Ok(from_start.into_iter().map(|(factor, k, rate)| (factor * (-(&rate * &age)).exp(), k, rate)).collect())

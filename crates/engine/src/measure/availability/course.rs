@@ -1,26 +1,43 @@
-//! How each input of a system fares in the long run, and the system's polynomials in those.
+//! The regime that each input of a system is in after a long time, steady or periodic, and the system's polynomials in those.
 
 use indexmap::IndexSet;
 
+pub(super) use self::{Regime as Course, Regimes as Courses};
 use super::chain;
 use crate::algebra::{Chance, Expr, Figure, Polynomial, Quantity, Values};
 use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::measure::chain::measures::may_last;
 use crate::measure::system::{Side, System};
-use crate::model::Law;
 use crate::model::law::{Rule, TIME, Tests, Upkeep};
 use crate::model::problem::Input;
+use crate::model::{Chain, Law};
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Course {
+pub(super) enum Regime {
     /// Its long-run chances, and the rate at which it fails while it is up.
     Steady(Chance<Expr>, Expr),
     /// It never settles, and follows this law.
     Tested(Tests, Law),
 }
 
-impl Course {
+impl Regime {
     fn constant(up: Expr) -> Self {
         Self::Steady(Chance { down: up.complement(), up }, Expr::int(0))
+    }
+
+    /// That of a component whose law is a chain. The error is zero only if it is exact.
+    fn of_chain(chain: &Chain, limits: &Limits) -> Result<Figure<Self>> {
+        let found = chain::long_run(chain, None, limits)?;
+        let mut error = error_if_rounded(&found.up) + error_if_rounded(&found.down);
+        let chance = Chance { up: expression(&found.up)?, down: expression(&found.down)? };
+        let mut frequency = Expr::int(0);
+        if let Some(figure) = &found.frequency {
+            error += error_if_rounded(figure);
+            frequency = expression(figure)?;
+        }
+        let rate = if frequency.is_zero() { frequency } else { frequency / &chance.up };
+        Ok(Figure { value: Self::Steady(chance, rate), error })
     }
 
     pub(super) fn rate(&self) -> &Expr {
@@ -34,9 +51,9 @@ impl Course {
     }
 }
 
-/// One course for each input, with all values put in.
-pub(super) struct Courses {
-    pub all: Vec<Course>,
+/// One regime for each input, with all values put in.
+pub(super) struct Regimes {
+    pub all: Vec<Regime>,
     /// The relative error that inner chains bring into the system's chances, where they had to be solved numerically.
     pub error: f64,
 }
@@ -51,48 +68,44 @@ fn expression(figure: &Figure) -> Result<Expr> {
     }
 }
 
-impl Courses {
+/// Even with no error of its method, a rounded number must not pass for an exact one.
+fn error_if_rounded(figure: &Figure) -> f64 {
+    match figure.value.value() {
+        Some(value) if value.exact().is_none() => figure.error.max(1e-25),
+        _ => 0.0,
+    }
+}
+
+impl Regimes {
     /// `values` are complete, but for the time.
     pub(super) fn new(system: &System, values: &Values) -> Result<Self> {
         let (mut all, mut error) = (Vec::new(), 0.0);
-        for ((input, up), members) in
-            system.problem.inputs.iter().zip(system.reliabilities(values)?).zip(system.problem.members())
-        {
-            let law = match input {
+        let members = system.problem.members();
+        for (index, up) in system.reliabilities(values)?.into_iter().enumerate() {
+            let law = match &system.problem.inputs[index] {
                 Input::Symbol(symbol, law) if !values.has(symbol) => law.map(|argument| values.apply(argument))?,
                 _ if up.mentions(TIME) => {
                     return Err(Error::limit("a probability that is an expression in `t` has no known long run"));
                 }
                 _ => {
-                    all.push(Course::constant(up));
+                    all.push(Regime::constant(up));
                     continue;
                 }
             };
             all.push(match (&law.0, law.upkeep()) {
-                (_, Upkeep::Tests(tests)) => Course::Tested(tests, law),
+                (_, Upkeep::Tests(tests)) => Regime::Tested(tests, law),
                 (_, Upkeep::Repair { rate, repair, .. }) => {
-                    Course::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)
+                    Regime::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)
                 }
-                (Rule::Chain(own), _) if own.recovers() || crate::measure::chain::measures::may_last(own)? => {
-                    let found = chain::long_run(own, None, system.limits())?;
-                    let figures = [&found.up, &found.down].into_iter().chain(&found.frequency);
-                    // Even with no error of its method, a rounded number must not pass for an exact one.
-                    let own_error = |figure: &Figure| {
-                        figure
-                            .value
-                            .value()
-                            .filter(|value| value.exact().is_none())
-                            .map_or(0.0, |_| figure.error.max(1e-25))
-                    };
-                    error += members as f64 * figures.map(own_error).sum::<f64>();
-                    let chance = Chance { up: &found.up, down: &found.down }.try_map(|side| expression(side))?;
-                    let frequency = found.frequency.as_ref().map_or(Ok(Expr::int(0)), expression)?;
-                    let rate = if frequency.is_zero() { frequency } else { frequency / &chance.up };
-                    Course::Steady(chance, rate)
+                (Rule::Chain(own), _) if own.recovers() || may_last(own)? => {
+                    let found = Regime::of_chain(own, system.limits())?;
+                    error += members[index] as f64 * found.error;
+                    found.value
                 }
+                // It is never repaired, so it ends up down unless it never fails.
                 _ => {
                     let rate = law.hazard().map(|(rate, _)| rate).or_else(|| Some(law.stages(values)?.rate));
-                    Course::constant(Expr::int(u8::from(rate.is_some_and(|rate| rate.is_zero()))))
+                    Regime::constant(Expr::int(u8::from(rate.is_some_and(|rate| rate.is_zero()))))
                 }
             });
         }
@@ -100,11 +113,17 @@ impl Courses {
     }
 
     pub(super) fn symbols(&self) -> Vec<String> {
-        let own = |course: &Course| match course {
-            Course::Steady(chance, rate) => [chance.up.symbols(), rate.symbols()].concat(),
-            Course::Tested(_, law) => law.symbols(),
-        };
-        self.all.iter().flat_map(own).collect::<IndexSet<_>>().into_iter().collect()
+        let mut symbols = IndexSet::new();
+        for regime in &self.all {
+            match regime {
+                Regime::Steady(chance, rate) => {
+                    symbols.extend(chance.up.symbols());
+                    symbols.extend(rate.symbols());
+                }
+                Regime::Tested(_, law) => symbols.extend(law.symbols()),
+            }
+        }
+        symbols.into_iter().collect()
     }
 }
 
@@ -123,6 +142,11 @@ impl Atom {
         })
     }
 
+    pub(super) fn input(self) -> usize {
+        let (Self::Down(input) | Self::Rate(input)) = self;
+        input
+    }
+
     pub(super) fn of(symbol: &Expr) -> Self {
         let name = symbol.as_symbol().unwrap_or("#q0");
         let input = name[2..].parse().unwrap_or(0);
@@ -131,34 +155,35 @@ impl Atom {
 }
 
 /// For each input, the first that is like it.
-pub(super) fn leaders<T: PartialEq>(inputs: &[T]) -> Result<Vec<usize>> {
+pub(super) fn first_alike<T: PartialEq>(inputs: &[T]) -> Result<Vec<usize>> {
     /// With more kinds, a polynomial is of no use to a reader, if it can be had at all.
     const MOST_KINDS: usize = 16;
-    let mut kinds: Vec<usize> = Vec::new();
-    let leader = |(input, own): (usize, &T)| match kinds.iter().find(|&&kind| inputs[kind] == *own) {
-        Some(&kind) => Ok(kind),
-        None if kinds.len() == MOST_KINDS => {
-            Err(Error::limit("there are too many kinds of component for a closed form"))
+    let (mut kinds, mut firsts) = (Vec::<usize>::new(), Vec::new());
+    for (input, own) in inputs.iter().enumerate() {
+        if let Some(&first) = kinds.iter().find(|&&first| inputs[first] == *own) {
+            firsts.push(first);
+            continue;
         }
-        None => {
-            kinds.push(input);
-            Ok(input)
+        if kinds.len() == MOST_KINDS {
+            return Err(Error::limit("there are too many kinds of component for a closed form"));
         }
-    };
-    inputs.iter().enumerate().map(leader).collect()
+        kinds.push(input);
+        firsts.push(input);
+    }
+    Ok(firsts)
 }
 
 /// The unavailability, in an [`Atom::Down`] for each kind of input.
-pub(super) fn unavailability(system: &System, leaders: &[usize]) -> Result<Polynomial> {
-    let inputs = Vec::from_iter(leaders.iter().map(|&leader| Atom::Down(leader).symbol().complement()));
+pub(super) fn unavailability(system: &System, firsts: &[usize]) -> Result<Polynomial> {
+    let inputs = Vec::from_iter(firsts.iter().map(|&first| Atom::Down(first).symbol().complement()));
     Polynomial::product_of_powers(&system.factors_of(Side::Down, &inputs)?)
 }
 
 /// The failure frequency: each kind's own, times the derivative of the unavailability by that kind's.
-pub(super) fn frequency(down: &Polynomial, courses: &[Course]) -> Result<Polynomial> {
+pub(super) fn frequency(down: &Polynomial, regimes: &[Regime]) -> Result<Polynomial> {
     let whole = down.to_expr();
     let term = |atom: &Expr| match Atom::of(atom) {
-        Atom::Down(input) if !courses[input].rate().is_zero() => {
+        Atom::Down(input) if !regimes[input].rate().is_zero() => {
             Some(Atom::Rate(input).symbol() * atom.complement() * whole.derivative(atom.as_symbol()?)?)
         }
         _ => None,

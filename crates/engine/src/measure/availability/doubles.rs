@@ -38,10 +38,8 @@ impl Trend {
     }
 }
 
-/// Gates and inputs times pieces, from which doubles are used where they keep 12 digits, and where they do not. In 31
-/// digits, the second takes seconds.
-const WORTH_DOUBLES: usize = 50_000;
-const WORTH_A_DIGIT: usize = 300_000;
+const MEAN_IN_DOUBLES: usize = 50_000;
+const MEAN_IN_LOSSY_DOUBLES: usize = 300_000;
 /// The chances that are kept, which is 130 MB.
 const MOST_KEPT: usize = 8_000_000;
 
@@ -102,17 +100,18 @@ impl<'a> Doubles<'a> {
         // A slope's terms pass through up to twice as many.
         let rounding = 2.0 * roundings[0].max(roundings[1]) * <f64 as Number>::EPSILON;
         let work = pieces.len().saturating_mul(program.steps.len() + trends.len());
-        if work < if rounding < 8e-13 { WORTH_DOUBLES } else { WORTH_A_DIGIT } {
+        let worth = if rounding < 8e-13 { MEAN_IN_DOUBLES } else { MEAN_IN_LOSSY_DOUBLES };
+        if work < worth {
             return Ok(None);
         }
         let mut groups = BTreeMap::<_, Group>::new();
         for (input, trend) in trends.iter().enumerate() {
             if let Trend::Periodic(_) = trend {
-                groups.entry(&schedule.cycles[input]).or_default().inputs.push(input);
+                groups.entry(&schedule.tests[input]).or_default().inputs.push(input);
             }
         }
-        let (groups, chances) =
-            (groups.into_values().collect(), trends.iter().map(|trend| narrowed(trend.at(Real::ZERO))).collect());
+        let groups = groups.into_values().collect();
+        let chances = trends.iter().map(|trend| narrowed(trend.at(Real::ZERO))).collect();
         Ok(Some(Self { program, limits, trends, schedule, pieces, groups, piece: None, kept: 0, chances, rounding }))
     }
 
@@ -120,9 +119,9 @@ impl<'a> Doubles<'a> {
         let is_new_piece = self.piece.replace(moment.piece) != Some(moment.piece);
         for group in &mut self.groups {
             if is_new_piece {
-                let (age, next) =
-                    (self.schedule.age(group.inputs[0], &self.pieces[moment.piece].start), group.phases.len());
-                group.phase = *group.phases.entry(age).or_insert(next);
+                let age = self.schedule.age(group.inputs[0], &self.pieces[moment.piece].start);
+                let unused = group.phases.len();
+                group.phase = *group.phases.entry(age).or_insert(unused);
             }
             let key = (group.phase, moment.age.to_words());
             if let Some(known) = group.known.get(&key) {

@@ -28,13 +28,15 @@ pub fn tidy(expr: Expr) -> Expr {
     const LONGEST: usize = 1500;
     const MOST_SYMBOLS: usize = 4;
     let length = expr.to_string().len();
-    let reduced =
-        (length <= LONGEST && expr.symbols().len() <= MOST_SYMBOLS).then(|| Fraction::from_expr(&expr).ok()).flatten();
-    let is_better = |reduced: &Expr| reduced.to_string().len() <= length && !reduced.to_string().starts_with('-');
-    reduced.map(|fraction| fraction.to_expr()).filter(is_better).unwrap_or(expr)
+    if length > LONGEST || expr.symbols().len() > MOST_SYMBOLS {
+        return expr;
+    }
+    let Ok(reduced) = Fraction::from_expr(&expr).map(|fraction| fraction.to_expr()) else { return expr };
+    let text = reduced.to_string();
+    if text.len() <= length && !text.starts_with('-') { reduced } else { expr }
 }
 
-/// The named parts of two closed forms must differ.
+/// The quotient of two measures. If both are closed forms, their named parts must differ.
 fn quotient(above: &Figure, below: &Figure) -> Option<Figure> {
     let value = match (&above.value, &below.value) {
         (Quantity::Number(above), Quantity::Number(below)) => above.over(below)?.into(),

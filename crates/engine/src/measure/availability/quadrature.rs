@@ -39,9 +39,9 @@ pub(super) struct Moment {
 
 /// Bounds on how fast the components change.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pace {
+pub(super) struct RateBounds {
     /// Λ. It is infinite where none is known.
-    pub changes: f64,
+    pub transitions: f64,
     /// The sum of their failure rates, which no frequency exceeds.
     pub failures: Real,
 }
@@ -68,7 +68,7 @@ fn remainder(points: usize, changes: f64) -> Real {
 
 /// Gauss–Legendre quadrature with a proven remainder.
 struct Gauss {
-    pace: Pace,
+    rates: RateBounds,
     rules: FxHashMap<usize, Vec<Node>>,
     /// The remainder that the last piece could bear, which is the first guess for the next.
     allowed: Real,
@@ -78,22 +78,24 @@ impl Gauss {
     /// The integral from 0 to `length`, unless that takes too many points. The remainder is small beside its own mean,
     /// or else beside `known`, which the mean over all pieces reaches.
     fn integrate<W: Wide>(&mut self, length: Real, known: W, f: &mut Integrand<W>) -> Result<Option<Rounded<W>>> {
-        let changes = self.pace.changes * length.to_f64();
+        let changes = self.rates.transitions * length.to_f64();
         while let Some(points) = (2..=MOST_POINTS).find(|&points| remainder(points, changes) <= self.allowed) {
             let mut mean = Rounded::<W>::default();
             for node in self.rules.entry(points).or_insert_with(|| gauss_legendre(points)).iter() {
                 mean = mean.plus(f(length * node.place.into())?.fresh().scaled(W::from(node.weight)));
             }
             // What is zero inside a piece is zero all through it, and has no remainder.
-            let (own, rest) = (mean.value.size() * W::from(AIM) + mean.error, remainder(points, changes));
-            let (bearable, mut bound) = (own.larger(known * W::from(AIM)), W::default());
+            let own = mean.value.size() * W::from(AIM) + mean.error;
+            let bearable = own.larger(known * W::from(AIM));
+            let (rest, mut bound) = (remainder(points, changes), W::default());
             self.allowed = AIM.into();
             if !own.real().is_zero() {
-                (self.allowed, bound) = (self.allowed.min(bearable.real()), W::from(rest));
+                self.allowed = self.allowed.min(bearable.real());
+                bound = W::from(rest);
             }
             if !own.slope().is_zero() {
-                self.allowed = self.allowed.min(bearable.slope() / self.pace.failures);
-                bound = bound + W::with_slope(Real::ZERO, rest * self.pace.failures);
+                self.allowed = self.allowed.min(bearable.slope() / self.rates.failures);
+                bound = bound + W::with_slope(Real::ZERO, rest * self.rates.failures);
             }
             if rest <= self.allowed {
                 let error = mean.error + bound + mean.value.size() * W::from(ROUNDING);
@@ -121,21 +123,21 @@ fn adaptive<W: Wide>(length: Real, f: &mut Integrand<W>) -> Result<Rounded<W>> {
 pub(super) fn mean<W: Wide>(
     pieces: &[Piece],
     schedule: &Schedule,
-    pace: Pace,
+    rates: RateBounds,
     limits: &Limits,
     f: &mut dyn FnMut(Moment) -> Result<Rounded<W>>,
 ) -> Result<Rounded<W>> {
     let (unit, real) = (Values::new().real(&schedule.unit)?, Real::from_rational);
     let whole = pieces.iter().map(|piece| real(&piece.length) * real(&piece.copies)).sum::<Real>() * unit;
-    let mut gauss = Gauss { pace, rules: FxHashMap::default(), allowed: AIM.into() };
+    let mut gauss = Gauss { rates, rules: FxHashMap::default(), allowed: AIM.into() };
     let mut total = Rounded::<W>::default();
     for (piece, Piece { start, length, copies }) in pieces.iter().enumerate() {
         limits.check_time()?;
         limits.report_progress(piece, pieces.len());
         let (start, length) = (real(start) * unit, real(length) * unit);
         let f = &mut |age: Real| f(Moment { piece, age, time: start + age });
-        let is_short = pace.changes * length.to_f64() <= LONGEST;
-        let smooth = if is_short { length } else { Real::from(pace.changes.recip()) };
+        let is_short = rates.transitions * length.to_f64() <= LONGEST;
+        let smooth = if is_short { length } else { Real::from(rates.transitions.recip()) };
         let first = if smooth.is_zero() { None } else { gauss.integrate(smooth, total.value, f)? };
         let own = match first {
             Some(all) if is_short => all,

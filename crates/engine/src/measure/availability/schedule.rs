@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use num_traits::{One, ToPrimitive, Zero};
 
+use super::course::Regime;
 use crate::algebra::{Expr, Rational, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::system::System;
@@ -20,9 +21,9 @@ pub(super) struct Piece {
     pub copies: Rational,
 }
 
-/// When a component is tested.
+/// When a component is tested, and for how long.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Cycle {
+pub(super) struct TestTimes {
     interval: Rational,
     first: Rational,
     duration: Rational,
@@ -32,14 +33,19 @@ pub(super) struct Schedule {
     /// What all its times are rational multiples of.
     pub unit: Expr,
     /// The tests of each input.
-    pub cycles: Vec<Option<Cycle>>,
+    pub tests: Vec<Option<TestTimes>>,
     pub end: Rational,
     /// Whether the system's chance repeats once every component has had its first test.
     repeats: bool,
 }
 
 impl Schedule {
-    pub(super) fn new(tests: &[Option<&Tests>], end: &Expr, repeats: bool) -> Result<Self> {
+    /// That of a system in the long run.
+    pub(super) fn periodic(regimes: &[Regime]) -> Result<Self> {
+        Self::new(&Vec::from_iter(regimes.iter().map(Regime::tests)), &Expr::int(0))
+    }
+
+    fn new(tests: &[Option<&Tests>], end: &Expr) -> Result<Self> {
         let unit = tests.iter().flatten().next().map_or(end, |tests| &tests.interval).clone();
         let in_units = |time: &Expr| match time / &unit {
             ratio if ratio.symbols().is_empty() => Values::new().rational(&ratio),
@@ -47,12 +53,14 @@ impl Schedule {
                 "a closed form needs all times as multiples of one symbol, but `{time}` is no known multiple of `{unit}`"
             ))),
         };
-        let cycle = |Tests { interval, first, duration, .. }: &Tests| {
-            let duration = duration.as_ref().map_or(Ok(Rational::zero()), in_units)?;
-            Ok(Cycle { interval: in_units(interval)?, first: in_units(first)?, duration })
-        };
-        let cycles = tests.iter().map(|tests| tests.map(cycle).transpose()).collect::<Result<_>>()?;
-        Ok(Self { end: in_units(end)?, cycles, unit, repeats })
+        let mut times = vec![None; tests.len()];
+        for (input, own) in tests.iter().enumerate() {
+            if let Some(Tests { interval, first, duration, .. }) = own {
+                let duration = duration.as_ref().map_or(Ok(Rational::zero()), in_units)?;
+                times[input] = Some(TestTimes { interval: in_units(interval)?, first: in_units(first)?, duration });
+            }
+        }
+        Ok(Self { end: in_units(end)?, tests: times, unit, repeats: true })
     }
 
     /// That of a system up to a time. `values` are complete, but for the time.
@@ -72,23 +80,26 @@ impl Schedule {
             all.push(tests);
             repeats &= is_periodic;
         }
-        Self::new(&Vec::from_iter(all.iter().map(Option::as_ref)), end, repeats)
+        Ok(Self { repeats, ..Self::new(&Vec::from_iter(all.iter().map(Option::as_ref)), end)? })
     }
 
-    /// The time after which all tests repeat, and the time of the last first test.
-    pub(super) fn cycle(&self) -> (Rational, Rational) {
+    /// The time after which all tests repeat, which is the least common multiple of their intervals.
+    pub(super) fn period(&self) -> Rational {
         let both = |a: Rational, b: Rational| {
             number::ratio(number::lcm(a.numer(), b.numer()), number::gcd(a.denom(), b.denom()))
         };
-        let cycles = || self.cycles.iter().flatten();
-        let period = cycles().map(|cycle| cycle.interval.clone()).reduce(both).unwrap_or_else(Rational::one);
-        (period, cycles().map(|cycle| cycle.first.clone()).max().unwrap_or_default())
+        self.tests.iter().flatten().map(|tests| tests.interval.clone()).reduce(both).unwrap_or_else(Rational::one)
+    }
+
+    /// The time by which every component has had its first test.
+    pub(super) fn last_first_test(&self) -> Rational {
+        self.tests.iter().flatten().map(|tests| &tests.first).max().cloned().unwrap_or_default()
     }
 
     /// The time since an input's last test, or since the start, just after `time`.
     pub(super) fn age(&self, input: usize, time: &Rational) -> Rational {
-        match &self.cycles[input] {
-            Some(Cycle { interval, first, .. }) if time >= first => (time - first) % interval,
+        match &self.tests[input] {
+            Some(TestTimes { interval, first, .. }) if time >= first => (time - first) % interval,
             _ => time.clone(),
         }
     }
@@ -99,23 +110,27 @@ impl Schedule {
                 .advise("intervals that are multiples of one another repeat sooner")
         };
         let mut times = BTreeSet::from([from.clone(), to.clone()]);
-        for Cycle { interval, first, duration } in BTreeSet::from_iter(self.cycles.iter().flatten()) {
+        for TestTimes { interval, first, duration } in BTreeSet::from_iter(self.tests.iter().flatten()) {
             let last_before = first + ((from - first) / interval).floor().max(Rational::zero()) * interval;
             let count = ((to - &last_before) / interval).ceil().max(Rational::zero()).to_usize();
             let count = count.filter(|&count| count <= MOST_PIECES).ok_or_else(too_many)?;
-            for test in (0..count).map(|test| &last_before + number::integer(test) * interval) {
-                times.extend([&test + duration, test].into_iter().filter(|time| from < time && time < to));
+            for index in 0..count {
+                let start = &last_before + number::integer(index) * interval;
+                for time in [&start + duration, start] {
+                    if *from < time && time < *to {
+                        times.insert(time);
+                    }
+                }
             }
             if times.len() > MOST_PIECES {
                 return Err(too_many());
             }
         }
-        let piece = |(start, end): (&Rational, &Rational)| Piece {
-            start: start.clone(),
-            length: end - start,
-            copies: copies.clone(),
-        };
-        Ok(times.iter().zip(times.iter().skip(1)).map(piece).collect())
+        let mut pieces = Vec::new();
+        for (start, end) in times.iter().zip(times.iter().skip(1)) {
+            pieces.push(Piece { start: start.clone(), length: end - start, copies: copies.clone() });
+        }
+        Ok(pieces)
     }
 
     /// From zero to the end.
@@ -124,14 +139,15 @@ impl Schedule {
     }
 
     /// The same, but whole cycles that are alike stand only once.
-    pub(super) fn until(&self) -> Result<Vec<Piece>> {
-        let ((period, start), one) = (self.cycle(), &Rational::one());
+    pub(super) fn distinct_pieces(&self) -> Result<Vec<Piece>> {
+        let (period, start, one) = (self.period(), self.last_first_test(), &Rational::one());
         let cycles = ((&self.end - &start) / &period).floor();
         if !self.repeats || cycles < *one {
             return self.every_piece();
         }
         let rest = &self.end - &cycles * &period;
-        let parts = [self.pieces(&Rational::zero(), &rest, one)?, self.pieces(&start, &(&start + period), &cycles)?];
-        Ok(parts.into_iter().flatten().collect())
+        let mut pieces = self.pieces(&Rational::zero(), &rest, one)?;
+        pieces.extend(self.pieces(&start, &(&start + period), &cycles)?);
+        Ok(pieces)
     }
 }

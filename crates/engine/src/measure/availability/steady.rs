@@ -1,8 +1,6 @@
 //! The long run of a system whose components all settle, each on its own.
 
-use itertools::Itertools;
-
-use super::course::{self, Atom, Course, Courses};
+use super::course::{self, Atom, Regime, Regimes};
 use super::long_run::{LongRun, tidy};
 use crate::algebra::circuit::program::{Evaluator, Program};
 use crate::algebra::number::dual::Dual;
@@ -10,15 +8,19 @@ use crate::algebra::number::floating::Number;
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::name::free_stem;
 use crate::algebra::symbolic::polynomial::power_of;
-use crate::algebra::{Chance, Circuit, Expr, Figure, Formula, Gate, Polynomial, Quantity, Real, Rounded, Values};
+use crate::algebra::{Chance, Circuit, Expr, Figure, Formula, Gate, Polynomial, Real, Rounded, Values};
 use crate::error::{Error, Result};
 use crate::measure::system::{Side, System};
 use crate::solve::solution::out_of_reach;
 
-fn chance(course: &Course) -> Chance<Expr> {
-    match course {
-        Course::Steady(chance, _) => chance.clone(),
-        Course::Tested(..) => Chance { up: Expr::int(1), down: Expr::int(0) },
+/// The relative error of a circuit's result.
+const CIRCUIT_ROUNDING: f64 = 1e-25;
+
+/// Its chances, where a tested component counts as up.
+fn chance(regime: &Regime) -> Chance<Expr> {
+    match regime {
+        Regime::Steady(chance, _) => chance.clone(),
+        Regime::Tested(..) => Chance { up: Expr::int(1), down: Expr::int(0) },
     }
 }
 
@@ -37,15 +39,15 @@ pub(super) fn with_frequency(
     error: f64,
 ) -> Result<Rounded<Dual>> {
     let (planned, limits) = (system.planned()?, system.limits());
-    let (found, steps) = match planned.solution.slope(planned.program(), inputs, limits).map_err(out_of_reach)? {
-        Some(found) => (found, planned.solution.kernels.iter().map(|kernel| kernel.steps.len().max(2000)).max()),
-        None => {
-            let recorded = system.recorded()?;
-            (recorded.solution.slope(recorded.program(), inputs, limits)?.unwrap_or_default(), None)
-        }
-    };
-    // A sweep in doubles keeps 13 digits for 2000 steps, and a circuit keeps 25.
-    Ok(side_and_frequency(found, side, error + steps.map_or(1e-25, |steps| steps as f64 * 5e-17)))
+    if let Some(found) = planned.solution.slope(planned.program(), inputs, limits).map_err(out_of_reach)? {
+        // A sweep in doubles keeps 13 digits for 2000 steps.
+        let steps = planned.solution.kernels.iter().map(|kernel| kernel.steps.len().max(2000)).max();
+        let rounding = steps.map_or(CIRCUIT_ROUNDING, |steps| steps as f64 * 5e-17);
+        return Ok(side_and_frequency(found, side, error + rounding));
+    }
+    let recorded = system.recorded()?;
+    let found = recorded.solution.slope(recorded.program(), inputs, limits)?.unwrap_or_default();
+    Ok(side_and_frequency(found, side, error + CIRCUIT_ROUNDING))
 }
 
 /// The same from both sides of the system's chance, which have the relative error `error`.
@@ -60,67 +62,83 @@ pub(super) fn side_and_frequency(found: Chance<Dual>, side: Side, error: f64) ->
     Rounded { value: Dual::new(value, slope.max(Real::ZERO)), error: Dual::new(value * relative, gross * relative) }
 }
 
-pub(super) fn numbers(course: &Course) -> Result<(Chance<Real>, Real)> {
+/// Its chances and its failure rate, which have no symbols.
+pub(super) fn numbers(regime: &Regime) -> Result<(Chance<Real>, Real)> {
     let none = Values::new();
-    Ok((chance(course).try_map(|side| none.real(side))?, none.real(course.rate())?))
+    Ok((chance(regime).try_map(|side| none.real(side))?, none.real(regime.rate())?))
 }
 
 /// It costs one evaluation of the system, and one more that carries a derivative.
-pub(super) fn numeric(system: &System, courses: &Courses) -> Result<LongRun> {
-    let inputs = courses.all.iter().map(numbers).collect::<Result<Vec<_>>>()?;
-    let sides = system.chance(&Vec::from_iter(inputs.iter().map(|(chance, _)| *chance)))?;
-    let relative = Real::from(courses.error + system.rounding() + 1e-25);
-    let Chance { up, down } =
-        sides.try_map(|&value| Figure::of(Rounded { value: value.min(Real::ONE), error: value * relative }))?;
-    if !system.problem.is_coherent {
-        return Ok(LongRun { up, down, frequency: None, is_proven: false });
+pub(super) fn numeric(system: &System, regimes: &Regimes) -> Result<LongRun> {
+    let (mut chances, mut with_slopes) = (Vec::new(), Vec::new());
+    for regime in &regimes.all {
+        let (chance, rate) = numbers(regime)?;
+        chances.push(chance);
+        with_slopes.push(failing(chance, rate));
     }
-    let found = with_frequency(
-        system,
-        Side::Down,
-        &Vec::from_iter(inputs.into_iter().map(|(chance, rate)| failing(chance, rate))),
-        courses.error,
-    )?;
-    Ok(LongRun {
-        up,
-        down,
-        frequency: Some(Figure::of(Rounded { value: found.value.slope, error: found.error.slope })?),
-        is_proven: false,
-    })
+    let sides = system.chance(&chances)?;
+    let relative = Real::from(regimes.error + system.rounding() + CIRCUIT_ROUNDING);
+    let Chance { up, down } =
+        sides.try_map(|&side| Figure::of(Rounded::with_relative_error(side, relative).at_most_one()))?;
+    let mut frequency = None;
+    if system.problem.is_coherent {
+        frequency = Some(Figure::of(with_frequency(system, Side::Down, &with_slopes, regimes.error)?.slope())?);
+    }
+    Ok(LongRun { up, down, frequency, is_proven: false })
 }
 
 /// Quotients of polynomials where they are short, and else forms with named parts.
-pub(super) fn closed(system: &System, courses: &Courses, is_nested: bool) -> Result<LongRun> {
-    let forms = match (!is_nested).then(|| quotients(system, &courses.all)) {
-        Some(Ok(found)) => found.map(Formula::from),
-        Some(Err(error)) if !error.is_limit() || error.is_exhausted() => return Err(error),
-        _ => nested(system, &courses.all)?,
-    };
-    let [up, down, frequency] = forms.map(|form| Quantity::of(&form, &Values::new()).map(Figure::full));
-    Ok(LongRun { up: up?, down: down?, frequency: Some(frequency?), is_proven: false })
+pub(super) fn closed(system: &System, regimes: &Regimes, is_nested: bool) -> Result<LongRun> {
+    if !is_nested {
+        match quotients(system, &regimes.all) {
+            Ok(forms) => return forms.figures(),
+            Err(error) if !error.is_limit() || error.is_exhausted() => return Err(error),
+            Err(_) => {}
+        }
+    }
+    nested(system, &regimes.all)?.figures()
 }
 
-fn quotients(system: &System, courses: &[Course]) -> Result<[Expr; 3]> {
-    /// The most terms that a numerator may have: with one kind of component, and with several.
-    const LONGEST: [f64; 2] = [2000.0, 300.0];
-    let leaders = course::leaders(courses)?;
-    let members = leaders.iter().zip(system.problem.members()).into_grouping_map().sum();
-    if members.values().map(|&count| count as f64 + 1.0).product::<f64>() > LONGEST[usize::from(members.len() > 1)] {
+struct ClosedForms {
+    up: Formula,
+    down: Formula,
+    frequency: Formula,
+}
+
+impl ClosedForms {
+    fn figures(&self) -> Result<LongRun> {
+        let (up, down) = (Figure::closed(&self.up)?, Figure::closed(&self.down)?);
+        Ok(LongRun { up, down, frequency: Some(Figure::closed(&self.frequency)?), is_proven: false })
+    }
+}
+
+fn quotients(system: &System, regimes: &[Regime]) -> Result<ClosedForms> {
+    /// The most terms that a numerator may have, with one kind of component and with several.
+    const TERMS_OF_ONE_KIND: f64 = 2000.0;
+    const TERMS_OF_SEVERAL: f64 = 300.0;
+    let firsts = course::first_alike(regimes)?;
+    let mut degrees = vec![0; regimes.len()];
+    for (&first, members) in firsts.iter().zip(system.problem.members()) {
+        degrees[first] += members;
+    }
+    let most = if firsts.iter().all(|&first| first == 0) { TERMS_OF_ONE_KIND } else { TERMS_OF_SEVERAL };
+    if degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>() > most {
         return Err(Error::closed_form_too_long());
     }
-    let down = course::unavailability(system, &leaders)?;
+    let down = course::unavailability(system, &firsts)?;
+    let frequency = course::frequency(&down, regimes)?;
     let value = |atom: &Expr| match Atom::of(atom) {
-        Atom::Down(input) => Fraction::from_expr(&chance(&courses[input]).down),
-        Atom::Rate(input) => Fraction::from_expr(courses[input].rate()),
+        Atom::Down(input) => Fraction::from_expr(&chance(&regimes[input]).down),
+        Atom::Rate(input) => Fraction::from_expr(regimes[input].rate()),
     };
-    let [up, down, frequency] = [Polynomial::int(1).minus(&down), down.clone(), course::frequency(&down, courses)?]
-        .map(|polynomial| over_one_denominator(&polynomial, &value).map(tidy));
-    let (up, down) = (up?, down?);
+    let quotient = |polynomial: &Polynomial| over_one_denominator(polynomial, &value).map(tidy);
+    let (up, down) = (quotient(&Polynomial::int(1).minus(&down))?, quotient(&down)?);
     // The unavailability of a long series is one less a short product, and so the other way round.
     let shorter = |own: &Expr, other: &Expr| {
         if own.to_string().len() > 100 + 3 * other.to_string().len() { other.complement() } else { own.clone() }
     };
-    Ok([shorter(&up, &down), shorter(&down, &up), frequency?])
+    let frequency = quotient(&frequency)?.into();
+    Ok(ClosedForms { up: shorter(&up, &down).into(), down: shorter(&down, &up).into(), frequency })
 }
 
 /// The polynomial with a fraction for each atom. The denominator is left as a product of powers.
@@ -129,55 +147,69 @@ fn over_one_denominator(polynomial: &Polynomial, value: &dyn Fn(&Expr) -> Result
     for atom in polynomial.used() {
         let Fraction { numerator, denominator } = value(&polynomial.atoms[atom as usize])?;
         let degree = polynomial.terms.iter().map(|(monomial, _)| power_of(monomial, atom) as usize).max().unwrap_or(0);
-        let mut table = vec![[Polynomial::int(1), Polynomial::int(1)]];
+        let (mut numerators, mut denominators) = (vec![Polynomial::int(1)], vec![Polynomial::int(1)]);
         for power in 0..degree {
-            table.push([table[power][0].times(&numerator)?, table[power][1].times(&denominator)?]);
+            numerators.push(numerators[power].times(&numerator)?);
+            denominators.push(denominators[power].times(&denominator)?);
         }
         below.push(denominator.to_factored_expr().powi(degree));
-        powers.push((atom, table));
+        powers.push((atom, numerators, denominators));
     }
-    let term = |(coefficient, monomial)| {
-        powers.iter().try_fold(Polynomial::constant(&coefficient), |product, (atom, table)| {
+    let mut terms = Vec::new();
+    for (coefficient, monomial) in polynomial.iter() {
+        let mut term = Polynomial::constant(&coefficient);
+        for (atom, numerators, denominators) in &powers {
             let power = power_of(monomial, *atom) as usize;
-            product.times(&table[power][0])?.times(&table[table.len() - 1 - power][1])
-        })
-    };
-    let terms = polynomial.iter().map(term).collect::<Result<Vec<_>>>()?;
+            term = term.times(&numerators[power])?.times(&denominators[denominators.len() - 1 - power])?;
+        }
+        terms.push(term);
+    }
     Ok(Polynomial::sum(&terms).to_factored_expr() / Expr::product(below))
 }
 
-/// Writes each gate again, beside a gate for its derivative.
+/// A gate, and the gate of its derivative.
+#[derive(Clone, Copy, Default)]
+struct Tangent {
+    value: Gate,
+    slope: Gate,
+}
+
+/// Differentiates a circuit in forward mode, into a new one.
 struct Tangents(Circuit);
 
 impl Evaluator for Tangents {
-    type Value = [Gate; 2];
+    type Value = Tangent;
 
-    fn constants(&self) -> [Self::Value; 2] {
-        [[Gate::ZERO; 2], [Gate::ONE, Gate::ZERO]]
+    fn constants(&self) -> [Tangent; 2] {
+        [Tangent { value: Gate::ZERO, slope: Gate::ZERO }, Tangent { value: Gate::ONE, slope: Gate::ZERO }]
     }
 
-    fn mix(&mut self, [a, b, c, d]: [&Self::Value; 4]) -> Result<Self::Value> {
-        let (left, right) = (self.0.mix(a[1], b[0], a[0], b[1]), self.0.mix(c[1], d[0], c[0], d[1]));
-        Ok([self.0.mix(a[0], b[0], c[0], d[0]), self.0.sum(left, right)])
+    fn mix(&mut self, [a, b, c, d]: [&Tangent; 4]) -> Result<Tangent> {
+        let left = self.0.mix(a.slope, b.value, a.value, b.slope);
+        let right = self.0.mix(c.slope, d.value, c.value, d.slope);
+        Ok(Tangent { value: self.0.mix(a.value, b.value, c.value, d.value), slope: self.0.sum(left, right) })
     }
 }
 
-fn nested(system: &System, courses: &[Course]) -> Result<[Formula; 3]> {
-    let (solution, count) = (&system.recorded()?.solution, courses.len());
-    let leaves = courses.iter().enumerate().map(|(input, course)| {
-        let (own, slope) = (
-            Chance::input(input),
-            if course.rate().is_zero() { Chance::default() } else { Chance::input(count + input) },
-        );
-        Chance { up: [own.up, slope.up], down: [own.down, slope.down] }
-    });
+fn nested(system: &System, regimes: &[Regime]) -> Result<ClosedForms> {
+    let (solution, count) = (&system.recorded()?.solution, regimes.len());
+    // The new circuit's inputs are the chances, and after them their slopes.
+    let mut inputs = Vec::from_iter(regimes.iter().map(chance));
+    let mut leaves = Vec::new();
+    for (input, regime) in regimes.iter().enumerate() {
+        let own = Chance::input(input);
+        let slope = if regime.rate().is_zero() { Chance::default() } else { Chance::input(count + input) };
+        leaves.push(Chance {
+            up: Tangent { value: own.up, slope: slope.up },
+            down: Tangent { value: own.down, slope: slope.down },
+        });
+        let frequency = regime.rate() * chance(regime).up;
+        inputs.push(Chance { up: -&frequency, down: frequency });
+    }
     let mut tangents = Tangents(Circuit::new(2 * count));
     let program = Program::new(&solution.circuit, &[solution.known.up, solution.known.down]);
-    let roots = program.run(&mut tangents, &Vec::from_iter(leaves), system.limits())?;
-    let slopes =
-        courses.iter().map(|course| course.rate() * chance(course).up).map(|own| Chance { up: -&own, down: own });
-    let (inputs, taken) = (Vec::from_iter(courses.iter().map(chance).chain(slopes)), system.taken_names());
-    let [up, down, frequency] = [(roots[0][0], "a"), (roots[1][0], "u"), (roots[1][1], "f")]
-        .map(|(root, stem)| tangents.0.nested(root, &inputs, &free_stem(stem, &taken)));
-    Ok([up?, down?, frequency?])
+    let roots = program.run(&mut tangents, &leaves, system.limits())?;
+    let (up, down, taken) = (roots[0], roots[1], system.taken_names());
+    let form = |root: Gate, stem: &str| tangents.0.nested(root, &inputs, &free_stem(stem, &taken));
+    Ok(ClosedForms { up: form(up.value, "a")?, down: form(down.value, "u")?, frequency: form(down.slope, "f")? })
 }

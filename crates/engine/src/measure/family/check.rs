@@ -69,7 +69,7 @@ struct Claimed {
 }
 
 impl Claimed {
-    fn read(family: &FamilySystem, [left, right]: [&str; 2], letter: char) -> Result<Self> {
+    fn read(family: &FamilySystem, left: &str, right: &str, letter: char) -> Result<Self> {
         let own = left.strip_prefix(letter).and_then(offset).map_or(0, |(shift, _)| shift);
         let (stem, mut steps) = (free_stem(&letter.to_string(), &family.system.taken_names()), Vec::new());
         let is_latex = replace_terms(right, letter, |_| String::new()).contains(['\\', '{', '$', '&']);
@@ -92,7 +92,10 @@ impl Claimed {
         let is_constant = |expr: Expr| !expr.mentions(SIZE) && self.earlier.keys().all(|name| !expr.mentions(name));
         let is_linear = self.earlier.keys().all(|name| self.right.derivative(name).is_some_and(is_constant));
         let rest = self.right.substitute(&|name| self.earlier.contains_key(name).then(|| Expr::int(0)));
-        if rest.is_zero() { Some(0) } else { order_bound(&rest, SIZE) }.filter(|_| is_linear)
+        if !is_linear {
+            return None;
+        }
+        if rest.is_zero() { Some(0) } else { order_bound(&rest, SIZE) }
     }
 
     /// `terms` are the true ones before the term `size`.
@@ -115,11 +118,13 @@ impl FamilySystem<'_, '_> {
         let (claim, side) = if is_down { (Claim::Unreliability, Side::Down) } else { (Claim::Reliability, Side::Up) };
         let letter =
             left.chars().next().filter(|letter| "RQAU".contains(*letter)).unwrap_or(if is_down { 'Q' } else { 'R' });
-        let claimed = Claimed::read(self, [left, right], letter)?;
+        let claimed = Claimed::read(self, left, right, letter)?;
         let recurrence = self.sequence(side, claimed.right.mentions(TIME))?.recurrence;
 
-        let (reach, bound) = (claimed.earlier.values().copied().max().unwrap_or(0), claimed.order_bound());
-        let (least, regular) = (recurrence.least + reach, recurrence.first() + reach);
+        let farthest_back = claimed.earlier.values().copied().max().unwrap_or(0);
+        let bound = claimed.order_bound();
+        // The claim starts at `least`, and from `regular` on, all the terms in it follow the true recurrence.
+        let (least, regular) = (recurrence.least + farthest_back, recurrence.first() + farthest_back);
         let last = regular + (recurrence.order() + bound.unwrap_or(TRIES)).max(1) as u64 - 1;
         let verdict = Verdict {
             claim,
@@ -132,7 +137,10 @@ impl FamilySystem<'_, '_> {
         let mut terms = Vec::new();
         for size in recurrence.least..=last {
             self.system.limits().check_time()?;
-            let term = recurrence.terms.get(terms.len()).cloned().map_or_else(|| recurrence.next(&terms), Ok)?;
+            let term = match recurrence.terms.get(terms.len()) {
+                Some(initial) => initial.clone(),
+                None => recurrence.next(&terms)?,
+            };
             if size >= least && !finding.compare(size, &claimed.at(size, &terms), &term.to_expr())? {
                 // Both recurrences run backward too, so a claim that fails here holds from no N on.
                 finding.holds_from = (size < regular && bound.is_some()).then_some(size + 1);

@@ -27,18 +27,23 @@ impl FamilySystem<'_, '_> {
         let Matrices { early, head, cell, tail } = self.transfer.matrices(&inputs)?;
         // The chain starts before the first term, and passes through a state for each early one.
         let offset = early.len() + 1;
-        let entries = |from: usize, row: &[Option<Polynomial>]| {
-            let entry =
-                |(to, entry): (usize, &Option<Polynomial>)| Some((from, offset + to, entry.as_ref()?.to_expr()));
-            Vec::from_iter(row.iter().enumerate().filter_map(entry))
-        };
         let mut transitions = Vec::from_iter((0..early.len()).map(|state| (state, state + 1, Expr::int(1))));
-        transitions.extend(entries(early.len(), &head));
-        transitions.extend(cell.iter().enumerate().flat_map(|(state, row)| entries(offset + state, row)));
+        let mut add_row = |from: usize, row: &[Option<Polynomial>]| {
+            for (to, entry) in row.iter().enumerate() {
+                if let Some(entry) = entry {
+                    transitions.push((from, offset + to, entry.to_expr()));
+                }
+            }
+        };
+        add_row(early.len(), &head);
+        for (state, row) in cell.iter().enumerate() {
+            add_row(offset + state, row);
+        }
         let routine = |&outcome: &usize| {
-            let weight =
-                |row: &Vec<Option<Polynomial>>| row[outcome].as_ref().map_or(Expr::int(0), Polynomial::to_expr);
-            let weights = [Expr::int(0)].into_iter().chain(early.iter().chain(&tail).map(weight)).collect();
+            let mut weights = vec![Expr::int(0)];
+            for row in early.iter().chain(&tail) {
+                weights.push(row[outcome].as_ref().map_or(Expr::int(0), Polynomial::to_expr));
+            }
             let chain = Weighted { transitions: transitions.clone(), weights };
             steps.routine(Step::ChainAfter { chain, count: Expr::symbol(SIZE), least: self.transfer.least })
         };

@@ -27,9 +27,11 @@ impl FamilySystem<'_, '_> {
             inputs => inputs?,
         };
         let exact = evaluate::exact_inputs(system, &values).ok();
-        let rounded = |chance: &Chance<Real>| match chance.up < chance.down {
-            true => chance.up.to_rational(),
-            false => chance.down.to_rational().map(|down| Rational::one() - down),
+        let rounded = |chance: &Chance<Real>| {
+            if chance.up < chance.down {
+                return chance.up.to_rational();
+            }
+            Some(Rational::one() - chance.down.to_rational()?)
         };
         let ups = exact.clone().or_else(|| inputs.chances.iter().map(rounded).collect());
         let ups = ups.ok_or_else(|| Error::limit("a reliability is too near to 0 or 1"))?;
@@ -37,12 +39,12 @@ impl FamilySystem<'_, '_> {
             self.transfer.recurrence(UP, &Vec::from_iter(ups.iter().map(Polynomial::constant)), system.limits())?;
         let coefficients = Vec::from_iter(recurrence.coefficients.iter().filter_map(Polynomial::as_constant));
         let (root, is_exact) = greatest_root(&coefficients, system.limits())?;
-        let figure = |side: &Rational| match is_exact && exact.is_some() {
-            true => Figure::full(Value::Exact(side.clone())),
-            false => {
-                let side = inputs.result(Real::from_rational(side), 1e-18);
-                Figure { value: Value::Approximate(side.value), error: side.relative() }
+        let figure = |side: &Rational| {
+            if is_exact && exact.is_some() {
+                return Figure::full(Value::Exact(side.clone()));
             }
+            let side = inputs.result(Real::from_rational(side), 1e-18);
+            Figure { value: Value::Approximate(side.value), error: side.relative() }
         };
         Ok(Some(Chance { down: Rational::one() - &root, up: root }.map(figure)))
     }

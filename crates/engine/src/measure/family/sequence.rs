@@ -25,17 +25,21 @@ impl FamilySystem<'_, '_> {
         let mut inputs = system.reliabilities(&system.formula_values()?)?;
         if in_time {
             let survivals = survivals(system)?;
-            inputs.iter_mut().for_each(|up| *up = up.substitute(&|symbol| survivals.get(symbol).cloned()));
+            for up in &mut inputs {
+                *up = up.substitute(&|symbol| survivals.get(symbol).cloned());
+            }
         }
-        let polynomial = |up: Expr| {
+        let mut polynomials = Vec::new();
+        for up in inputs {
             if up.mentions(SIZE) {
                 bail!("a reliability depends on `{SIZE}`, the number of cells, so there is no recurrence");
             }
             // The work grows steeply with the number of indeterminates, so a law counts as one.
             let expanded = Polynomial::from_expr(&up)?;
-            Ok(if is_plain(&expanded.atoms) || expanded.atoms.len() == 1 { expanded } else { Polynomial::atom(up) })
-        };
-        inputs.into_iter().map(polynomial).collect()
+            let is_kept = is_plain(&expanded.atoms) || expanded.atoms.len() == 1;
+            polynomials.push(if is_kept { expanded } else { Polynomial::atom(up) });
+        }
+        Ok(polynomials)
     }
 
     pub fn sequence(&self, side: Side, in_time: bool) -> Result<Sequence> {

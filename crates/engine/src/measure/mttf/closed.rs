@@ -4,7 +4,6 @@
 //! many, the terms may number 2 to their power. So they are counted first, and only a sum that is short enough is
 //! expanded, gate by gate.
 
-use itertools::Itertools;
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +15,7 @@ use crate::algebra::{Chance, Expr, Polynomial, Rational, number};
 use crate::error::{Error, Result};
 use crate::limits::{self, locked};
 use crate::measure::chain::in_time::MeanInTime;
+use crate::measure::mttf::decays::Decays;
 use crate::measure::system::{Factors, System};
 use crate::model::Law;
 use crate::model::law::{Rule, TIME, Term};
@@ -42,12 +42,9 @@ impl Need {
     }
 }
 
-/// Up to so many kinds of component, the terms number a low power of the components.
-const FEW_KINDS: usize = 4;
-/// So many terms of a few kinds are found in about half a second, and need no counting.
-const FEW_TERMS: f64 = 20_000.0;
-/// A circuit of so few gates takes many products only where it has high powers.
-const FEW_GATES: usize = 2000;
+const MTTF_FEW_KINDS: usize = 4;
+const MTTF_FEW_TERMS: f64 = 20_000.0;
+const MTTF_FEW_GATES: usize = 2000;
 /// With more kinds, interpolation would need more points than an expansion may have terms.
 const MOST_INTERPOLATED: usize = 17;
 
@@ -55,8 +52,8 @@ const MOST_INTERPOLATED: usize = 17;
 fn law_terms(law: &Law, system: &System) -> Result<(Vec<Term>, Expr)> {
     if let Rule::Chain(chain) = &law.0 {
         // The integral is rational, and the square roots of a chain with repair would hide that.
-        let course = Some(MeanInTime::chance(chain, false, false, system.limits())?).filter(|own| !own.has_repair());
-        let terms = course.map(|course| course.terms(system.limits())).transpose()?.flatten();
+        let in_time = MeanInTime::chance(chain, false, false, system.limits())?;
+        let terms = if in_time.has_repair() { None } else { in_time.terms(system.limits())? };
         let missing = || Error::no_closed_form("no closed form is given where a component is a chain with repair");
         return Ok((terms.ok_or_else(missing)?, Expr::int(1)));
     }
@@ -64,101 +61,15 @@ fn law_terms(law: &Law, system: &System) -> Result<(Vec<Term>, Expr)> {
     terms.ok_or_else(|| Error::no_closed_form(format!("the law {law} has no closed form")))
 }
 
-/// The decays exp(−a·t^shape) as powers of as few atoms as can serve: rates that are small
-/// multiples of one unit share an atom.
-pub(crate) struct Decays {
-    /// Each atom's unit.
-    pub units: Vec<Expr>,
-    /// Each rate's decay, as a power of an atom.
-    powers: FxHashMap<Expr, Expr>,
-}
-
-/// Rates that are multiples of `unit` times `direction`.
-struct Group {
-    direction: Expr,
-    unit: Rational,
-    /// The greatest of them, without the direction.
-    greatest: Rational,
-}
-
-impl Group {
-    /// Takes in a rate of its direction, if all can still be small multiples of one unit.
-    fn admit(&mut self, size: &Rational) -> bool {
-        /// A greater multiple would raise the polynomial's degree by more than a shared atom saves.
-        const MOST_MULTIPLE: u32 = 200;
-        if !size.is_positive() || !self.unit.is_positive() {
-            return false;
-        }
-        let shared =
-            number::ratio(number::gcd(self.unit.numer(), size.numer()), number::lcm(self.unit.denom(), size.denom()));
-        let greatest = size.max(&self.greatest).clone();
-        let fits = greatest.numer() * shared.denom() <= shared.numer() * greatest.denom() * MOST_MULTIPLE;
-        if fits {
-            (self.unit, self.greatest) = (shared, greatest);
-        }
-        fits
-    }
-}
-
-impl Decays {
-    /// A rate looks for a place in only so many groups, which keeps the cost linear.
-    const GROUPS_TRIED: usize = 8;
-
-    fn split(rate: &Expr) -> Result<(Rational, Expr)> {
-        let polynomial = Polynomial::from_expr(rate)?;
-        let content = polynomial.split_content().0.iter().next().map_or_else(Rational::one, |(content, _)| content);
-        Ok((content.clone(), polynomial.scaled(&content.recip()).to_expr()))
-    }
-
-    pub(crate) fn new<'a>(rates: impl Iterator<Item = &'a Expr>) -> Result<Self> {
-        let (mut groups, mut along) = (Vec::<Group>::new(), FxHashMap::<Expr, Vec<usize>>::default());
-        let mut placed = Vec::new();
-        for rate in rates.filter(|rate| !rate.is_zero()).unique() {
-            let (size, direction) = Self::split(rate)?;
-            let alike = along.entry(direction.clone()).or_default();
-            let found = alike.iter().copied().take(Self::GROUPS_TRIED).find(|&group| groups[group].admit(&size));
-            let group = found.unwrap_or_else(|| {
-                alike.push(groups.len());
-                groups.push(Group { direction, unit: size.clone(), greatest: size.clone() });
-                groups.len() - 1
-            });
-            placed.push((rate, size, group));
-        }
-        let mut powers = FxHashMap::from_iter([(Expr::int(0), Expr::int(1))]);
-        for (rate, size, group) in placed {
-            powers.insert(rate.clone(), Self::atom(group).powi((size / &groups[group].unit).to_integer()));
-        }
-        Ok(Self { units: groups.into_iter().map(|group| Expr::from(group.unit) * group.direction).collect(), powers })
-    }
-
-    fn atom(index: usize) -> Expr {
-        Expr::symbol(format!("#{index}"))
-    }
-
-    /// The decay at one of the rates that it was made from.
-    pub(crate) fn power(&self, rate: &Expr) -> Result<Expr> {
-        self.powers.get(rate).cloned().ok_or_else(|| Error::limit("the rates have no common unit"))
-    }
-
-    /// The sum of a law's terms.
-    fn survival(&self, terms: &[Term]) -> Result<Polynomial> {
-        let term = |(coefficient, k, rate): &Term| Ok(coefficient * Expr::symbol(TIME).powi(*k) * self.power(rate)?);
-        Polynomial::from_expr(&Expr::sum(terms.iter().map(term).collect::<Result<Vec<_>>>()?))
-    }
-
-    fn unit_of(&self, atom: &Expr) -> Option<&Expr> {
-        self.units.get(atom.as_symbol()?.strip_prefix('#')?.parse::<usize>().ok()?)
-    }
-}
-
-/// ∫ of a polynomial in decays, `t` and constants, from 0 to infinity.
+/// The integral of a polynomial in decays, `t` and constants, from 0 to infinity.
 fn integral(polynomial: &Polynomial, decays: &Decays, shape: &Expr) -> Result<Expr> {
     let root = -shape.powi(-1);
     // With one unit, it stands once in front of the Weibull sum.
-    let common = Some(&decays.units)
-        .filter(|units| units.len() == 1 && !shape.is_one())
-        .map(|units| units[0].split_coefficient().1);
-    let common = Expr::scaled(Rational::one(), common.unwrap_or_default());
+    let common = match &decays.units[..] {
+        [unit] if !shape.is_one() => unit.split_coefficient().1,
+        _ => Default::default(),
+    };
+    let common = Expr::scaled(Rational::one(), common);
     let mut terms = Vec::new();
     for (coefficient, monomial) in polynomial.iter() {
         let (mut factors, mut rates, mut k) = (vec![Expr::from(coefficient)], Vec::new(), 0);
@@ -213,24 +124,33 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need:
     if inputs.iter().zip(laws).any(|(input, law)| law.is_none() && input.mentions(TIME)) {
         return Err(Error::no_closed_form("a reliability given as an expression in `t` has no closed form"));
     }
-    let terms = laws
-        .iter()
-        .map(|law| law.as_ref().map(|law| law_terms(law, system)).transpose())
-        .collect::<Result<Vec<_>>>()?;
-    let shape = terms.iter().flatten().next().map_or(Expr::int(1), |(_, shape)| shape.clone());
-    if terms.iter().flatten().any(|(_, other)| *other != shape) {
+    let mut terms = vec![None; laws.len()];
+    let (mut shapes, mut rates) = (Vec::new(), Vec::new());
+    for (input, law) in laws.iter().enumerate() {
+        if let Some(law) = law {
+            let (own, shape) = law_terms(law, system)?;
+            shapes.push(shape);
+            rates.extend(own.iter().map(|(.., rate)| rate.clone()));
+            terms[input] = Some(own);
+        }
+    }
+    let shape = shapes.first().cloned().unwrap_or_else(|| Expr::int(1));
+    if shapes.iter().any(|other| *other != shape) {
         return Err(Error::no_closed_form("laws of different shapes have no closed form"));
     }
-    let decays = Decays::new(terms.iter().flatten().flat_map(|(terms, _)| terms).map(|(.., rate)| rate))?;
+    let decays = Decays::new(&rates)?;
     let mut kinds = Kinds::default();
-    for (input, own) in inputs.iter().zip(&terms) {
-        kinds.add(input, own.as_ref().map(|(terms, _)| decays.survival(terms)).transpose()?);
+    for (up, own) in inputs.iter().zip(&terms) {
+        match own {
+            Some(terms) => kinds.add(up, decays.survival(terms)?),
+            None => kinds.inputs.push(up.clone()),
+        }
     }
     // Modules have long laws. With no symbol in them, a longer sum only gives a fraction of many thousand digits.
     let is_number = laws.iter().flatten().all(|law| law.symbols().is_empty());
     let most = if is_number && system.is_timed() { limits::TERMS } else { Polynomial::COMPOSED_TERMS };
-    let is_few = kinds.count() <= FEW_KINDS;
-    let is_short = kinds.count() <= 1 || kinds.most_terms(&system.problem.members()) <= FEW_TERMS;
+    let is_few = kinds.count() <= MTTF_FEW_KINDS;
+    let is_short = kinds.count() <= 1 || kinds.most_terms(&system.problem.members()) <= MTTF_FEW_TERMS;
     let factors = if is_few && (is_short || need == Need::Required) {
         kinds.by_substitution(system, most)?
     } else {
@@ -238,7 +158,7 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need:
         let substitution_may_do = match need {
             Need::Required => kinds.count() <= MOST_INTERPOLATED,
             // High powers in one decay have a recurrence.
-            Need::Optional => is_few && decays.units.len() == 1 && solution.circuit.len() <= FEW_GATES,
+            Need::Optional => is_few && decays.units.len() == 1 && solution.circuit.len() <= MTTF_FEW_GATES,
         };
         if solution.circuit.expands_within(need.budget(&shape), solution.known.up, &leaves, system.limits())? {
             gate_by_gate(system, &leaves)?
@@ -263,8 +183,8 @@ struct Kinds {
 }
 
 impl Kinds {
-    fn add(&mut self, up: &Expr, survival: Option<Polynomial>) {
-        let Some(survival) = survival else { return self.inputs.push(up.clone()) };
+    /// Adds an input that follows a law.
+    fn add(&mut self, up: &Expr, survival: Polynomial) {
         self.inputs.push(self.first.entry(survival.to_expr()).or_insert_with(|| up.clone()).clone());
         match up.complemented_symbol() {
             Some(down) => self.in_decays.insert(down, Polynomial::int(1).minus(&survival)),
@@ -278,7 +198,10 @@ impl Kinds {
 
     /// A bound on the terms of R in the symbols of the kinds, where each input has so many `members`.
     fn most_terms(&self, members: &[usize]) -> f64 {
-        let degrees = self.inputs.iter().zip(members).map(|(up, &count)| (up, count as f64)).into_grouping_map().sum();
+        let mut degrees = FxHashMap::<&Expr, f64>::default();
+        for (up, &count) in self.inputs.iter().zip(members) {
+            *degrees.entry(up).or_default() += count as f64;
+        }
         self.first.values().map(|up| degrees[up] + 1.0).product()
     }
 
@@ -288,8 +211,11 @@ impl Kinds {
 
     /// Each input's chances in the decays.
     fn leaves(&self) -> Result<Vec<Chance<Polynomial>>> {
-        let in_decays = |up: &Expr| Polynomial::from_expr(up)?.compose(|atom| Ok(self.value(atom)));
-        Ok(Sparse::leaves_of(&self.inputs.iter().map(in_decays).collect::<Result<Vec<_>>>()?))
+        let mut ups = Vec::new();
+        for up in &self.inputs {
+            ups.push(Polynomial::from_expr(up)?.compose(|atom| Ok(self.value(atom)))?);
+        }
+        Ok(Sparse::leaves_of(&ups))
     }
 
     /// R's factors in the symbols of the kinds, with the laws put in. Each may pass through `most` terms.

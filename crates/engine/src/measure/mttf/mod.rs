@@ -2,6 +2,7 @@
 
 pub mod bounds;
 pub(crate) mod closed;
+pub(crate) mod decays;
 pub mod nested;
 
 use closed::{Lives, Need, closed_mttf};

@@ -7,7 +7,7 @@ use crate::algebra::symbolic::expr::Function;
 use crate::algebra::symbolic::roots::sign_changes;
 use crate::algebra::{Expr, Figure, Polynomial, Quantity, Rational, Value, Values};
 use crate::error::{Error, Result, bail};
-use crate::measure::mttf::closed::Decays;
+use crate::measure::mttf::decays::Decays;
 use crate::measure::mttf::{self, Mttf};
 use crate::measure::reliability::evaluate;
 use crate::measure::system::{Factors, System};
@@ -54,7 +54,10 @@ pub fn dominance(system: &System, base: &System, values: &Values) -> Result<Domi
     };
     let hazards: Option<Vec<(Expr, Expr)>> = all.iter().map(|(_, law)| law.hazard()).collect();
     let hazards = hazards.filter(|hazards| hazards.iter().all(|(_, shape)| *shape == hazards[0].1));
-    let decays = hazards.as_ref().map(|hazards| Decays::new(hazards.iter().map(|(rate, _)| rate))).transpose()?;
+    let decays = hazards
+        .as_ref()
+        .map(|hazards| Decays::new(&Vec::from_iter(hazards.iter().map(|(rate, _)| rate.clone()))))
+        .transpose()?;
     let (difference, root) = match decays.filter(|decays| decays.units.len() == 1) {
         _ if all.iter().all(|(_, law)| *law == all[0].1) => (
             difference(&|side, atom| Ok(law_of(side, atom).map_or(atom.clone(), |_| Expr::symbol("#r"))))?,

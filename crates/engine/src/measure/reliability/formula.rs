@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::measure::chain::in_time::{self as closed_in_time, MeanInTime, offer_numbers};
 use crate::measure::resolve::first_failure;
-use crate::measure::structure::counts::{self, counted};
+use crate::measure::structure::counts::{self, Arithmetic, counted};
 use crate::measure::structure::sets;
 use crate::measure::system::{Side, System, offer_nested};
 use crate::model::Law;
@@ -156,7 +156,7 @@ fn in_symbols(system: &System, side: Side, form: Form, in_time: bool) -> Result<
         }
         Form::Factored => factored(&system.factors_of(side, &inputs).map_err(offer_nested)?).into(),
         Form::Disjoint => from_up(disjoint_form(system, &inputs)?).into(),
-        Form::Counts => from_up(counted(&counts::state_counts(system)?, &chances, false)).into(),
+        Form::Counts => from_up(counted(&counts::state_counts(system)?, &chances, Arithmetic::Exact)).into(),
         Form::Nested => {
             let solution = &system.recorded()?.solution;
             solution.circuit.nested(side.of(solution.known), &chances, &free_stem("u", &system.taken_names()))?

@@ -18,7 +18,7 @@ use crate::measure::chain::measures::EXACT_STATES;
 use crate::measure::mttf;
 use crate::measure::reliability::formula::{self, InTime};
 use crate::measure::resolve::first_failure;
-use crate::measure::structure::counts::{self, counted, failing};
+use crate::measure::structure::counts::{self, Arithmetic, counted, failing};
 use crate::measure::system::System;
 use crate::model::law::{Code, Procedure, Rule, TIME};
 use crate::model::{Chain, Law};
@@ -313,9 +313,8 @@ fn positive_forms(system: &System, chances: &[Chance<Expr>], stem: &str) -> Resu
         .then(|| counts::structure_counts(system).ok())
         .flatten();
     match counts.filter(|counts| counts.counts.len() < solution.circuit.len() / 4) {
-        Some(counts) => {
-            Ok(Chance { down: failing(&counts), up: counts }.map(|counts| counted(counts, chances, true).into()))
-        }
+        Some(counts) => Ok(Chance { down: failing(&counts), up: counts }
+            .map(|counts| counted(counts, chances, Arithmetic::Doubles).into())),
         None => solution.known.try_map(|&root| solution.circuit.nested(root, chances, stem)),
     }
 }

@@ -25,7 +25,7 @@ use crate::solve::approximate::cut_bounds::{CutBounds, Enclosure, FewFailures, P
 use crate::solve::bdd::thinning;
 use crate::solve::frontier::Goal;
 use crate::solve::sets::listed_cuts;
-use crate::solve::solver;
+use crate::solve::{cost, solver};
 
 /// An interval that surely holds the true value. Its ends are rounded outward to 12 digits.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,12 +39,6 @@ pub struct Interval {
 
 /// Covers the rounding of a sum of positive floats, which stays below 1e-12 of it.
 const SLACK: f64 = 1e-11;
-const CAPPED_STEPS_A_SECOND: f64 = 6e6;
-const THINNED_STEPS_A_SECOND: f64 = 3e6;
-const CUT_BOUND_STEPS_A_SECOND: f64 = 3e7;
-const STATE_TEST_STEPS_A_SECOND: f64 = 3e6;
-const STATES_SUMMED_A_SECOND: f64 = 1e6;
-const FACTORING_TRIED_COMPONENTS: usize = 250;
 
 impl Interval {
     pub(crate) fn outward(Bracket { lower, upper }: Bracket) -> Result<Self> {
@@ -142,7 +136,7 @@ impl<'a, 'm> Bounder<'a, 'm> {
             Method::Bdd => evaluations == 1.0,
             _ => false,
         };
-        let may_be_solved = count <= FACTORING_TRIED_COMPONENTS || matches!(logic, Logic::Blocks(_));
+        let may_be_solved = count <= cost::MOST_COMPONENTS_TO_FACTOR || matches!(logic, Logic::Blocks(_));
         if matches!(effort, Effort::Full) && !solver_bounds && may_be_solved {
             let mut system = with_limits(whole, limits.share(0.4));
             if system.planned().is_ok() {
@@ -162,8 +156,8 @@ impl<'a, 'm> Bounder<'a, 'm> {
             bounder.cuts = Some(CutBounds::new(cuts, count));
         }
         if bounder.prunable_plan().is_none() {
-            let tested = goal.seconds * STATE_TEST_STEPS_A_SECOND / (steps_to_test_a_state(logic) + 20) as f64;
-            let states = tested.min(bounder.goal.seconds * STATES_SUMMED_A_SECOND);
+            let tested = goal.seconds * cost::TESTED_LINKS_A_SECOND / (steps_to_test_a_state(logic) + 20) as f64;
+            let states = tested.min(bounder.goal.seconds * cost::SUMMED_STATES_A_SECOND);
             let states = if is_quick { states / 40.0 } else { states };
             bounder.few_failures = FewFailures::new(logic, count, states, &preparation).ok();
         }
@@ -187,7 +181,7 @@ impl<'a, 'm> Bounder<'a, 'm> {
     /// The evaluations that there is time for, where the cuts decide that.
     pub(crate) fn affordable(&self, planned: usize) -> usize {
         let Some(cuts) = &self.cuts else { return planned };
-        let steps = (self.goal.seconds * planned as f64 * CUT_BOUND_STEPS_A_SECOND) as usize;
+        let steps = (self.goal.seconds * planned as f64 * cost::CUT_STEPS_A_SECOND) as usize;
         (steps / cuts.cost().max(1)).clamp(30, 4 * planned)
     }
 
@@ -276,7 +270,7 @@ impl<'a, 'm> Bounder<'a, 'm> {
     }
 
     fn by_thinned_diagrams(&self, blocks: &Blocks, chances: &[Chance<Real>]) -> Chance<Bracket> {
-        let steps = (self.goal.seconds * THINNED_STEPS_A_SECOND) as usize;
+        let steps = (self.goal.seconds * cost::DIAGRAM_STEPS_A_SECOND) as usize;
         let [worse, better] = thinning::bounds(blocks, chances, steps, self.goal.error, self.system.limits());
         Chance::between(worse, better)
     }
@@ -284,7 +278,7 @@ impl<'a, 'm> Bounder<'a, 'm> {
     fn narrowed_by_capped_sweeps(&self, mut best: Chance<Bracket>, inputs: &[Chance<Real>]) -> Chance<Bracket> {
         let Some(plan) = self.plan() else { return best };
         let steps: usize = plan.solution.kernels.iter().map(|kernel| kernel.steps.len()).sum();
-        let widest = self.goal.seconds * CAPPED_STEPS_A_SECOND / steps.max(1) as f64;
+        let widest = self.goal.seconds * cost::CAPPED_STEPS_A_SECOND / steps.max(1) as f64;
         let is_narrow = |side: Bracket| side.upper <= side.lower * Real::from(1.0 + self.goal.error);
         // Each pass keeps eight times as many states, so one that runs out of time loses little.
         for divisor in [512.0, 64.0, 8.0, 1.0] {

@@ -38,7 +38,9 @@ impl StateCounts {
     /// The working states with 0, 1, 2… failures in all.
     pub fn by_failures(&self) -> Vec<BigInt> {
         let mut totals = vec![BigInt::ZERO; self.classes.iter().map(|(_, members)| members).sum::<usize>() + 1];
-        self.counts.iter().for_each(|(failures, count)| totals[failures.iter().sum::<usize>()] += count);
+        for (failures, count) in &self.counts {
+            totals[failures.iter().sum::<usize>()] += count;
+        }
         totals
     }
 
@@ -104,17 +106,16 @@ fn count_states(
     classes: &[(String, usize)],
     system: &System,
 ) -> Result<Vec<(Vec<usize>, BigInt)>> {
-    let powers = |monomial: &polynomial::Monomial| {
-        let power = |name: &String| {
-            polynomial
-                .atoms
-                .binary_search(&Expr::symbol(name))
-                .map_or(0, |atom| polynomial::power_of(monomial, atom as u32) as usize)
-        };
-        classes.iter().map(|(name, _)| power(name)).collect::<Vec<usize>>()
-    };
-    let mut table: BTreeMap<Vec<usize>, BigInt> =
-        polynomial.terms.iter().map(|(monomial, c)| (powers(monomial), c.clone())).collect();
+    let mut atoms = Vec::new();
+    for (name, _) in classes {
+        atoms.push(polynomial.atoms.binary_search(&Expr::symbol(name)));
+    }
+    let mut table = BTreeMap::new();
+    for (monomial, coefficient) in &polynomial.terms {
+        let powers =
+            atoms.iter().map(|atom| atom.map_or(0, |atom| polynomial::power_of(monomial, atom as u32) as usize));
+        table.insert(Vec::from_iter(powers), coefficient.clone());
+    }
     for (axis, &(_, members)) in classes.iter().enumerate() {
         let mut lines: BTreeMap<Vec<usize>, Vec<BigInt>> = BTreeMap::new();
         for (mut index, value) in std::mem::take(&mut table) {
@@ -143,31 +144,42 @@ pub(crate) fn failing(working: &StateCounts) -> StateCounts {
     let mut all = vec![(Vec::new(), BigInt::from(1))];
     for &(_, members) in &working.classes {
         let row = number::binomials(members);
-        all = all
-            .iter()
-            .flat_map(|(failures, count)| {
-                row.iter().enumerate().map(move |(failed, ways)| ([&failures[..], &[failed]].concat(), count * ways))
-            })
-            .collect();
+        for (failures, count) in std::mem::take(&mut all) {
+            for (failed, ways) in row.iter().enumerate() {
+                all.push(([&failures[..], &[failed]].concat(), &count * ways));
+            }
+        }
     }
-    let mut table: BTreeMap<Vec<usize>, BigInt> = all.into_iter().collect();
-    working.counts.iter().for_each(|(failures, count)| *table.entry(failures.clone()).or_default() -= count);
+    let mut table = BTreeMap::from_iter(all);
+    for (failures, count) in &working.counts {
+        *table.entry(failures.clone()).or_default() -= count;
+    }
     StateCounts { classes: working.classes.clone(), counts: table.into_iter().collect() }
 }
 
-/// The sum over the counted states. With `in_doubles`, a term with a huge count goes through its
-/// logarithm, since its powers alone could underflow.
-pub(crate) fn counted(counts: &StateCounts, chances: &[Chance<Expr>], in_doubles: bool) -> Expr {
-    Expr::sum(counts.counts.iter().map(|(failures, count)| {
-        let classes = failures.iter().zip(&counts.classes).zip(chances);
-        let powers = classes
-            .flat_map(|((&failed, &(_, members)), chance)| [(&chance.up, members - failed), (&chance.down, failed)]);
-        let powers = powers.filter(|&(_, power)| power > 0).map(|(base, power)| (base.clone(), power));
-        let powers = [(Expr::int(count.clone()), 1)].into_iter().chain(powers);
-        // Such a count may overflow a double while its powers underflow, so the product goes through logarithms.
-        if in_doubles && count.bits() > 63 {
-            return Expr::sum(powers.map(|(base, power)| Expr::int(power) * base.call(Function::Log))).exp();
+/// The arithmetic in which a formula will be evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Exact,
+    Doubles,
+}
+
+/// The chance of the counted states, from those of the classes.
+pub(crate) fn counted(counts: &StateCounts, chances: &[Chance<Expr>], arithmetic: Arithmetic) -> Expr {
+    let mut terms = Vec::new();
+    for (failures, count) in &counts.counts {
+        let mut powers = vec![(Expr::int(count.clone()), 1)];
+        for ((&failed, &(_, members)), chance) in failures.iter().zip(&counts.classes).zip(chances) {
+            powers.push((chance.up.clone(), members - failed));
+            powers.push((chance.down.clone(), failed));
         }
-        Expr::product(powers.map(|(base, power)| base.powi(power)))
-    }))
+        powers.retain(|&(_, power)| power > 0);
+        // Such a count may overflow a double while its powers underflow, so the product goes through logarithms.
+        terms.push(if arithmetic == Arithmetic::Doubles && count.bits() > 63 {
+            Expr::sum(powers.into_iter().map(|(base, power)| Expr::int(power) * base.call(Function::Log))).exp()
+        } else {
+            Expr::product(powers.into_iter().map(|(base, power)| base.powi(power)))
+        });
+    }
+    Expr::sum(terms)
 }

@@ -11,10 +11,11 @@ use crate::algebra::circuit::expand::Sparse;
 use crate::algebra::circuit::program::{Exact, Floats, Program, gradient};
 use crate::algebra::number::tower::Ring;
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::{Chance, Circuit, Figure, Gate, Polynomial, Quantity, Rational, Real, Value, Values, number};
+use crate::algebra::{Chance, Figure, Polynomial, Quantity, Rational, Real, Value, Values, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::measure::reliability::evaluate;
+use crate::measure::structure::components::{Components, paired};
 use crate::measure::system::System;
 use crate::model::Logic;
 use crate::solve::bdd::MOST_STEPS;
@@ -85,19 +86,22 @@ impl<T: Ring> Effects<T> {
     }
 
     /// `through` has each component's chance that some minimal cut with it is all down.
-    fn rows(&self, over: Quotient<T>, names: &[&str], through: Option<Vec<T>>) -> Result<Vec<Importance>> {
-        let row = |(index, effect): (usize, &Effect<T>)| {
+    fn rows(&self, over: Quotient<T>, system: &System, through: Option<Vec<T>>) -> Result<Vec<Importance>> {
+        let names = system.components();
+        let mut rows = Vec::new();
+        for (index, effect) in self.all.iter().enumerate() {
             let birnbaum = over(&effect.birnbaum, &T::whole(1));
-            Ok(Importance {
+            rows.push(Importance {
                 component: names[index].to_owned(),
                 birnbaum: birnbaum.ok_or_else(|| Error::input("an importance is undefined"))?,
-                criticality: over(&effect.critical, &self.down),
+                // Under negation, Birnbaum's is a difference of two chances, so what follows from it is no chance.
+                criticality: if system.problem.is_coherent { over(&effect.critical, &self.down) } else { None },
                 fussell_vesely: through.as_ref().and_then(|through| over(&through[index], &self.down)),
                 raw: over(&effect.if_down, &self.down),
                 rrw: over(&self.down, &effect.if_up),
-            })
-        };
-        self.all.iter().enumerate().map(row).collect()
+            });
+        }
+        Ok(rows)
     }
 }
 
@@ -139,41 +143,65 @@ impl Effects<Real> {
     }
 }
 
-/// The steps that Fussell–Vesely may take in a module of a fault tree, about a tenth of a second. The other importances
-/// cost little more than the tree's probability, and should not wait long for this one.
-const STEPS_FOR_A_TREE: usize = 400_000;
-/// The same for a block diagram, and for a network of more than so many components, which is a few seconds.
-const STEPS_FOR_A_LARGE_SYSTEM: usize = 20_000_000;
-const LARGE_NETWORK: usize = 300;
+const FUSSELL_VESELY_TREE_STEPS: usize = 400_000;
+const FUSSELL_VESELY_LARGE_STEPS: usize = 20_000_000;
+const FUSSELL_VESELY_LARGE_NETWORK: usize = 300;
+const FUSSELL_VESELY_MOST_WORK: usize = 200_000_000;
+const EXACT_IMPORTANCE_BYTES: u64 = 256 << 20;
 
 /// The steps that Fussell–Vesely is worth, unless it is out of reach.
 fn steps_for_cuts(system: &System, solution: &Solution) -> Option<usize> {
     match system.logic() {
         _ if !system.problem.is_coherent => None,
-        Logic::Blocks(_) if system.is_tree() => Some(STEPS_FOR_A_TREE),
-        Logic::Blocks(_) => Some(STEPS_FOR_A_LARGE_SYSTEM),
+        Logic::Blocks(_) if system.is_tree() => Some(FUSSELL_VESELY_TREE_STEPS),
+        Logic::Blocks(_) => Some(FUSSELL_VESELY_LARGE_STEPS),
         // It costs a pass over the cuts for each component, and their diagram is seldom smaller than the circuit.
-        Logic::Network(_) if solution.circuit.len() * system.count() >= 200_000_000 => None,
+        Logic::Network(_) if solution.circuit.len() * system.count() >= FUSSELL_VESELY_MOST_WORK => None,
         // The cuts follow one order of the links, so their diagram is far larger than a circuit that branches.
-        Logic::Network(_) if solution.trace.is_branched && system.count() > LARGE_NETWORK => {
-            Some(STEPS_FOR_A_LARGE_SYSTEM)
+        Logic::Network(_) if solution.trace.is_branched && system.count() > FUSSELL_VESELY_LARGE_NETWORK => {
+            Some(FUSSELL_VESELY_LARGE_STEPS)
         }
         Logic::Network(_) => Some(MOST_STEPS),
     }
 }
 
-/// Each component's chance as a program in the inputs, the system with an input for each component, and the program of
-/// [`sets::through_each`] if the cuts are wanted and within reach.
-fn by_component(system: &System, with_cuts: bool) -> Result<(Program, Solution, Option<Program>)> {
-    system.without_coverage("importance measures")?;
-    let mut circuit = Circuit::new(system.problem.inputs.len());
-    let chances = solver::chances(&system.problem.structure, &mut circuit, system.task(20.0))?;
-    let roots: Vec<Gate> = chances.iter().flat_map(|chance| [chance.up, chance.down]).collect();
-    let mut solution = solver::by_component(system.logic(), system.count(), system.task(20.0))?;
-    solution.record(usize::MAX, system.limits())?;
-    let steps = steps_for_cuts(system, &solution).filter(|_| with_cuts);
-    let cuts = steps.and_then(|steps| sets::through_each(system.logic(), system.count(), steps, system.limits()).ok());
-    Ok((Program::new(&circuit, &roots), solution, cuts))
+/// Which importance measures are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Measures {
+    All,
+    /// All but Fussell–Vesely, which alone needs the minimal cuts.
+    WithoutCuts,
+}
+
+impl From<bool> for Measures {
+    fn from(with_cuts: bool) -> Self {
+        if with_cuts { Self::All } else { Self::WithoutCuts }
+    }
+}
+
+/// A system that is solved with an input for each component.
+struct ByComponent {
+    /// The components' chances, from the system's own inputs.
+    components: Program,
+    solution: Solution,
+    /// The program of [`sets::through_each`], if the cuts are wanted and within reach.
+    cuts: Option<Program>,
+}
+
+impl ByComponent {
+    fn new(system: &System, measures: Measures) -> Result<Self> {
+        system.without_coverage("importance measures")?;
+        let components = Components::new(system)?.program;
+        let mut solution = solver::by_component(system.logic(), system.count(), system.task(20.0))?;
+        solution.record(usize::MAX, system.limits())?;
+        let mut cuts = None;
+        if measures == Measures::All
+            && let Some(steps) = steps_for_cuts(system, &solution)
+        {
+            cuts = sets::through_each(system.logic(), system.count(), steps, system.limits()).ok();
+        }
+        Ok(Self { components, solution, cuts })
+    }
 }
 
 /// What there is to turn to, where rounded importances would need long fractions to keep their digits.
@@ -182,9 +210,6 @@ pub enum Fallback {
     None,
     ProvenDigits,
 }
-
-/// The fractions that are worth forming where digits can be proved instead. Those of 2.8 GB took 168 s.
-const WORTH_BYTES: u64 = 256 << 20;
 
 /// The memory of the exact gradient. A gate's value and its slope together have about the digits of all the inputs.
 fn exact_bytes(solution: &Solution, ups: &[Rational]) -> u64 {
@@ -203,46 +228,29 @@ fn exact_effects(system: &System, solution: &Solution, ups: &[Rational]) -> Resu
 
 /// Every component's importances, good to 12 digits. Where a symbol has no value they are
 /// closed forms, in the components' reliabilities. Where components are repaired, they are about
-/// the availability at `t`. Fussell–Vesely is found only `with_cuts`.
+/// the availability at `t`.
 pub fn importance(
     system: &System,
     values: &Values,
-    with_cuts: bool,
-    fallback: Fallback,
-) -> Result<Figure<Vec<Importance>>> {
-    all_measures(system, values, with_cuts, fallback)
-        .map(|Figure { value, error }| Figure { value: defined(system, value), error })
-}
-
-/// Under negation, Birnbaum's is a difference of two chances, so the criticality that follows from it is none.
-fn defined(system: &System, rows: Vec<Importance>) -> Vec<Importance> {
-    let own =
-        |row: Importance| Importance { criticality: row.criticality.filter(|_| system.problem.is_coherent), ..row };
-    rows.into_iter().map(own).collect()
-}
-
-fn all_measures(
-    system: &System,
-    values: &Values,
-    with_cuts: bool,
+    measures: impl Into<Measures>,
     fallback: Fallback,
 ) -> Result<Figure<Vec<Importance>>> {
     let (values, limits) = (system.bind(values)?, system.limits());
     let inputs = system.reliabilities(&system.problem.timeless(values.clone())?)?;
-    let (program, solution, cuts) = by_component(system, with_cuts)?;
+    let ByComponent { components, solution, cuts } = ByComponent::new(system, measures.into())?;
     if !values.has(crate::model::law::TIME) && inputs.iter().any(|input| !input.symbols().is_empty()) {
         let ring = &mut Sparse { budget: Sparse::BUDGET, limits };
-        let chances = pairs(program.run(ring, &Sparse::leaves(&inputs)?, limits)?);
+        let chances = paired(&components.run(ring, &Sparse::leaves(&inputs)?, limits)?);
         let slopes = gradient(&solution.circuit, solution.known.down, ring, &chances, limits)
             .map_err(|error| error.advise(advice!["with ", Setting::Values(None), " the importances are numbers"]))?;
         ring.budget = Sparse::BUDGET;
         let through = cuts.and_then(|cuts| cuts.run(ring, &chances, limits).ok());
-        return Effects::of(slopes, &chances)?.rows(SYMBOLIC, &system.components(), through).map(Figure::full);
+        return Effects::of(slopes, &chances)?.rows(SYMBOLIC, system, through).map(Figure::full);
     }
     let inputs = system.inputs(&values)?;
     // Each importance is a quotient of two sums of products of the inputs.
     let figure = |value| Figure { value, error: 2.0 * inputs.relative };
-    let chances = pairs(program.run(&mut Floats::default(), &inputs.chances, limits)?);
+    let chances = paired(&components.run(&mut Floats::default(), &inputs.chances, limits)?);
     let slopes_of = |root| gradient(&solution.circuit, root, &mut Floats::default(), &chances, limits);
     let ((up, by_up), (down, by_down)) = (slopes_of(solution.known.up)?, slopes_of(solution.known.down)?);
     // The smaller of R and Q has the more digits to give.
@@ -251,7 +259,7 @@ fn all_measures(
     if !slopes.iter().any(|slope| is_lost(slope.down - slope.up, slope.down)) {
         let mut effects = Effects::of((down, slopes), &chances)?;
         effects.restore_digits(&solution, &chances, limits)?;
-        return effects.rows(ROUNDED, &system.components(), through).map(figure);
+        return effects.rows(ROUNDED, system, through).map(figure);
     }
     // A Birnbaum importance has lost its digits, or is zero. Exact arithmetic on the same inputs tells which.
     let exact = |chance: &Chance<Real>| {
@@ -262,25 +270,20 @@ fn all_measures(
         Ok(if chance.up < chance.down { exact } else { number::integer(1) - exact })
     };
     let exact: Vec<Rational> = match evaluate::exact_inputs(system, &values) {
-        Ok(inputs) => program.exact(&inputs, limits)?.into_iter().step_by(2).collect(),
+        Ok(inputs) => components.exact(&inputs, limits)?.into_iter().step_by(2).collect(),
         Err(_) => chances.iter().map(exact).collect::<Result<_>>()?,
     };
-    if fallback == Fallback::ProvenDigits && exact_bytes(&solution, &exact) > WORTH_BYTES {
+    if fallback == Fallback::ProvenDigits && exact_bytes(&solution, &exact) > EXACT_IMPORTANCE_BYTES {
         return Err(Error::limit("the least importances have their digits only as fractions, which would be too long"));
     }
-    exact_effects(system, &solution, &exact)?.rounded().rows(ROUNDED, &system.components(), through).map(figure)
+    exact_effects(system, &solution, &exact)?.rounded().rows(ROUNDED, system, through).map(figure)
 }
 
 /// Every component's importances as exact rationals.
 pub fn exact_importance(system: &System, values: &Values) -> Result<Vec<Importance>> {
     let inputs = evaluate::exact_inputs(system, &system.bind(values)?)?;
-    let (program, solution, cuts) = by_component(system, true)?;
-    let ups: Vec<Rational> = program.exact(&inputs, system.limits())?.into_iter().step_by(2).collect();
+    let ByComponent { components, solution, cuts } = ByComponent::new(system, Measures::All)?;
+    let ups: Vec<Rational> = components.exact(&inputs, system.limits())?.into_iter().step_by(2).collect();
     let through = cuts.and_then(|cuts| cuts.exact(&ups, system.limits()).ok());
-    let rows = exact_effects(system, &solution, &ups)?.rows(EXACT, &system.components(), through)?;
-    Ok(defined(system, rows))
-}
-
-fn pairs<T: Clone>(sides: Vec<T>) -> Vec<Chance<T>> {
-    sides.chunks(2).map(|pair| Chance { up: pair[0].clone(), down: pair[1].clone() }).collect()
+    exact_effects(system, &solution, &ups)?.rows(EXACT, system, through)
 }

@@ -10,7 +10,7 @@ use crate::algebra::{Chance, Figure, Real, Rounded, Values};
 use crate::error::{Error, Result};
 use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::structure::components::Components;
-use crate::measure::structure::importance::{self, Fallback, Importance};
+use crate::measure::structure::importance::{self, Fallback, Importance, Measures};
 use crate::measure::system::System;
 use crate::model::Method;
 use crate::solve::frontier::Goal;
@@ -31,12 +31,13 @@ pub fn answer(
     system: &System,
     values: &Values,
     wanted: Wanted,
-    with_cuts: bool,
+    measures: impl Into<Measures>,
 ) -> Result<Answer<Figure<Vec<Importance>>, Vec<ProvenImportance>>> {
     let can_prune = || system.planned().is_ok_and(|planned| planned.solution.can_prune());
     let can_prove = system.method() == Method::Frontier && reach::may_prove(system) && can_prune();
     let fallback = if can_prove { Fallback::ProvenDigits } else { Fallback::None };
-    let exact = &|| importance::importance(system, values, with_cuts, fallback);
+    let measures: Measures = measures.into();
+    let exact = &|| importance::importance(system, values, measures, fallback);
     if system.method() != Method::Frontier || system.bind(values).and_then(|values| system.inputs(&values)).is_err() {
         return exact().map(Answer::Exact);
     }

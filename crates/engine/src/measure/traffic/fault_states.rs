@@ -1,15 +1,15 @@
 //! Traffic in single states of the components: listed one by one, or sampled.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use petgraph::graph::NodeIndex;
+use itertools::Itertools;
 
 use crate::algebra::numeric::sampling::{Estimate, Random, Sampling};
 use crate::algebra::{Expr, Rational, Real, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::chain::measures::request_probability;
-use crate::measure::traffic::bandwidth::Traffic;
-use crate::model::{Needs, Wiring};
+use crate::measure::traffic::bandwidth::{Laws, Traffic, Wired};
 use crate::traffic::routes::Routes;
 use crate::traffic::simulate::{Distances, cycle};
 use crate::traffic::subsystem;
@@ -26,6 +26,68 @@ pub struct Configuration {
     pub bandwidth: Rational,
 }
 
+/// For each component, its place along a path: nodes have the even places, and links the odd ones.
+fn places(Wired { wiring, ups, .. }: &Wired, routes: &Routes) -> Vec<usize> {
+    let (stages, mut places) = (routes.stages(), vec![0; ups.len()]);
+    for node in wiring.graph.node_indices() {
+        for &component in &wiring.graph[node] {
+            places[component as usize] = 2 * stages[node.index()];
+        }
+    }
+    for link in wiring.graph.raw_edges() {
+        for &component in &link.weight.needs {
+            places[component as usize] = 2 * stages[link.source().index()] + 1;
+        }
+    }
+    places
+}
+
+/// Draws states of the components.
+struct Faults<'a> {
+    wired: &'a Wired,
+    chances: Vec<f64>,
+    /// The state in which only what is surely down is down, and its distances, which most draws share.
+    usual: Vec<bool>,
+    usual_distances: Distances,
+}
+
+impl<'a> Faults<'a> {
+    fn new(traffic: &'a Traffic, values: &Values) -> Result<Self> {
+        let wired = traffic.wired()?;
+        let classes = traffic.classes(values, Laws::WhereAsked)?;
+        let mut known: BTreeMap<&Expr, f64> = BTreeMap::new();
+        for up in &wired.ups {
+            if !known.contains_key(up) {
+                known.insert(up, values.real(&classes.put_into(up))?.to_f64());
+            }
+        }
+        let chances: Vec<f64> = wired.ups.iter().map(|up| known[up]).collect();
+        traffic.options.limits.reserve(8 * wired.wiring.sinks.len() * wired.wiring.graph.node_count())?;
+        let usual: Vec<bool> = chances.iter().map(|&chance| chance > 0.0).collect();
+        Ok(Self { wired, chances, usual_distances: Distances::new(&wired.wiring, &usual), usual })
+    }
+
+    /// About the nanoseconds that a sample takes.
+    fn cost(&self) -> f64 {
+        let wiring = &self.wired.wiring;
+        let is_random = self.chances.iter().any(|&chance| chance > 0.0 && chance < 1.0);
+        let steps = wiring.graph.edge_count() * (100 + if is_random { 5 * wiring.sinks.len() } else { 0 })
+            + 5 * wiring.sources.len() * wiring.sinks.len();
+        steps as f64 * 4.0
+    }
+
+    /// Which components are up, and the distances in that state unless they are the usual ones.
+    fn draw(&self, random: &mut Random) -> (Vec<bool>, Option<Distances>) {
+        let up: Vec<bool> = self.chances.iter().map(|&chance| chance >= 1.0 || random.uniform() < chance).collect();
+        let distances = if up == self.usual { None } else { Some(Distances::new(&self.wired.wiring, &up)) };
+        (up, distances)
+    }
+}
+
+fn real(count: usize) -> Real {
+    (count as f64).into()
+}
+
 impl Traffic {
     /// The distinct ways for this many more components to fail, from the greatest bandwidth down.
     ///
@@ -33,90 +95,40 @@ impl Traffic {
     /// For a multipath network, or if there are too many ways.
     pub fn configurations(&self, failures: usize, values: &Values) -> Result<Vec<Configuration>> {
         self.options.limits.run(|| {
-            let ((wiring, components), request) = (self.wired()?, request_probability(&self.bind(values)?)?);
+            let (wired, request) = (self.wired()?, request_probability(&self.bind(values)?)?);
+            let Wired { wiring, names, ups } = wired;
             let routes = Routes::new(wiring, self.crossbar)
                 .ok_or_else(|| Error::input("a multipath network has no exact bandwidth to list configurations by"))?;
-            let candidates: Vec<usize> = (0..components.len())
-                .filter(|&index| !components[index].1.is_one() && !components[index].1.is_zero())
-                .collect();
+            let candidates =
+                Vec::from_iter((0..ups.len()).filter(|&index| !ups[index].is_one() && !ups[index].is_zero()));
             if failures > candidates.len() {
                 bail!("only {} components can fail", candidates.len());
             }
             let ways: f64 = (0..failures).map(|k| (candidates.len() - k) as f64 / (k + 1) as f64).product();
             // Each way costs a pass over the network in exact numbers.
-            if ways * components.len() as f64 > 2e8 {
+            if ways * ups.len() as f64 > 2e8 {
                 return Err(Error::limit(format!(
                     "there are {ways:.3e} ways for {failures} components to fail, too many to list"
                 )));
             }
-            let (stages, mut place) = (routes.stages(), vec![0; components.len()]);
-            let mut put = |needs: &Needs, position: usize| {
-                needs.iter().for_each(|&component| place[component as usize] = position)
-            };
-            wiring.graph.node_indices().for_each(|node: NodeIndex| put(&wiring.graph[node], 2 * stages[node.index()]));
-            wiring
-                .graph
-                .raw_edges()
-                .iter()
-                .for_each(|link| put(&link.weight.needs, 2 * stages[link.source().index()] + 1));
-            let mut found: BTreeMap<(std::cmp::Reverse<Rational>, Vec<usize>), Configuration> = BTreeMap::new();
-            let mut chosen: Vec<usize> = (0..failures).collect();
-            loop {
+            let places = places(wired, &routes);
+            let mut found = BTreeMap::new();
+            for failed in candidates.into_iter().combinations(failures) {
                 self.options.limits.check_time()?;
-                let failed: Vec<usize> = chosen.iter().map(|&index| candidates[index]).collect();
-                let bandwidth = routes.bandwidth(
-                    &|component| !failed.contains(&component) && !components[component].1.is_zero(),
-                    &request,
-                )?;
-                let mut places: Vec<usize> = failed.iter().map(|&component| place[component]).collect();
-                places.sort_unstable();
+                let bandwidth = routes
+                    .bandwidth(&|component| !failed.contains(&component) && !ups[component].is_zero(), &request)?;
+                let mut failed_places = Vec::from_iter(failed.iter().map(|&component| places[component]));
+                failed_places.sort_unstable();
+                let key = (Reverse(bandwidth.clone()), failed_places);
                 let first = || Configuration {
-                    failed: failed.iter().map(|&component| components[component].0.clone()).collect(),
+                    failed: failed.iter().map(|&component| names[component].clone()).collect(),
                     count: 0,
-                    bandwidth: bandwidth.clone(),
+                    bandwidth,
                 };
-                found.entry((std::cmp::Reverse(bandwidth.clone()), places)).or_insert_with(first).count += 1;
-                let Some(last) = (0..failures).rfind(|&k| chosen[k] + failures - k < candidates.len()) else {
-                    return Ok(found.into_values().collect());
-                };
-                let next = chosen[last] + 1;
-                (last..failures).for_each(|k| chosen[k] = next + k - last);
+                found.entry(key).or_insert_with(first).count += 1;
             }
+            Ok(found.into_values().collect())
         })
-    }
-
-    /// Samples states of the components, and takes the means of what `observe` sees in each, which
-    /// is at most what `ceilings` gives.
-    fn sample<const N: usize>(
-        &self,
-        sampling: &Sampling,
-        values: &Values,
-        ceilings: impl Fn(&Wiring) -> [usize; N],
-        observe: impl Fn(&Wiring, &[bool], [&Distances; 2], &mut Random) -> Result<[usize; N]> + Sync,
-    ) -> Result<[Estimate; N]> {
-        let ((wiring, components), limits) = (self.wired()?, &self.options.limits);
-        let classes = self.classes(values, false)?;
-        let mut known: BTreeMap<&Expr, f64> = BTreeMap::new();
-        for (_, up) in components {
-            if !known.contains_key(up) {
-                known.insert(up, self.number(up, &classes, values)?);
-            }
-        }
-        let chances: Vec<f64> = components.iter().map(|(_, up)| known[up]).collect();
-        limits.reserve(8 * wiring.sinks.len() * wiring.graph.node_count())?;
-        let usual: Vec<bool> = chances.iter().map(|&chance| chance > 0.0).collect();
-        let (whole, unharmed) = (Distances::new(wiring, &vec![true; chances.len()]), Distances::new(wiring, &usual));
-        let random_faults = chances.iter().any(|&chance| chance > 0.0 && chance < 1.0);
-        let cost = wiring.graph.edge_count() * (100 + if random_faults { 5 * wiring.sinks.len() } else { 0 })
-            + 5 * wiring.sources.len() * wiring.sinks.len();
-        let moments = sampling.run(cost as f64 * 4.0, limits, &|random| {
-            let up: Vec<bool> = chances.iter().map(|&chance| chance >= 1.0 || random.uniform() < chance).collect();
-            let harmed = (up != usual).then(|| Distances::new(wiring, &up));
-            Ok(observe(wiring, &up, [harmed.as_ref().unwrap_or(&unharmed), &whole], random)?
-                .map(|count| (count as f64).into()))
-        })?;
-        let ceilings = ceilings(wiring);
-        Ok(std::array::from_fn(|measure| Estimate::of(&moments[measure], (ceilings[measure] as f64).into())))
     }
 
     /// The bandwidth with lost requests, by simulating cycles. It serves multipath networks too.
@@ -127,12 +139,15 @@ impl Traffic {
         self.options.limits.run(|| {
             let values = self.bind(values)?;
             let request = Real::from_rational(&request_probability(&values)?).to_f64();
-            Ok(self.sample(
-                sampling,
-                &values,
-                |wiring| [wiring.sources.len().min(wiring.sinks.len())],
-                |wiring, up, distances, random| Ok([cycle(wiring, up, distances, request, random)]),
-            )?[0])
+            let faults = Faults::new(self, &values)?;
+            let wiring = &faults.wired.wiring;
+            let whole = Distances::new(wiring, &vec![true; faults.chances.len()]);
+            let [accepted] = sampling.run(faults.cost(), &self.options.limits, &|random| {
+                let (up, distances) = faults.draw(random);
+                let working = distances.as_ref().unwrap_or(&faults.usual_distances);
+                Ok([real(cycle(wiring, &up, [working, &whole], request, random))])
+            })?;
+            Ok(Estimate::of(&accepted, real(wiring.sources.len().min(wiring.sinks.len()))))
         })
     }
 
@@ -142,12 +157,17 @@ impl Traffic {
     /// If a symbol has no value, or a limit is reached.
     pub fn largest_subsystem(&self, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
         self.options.limits.run(|| {
-            self.sample(
-                sampling,
-                &self.bind(values)?,
-                |wiring| [wiring.sources.len(), wiring.sinks.len()],
-                |wiring, _, [working, _], _| subsystem::largest(working.access(wiring)),
-            )
+            let faults = Faults::new(self, &self.bind(values)?)?;
+            let wiring = &faults.wired.wiring;
+            let [processors, memories] = sampling.run(faults.cost(), &self.options.limits, &|random| {
+                let (_, distances) = faults.draw(random);
+                let working = distances.as_ref().unwrap_or(&faults.usual_distances);
+                Ok(subsystem::largest(working.access(wiring))?.map(real))
+            })?;
+            Ok([
+                Estimate::of(&processors, real(wiring.sources.len())),
+                Estimate::of(&memories, real(wiring.sinks.len())),
+            ])
         })
     }
 }

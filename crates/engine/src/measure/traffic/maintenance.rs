@@ -8,6 +8,24 @@ use crate::measure::traffic::bandwidth::{Requests, Throughput, Traffic};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 
+/// Whether a measure never rises. A difference or a quotient of two measures can dip below its limit on the way.
+fn only_falls(measure: Throughput) -> bool {
+    use Throughput::{AccessibleMemories, AccessibleProcessors, Bandwidth, Paths};
+    matches!(measure, Bandwidth | Paths | AccessibleProcessors | AccessibleMemories)
+}
+
+/// A time within six orders of magnitude of `scale` at which `gap` is surely negative.
+fn dip(scale: Real, gap: &dyn Fn(Real) -> Result<Rounded>) -> Result<Option<Real>> {
+    for step in -40..40 {
+        let time = scale * (f64::from(step) / 2.0).exp2().into();
+        let found = gap(time)?;
+        if found.value < -found.error {
+            return Ok(Some(time));
+        }
+    }
+    Ok(None)
+}
+
 impl Traffic {
     /// The time at which a measure falls to a level: how long maintenance can wait.
     ///
@@ -49,18 +67,9 @@ impl Traffic {
             }
             let last = gap(&last)?;
             if last.value >= -last.error {
-                // A difference or a quotient of two measures can dip below its limit on the way.
-                let falls = matches!(
-                    measure,
-                    Throughput::Bandwidth
-                        | Throughput::Paths
-                        | Throughput::AccessibleProcessors
-                        | Throughput::AccessibleMemories
-                );
-                let mut times = (-40..if falls || level.is_zero() { -40 } else { 40 })
-                    .map(|step| guess * (f64::from(step) / 2.0).exp2().into());
-                match times.find_map(|time| at(time).map(|gap| (gap.value < -gap.error).then_some(time)).transpose()) {
-                    Some(time) => guess = time?,
+                let dip = if only_falls(measure) || level.is_zero() { None } else { dip(guess, &at)? };
+                match dip {
+                    Some(time) => guess = time,
                     None => return Ok(Figure::full(Value::Infinite)),
                 }
             }

@@ -3,4 +3,5 @@
 pub mod bandwidth;
 pub mod fault_states;
 pub mod maintenance;
+mod means;
 pub mod workload;
