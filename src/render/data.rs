@@ -2,11 +2,9 @@
 
 use std::io::Write;
 
-use itertools::Itertools;
-
 use super::datum::Datum;
 use super::products;
-use super::rows::{Listing, Role, Rows, Weights};
+use super::rows::{Cell, Listing, Role, Rows};
 use super::sink::{failed_write, put};
 use super::style::Style;
 use crate::algebra::Real;
@@ -16,32 +14,37 @@ use crate::solve::sets::Over;
 /// The version of the JSON's layout.
 const SCHEMA: u32 = 1;
 
-fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+/// Reports run to millions of names, so those that need no escape are written in place.
+fn push_quoted(text: &mut String, name: &str) {
+    for &byte in name.as_bytes() {
+        if matches!(byte, b'"' | b'\\' | ..b' ') {
+            return text.push_str(&serde_json::Value::from(name).to_string());
+        }
+    }
+    text.push('"');
+    text.push_str(name);
+    text.push('"');
 }
 
-/// Listings run to millions of names, so they are written in place.
-fn push_quoted(text: &mut String, name: &str) {
-    if name.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' ')) {
-        text.push_str(&quoted(name));
-    } else {
-        text.extend(["\"", name, "\""]);
+/// Starts the item with this index in an array or an object.
+fn push_comma(text: &mut String, index: usize) {
+    if index > 0 {
+        text.push_str(", ");
     }
 }
 
-fn push_array<T>(text: &mut String, items: &[T], push: impl Fn(&mut String, &T)) {
+fn push_key(text: &mut String, key: &str) {
+    push_quoted(text, key);
+    text.push_str(": ");
+}
+
+fn push_names(text: &mut String, names: &[String]) {
     text.push('[');
-    for (index, item) in items.iter().enumerate() {
-        text.push_str(if index > 0 { ", " } else { "" });
-        push(text, item);
+    for (index, name) in names.iter().enumerate() {
+        push_comma(text, index);
+        push_quoted(text, name);
     }
     text.push(']');
-}
-
-fn array<T>(items: &[T], item: impl Fn(&T) -> String) -> String {
-    let mut text = String::new();
-    push_array(&mut text, items, |text, one| text.push_str(&item(one)));
-    text
 }
 
 /// The number as programs read it, where it is one.
@@ -55,80 +58,133 @@ fn number(datum: &Datum) -> Option<String> {
     }
 }
 
-fn value(datum: &Datum) -> String {
+fn push_value(text: &mut String, datum: &Datum) {
     match datum {
-        Datum::Missing => "null".to_owned(),
-        Datum::Flag(flag) => flag.to_string(),
-        Datum::Text(text) => quoted(text),
-        Datum::Formula(formula) => quoted(&formula.body.to_string()),
-        Datum::List(items) => array(items, value),
-        Datum::Record(fields) => {
-            format!("{{{}}}", fields.iter().map(|(key, field)| format!("{}: {}", quoted(key), value(field))).join(", "))
+        Datum::Missing => text.push_str("null"),
+        Datum::Flag(flag) => text.push_str(&flag.to_string()),
+        Datum::Text(words) => push_quoted(text, words),
+        Datum::Formula(formula) => push_quoted(text, &formula.body.to_string()),
+        Datum::List(items) => {
+            text.push('[');
+            for (index, item) in items.iter().enumerate() {
+                push_comma(text, index);
+                push_value(text, item);
+            }
+            text.push(']');
         }
-        other => number(other).unwrap_or_else(|| quoted(&other.text(Style::DIGITS))),
+        Datum::Record(fields) => {
+            text.push('{');
+            for (index, (key, field)) in fields.iter().enumerate() {
+                push_comma(text, index);
+                push_key(text, key);
+                push_value(text, field);
+            }
+            text.push('}');
+        }
+        _ if let Some(number) = number(datum) => text.push_str(&number),
+        _ => push_quoted(text, &datum.text(Style::DIGITS)),
     }
 }
 
-fn json_weights(weights: &Weights, probabilities: &[Real], out: &mut dyn Write) -> Result<()> {
-    for (column, key) in
-        ["probabilities", "shares"].into_iter().enumerate().take(1 + usize::from(weights.total.is_some()))
+/// What stands between two fields of a row.
+const NEXT_FIELD: &str = ",\n      ";
+
+/// A cell as a field of its row. A formula with named parts has a second field for them.
+fn push_cell(text: &mut String, Cell { key, datum, .. }: &Cell) {
+    push_key(text, key);
+    push_value(text, datum);
+    if let Datum::Formula(formula) = datum
+        && !formula.parts.is_empty()
     {
-        put(out, &format!(",\n      \"{key}\": ["))?;
-        for (index, &probability) in probabilities.iter().enumerate() {
-            put(out, &format!("{}{}", if index > 0 { ", " } else { "" }, value(&weights.data(probability)[column])))?;
+        let mut parts = Vec::new();
+        for (name, part) in &formula.parts {
+            parts.push(Datum::record([("name", name.as_str().into()), ("expression", part.to_string().into())]));
         }
-        put(out, "]")?;
+        text.push_str(NEXT_FIELD);
+        push_key(text, &if key == "expression" { "where".to_owned() } else { format!("{key}_where") });
+        push_value(text, &Datum::List(parts));
+    }
+}
+
+/// A field with an array of one number for each cut.
+fn json_numbers(key: &str, numbers: &[Real], datum: &dyn Fn(Real) -> Datum, out: &mut dyn Write) -> Result<()> {
+    put(out, &format!("{NEXT_FIELD}\"{key}\": ["))?;
+    let mut text = String::new();
+    for (index, &number) in numbers.iter().enumerate() {
+        text.clear();
+        push_comma(&mut text, index);
+        push_value(&mut text, &datum(number));
+        put(out, &text)?;
+    }
+    put(out, "]")
+}
+
+fn json_listing(Listing { over, sum, items, weights }: Listing, out: &mut dyn Write) -> Result<()> {
+    let (all_key, not_all_key) = if over == Over::Paths { ("up", "not_all_up") } else { ("down", "not_all_down") };
+    put(out, &format!("{NEXT_FIELD}\"{}\": [", if sum.is_some() { "terms" } else { "sets" }))?;
+    let mut text = String::new();
+    let mut count = 0u64;
+    let mut by_order = vec![0u64];
+    let mut probabilities = Vec::new();
+    for item in items {
+        let order = item.all.len();
+        by_order.resize(by_order.len().max(order + 1), 0);
+        by_order[order] += 1;
+        if let Some(weights) = &weights {
+            probabilities.push(weights.probability(&item.all));
+        }
+        text.clear();
+        text += if count > 0 { ",\n        " } else { "\n        " };
+        if sum.is_some() {
+            text.push('{');
+            push_key(&mut text, all_key);
+            push_names(&mut text, &item.all);
+            text += ", ";
+            push_key(&mut text, not_all_key);
+            text.push('[');
+            for (index, group) in item.not_all.iter().enumerate() {
+                push_comma(&mut text, index);
+                push_names(&mut text, group);
+            }
+            text += "]}";
+        } else {
+            push_names(&mut text, &item.all);
+        }
+        put(out, &text)?;
+        count += 1;
+    }
+    put(out, &format!("\n      ]{NEXT_FIELD}\"count\": {count}"))?;
+    if over == Over::Cuts && sum.is_none() {
+        let counts: Vec<String> = by_order[1..].iter().map(u64::to_string).collect();
+        put(out, &format!("{NEXT_FIELD}\"by_order\": [{}]", counts.join(", ")))?;
+    }
+    if let Some(weights) = weights {
+        json_numbers("probabilities", &probabilities, &|probability| weights.datum(probability), out)?;
+        if weights.total.is_some() {
+            json_numbers("shares", &probabilities, &|probability| weights.share(probability), out)?;
+        }
     }
     Ok(())
 }
 
 pub(super) fn json(report: Rows, out: &mut dyn Write) -> Result<()> {
     put(out, &format!("{{\n  \"schema\": {SCHEMA},\n  \"rows\": ["))?;
+    let mut text = String::new();
     for (index, row) in report.rows.into_iter().enumerate() {
-        let mut fields = Vec::new();
-        for cell in &row.cells {
-            fields.push(format!("{}: {}", quoted(&cell.key), value(&cell.datum)));
-            if let Datum::Formula(formula) = &cell.datum
-                && !formula.parts.is_empty()
-            {
-                let key = if cell.key == "expression" { "where".to_owned() } else { format!("{}_where", cell.key) };
-                let part = |(name, part): &(String, crate::algebra::Expr)| {
-                    format!("{{\"name\": {}, \"expression\": {}}}", quoted(name), quoted(&part.to_string()))
-                };
-                fields.push(format!("{}: {}", quoted(&key), array(&formula.parts, part)));
-            }
+        text.clear();
+        if index > 0 {
+            text.push(',');
         }
-        put(out, &format!("{}\n    {{\n      {}", if index > 0 { "," } else { "" }, fields.join(",\n      ")))?;
-        if let Some(Listing { over, sum, items, weights }) = row.listing {
-            let [all, not_all] = if over == Over::Paths { ["up", "not_all_up"] } else { ["down", "not_all_down"] };
-            put(out, if sum.is_some() { ",\n      \"terms\": [" } else { ",\n      \"sets\": [" })?;
-            let (mut text, mut count) = (String::new(), 0u64);
-            let (mut by_order, mut probabilities) = (vec![0u64], Vec::new());
-            for item in items {
-                by_order.resize(by_order.len().max(item.all.len() + 1), 0);
-                by_order[item.all.len()] += 1;
-                probabilities.extend(weights.as_ref().map(|weights| weights.probability(&item.all)));
-                text.clear();
-                text += if count > 0 { ",\n        " } else { "\n        " };
-                if sum.is_some() {
-                    text.extend(["{\"", all, "\": "]);
-                    push_array(&mut text, &item.all, |text, name| push_quoted(text, name));
-                    text.extend([", \"", not_all, "\": "]);
-                    push_array(&mut text, &item.not_all, |text, group| {
-                        push_array(text, group, |text, name| push_quoted(text, name))
-                    });
-                    text.push('}');
-                } else {
-                    push_array(&mut text, &item.all, |text, name| push_quoted(text, name));
-                }
-                put(out, &text)?;
-                count += 1;
+        text += "\n    {\n      ";
+        for (index, cell) in row.cells.iter().enumerate() {
+            if index > 0 {
+                text += NEXT_FIELD;
             }
-            put(out, &format!("\n      ],\n      \"count\": {count}"))?;
-            if over == Over::Cuts && sum.is_none() {
-                put(out, &format!(",\n      \"by_order\": {}", array(&by_order[1..], u64::to_string)))?;
-            }
-            weights.map(|weights| json_weights(&weights, &probabilities, out)).transpose()?;
+            push_cell(&mut text, cell);
+        }
+        put(out, &text)?;
+        if let Some(listing) = row.listing {
+            json_listing(listing, out)?;
         }
         put(out, "\n    }")?;
     }
@@ -140,41 +196,60 @@ fn inert(text: String) -> String {
     if text.len() > 1 && text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }
 
+fn csv_field(datum: &Datum) -> String {
+    match datum {
+        Datum::Flag(flag) => flag.to_string(),
+        Datum::Text(_) | Datum::List(_) => inert(datum.text(17)),
+        _ => number(datum).unwrap_or_else(|| datum.text(Style::DIGITS)),
+    }
+}
+
+fn csv_record(writer: &mut csv::Writer<&mut dyn Write>, fields: &[String]) -> Result<()> {
+    writer.write_record(fields).map_err(|error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => failed_write(error),
+        other => failed_write(std::io::Error::other(format!("{other:?}"))),
+    })
+}
+
 pub(super) fn csv(report: Rows, out: &mut dyn Write) -> Result<()> {
     let keys: Vec<String> =
-        report.columns(|cell| cell.role != Role::Json).into_iter().map(|cell| cell.key.clone()).collect();
-    let listed = report
-        .rows
-        .iter()
-        .find_map(|row| row.listing.as_ref())
-        .map(|listing| if listing.sum.is_some() { "term" } else { "set" });
-    let is_ranked =
-        report.rows.iter().any(|row| row.listing.as_ref().and_then(|own| own.weights.as_ref()?.total).is_some());
-    let ranks = ["probability", "share"].into_iter().filter(|_| is_ranked);
+        report.columns(|cell| cell.role != Role::Json).iter().map(|cell| cell.key.clone()).collect();
+    let listings: Vec<&Listing> = report.rows.iter().filter_map(|row| row.listing.as_ref()).collect();
+    let has_listing = !listings.is_empty();
+    let is_ranked = listings.iter().any(|listing| listing.weights.as_ref().is_some_and(|own| own.total.is_some()));
+    let mut header = keys.clone();
+    if let Some(listing) = listings.first() {
+        header.push(if listing.sum.is_some() { "term" } else { "set" }.to_owned());
+    }
+    if is_ranked {
+        header.push("probability".to_owned());
+        header.push("share".to_owned());
+    }
     let mut writer = csv::Writer::from_writer(out);
-    let mut record = |fields: &mut dyn Iterator<Item = &str>| {
-        writer.write_record(fields).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => failed_write(error),
-            other => failed_write(std::io::Error::other(format!("{other:?}"))),
-        })
-    };
-    record(&mut keys.iter().map(String::as_str).chain(listed).chain(ranks))?;
+    csv_record(&mut writer, &header)?;
+
+    let mut fields = Vec::new();
     for row in report.rows {
-        let field = |key: &String| match row.get(key).unwrap_or(&Datum::Missing) {
-            Datum::Flag(flag) => flag.to_string(),
-            text @ (Datum::Text(_) | Datum::List(_)) => inert(text.text(17)),
-            other => number(other).unwrap_or_else(|| other.text(Style::DIGITS)),
-        };
-        let fields: Vec<String> = keys.iter().map(field).collect();
+        fields.clear();
+        for key in &keys {
+            fields.push(csv_field(row.get(key).unwrap_or(&Datum::Missing)));
+        }
         let Some(Listing { over, sum, items, weights }) = row.listing else {
-            record(&mut fields.iter().map(String::as_str).chain(listed.map(|_| "")))?;
+            if has_listing {
+                fields.push(String::new());
+            }
+            csv_record(&mut writer, &fields)?;
             continue;
         };
         for item in items {
-            let last = inert(if sum.is_some() { products::text(&item, over) } else { item.all.join("; ") });
-            let ranks = weights.iter().filter(|_| is_ranked).flat_map(|own| own.data(own.probability(&item.all)));
-            let ranks = Vec::from_iter(ranks.map(|datum| number(&datum).unwrap_or_default()));
-            record(&mut fields.iter().chain([&last]).chain(&ranks).map(String::as_str))?;
+            fields.truncate(keys.len());
+            fields.push(inert(if sum.is_some() { products::text(&item, over) } else { item.all.join("; ") }));
+            if is_ranked && let Some(weights) = &weights {
+                let probability = weights.probability(&item.all);
+                fields.push(csv_field(&weights.datum(probability)));
+                fields.push(csv_field(&weights.share(probability)));
+            }
+            csv_record(&mut writer, &fields)?;
         }
     }
     writer.flush().map_err(failed_write)

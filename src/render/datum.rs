@@ -1,11 +1,11 @@
 //! One value in a report or a table.
 
-use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::style::Style;
 use crate::algebra::number::accuracy;
 use crate::algebra::number::real::Rounding;
+use crate::algebra::symbolic::name::{GREEK, is_symbol};
 use crate::algebra::{Expr, Figure, Formula, Quantity, Rational, Real, Value, number};
 use crate::measure::reliability::stable::Routine;
 
@@ -155,7 +155,7 @@ impl Datum {
     }
 
     pub(crate) fn record<const N: usize>(fields: [(&str, Self); N]) -> Self {
-        Self::Record(fields.map(|(key, value)| (key.to_owned(), value)).into())
+        Self::Record(fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
     }
 
     pub(crate) fn real(&self) -> Option<Real> {
@@ -165,6 +165,12 @@ impl Datum {
             Self::Number(real, ..) | Self::Bound(real) => Some(*real),
             _ => None,
         }
+    }
+
+    /// Whether [`real`](Self::real) gives a number.
+    pub(super) fn is_real(&self) -> bool {
+        use Datum::{Bound, Decimal, Exact, Given, Integer, Number};
+        matches!(self, Integer(_) | Exact(_) | Given(_) | Decimal(_) | Number(..) | Bound(_))
     }
 
     /// Whether it is no number and no formula, so that its column starts at the left.
@@ -191,7 +197,7 @@ impl Datum {
     pub(crate) fn text(&self, digits: usize) -> String {
         match self {
             Self::Missing | Self::Routine(_) => String::new(),
-            Self::Text(text) => text.replace(char::is_control, " "),
+            Self::Text(text) => one_line(text),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
             Self::Integer(whole) => whole.to_string(),
             Self::Exact(exact) => exact.to_string(),
@@ -211,10 +217,10 @@ impl Datum {
                     format!("{} where {}", formula.body, parts.join("; "))
                 }
             }
-            Self::Set(names) => format!("{{{}}}", names.join(", ")).replace(char::is_control, " "),
-            Self::List(items) => items.iter().map(|item| item.text(digits)).join(", "),
+            Self::Set(names) => one_line(&format!("{{{}}}", names.join(", "))),
+            Self::List(items) => Vec::from_iter(items.iter().map(|item| item.text(digits))).join(", "),
             Self::Record(fields) => {
-                fields.iter().map(|(key, value)| format!("{key}={}", value.text(digits))).join(", ")
+                Vec::from_iter(fields.iter().map(|(key, value)| format!("{key}={}", value.text(digits)))).join(", ")
             }
         }
     }
@@ -261,14 +267,20 @@ impl From<Routine> for Datum {
     }
 }
 
+/// The text with a space for each control character.
+pub(super) fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Abbreviations that formulas use as symbols.
+pub(super) const ABBREVIATIONS: [&str; 4] = ["MTTF", "NMTTF", "MTIF", "BW"];
+
 /// Whether a label is mathematics, such as `R`, `p_a` or `E[X(t)]`, and not a word.
-pub(crate) fn is_math(label: &str) -> bool {
+pub(super) fn is_math(label: &str) -> bool {
     let stem = label.split(['_', '(', '[']).next().unwrap_or(label);
-    let greek = crate::algebra::symbolic::name::GREEK.iter().any(|(name, _)| *name == stem);
-    let bracketed =
+    let is_letter = stem.len() == 1 && stem.as_bytes()[0].is_ascii_alphabetic();
+    let is_greek = GREEK.iter().any(|(name, _)| *name == stem);
+    let has_argument =
         label.ends_with([')', ']']) && label.chars().all(|c| c.is_ascii_alphanumeric() || "()[]>∞ ".contains(c));
-    (stem.len() == 1 && stem.chars().all(|c| c.is_ascii_alphabetic())
-        || greek
-        || ["MTTF", "NMTTF", "MTIF", "BW"].contains(&stem))
-        && (bracketed || crate::algebra::symbolic::name::is_symbol(label))
+    (is_letter || is_greek || ABBREVIATIONS.contains(&stem)) && (has_argument || is_symbol(label))
 }

@@ -25,14 +25,9 @@ impl Table {
 
     /// Adds a row, which is cut or padded to the width of the header.
     pub fn row(&mut self, entries: impl IntoIterator<Item = Entry>) -> &mut Self {
-        self.rows.push(
-            entries
-                .into_iter()
-                .map(|entry| entry.0)
-                .chain(std::iter::repeat(Datum::Missing))
-                .take(self.header.len())
-                .collect(),
-        );
+        let mut row: Vec<Datum> = entries.into_iter().take(self.header.len()).map(|entry| entry.0).collect();
+        row.resize(self.header.len(), Datum::Missing);
+        self.rows.push(row);
         self
     }
 }
@@ -56,14 +51,24 @@ pub(crate) enum Block {
     /// A label and the values that it equals, in turn.
     Result(String, Vec<Datum>),
     Table(Table),
-    /// A label and the products that it is the sum of, and whether some are left out.
-    Sum(String, Over, Vec<DisjointProduct>, bool),
+    Sum(Sum),
     Equations(Over, Vec<Equation>),
     Display(Vec<Line>),
     /// A file's text, line by line.
     Listing(String),
     Figure(Box<Figure>),
     Plot(Plot),
+}
+
+/// A sum of disjoint products.
+#[derive(Clone, Debug)]
+pub(crate) struct Sum {
+    /// What it equals. It is empty if the sum goes on from the block before.
+    pub label: &'static str,
+    pub over: Over,
+    pub terms: Vec<DisjointProduct>,
+    /// Whether further terms are left out.
+    pub is_cut: bool,
 }
 
 #[derive(Clone, Debug)]

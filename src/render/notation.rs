@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use itertools::Itertools;
-
 use super::products;
 use crate::algebra::Expr;
 use crate::measure::structure::sets::DisjointProduct;
@@ -49,8 +47,15 @@ impl Notation {
     }
 
     /// These, with a sign between each two.
-    pub(crate) fn joined(all: impl IntoIterator<Item: Into<Self>>, sign: Sign) -> Self {
-        all.into_iter().map(Into::into).reduce(|all: Self, next| all.then(sign).then(next)).unwrap_or_default()
+    pub(crate) fn joined(terms: Vec<Term>, sign: Sign) -> Self {
+        let mut all = Vec::new();
+        for term in terms {
+            if !all.is_empty() {
+                all.push(Term::Sign(sign));
+            }
+            all.push(term);
+        }
+        Self(all)
     }
 }
 
@@ -77,25 +82,34 @@ pub(super) fn binomial_powers(count: usize, index: &Expr, chance: &Expr) -> [Exp
     [chance.pow(index), chance.complement().pow(&(Expr::int(count) - index))]
 }
 
-impl fmt::Display for Notation {
+impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |row: &Vec<Expr>| format!("[{}]", row.iter().join(", "));
-        self.0.iter().try_for_each(|term| match term {
-            Term::Expr(expr) => write!(f, "{expr}"),
-            Term::Label(label) => f.write_str(label),
-            Term::Sign(Sign::DOTS) => f.write_str("…"),
-            Term::Sign(Sign::MINUS) => f.write_str(" - "),
-            Term::Sign(sign) => write!(f, " {} ", sign.glyph),
-            Term::Set(names) => write!(f, "{{{}}}", names.join(", ")),
-            Term::Product(product, over) => f.write_str(&products::text(product, *over)),
-            Term::Integral(of) => write!(f, "the integral of {of} from 0 to infinity"),
-            Term::BinomialTail { need, count, index, chance } => {
+        let list = |row: &Vec<Expr>| format!("[{}]", Vec::from_iter(row.iter().map(Expr::to_string)).join(", "));
+        match self {
+            Self::Expr(expr) => write!(f, "{expr}"),
+            Self::Label(label) => f.write_str(label),
+            Self::Sign(Sign::DOTS) => f.write_str("…"),
+            Self::Sign(Sign::MINUS) => f.write_str(" - "),
+            Self::Sign(sign) => write!(f, " {} ", sign.glyph),
+            Self::Set(names) => write!(f, "{{{}}}", names.join(", ")),
+            Self::Product(product, over) => f.write_str(&products::text(product, *over)),
+            Self::Integral(of) => write!(f, "the integral of {of} from 0 to infinity"),
+            Self::BinomialTail { need, count, index, chance } => {
                 let [up, down] = binomial_powers(*count, index, chance);
                 write!(f, "sum of binomial({count}, {index})*{up}*{down} for {index} from {need} to {count}")
             }
-            Term::Matrix(rows) if rows.len() == 1 => f.write_str(&list(&rows[0])),
-            Term::Matrix(rows) => write!(f, "[{}]", rows.iter().map(list).join(", ")),
-        })
+            Self::Matrix(rows) if rows.len() == 1 => f.write_str(&list(&rows[0])),
+            Self::Matrix(rows) => write!(f, "[{}]", Vec::from_iter(rows.iter().map(list)).join(", ")),
+        }
+    }
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for term in &self.0 {
+            write!(f, "{term}")?;
+        }
+        Ok(())
     }
 }
 

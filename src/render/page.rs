@@ -1,13 +1,13 @@
 //! A document in the markup that was asked for.
 
-use super::document::{Block, Document};
+use super::document::Document;
 use super::style::{Markup, Style};
 use super::{html, latex, plain};
 
 impl Document {
     /// The page. The same page and style always give the same bytes.
     pub fn render(&self, style: &Style) -> String {
-        opening([self], style) + &self.fragment(style) + closing(style)
+        opening(&[self], style) + &self.fragment(style) + closing(style)
     }
 
     pub(super) fn fragment(&self, style: &Style) -> String {
@@ -20,14 +20,14 @@ impl Document {
 }
 
 /// What comes before the fragments of these pages.
-pub(super) fn opening<'a>(pages: impl IntoIterator<Item = &'a Document>, style: &Style) -> String {
-    let mut blocks = pages.into_iter().flat_map(|page| &page.blocks);
+pub(super) fn opening(pages: &[&Document], style: &Style) -> String {
+    let mut blocks = Vec::new();
+    for page in pages {
+        blocks.extend(&page.blocks);
+    }
     match style.markup {
-        Markup::Latex => latex::opening(style, blocks.any(|block| matches!(block, Block::Figure(_) | Block::Plot(_)))),
-        Markup::Html => {
-            let title = blocks.find_map(|block| if let Block::Title(title) = block { Some(&**title) } else { None });
-            html::opening(style, title)
-        }
+        Markup::Latex => latex::opening(&blocks, style),
+        Markup::Html => html::opening(&blocks, style),
         Markup::Text | Markup::Markdown => String::new(),
     }
 }

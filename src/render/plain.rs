@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::datum::{Datum, is_math};
-use super::document::{Block, Span, Table};
+use super::datum::{Datum, is_math, one_line};
+use super::document::{Block, Span, Sum, Table};
 use super::latex;
 use super::math::display;
 use super::notation::Line;
@@ -15,29 +15,40 @@ use crate::solve::sets::Over;
 const LINE: usize = 96;
 
 /// Stands for a space at which no line is broken. No text holds it, since control characters become spaces.
-const KEPT: &str = "\u{1}";
+const UNBREAKABLE: &str = "\u{1}";
 
 /// Text that Markdown leaves as it is.
 pub(super) fn escape(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| {
-            ("\\`*_[]<>|$#~&".contains(c).then_some('\\')).into_iter().chain([if c.is_control() { ' ' } else { c }])
-        })
-        .collect()
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        if "\\`*_[]<>|$#~&".contains(c) {
+            escaped.push('\\');
+        }
+        escaped.push(if c.is_control() { ' ' } else { c });
+    }
+    escaped
 }
 
 fn wrapped(text: &str, indent: &str) -> String {
-    let mut lines = vec![String::new()];
-    for word in text.split(' ').map(|word| word.replace(KEPT, " ")) {
-        let last = lines.len() - 1;
-        if lines[last].width() + word.width() >= LINE && !lines[last].is_empty() {
-            lines.push(word);
+    let (mut done, mut line) = (String::new(), String::new());
+    for word in text.split(' ') {
+        let word = word.replace(UNBREAKABLE, " ");
+        if line.is_empty() {
+            line = word;
+        } else if line.width() + word.width() >= LINE {
+            done += &format!("{line}\n{indent}");
+            line = word;
         } else {
-            let space = if lines[last].is_empty() { "" } else { " " };
-            lines[last].extend([space, &word]);
+            line = line + " " + &word;
         }
     }
-    lines.join(&format!("\n{indent}")) + "\n"
+    done + &line + "\n"
+}
+
+fn pad(text: &mut String, with: char, count: usize) {
+    for _ in 0..count {
+        text.push(with);
+    }
 }
 
 struct Writer<'a> {
@@ -48,86 +59,87 @@ struct Writer<'a> {
 pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
     let writer = Writer { style, markdown: style.markup == Markup::Markdown };
     let mut page = String::new();
-    for (index, block) in blocks.iter().enumerate() {
+    let mut follows_result = false;
+    for block in blocks {
         let text = writer.block(block);
-        let close = index > 0 && [&blocks[index - 1], block].iter().all(|own| matches!(own, Block::Result(..)));
-        if !page.is_empty() && !text.is_empty() && (writer.markdown || !close) {
+        let is_result = matches!(block, Block::Result(..));
+        let stays_close = follows_result && is_result && !writer.markdown;
+        if !page.is_empty() && !text.is_empty() && !stays_close {
             page.push('\n');
         }
         page += &text;
+        follows_result = is_result;
     }
     page
 }
 
 impl Writer<'_> {
     fn words(&self, text: &str) -> String {
-        if self.markdown { escape(text) } else { text.replace(char::is_control, " ") }
+        if self.markdown { escape(text) } else { one_line(text) }
     }
 
-    fn spans(&self, spans: &[Span]) -> String {
-        let span = |span: &Span| match span {
-            Span::Text(text) => self.words(text),
-            Span::Italic(text) if self.markdown => format!("*{}*", escape(text)),
-            Span::Italic(text) => self.words(text),
-            Span::Math(notation) if self.markdown => format!("${}$", display::whole(notation).tex()),
-            // A space that cannot break keeps a formula on one line.
-            Span::Math(notation) => self.words(&notation.to_string()).replace(' ', KEPT),
-        };
-        spans.iter().map(span).collect()
+    /// Lines after the first have the `indent`. Markdown has only one line.
+    fn paragraph(&self, spans: &[Span], indent: &str) -> String {
+        let mut all = String::new();
+        for span in spans {
+            all += &match span {
+                Span::Italic(text) if self.markdown => format!("*{}*", escape(text)),
+                Span::Text(text) | Span::Italic(text) => self.words(text),
+                Span::Math(notation) if self.markdown => format!("${}$", display::whole(notation).tex()),
+                Span::Math(notation) => self.words(&notation.to_string()).replace(' ', UNBREAKABLE),
+            };
+        }
+        if self.markdown { all + "\n" } else { wrapped(&all, indent) }
+    }
+
+    /// Markdown puts the `marks` before a heading, and text underlines it with the `rule`.
+    fn heading(&self, text: &str, marks: &str, rule: &str) -> String {
+        if self.markdown {
+            format!("{marks} {}\n", escape(text))
+        } else {
+            format!("{}\n{}\n", self.words(text), rule.repeat(text.width().min(LINE)))
+        }
     }
 
     fn block(&self, block: &Block) -> String {
+        if self.markdown
+            && let Some(lines) = display::lines(block, &self.style.width(Style::SCREEN))
+        {
+            return format!("$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$\n", latex::alignment(&lines));
+        }
+        let mut text = String::new();
         match block {
-            Block::Title(text) | Block::Heading(text) => {
-                let (marks, rule) = if matches!(block, Block::Title(_)) { ("#", "=") } else { ("##", "-") };
-                if self.markdown {
-                    format!("{marks} {}\n", escape(text))
-                } else {
-                    format!("{}\n{}\n", self.words(text), rule.repeat(text.width().min(LINE)))
+            Block::Title(title) => return self.heading(title, "#", "="),
+            Block::Heading(heading) => return self.heading(heading, "##", "-"),
+            Block::Topic(topic) => return self.heading(topic, "##", "-"),
+            Block::Paragraph(spans) => return self.paragraph(spans, ""),
+            Block::Table(table) => return self.table(table),
+            Block::Figure(figure) => return blocks(&figure.in_words, self.style),
+            Block::Result(label, values) => return self.result(label, values),
+            Block::Sum(all) => return sum(all),
+            Block::Plot(_) => {}
+            Block::Bullets(items) => {
+                for item in items {
+                    text += &format!("- {}", self.paragraph(item, "  "));
                 }
             }
-            Block::Topic(text) => self.block(&Block::Heading((*text).to_owned())),
-            Block::Paragraph(spans) if self.markdown => self.spans(spans) + "\n",
-            Block::Paragraph(spans) => wrapped(&self.spans(spans), ""),
-            Block::Bullets(items) => items
-                .iter()
-                .map(|item| {
-                    format!(
-                        "- {}",
-                        if self.markdown { self.spans(item) + "\n" } else { wrapped(&self.spans(item), "  ") }
-                    )
-                })
-                .collect(),
-            Block::Table(table) => self.table(table),
-            Block::Figure(figure) => blocks(&figure.in_words, self.style),
-            Block::Plot(_) => String::new(),
-            Block::Listing(text) => text.lines().map(|line| format!("    {line}\n")).collect(),
-            _ if self.markdown
-                && let Some(lines) = display::lines(block, &self.style.width(Style::SCREEN)) =>
-            {
-                format!("$$\n\\begin{{aligned}}\n{}\n\\end{{aligned}}\n$$\n", latex::alignment(&lines))
+            Block::Listing(listing) => {
+                for line in listing.lines() {
+                    text += &format!("    {line}\n");
+                }
             }
             Block::Display(lines) => {
-                lines.iter().map(|Line { left, right }| self.words(&format!("{left} = {right}")) + "\n").collect()
+                for Line { left, right } in lines {
+                    text += &(self.words(&format!("{left} = {right}")) + "\n");
+                }
             }
-            Block::Result(label, values) => self.result(label, values),
-            Block::Sum(label, over, terms, cut) => {
-                let terms = terms
-                    .iter()
-                    .map(|term| products::text(term, *over))
-                    .chain(cut.then(|| "…".to_owned()))
-                    .collect::<Vec<_>>();
-                format!(
-                    "{label} = {}\n",
-                    if terms.is_empty() {
-                        "0".to_owned()
-                    } else {
-                        terms.join(&format!("\n{} + ", " ".repeat(label.width())))
-                    }
-                )
+            Block::Equations(over, equations) => {
+                for equation in equations {
+                    text += &step(equation, *over);
+                }
             }
-            Block::Equations(over, equations) => equations.iter().map(|equation| step(equation, *over)).collect(),
         }
+        text
     }
 
     fn result(&self, label: &str, values: &[Datum]) -> String {
@@ -139,13 +151,15 @@ impl Writer<'_> {
                     format!("{lead} = {}\n", formula.with_page_names().as_ref().unwrap_or(formula))
                 }
                 Datum::List(items)
-                    if value.text(digits).len() > LINE - label.len().min(LINE)
+                    if value.text(digits).len() > LINE.saturating_sub(label.len())
                         || items.iter().any(|item| item.text(digits).contains(", ")) =>
                 {
-                    let bullet = if self.markdown { "- " } else { "  " };
-                    items.iter().fold(format!("{lead}:\n"), |text, item| {
-                        text + bullet + &wrapped(&self.words(&item.text(digits)), "    ")
-                    })
+                    let mut list = format!("{lead}:\n");
+                    for item in items {
+                        list += if self.markdown { "- " } else { "  " };
+                        list += &wrapped(&self.words(&item.text(digits)), "    ");
+                    }
+                    list
                 }
                 _ if value.has_underflowed() => format!("{lead} {}\n", self.words(&value.text(digits))),
                 _ if value.is_rounded(digits) => format!("{lead} ≈ {}\n", value.text(digits)),
@@ -156,45 +170,87 @@ impl Writer<'_> {
         text
     }
 
-    fn table(&self, table: &Table) -> String {
-        let entry = |datum: &Datum| match datum {
+    fn entry(&self, datum: &Datum) -> String {
+        match datum {
             Datum::Formula(formula) | Datum::Asymptotic(formula) if self.markdown && formula.parts.is_empty() => {
                 format!("${}$", formula.body.latex().replace('|', "\\vert "))
             }
             _ => self.words(&datum.text(self.style.digits)),
-        };
-        let column =
-            |(index, heading): (usize, &String)| {
-                let mut entries: Vec<String> = table.rows.iter().map(|row| entry(&row[index])).collect();
-                if table.rows.iter().all(|row| {
-                    row[index].real().is_some() || matches!(row[index], Datum::Missing | Datum::Infinite { .. })
-                }) {
-                    let whole = |entry: &String| entry.find(['.', 'e', '/']).unwrap_or(entry.len());
-                    let widest = entries.iter().map(whole).max().unwrap_or(0);
-                    entries.iter_mut().for_each(|entry| entry.insert_str(0, &" ".repeat(widest - whole(entry))));
+        }
+    }
+
+    /// The lines of a column, all of one width: its heading, a rule, and its entries.
+    fn column(&self, table: &Table, index: usize) -> Vec<String> {
+        let heading = self.words(&table.header[index]) + if table.rounded.contains(&index) { " ≈" } else { "" };
+        let mut lines = vec![heading, String::new()];
+        let mut is_numeric = true;
+        for row in &table.rows {
+            lines.push(self.entry(&row[index]));
+            is_numeric &= row[index].is_real() || matches!(row[index], Datum::Missing | Datum::Infinite { .. });
+        }
+        if is_numeric {
+            align_points(&mut lines[2..]);
+        }
+        let widths: Vec<usize> = lines.iter().map(|line| line.width()).collect();
+        // Markdown wants three hyphens in a rule.
+        let mut width = if self.markdown { 3 } else { 0 };
+        for &own in &widths {
+            width = width.max(own);
+        }
+        for (row, line) in lines.iter_mut().enumerate() {
+            pad(line, if row == 1 { '-' } else { ' ' }, width - widths[row]);
+        }
+        lines
+    }
+
+    fn table(&self, table: &Table) -> String {
+        let columns: Vec<Vec<String>> = (0..table.header.len()).map(|index| self.column(table, index)).collect();
+        let (mut text, mut line) = (String::new(), String::new());
+        for row in 0..table.rows.len() + 2 {
+            line.clear();
+            for (index, column) in columns.iter().enumerate() {
+                if index > 0 {
+                    line += if self.markdown { " | " } else { "  " };
                 }
-                entries.insert(0, self.words(heading) + if table.rounded.contains(&index) { " ≈" } else { "" });
-                let width =
-                    entries.iter().map(|entry| entry.width()).max().unwrap_or(0).max(if self.markdown { 3 } else { 0 });
-                entries.insert(1, "-".repeat(width));
-                entries.into_iter().map(|entry| format!("{entry}{}", " ".repeat(width - entry.width()))).collect()
-            };
-        let columns: Vec<Vec<String>> = table.header.iter().enumerate().map(column).collect();
-        let line = |row: usize| {
-            let entries: Vec<&str> = columns.iter().map(|column| column[row].as_str()).collect();
-            if self.markdown {
-                format!("| {} |\n", entries.join(" | "))
-            } else {
-                format!("{}\n", entries.join("  ").trim_end())
+                line += &column[row];
             }
-        };
-        (0..table.rows.len() + 2).map(line).collect()
+            if self.markdown {
+                text += &format!("| {line} |\n");
+            } else {
+                text += line.trim_end();
+                text.push('\n');
+            }
+        }
+        text
     }
 }
 
+/// Indents numbers so that their whole parts end in one column.
+fn align_points(numbers: &mut [String]) {
+    let whole = |number: &str| number.find(['.', 'e', '/']).unwrap_or(number.len());
+    let mut widest = 0;
+    for number in &*numbers {
+        widest = widest.max(whole(number));
+    }
+    let spaces = " ".repeat(widest);
+    for number in numbers {
+        number.insert_str(0, &spaces[whole(number)..]);
+    }
+}
+
+fn sum(Sum { label, over, terms, is_cut }: &Sum) -> String {
+    let mut terms = products::texts(terms, *over);
+    if *is_cut {
+        terms.push("…".to_owned());
+    }
+    if terms.is_empty() {
+        return format!("{label} = 0\n");
+    }
+    format!("{label} = {}\n", terms.join(&format!("\n{} + ", " ".repeat(label.width()))))
+}
+
 fn step(Equation { left, right, identity }: &Equation, over: Over) -> String {
-    let (left, sum) =
-        (products::text(left, over), right.iter().map(|term| products::text(term, over)).collect::<Vec<_>>());
+    let (left, sum) = (products::text(left, over), products::texts(right, over));
     match identity {
         Some(identity) if sum.is_empty() => format!("  {left}    [identity {identity}]\n"),
         Some(identity) => format!("  {left} = {}    [identity {identity}]\n", sum.join(" + ")),

@@ -13,42 +13,78 @@ pub(super) const MARKED: usize = 15;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Plot {
-    /// For x, then y.
-    pub(super) labels: [String; 2],
-    pub(super) logarithmic: [bool; 2],
-    curves: Vec<(String, Vec<[Real; 2]>)>,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    curves: Vec<Curve>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Axis {
+    pub label: String,
+    pub spacing: Spacing,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Spacing {
+    #[default]
+    Linear,
+    Logarithmic,
+}
+
+impl Axis {
+    fn can_show(&self, value: Real) -> bool {
+        self.spacing == Spacing::Linear || value > Real::ZERO
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Curve {
+    pub name: String,
+    pub samples: Vec<Sample>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub x: Real,
+    pub y: Real,
 }
 
 impl Plot {
     /// An empty plot with these labels on its axes.
     pub fn new(x: &str, y: &str) -> Self {
-        Self { labels: [x, y].map(str::to_owned), ..Self::default() }
+        let axis = |label: &str| Axis { label: label.to_owned(), spacing: Spacing::Linear };
+        Self { x: axis(x), y: axis(y), curves: Vec::new() }
     }
 
     /// Makes the x axis logarithmic. Points at zero are left out.
     pub fn log_x(mut self) -> Self {
-        self.logarithmic[0] = true;
+        self.x.spacing = Spacing::Logarithmic;
         self
     }
 
     /// Makes the y axis logarithmic. Points at zero are left out.
     pub fn log_y(mut self) -> Self {
-        self.logarithmic[1] = true;
+        self.y.spacing = Spacing::Logarithmic;
         self
     }
 
     /// Adds a curve, under this name in the legend.
     pub fn curve<N: Into<Real>>(mut self, name: &str, points: impl IntoIterator<Item = (N, N)>) -> Self {
-        self.curves.push((name.to_owned(), points.into_iter().map(|(x, y)| [x.into(), y.into()]).collect()));
+        let samples = points.into_iter().map(|(x, y)| Sample { x: x.into(), y: y.into() }).collect();
+        self.curves.push(Curve { name: name.to_owned(), samples });
         self
     }
 
     /// The curves, with only the points that the axes can show.
-    pub(super) fn visible(&self) -> impl Iterator<Item = (&str, Vec<[Real; 2]>)> {
-        let shown = |point: &&[Real; 2]| (0..2).all(|axis| !self.logarithmic[axis] || point[axis] > Real::ZERO);
-        self.curves
-            .iter()
-            .map(move |(name, points)| (name.as_str(), points.iter().filter(shown).copied().collect::<Vec<_>>()))
-            .filter(|(_, points)| !points.is_empty())
+    pub(super) fn visible(&self) -> Vec<Curve> {
+        let mut visible = Vec::new();
+        for curve in &self.curves {
+            let mut curve = curve.clone();
+            curve.samples.retain(|sample| self.x.can_show(sample.x) && self.y.can_show(sample.y));
+            if !curve.samples.is_empty() {
+                visible.push(curve);
+            }
+        }
+        visible
     }
 }

@@ -1,7 +1,8 @@
 //! Boolean products as they are written, and the steps of the complement product as equations.
 
-use itertools::Itertools;
+use std::io::Write;
 
+use super::sink::put;
 use crate::algebra::symbolic::name::natural;
 use crate::error::Result;
 use crate::measure::structure::sets::{DisjointProduct, Products};
@@ -19,113 +20,169 @@ pub(crate) enum Factor<'a> {
 
 /// The factors in the order of their names, with groups after single components.
 pub(crate) fn factors(product: &DisjointProduct, over: Over) -> Vec<Factor<'_>> {
-    let certain = product.all.iter().map(|name| (std::slice::from_ref(name), true));
-    let mut groups: Vec<(&[String], bool)> =
-        certain.chain(product.not_all.iter().map(|group| (&group[..], false))).collect();
-    groups.sort_by(|a, b| {
-        (a.0.len() > 1)
-            .cmp(&(b.0.len() > 1))
-            .then_with(|| if a.0.len() == 1 { natural(&a.0[0], &b.0[0]) } else { std::cmp::Ordering::Equal })
-    });
-    let factor = |(names, certain): (&'_ [String], bool)| (names.len(), certain == (over == Over::Paths));
-    groups
-        .into_iter()
-        .map(|group| match factor(group) {
-            (1, true) => Factor::Up(&group.0[0]),
-            (_, true) => Factor::Any(group.0),
-            _ => Factor::NotAll(group.0),
-        })
-        .collect()
+    let mut singles: Vec<(&str, Factor)> = Vec::new();
+    let mut groups = Vec::new();
+    for name in &product.all {
+        singles.push(match over {
+            Over::Paths => (name, Factor::Up(name)),
+            Over::Cuts => (name, Factor::NotAll(std::slice::from_ref(name))),
+        });
+    }
+    for group in &product.not_all {
+        match (&group[..], over) {
+            ([name], Over::Paths) => singles.push((name, Factor::NotAll(group))),
+            ([name], Over::Cuts) => singles.push((name, Factor::Up(name))),
+            (_, Over::Paths) => groups.push(Factor::NotAll(group)),
+            (_, Over::Cuts) => groups.push(Factor::Any(group)),
+        }
+    }
+    singles.sort_by(|a, b| natural(a.0, b.0));
+    let mut factors: Vec<Factor> = singles.into_iter().map(|(_, factor)| factor).collect();
+    factors.append(&mut groups);
+    factors
 }
 
 /// Whether all names are single letters, which can stand side by side.
 pub(crate) fn has_letters(product: &DisjointProduct) -> bool {
-    product.all.iter().chain(product.not_all.iter().flatten()).all(|name| is_letter(name))
+    let are_letters = |names: &[String]| names.iter().all(|name| is_letter(name));
+    are_letters(&product.all) && product.not_all.iter().all(|group| are_letters(group))
 }
 
 fn is_letter(name: &str) -> bool {
-    name.len() == 1 && name.starts_with(|c: char| c.is_ascii_alphabetic())
+    name.len() == 1 && name.as_bytes()[0].is_ascii_alphabetic()
 }
 
 /// As in `~a·c·~(be)`.
 pub(crate) fn text(product: &DisjointProduct, over: Over) -> String {
     let inner = if has_letters(product) { "" } else { "·" };
-    let factor = |factor: Factor| match factor {
-        Factor::Up(name) => name.to_owned(),
-        Factor::NotAll([name]) => format!("~{name}"),
-        Factor::NotAll(names) => format!("~({})", names.join(inner)),
-        Factor::Any(names) => format!("({})", names.join(" + ")),
-    };
-    let text = factors(product, over).into_iter().map(factor).join("·");
+    let mut text = String::new();
+    for (index, factor) in factors(product, over).into_iter().enumerate() {
+        if index > 0 {
+            text.push('·');
+        }
+        match factor {
+            Factor::Up(name) => text += name,
+            Factor::NotAll([name]) => text = text + "~" + name,
+            Factor::NotAll(names) => text = text + "~(" + &names.join(inner) + ")",
+            Factor::Any(names) => text = text + "(" + &names.join(" + ") + ")",
+        }
+    }
     if text.is_empty() { "1".to_owned() } else { text }
+}
+
+pub(super) fn texts(products: &[DisjointProduct], over: Over) -> Vec<String> {
+    products.iter().map(|product| text(product, over)).collect()
 }
 
 /// Writes products as [`text`] does, straight from their bits. Copying the names of millions of factors would cost many
 /// times as much as forming them.
-struct Speller<'a> {
+struct ProductWriter<'a> {
     names: &'a [String],
     over: Over,
     /// Each component's place in the order of the names.
     ranks: Vec<usize>,
+    /// Room for the single components of one product.
+    singles: Vec<Single>,
+    text: String,
 }
 
-impl Speller<'_> {
-    fn write(&self, product: &Product, singles: &mut Vec<(usize, usize, bool)>, out: &mut String) {
-        let (groups, holds_is_up) = (product.packed_groups(), self.over == Over::Paths);
+struct Single {
+    rank: usize,
+    component: usize,
+    is_up: bool,
+}
+
+impl<'a> ProductWriter<'a> {
+    fn new(names: &'a [String], over: Over) -> Self {
+        let mut by_name: Vec<usize> = (0..names.len()).collect();
+        by_name.sort_by(|&a, &b| natural(&names[a], &names[b]));
+        let mut ranks = vec![0; names.len()];
+        for (rank, component) in by_name.into_iter().enumerate() {
+            ranks[component] = rank;
+        }
+        Self { names, over, ranks, singles: Vec::new(), text: String::new() }
+    }
+
+    fn write(&mut self, product: &Product) {
+        let Self { names, ranks, singles, text, .. } = self;
+        let over_paths = self.over == Over::Paths;
+        let groups = product.packed_groups();
         let (short, long) = groups.split_at(groups.partition_point(|group| members(group).nth(1).is_none()));
         singles.clear();
-        singles.extend(members(product.certain.as_raw_slice()).map(|own| (self.ranks[own], own, holds_is_up)));
-        singles.extend(short.iter().flat_map(|group| members(group)).map(|own| (self.ranks[own], own, !holds_is_up)));
-        singles.sort_unstable_by_key(|single| single.0);
-        let mut all = singles.iter().map(|single| single.1).chain(long.iter().flat_map(|group| members(group)));
-        let [open, inner] = match holds_is_up {
-            true => ["~(", if all.all(|own| is_letter(&self.names[own])) { "" } else { "·" }],
-            false => ["(", " + "],
-        };
-        for &(_, own, is_up) in &*singles {
-            out.extend([if is_up { "" } else { "~" }, &self.names[own], "·"]);
+        for component in members(product.certain.as_raw_slice()) {
+            singles.push(Single { rank: ranks[component], component, is_up: over_paths });
         }
-        for group in long {
-            for (index, own) in members(group).enumerate() {
-                out.extend([if index == 0 { open } else { inner }, &self.names[own]]);
+        for group in short {
+            for component in members(group) {
+                singles.push(Single { rank: ranks[component], component, is_up: !over_paths });
             }
-            out.push_str(")·");
         }
-        if singles.is_empty() && long.is_empty() { out.push('1') } else { _ = out.pop() }
+        if singles.is_empty() && long.is_empty() {
+            return text.push('1');
+        }
+        singles.sort_unstable_by_key(|single| single.rank);
+        for single in &*singles {
+            if !single.is_up {
+                text.push('~');
+            }
+            text.push_str(&names[single.component]);
+            text.push('·');
+        }
+        let (open, inner) = if !over_paths {
+            ("(", " + ")
+        } else if singles.iter().all(|single| is_letter(&names[single.component]))
+            && long.iter().all(|group| members(group).all(|component| is_letter(&names[component])))
+        {
+            ("~(", "")
+        } else {
+            ("~(", "·")
+        };
+        for group in long {
+            let mut before = open;
+            for component in members(group) {
+                text.push_str(before);
+                text.push_str(&names[component]);
+                before = inner;
+            }
+            text.push_str(")·");
+        }
+        // No dot follows the last factor.
+        text.pop();
     }
 }
 
 /// The sum of all products in text, a line for each. One thread writes them while another forms the next.
-pub(crate) fn write_sum(
-    sum: &str,
-    over: Over,
-    products: Products,
-    put: &mut dyn FnMut(&str) -> Result<()>,
-) -> Result<()> {
+pub(super) fn write_sum(label: &str, over: Over, products: Products, out: &mut dyn Write) -> Result<()> {
     const BATCH: usize = 1000;
     let Products { mut expansion, names } = products;
-    let (mut by_name, mut ranks) = (Vec::from_iter(0..names.len()), vec![0; names.len()]);
-    by_name.sort_by(|&a, &b| natural(&names[a], &names[b]));
-    by_name.into_iter().enumerate().for_each(|(rank, component)| ranks[component] = rank);
-    let speller = Speller { names: &names, over, ranks };
-    let mut form = || Vec::from_iter(std::iter::from_fn(|| expansion.next_term()).take(BATCH));
-    let (mut batch, mut text, mut lead) = (form(), String::new(), format!("{sum} = "));
+    let mut form = || {
+        let mut batch = Vec::with_capacity(BATCH);
+        while batch.len() < BATCH
+            && let Some(product) = expansion.next_term()
+        {
+            batch.push(product);
+        }
+        batch
+    };
+    let mut batch = form();
     if batch.is_empty() {
-        return put(&format!("{lead}0\n"));
+        return put(out, &format!("{label} = 0\n"));
     }
+    let mut writer = ProductWriter::new(&names, over);
+    let first_lead = format!("{label} = ");
+    let mut lead = first_lead.as_str();
     while !batch.is_empty() {
         let write = || {
-            let mut singles = Vec::new();
-            text.clear();
             for product in &batch {
-                text.push_str(&lead);
-                speller.write(product, &mut singles, &mut text);
-                text.push('\n');
-                lead.replace_range(.., "  + ");
+                writer.text.push_str(lead);
+                writer.write(product);
+                writer.text.push('\n');
+                lead = "  + ";
             }
         };
         batch = rayon::join(&mut form, write).0;
-        put(&text)?;
+        put(out, &writer.text)?;
+        writer.text.clear();
     }
     Ok(())
 }
@@ -146,45 +203,54 @@ pub(crate) fn identities() -> [Equation; 6] {
         all: names(all),
         not_all: not_all.iter().map(|own| names(own)).collect(),
     };
-    let sides = [
-        (product("X", &["X"]), vec![product("0", &[])]),
-        (product("X", &["XY"]), vec![product("X", &["Y"])]),
-        (product("X", &["Y"]), vec![product("X", &["Y"])]),
-        (product("", &["XY", "X"]), vec![product("", &["X"])]),
-        (product("", &["X", "XY"]), vec![product("", &["X"])]),
-        (product("", &["XY", "XZ"]), vec![product("", &["X"]), product("X", &["Y", "Z"])]),
-    ];
-    let mut numbers = 1..;
-    sides.map(|(left, right)| Equation { left, right, identity: numbers.next() })
+    let identity = |number, left, right| Equation { left, right, identity: Some(number) };
+    [
+        identity(1, product("X", &["X"]), vec![product("0", &[])]),
+        identity(2, product("X", &["XY"]), vec![product("X", &["Y"])]),
+        identity(3, product("X", &["Y"]), vec![product("X", &["Y"])]),
+        identity(4, product("", &["XY", "X"]), vec![product("", &["X"])]),
+        identity(5, product("", &["X", "XY"]), vec![product("", &["X"])]),
+        identity(6, product("", &["XY", "XZ"]), vec![product("", &["X"]), product("X", &["Y", "Z"])]),
+    ]
 }
 
 /// The multiplications of one event, and last the product with what it comes to.
-pub(crate) fn equations(event: &Event, name: &impl Fn(Vec<usize>) -> Vec<String>) -> Vec<Equation> {
-    let whole = |product: &Product| DisjointProduct::named(product, name);
+pub(crate) fn equations(event: &Event, name: &dyn Fn(Vec<usize>) -> Vec<String>) -> Vec<Equation> {
+    let whole = |product: &Product| DisjointProduct::named(product, &name);
     let (product, common) = match event {
         Event::Term(term) => return vec![Equation { left: whole(term), right: Vec::new(), identity: Some(3) }],
         Event::Split { product, common } => (product, common),
     };
-    let part = |all: &[&Literals], groups: &[&Literals]| DisjointProduct {
-        all: all.iter().flat_map(|set| name(set.iter_ones().collect())).collect(),
-        not_all: groups.iter().map(|set| name(set.iter_ones().collect())).collect(),
+    let names = |set: &Literals| name(set.iter_ones().collect());
+    let not_all = |groups: &[&Literals]| DisjointProduct {
+        all: Vec::new(),
+        not_all: groups.iter().map(|set| names(set)).collect(),
     };
-    let (holding, apart): (Vec<Literals>, Vec<Literals>) =
-        product.open.iter().map(ToOwned::to_owned).partition(|set| (set.clone() & common).any());
-    let trimmed: Vec<Literals> = holding.iter().map(|set| set.clone() & !common.clone()).collect();
+    let with_common = |groups: &[&Literals]| DisjointProduct { all: names(common), ..not_all(groups) };
+    // The groups that hold the common factor, what is left of them without it, and the other groups.
+    let (mut holding, mut trimmed, mut apart) = (Vec::new(), Vec::new(), Vec::new());
+    for set in product.open.iter() {
+        let set: Literals = set.to_owned();
+        if (set.clone() & common).any() {
+            trimmed.push(set.clone() & !common.clone());
+            holding.push(set);
+        } else {
+            apart.push(set);
+        }
+    }
     let equation = |identity, left, right| Equation { left, right, identity: Some(identity) };
     let mut steps = vec![equation(
         6,
-        part(&[], &[&holding[0], &holding[1]]),
-        vec![part(&[], &[common]), part(&[common], &[&trimmed[0], &trimmed[1]])],
+        not_all(&[&holding[0], &holding[1]]),
+        vec![not_all(&[common]), with_common(&[&trimmed[0], &trimmed[1]])],
     )];
-    for (set, rest) in holding.iter().zip(&trimmed).skip(2) {
-        steps.push(equation(5, part(&[], &[common, set]), vec![part(&[], &[common])]));
-        steps.push(equation(2, part(&[common], &[set]), vec![part(&[common], &[rest])]));
+    for index in 2..holding.len() {
+        steps.push(equation(5, not_all(&[common, &holding[index]]), vec![not_all(&[common])]));
+        steps.push(equation(2, with_common(&[&holding[index]]), vec![with_common(&[&trimmed[index]])]));
     }
     for set in &apart {
         if let Some(inside) = trimmed.iter().find(|rest| ((*rest).clone() & !set.clone()).not_any()) {
-            steps.push(equation(5, part(&[], &[inside, set]), vec![part(&[], &[inside])]));
+            steps.push(equation(5, not_all(&[inside, set]), vec![not_all(&[inside])]));
         }
     }
     steps.push(Equation {

@@ -15,8 +15,9 @@ pub(crate) enum Role {
     Result,
     /// A result of all the rows that differ only in their last context. One of them has it in this role.
     Summary,
-    /// For JSON and CSV only, or for JSON alone.
+    /// For JSON and CSV only.
     Data,
+    /// For JSON alone.
     Json,
 }
 
@@ -51,14 +52,24 @@ pub(crate) struct Weights {
 
 impl Weights {
     pub(super) fn probability(&self, cut: &[String]) -> Real {
-        cut.iter().fold(Real::ONE, |product, name| product * self.chances[name])
+        let mut product = Real::ONE;
+        for name in cut {
+            product = product * self.chances[name];
+        }
+        product
     }
 
-    /// A probability and its share of Q.
-    pub(super) fn data(&self, probability: Real) -> [Datum; 2] {
-        let share =
-            self.total.filter(|total| !total.is_zero()).map(|total| Datum::rough(probability / total, self.error));
-        [Datum::rough(probability, self.error), share.unwrap_or(Datum::Missing)]
+    /// A probability, with the digits that it is good to.
+    pub(super) fn datum(&self, probability: Real) -> Datum {
+        Datum::rough(probability, self.error)
+    }
+
+    /// Its share of Q.
+    pub(super) fn share(&self, probability: Real) -> Datum {
+        match self.total {
+            Some(total) if !total.is_zero() => self.datum(probability / total),
+            _ => Datum::Missing,
+        }
     }
 }
 
@@ -67,6 +78,13 @@ pub(crate) enum Items {
     /// Each has only `all`.
     Sets(Box<dyn Iterator<Item = DisjointProduct> + Send>),
     Products(Box<Products>),
+}
+
+impl Items {
+    /// The next so many, or all that are left.
+    pub(super) fn next_batch(&mut self, most: usize) -> Vec<DisjointProduct> {
+        self.take(most).collect()
+    }
 }
 
 impl Iterator for Items {
@@ -94,24 +112,32 @@ pub(crate) struct Row {
 
 impl Row {
     pub(crate) fn add(&mut self, role: Role, key: &str, label: &str, datum: impl Into<Datum>) -> &mut Self {
-        self.cells.push(Cell { key: key.to_owned(), label: label.to_owned(), datum: datum.into(), role });
+        self.push(role, key, label, datum.into())
+    }
+
+    fn push(&mut self, role: Role, key: &str, label: &str, datum: Datum) -> &mut Self {
+        self.cells.push(Cell { key: key.to_owned(), label: label.to_owned(), datum, role });
         self
     }
 
     pub(crate) fn result(&mut self, key: &str, label: &str, datum: impl Into<Datum>) -> &mut Self {
-        self.add(Role::Result, key, label, datum)
+        self.push(Role::Result, key, label, datum.into())
     }
 
     pub(crate) fn data(&mut self, key: &str, datum: impl Into<Datum>) -> &mut Self {
-        self.add(Role::Data, key, key, datum)
+        self.push(Role::Data, key, key, datum.into())
     }
 
     pub(crate) fn context(&mut self, key: &str, label: &str, datum: impl Into<Datum>) -> &mut Self {
-        self.add(Role::Context, key, label, datum)
+        self.push(Role::Context, key, label, datum.into())
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Datum> {
         self.cells.iter().find(|cell| cell.key == key).map(|cell| &cell.datum)
+    }
+
+    pub(super) fn with_role(&self, role: Role) -> Vec<&Cell> {
+        self.cells.iter().filter(|cell| cell.role == role).collect()
     }
 }
 
@@ -122,16 +148,20 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// One cell for each key, in the order of the rows' own cells.
-    pub(crate) fn columns(&self, wanted: impl Fn(&Cell) -> bool) -> Vec<&Cell> {
+    pub(crate) fn columns(&self, is_wanted: fn(&Cell) -> bool) -> Vec<&Cell> {
         let mut columns: Vec<&Cell> = Vec::new();
         for row in &self.rows {
+            // A new key goes behind the one before it in its row.
             let mut place = 0;
-            for cell in row.cells.iter().filter(|cell| wanted(cell)) {
-                let known = columns.iter().position(|column| column.key == cell.key);
-                if known.is_none() {
-                    columns.insert(place, cell);
+            for cell in &row.cells {
+                if !is_wanted(cell) {
+                    continue;
                 }
-                place = known.unwrap_or(place) + 1;
+                match columns.iter().position(|column| column.key == cell.key) {
+                    Some(known) => place = known,
+                    None => columns.insert(place, cell),
+                }
+                place += 1;
             }
         }
         columns
@@ -139,8 +169,15 @@ impl Rows {
 
     /// What a column is called: by all its labels, where its rows hold different quantities.
     pub(crate) fn heading(&self, key: &str) -> String {
-        let cells = self.rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.key == key);
-        Vec::from_iter(cells.map(|cell| cell.label.as_str()).collect::<indexmap::IndexSet<_>>()).join(" or ")
+        let mut labels: Vec<&str> = Vec::new();
+        for row in &self.rows {
+            for cell in &row.cells {
+                if cell.key == key && !labels.contains(&cell.label.as_str()) {
+                    labels.push(&cell.label);
+                }
+            }
+        }
+        labels.join(" or ")
     }
 
     /// The contexts in which the rows differ.

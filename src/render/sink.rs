@@ -4,8 +4,8 @@ use std::io::Write;
 
 use crate::error::{Error, Result};
 
-pub(super) fn failed_write(error: impl Into<std::io::Error>) -> Error {
-    Error::from_output(&error.into())
+pub(super) fn failed_write(error: std::io::Error) -> Error {
+    Error::from_output(&error)
 }
 
 pub(super) fn put(out: &mut dyn Write, text: &str) -> Result<()> {

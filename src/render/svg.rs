@@ -1,12 +1,8 @@
 //! Pictures as SVG.
 
-use std::fmt::Write;
-
-use itertools::Itertools;
-
 use super::picture::canvas::{Align, Colour, Mark, Pen, Picture, Shape, Step, Text};
-use super::picture::geometry::{Point, Rect};
-use super::picture::label::{Level, Run};
+use super::picture::geometry::Point;
+use super::picture::label::{Level, Run, Slant};
 use super::plot::Plot;
 use crate::error::Result;
 use crate::export::xml;
@@ -28,97 +24,114 @@ fn colour(Colour(red, green, blue): Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn mark(out: &mut String, Mark { shape, pen, fill, tip }: &Mark) {
-    let corner = |step: &Step| if let Step::Line(to) = step { Some(point(*to)) } else { None };
-    let step = |step: &Step| match *step {
-        Step::Line(to) => format!("L{}", point(to)),
-        Step::Curve(first, second, to) => format!("C{} {} {}", point(first), point(second), point(to)),
-    };
-    let (name, place) = match shape {
+/// The name of a shape's element, and the attributes that say where it is.
+fn element(shape: &Shape) -> (&'static str, String) {
+    match shape {
         Shape::Circle(Point { x, y }, radius) => {
             ("circle", format!("cx=\"{}\" cy=\"{}\" r=\"{}\"", number(*x), number(*y), number(*radius)))
         }
-        Shape::Path { start, steps, is_closed } => match steps.iter().map(corner).collect::<Option<Vec<_>>>() {
-            Some(corners) => (
-                if *is_closed { "polygon" } else { "polyline" },
-                format!("points=\"{} {}\"", point(*start), corners.join(" ")),
-            ),
-            None => {
-                let (steps, end) = (steps.iter().map(step).join(""), if *is_closed { "Z" } else { "" });
-                ("path", format!("d=\"M{}{steps}{end}\"", point(*start)))
+        Shape::Path { start, steps, is_closed } if steps.iter().all(|step| matches!(step, Step::Line(_))) => {
+            let mut corners = Vec::new();
+            for step in steps {
+                if let Step::Line(to) = step {
+                    corners.push(point(*to));
+                }
             }
-        },
-    };
-    let _ = write!(out, "<{name} {place}");
-    out.extend(fill.map(|fill| format!(" fill=\"{}\"", colour(fill))));
-    if let Some(Pen { colour: own, width, dashes }) = pen {
-        let _ = write!(out, " stroke=\"{}\" stroke-width=\"{}\"", colour(*own), number(*width));
-        out.extend((!dashes.is_empty()).then(|| format!(" stroke-dasharray=\"{}\"", dashes.iter().join(" "))));
+            let name = if *is_closed { "polygon" } else { "polyline" };
+            (name, format!("points=\"{} {}\"", point(*start), corners.join(" ")))
+        }
+        Shape::Path { start, steps, is_closed } => {
+            let mut path = format!("M{}", point(*start));
+            for step in steps {
+                path += &match *step {
+                    Step::Line(to) => format!("L{}", point(to)),
+                    Step::Curve(first, second, to) => format!("C{} {} {}", point(first), point(second), point(to)),
+                };
+            }
+            ("path", format!("d=\"{path}{}\"", if *is_closed { "Z" } else { "" }))
+        }
     }
-    let _ = match tip {
-        Some(tip) => writeln!(out, "><title>{}</title></{name}>", xml::text(tip)),
-        None => writeln!(out, "/>"),
-    };
 }
 
-fn text(out: &mut String, text: &Text) {
-    let (Point { x, y }, size) = (text.baseline(), text.label.size);
-    let _ = write!(
-        out,
-        "<text x=\"{}\" y=\"{}\" font-size=\"{size}\" fill=\"{}\"",
-        number(x),
-        number(y),
-        colour(text.colour)
-    );
-    out.push_str(match text.align {
-        Align::Left => "",
-        Align::Centre | Align::Upward => " text-anchor=\"middle\"",
-        Align::Right => " text-anchor=\"end\"",
-    });
-    if text.align == Align::Upward {
-        let _ = write!(out, " transform=\"rotate(-90 {} {})\"", number(x), number(y));
+fn mark(Mark { shape, pen, fill, tip }: &Mark) -> String {
+    let (name, mut attributes) = element(shape);
+    if let Some(fill) = fill {
+        attributes += &format!(" fill=\"{}\"", colour(*fill));
     }
-    out.push('>');
-    let mut height = 0.0;
-    for Run { text, is_italic, level } in text.label.runs() {
-        let mut attributes = String::from(if is_italic { " font-style=\"italic\"" } else { "" });
-        let rise = level.rise() * size - std::mem::replace(&mut height, level.rise() * size);
-        attributes.extend((rise != 0.0).then(|| format!(" dy=\"{}\"", number(-rise))));
-        attributes.extend((level != Level::Base).then(|| format!(" font-size=\"{}\"", number(level.size() * size))));
-        let _ = match attributes.is_empty() {
-            true => write!(out, "{}", xml::text(&text)),
-            false => write!(out, "<tspan{attributes}>{}</tspan>", xml::text(&text)),
-        };
+    if let Some(Pen { colour: stroke, width, dashes }) = pen {
+        attributes += &format!(" stroke=\"{}\" stroke-width=\"{}\"", colour(*stroke), number(*width));
+        if !dashes.is_empty() {
+            let lengths: Vec<String> = dashes.iter().map(f64::to_string).collect();
+            attributes += &format!(" stroke-dasharray=\"{}\"", lengths.join(" "));
+        }
     }
-    out.push_str("</text>\n");
+    match tip {
+        Some(tip) => format!("<{name} {attributes}><title>{}</title></{name}>\n", xml::text(tip)),
+        None => format!("<{name} {attributes}/>\n"),
+    }
+}
+
+fn text(text: &Text) -> String {
+    let (x, y) = (number(text.baseline().x), number(text.baseline().y));
+    let size = text.label.size;
+    let alignment = match text.align {
+        Align::Left => String::new(),
+        Align::Centre => " text-anchor=\"middle\"".to_owned(),
+        Align::Right => " text-anchor=\"end\"".to_owned(),
+        Align::Upward => format!(" text-anchor=\"middle\" transform=\"rotate(-90 {x} {y})\""),
+    };
+    let mut out =
+        format!("<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"{}\"{alignment}>", colour(text.colour));
+    let mut last = Level::Base;
+    for Run { text, slant, level } in text.label.runs() {
+        let mut attributes = String::new();
+        if slant == Slant::Italic {
+            attributes += " font-style=\"italic\"";
+        }
+        if level != last {
+            attributes += &format!(" dy=\"{}\"", number(last.rise() * size - level.rise() * size));
+        }
+        if level != Level::Base {
+            attributes += &format!(" font-size=\"{}\"", number(level.size() * size));
+        }
+        let text = xml::text(&text);
+        out += &if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") };
+        last = level;
+    }
+    out + "</text>\n"
 }
 
 /// `size` gives the attributes that say how large the picture's box is shown.
-fn image(picture: &Picture, size: impl Fn(Point) -> String) -> String {
-    let bounds @ Rect { low, .. } = picture.bounds().widened(MARGIN);
-    let [x, y, width, height] = [low.x, low.y, bounds.size().x, bounds.size().y].map(number);
+fn image(picture: &Picture, size: &dyn Fn(Point) -> String) -> String {
+    let bounds = picture.bounds().widened(MARGIN);
+    let (x, y) = (number(bounds.low.x), number(bounds.low.y));
+    let (width, height) = (number(bounds.size().x), number(bounds.size().y));
     let mut out = format!(
         "<svg {} viewBox=\"{x} {y} {width} {height}\" font-family=\"{FONTS}\" fill=\"none\" stroke-linecap=\"round\" \
          stroke-linejoin=\"round\">\n<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n",
         size(Point::new(width, height))
     );
-    picture.marks.iter().for_each(|own| mark(&mut out, own));
-    picture.texts.iter().for_each(|own| text(&mut out, own));
+    for own in &picture.marks {
+        out += &mark(own);
+    }
+    for own in &picture.texts {
+        out += &text(own);
+    }
     out + "</svg>\n"
 }
 
 /// A file, at the size at which the picture is printed. That shrinks to fit the `column`, as it does in LaTeX.
 pub(crate) fn file(picture: &Picture, column: Option<f64>) -> String {
-    image(picture, |size| {
+    image(picture, &|size| {
         let scale = column.map_or(1.0, |column| (column / size.x).min(1.0));
-        let [width, height] = [size.x, size.y].map(|length| number(length * scale));
+        let (width, height) = (number(size.x * scale), number(size.y * scale));
         format!("xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}pt\" height=\"{height}pt\"")
     })
 }
 
 /// For a page of HTML, where it grows with the type.
 pub(super) fn inline(picture: &Picture) -> String {
-    image(picture, |size| format!("role=\"img\" style=\"width: {}em\"", number(size.x / 9.0)))
+    image(picture, &|size| format!("role=\"img\" style=\"width: {}em\"", number(size.x / 9.0)))
 }
 
 impl Plot {

@@ -15,11 +15,16 @@ const HIGHEST_POWER: i64 = 24;
 /// The y and the n of 1 − (1 − y)ⁿ, which is written with `expm1` and `log1p`.
 pub(super) fn complement_of_power(expr: &Expr) -> Option<(Expr, &Expr)> {
     let [one, other] = expr.terms() else { return None };
-    let ([sign, power], true) = (other.factors(), one.is_one()) else { return None };
+    let [sign, power] = other.factors() else { return None };
     let Node::Power(base, exponent) = power.node() else { return None };
-    let is_plain = sign.as_integer() == Some(-1) && exponent.as_integer().is_some_and(|power| power > 0);
-    matches!(base.terms(), [one, small] if is_plain && one.is_one() && small.is_negative())
-        .then(|| (base.complement(), exponent))
+    let [inner_one, small] = base.terms() else { return None };
+    let is_one_minus_power = one.is_one() && sign.as_integer() == Some(-1);
+    let is_natural = exponent.as_integer().is_some_and(|power| power > 0);
+    if is_one_minus_power && is_natural && inner_one.is_one() && small.is_negative() {
+        Some((base.complement(), exponent))
+    } else {
+        None
+    }
 }
 
 /// Whether a sum is safe. `named` are results of earlier steps, which are rounded already.
@@ -67,10 +72,13 @@ fn may_cancel(expr: &Expr, named: &FxHashSet<&str>) -> bool {
 
 pub(crate) fn may_lose_digits(routine: &Routine) -> bool {
     let named = routine.steps.iter().map(|(name, _)| name.as_str()).collect();
-    let steps = routine.steps.iter().map(|(_, step)| step).chain([&routine.result]);
-    let has_losses = |step: &Step| match step {
-        Step::ChainAt { chain, .. } | Step::ChainUntilFailure(chain) => chain.weights.iter().any(Expr::is_negative),
-        _ => false,
+    let loses = |step: &Step| {
+        if let Step::ChainAt { chain, .. } | Step::ChainUntilFailure(chain) = step
+            && chain.weights.iter().any(Expr::is_negative)
+        {
+            return true;
+        }
+        step.arguments().into_iter().any(|expr| may_cancel(expr, &named))
     };
-    steps.clone().any(has_losses) || steps.flat_map(|step| step.arguments()).any(|expr| may_cancel(expr, &named))
+    routine.steps.iter().any(|(_, step)| loses(step)) || loses(&routine.result)
 }

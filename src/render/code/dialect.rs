@@ -27,7 +27,27 @@ const RESERVED: &str = "False None True and as assert async await break class co
 /// Spells expressions in one language, and gives each symbol a name that is legal and its own.
 pub(super) struct Dialect {
     pub language: Language,
-    names: RefCell<(FxHashMap<String, String>, FxHashSet<String>)>,
+    names: RefCell<Names>,
+}
+
+#[derive(Default)]
+struct Names {
+    /// The name in the code of each symbol.
+    given: FxHashMap<String, String>,
+    taken: FxHashSet<String>,
+}
+
+/// In the Wolfram Language an underscore starts a pattern, and capitals belong to the system.
+fn camel_case(ascii: &str) -> String {
+    let mut name = String::new();
+    for (index, part) in ascii.split('_').enumerate() {
+        name += &match part.chars().next() {
+            Some(first) if index == 0 => format!("{}{}", first.to_ascii_lowercase(), &part[1..]),
+            Some(first) if first.is_ascii_alphabetic() => format!("{}{}", first.to_ascii_uppercase(), &part[1..]),
+            _ => format!("x{part}"),
+        };
+    }
+    name
 }
 
 impl Dialect {
@@ -39,69 +59,65 @@ impl Dialect {
         matches!(self.language, Language::C | Language::Matlab)
     }
 
+    fn is_reserved(&self, name: &str) -> bool {
+        // C's headers keep adding macros, and all of them start in capitals.
+        let is_like_macro = name.starts_with("M_") || name.bytes().take_while(u8::is_ascii_uppercase).count() > 1;
+        RESERVED.split(' ').any(|word| word == name)
+            || name.starts_with(procedure::PREFIX)
+            || self.language == Language::C && is_like_macro
+    }
+
     fn legal(&self, name: &str) -> String {
-        let ascii: String = name
-            .chars()
-            .map(|c| if c.is_ascii_alphanumeric() || c == '_' { c.to_string() } else { format!("u{:x}", u32::from(c)) })
-            .collect();
-        match self.language {
-            // There an underscore starts a pattern, and capitals belong to the system.
-            Language::Mathematica => {
-                let parts = ascii.split('_').enumerate().map(|(index, part)| match part.chars().next() {
-                    Some(first) if index == 0 => first.to_ascii_lowercase().to_string() + &part[1..],
-                    Some(first) if first.is_ascii_alphabetic() => first.to_ascii_uppercase().to_string() + &part[1..],
-                    _ => format!("x{part}"),
-                });
-                parts.collect()
+        const LONGEST: usize = 50;
+        let mut ascii = String::new();
+        for c in name.chars() {
+            if c.is_ascii_alphanumeric() || c == '_' {
+                ascii.push(c);
+            } else {
+                ascii += &format!("u{:x}", u32::from(c));
             }
+        }
+        let short = &ascii[..ascii.len().min(LONGEST)];
+        match self.language {
+            Language::Mathematica => camel_case(&ascii),
             Language::Sympy if ascii == "lambda" => "lamda".to_owned(),
             Language::C | Language::Matlab if ascii == "lambda" => ascii,
-            _ if RESERVED.split_whitespace().any(|word| word == ascii)
-                || ascii.starts_with(procedure::PREFIX)
-                // C's headers keep adding macros, and all of them start in capitals.
-                || self.language == Language::C && (ascii.starts_with("M_") || ascii.bytes().take_while(u8::is_ascii_uppercase).count() > 1) =>
-            {
-                ascii.chars().take(50).chain(['_']).collect()
-            }
-            _ => ascii.chars().take(50).collect(),
+            _ if self.is_reserved(&ascii) => format!("{short}_"),
+            _ => short.to_owned(),
         }
     }
 
     /// A result's statement, with the parts that it needs.
     pub(super) fn definition(&self, name: &str, routine: &Routine) -> String {
         let code = |step: &Step| procedure::call(step, self.language, &|expr| spell(expr, self));
+        // Where names collide, the first to be spelled keeps its own, so the order here shows in the code.
         let symbols: Vec<String> = routine.symbols().iter().map(|symbol| self.symbol(symbol)).collect();
-        let parts = |line: &dyn Fn(String, String) -> String| {
-            routine.steps.iter().map(|(name, step)| line(self.symbol(name), code(step))).collect::<String>()
-        };
         let body = code(&routine.result);
+        let mut parts = String::new();
+        for (part, step) in &routine.steps {
+            let (part, value) = (self.symbol(part), code(step));
+            parts += &match self.language {
+                Language::Sympy => format!("{part} = {value}\n"),
+                Language::Mathematica => format!("{part} = {value};\n"),
+                Language::Matlab => format!("    {part} = {value};\n"),
+                Language::C => format!("    const double {part} = {value};\n"),
+            };
+        }
+        let is_integer = matches!(&routine.result, Step::Expr(expr) if expr.as_integer().is_some());
         match self.language {
-            Language::Sympy => {
-                parts(&|name, part| format!("{name} = {part}\n"))
-                    + &format!(
-                        "{name} = {}\n",
-                        if matches!(&routine.result, Step::Expr(expr) if expr.as_integer().is_some()) {
-                            format!("S({body})")
-                        } else {
-                            body
-                        }
-                    )
+            Language::Sympy if is_integer => format!("{parts}{name} = S({body})\n"),
+            Language::Sympy => format!("{parts}{name} = {body}\n"),
+            Language::Mathematica => format!("{parts}{name} = {body};\n"),
+            Language::Matlab => {
+                format!("function result = {name}({})\n{parts}    result = {body};\nend\n", symbols.join(", "))
             }
-            Language::Mathematica => {
-                parts(&|name, part| format!("{name} = {part};\n")) + &format!("{name} = {body};\n")
-            }
-            Language::Matlab => format!(
-                "function result = {name}({})\n{}    result = {body};\nend\n",
-                symbols.join(", "),
-                parts(&|name, part| format!("    {name} = {part};\n"))
-            ),
             Language::C => {
-                let arguments: Vec<String> = symbols.iter().map(|symbol| format!("double {symbol}")).collect();
-                let arguments = if arguments.is_empty() { "void".to_owned() } else { arguments.join(", ") };
-                format!(
-                    "double {name}({arguments})\n{{\n{}    return {body};\n}}\n",
-                    parts(&|name, part| format!("    const double {name} = {part};\n"))
-                )
+                let arguments = if symbols.is_empty() {
+                    "void".to_owned()
+                } else {
+                    format!("double {}", symbols.join(", double "))
+                };
+                format!("double {name}({arguments})\n{{\n{parts}    return {body};\n}}\n")
             }
         }
     }
@@ -130,7 +146,7 @@ impl Dialect {
 
 impl Spelling for Dialect {
     fn symbol(&self, name: &str) -> String {
-        let (given, taken) = &mut *self.names.borrow_mut();
+        let Names { given, taken } = &mut *self.names.borrow_mut();
         let joint = if self.language == Language::Mathematica { "n" } else { "_" };
         let fresh = || {
             let legal = self.legal(if name == ROOT { "root" } else { name });
@@ -170,7 +186,7 @@ impl Spelling for Dialect {
     }
 
     fn root_sum(&self, _: &Expr, term: &Expr, polynomial: &Expr) -> String {
-        let (root, [term, polynomial]) = (self.symbol(ROOT), [term, polynomial].map(|part| spell(part, self)));
+        let (root, term, polynomial) = (self.symbol(ROOT), spell(term, self), spell(polynomial, self));
         match self.language {
             Language::Mathematica => format!("RootSum[Function[{root}, {polynomial}], Function[{root}, {term}]]"),
             _ => format!("RootSum({polynomial}, Lambda({root}, {term}), {root})"),
@@ -193,14 +209,16 @@ impl Spelling for Dialect {
     fn special(&self, expr: &Expr) -> Option<String> {
         // Python's compiler recurses once for each term of a sum.
         if self.language == Language::Sympy && expr.terms().len() > 100 {
-            return Some(format!(
-                "Add(\n{})",
-                expr.terms().iter().map(|term| format!("    {},\n", spell(term, self))).collect::<String>()
-            ));
+            let mut sum = "Add(\n".to_owned();
+            for term in expr.terms() {
+                sum += &format!("    {},\n", spell(term, self));
+            }
+            return Some(sum + ")");
         }
         if !self.is_numeric() {
             return None;
         }
+        let [times, _] = self.operators();
         if let [one, other] = expr.terms()
             && one.is_one()
             && let Node::Call(Function::Exp, argument) = (-other).node()
@@ -208,25 +226,22 @@ impl Spelling for Dialect {
             return Some(format!("-expm1({})", spell(argument, self)));
         }
         if let Some((small, power)) = complement_of_power(expr) {
-            return Some(format!(
-                "-expm1({}{}log1p({}))",
-                spell(power, self),
-                self.operators()[0],
-                spell(&-small, self)
-            ));
+            return Some(format!("-expm1({}{times}log1p({}))", spell(power, self), spell(&-small, self)));
         }
         // What is constant is worked out here, where cancellation and overflow do no harm.
-        let (constant, rest): (Vec<Expr>, Vec<Expr>) =
-            expr.factors().iter().cloned().partition(|factor| factor.symbols().is_empty());
+        let (mut constant, mut rest) = (Vec::new(), Vec::new());
+        for factor in expr.factors() {
+            if factor.symbols().is_empty() {
+                constant.push(factor.clone());
+            } else {
+                rest.push(factor.clone());
+            }
+        }
         let simple = |factor: &Expr| factor.as_number().is_some_and(|value| crate::algebra::number::bits(value) <= 53);
         if constant.iter().all(simple) {
             return None;
         }
         let value = Expr::product(constant).evaluate(&Values::new()).ok()?.real()?.full_text();
-        Some(if rest.is_empty() {
-            value
-        } else {
-            format!("{value}{}({})", self.operators()[0], spell(&Expr::product(rest), self))
-        })
+        Some(if rest.is_empty() { value } else { format!("{value}{times}({})", spell(&Expr::product(rest), self)) })
     }
 }

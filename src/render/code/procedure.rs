@@ -37,44 +37,45 @@ pub(super) fn of(step: &Step) -> Option<&'static Procedure> {
 
 /// A chain as arguments: the states that each transition leaves and enters, the rates, and the weights.
 fn chain_arguments(chain: &Weighted, language: Language, code: &dyn Fn(&Expr) -> String) -> String {
-    let (is_c, idle) = (language == Language::C, [(0, 0, Expr::int(0))]);
+    let is_c = language == Language::C;
     // C has no empty array.
-    let steps = if chain.transitions.is_empty() { &idle[..] } else { &chain.transitions };
-    let (first, next_line) = if is_c { (0, "\n        ") } else { (1, " ...\n        ") };
-    let list = |[open, close]: [&str; 2], items: Vec<String>| {
+    let idle = [(0, 0, Expr::int(0))];
+    let transitions = if chain.transitions.is_empty() { &idle[..] } else { &chain.transitions };
+    let first_state = if is_c { 0 } else { 1 };
+    // Between MATLAB's braces a space can part two entries.
+    let entry = |expr: &Expr| if is_c || expr.terms().len() == 1 { code(expr) } else { format!("({})", code(expr)) };
+    let (mut sources, mut targets, mut rates) = (Vec::new(), Vec::new(), Vec::new());
+    for (source, target, rate) in transitions {
+        sources.push((source + first_state).to_string());
+        targets.push((target + first_state).to_string());
+        rates.push(entry(rate));
+    }
+    let weights: Vec<String> = chain.weights.iter().map(entry).collect();
+
+    let next_line = if is_c { "\n        " } else { " ...\n        " };
+    let list = |[open, close]: [&str; 2], items: &[String]| {
         let per_line = (100 / (2 + items.iter().map(String::len).max().unwrap_or(1))).max(1);
         let lines: Vec<String> = items.chunks(per_line).map(|line| line.join(", ")).collect();
         format!("{next_line}{open}{}{close}", lines.join(&format!(",{next_line}")))
     };
-    let (whole, real) =
-        if is_c { (["(const int[]){", "}"], ["(const double[]){", "}"]) } else { (["[", "]"], ["{", "}"]) };
-    // Between MATLAB's braces a space can part two entries.
-    let entry = |expr: &Expr| if is_c || expr.terms().len() == 1 { code(expr) } else { format!("({})", code(expr)) };
-    let lists = [
-        list(whole, steps.iter().map(|step| (step.0 + first).to_string()).collect()),
-        list(whole, steps.iter().map(|step| (step.1 + first).to_string()).collect()),
-        list(real, steps.iter().map(|step| entry(&step.2)).collect()),
-        list(real, chain.weights.iter().map(entry).collect()),
-    ];
-    if is_c { format!("{}, {},{}", chain.weights.len(), steps.len(), lists.join(",")) } else { lists.join(",") }
+    let integers = if is_c { ["(const int[]){", "}"] } else { ["[", "]"] };
+    let reals = if is_c { ["(const double[]){", "}"] } else { ["{", "}"] };
+    let lists =
+        [list(integers, &sources), list(integers, &targets), list(reals, &rates), list(reals, &weights)].join(",");
+    if is_c { format!("{}, {},{lists}", weights.len(), transitions.len()) } else { lists }
 }
 
 /// A step as an expression of the language.
 pub(super) fn call(step: &Step, language: Language, code: &dyn Fn(&Expr) -> String) -> String {
-    let flag = |flag: &bool| u8::from(*flag);
     match step {
         Step::Expr(expr) => code(expr),
         Step::Call { procedure, arguments, down } => {
             let arguments: Vec<String> = arguments.iter().map(code).collect();
-            format!("{PREFIX}{}({}, {})", procedure.name, arguments.join(", "), flag(down))
+            format!("{PREFIX}{}({}, {})", procedure.name, arguments.join(", "), u8::from(*down))
         }
         Step::ChainAt { chain, time, accumulated } => {
-            format!(
-                "{PREFIX}chain_at({}, {}, {})",
-                chain_arguments(chain, language, code),
-                code(time),
-                flag(accumulated)
-            )
+            let chain = chain_arguments(chain, language, code);
+            format!("{PREFIX}chain_at({chain}, {}, {})", code(time), u8::from(*accumulated))
         }
         Step::ChainAfter { chain, count, least } => {
             let steps = count - Expr::int(least - 1);

@@ -15,7 +15,7 @@ fn sign(sign: &Sign) -> String {
             format!("<mo stretchy=\"false\" lspace=\"0\" rspace=\"0\">{glyph}</mo>")
         }
         // At the start of a line, a browser would take an operator for a prefix and set it close.
-        _ if sign.tex.starts_with(' ') => format!("<mo form=\"infix\">{glyph}</mo>"),
+        _ if sign.is_infix() => format!("<mo form=\"infix\">{glyph}</mo>"),
         _ => element("mo", &glyph),
     }
 }
@@ -49,11 +49,15 @@ fn atom(atom: &Atom) -> String {
         Atom::Overline(inner) => format!("<mrow class=\"not\">{}</mrow>", row(inner)),
         Atom::Fenced(brackets, inner) => fenced(*brackets, &row(inner)),
         Atom::Matrix(rows) => {
-            let entries = |own: &Vec<Math>| String::from_iter(own.iter().map(|entry| element("mtd", &row(entry))));
-            fenced(
-                ["(", ")"],
-                &element("mtable", &String::from_iter(rows.iter().map(|own| element("mtr", &entries(own))))),
-            )
+            let mut table = String::new();
+            for entries in rows {
+                table += "<mtr>";
+                for entry in entries {
+                    table += &element("mtd", &row(entry));
+                }
+                table += "</mtr>";
+            }
+            fenced(["(", ")"], &element("mtable", &table))
         }
     }
 }
@@ -65,16 +69,16 @@ fn row(math: &Math) -> String {
         let base = atoms.next_if(|own| !matches!(own, Atom::Superscript(_)));
         let below = atoms.next_if(|own| matches!(own, Atom::Subscript(_))).map(atom);
         let above = atoms.next_if(|own| matches!(own, Atom::Superscript(_) | Atom::Primes(_))).map(atom);
-        let names = match base {
-            Some(Atom::Sign(Sign::SUM)) => ["munder", "mover", "munderover"],
-            _ => ["msub", "msup", "msubsup"],
-        };
+        // A sum has its scripts under and over it.
+        let is_sum = matches!(base, Some(Atom::Sign(Sign::SUM)));
         let base = base.map_or_else(|| element("mrow", ""), atom);
         elements.push(match (below, above) {
             (None, None) => base,
-            (Some(below), None) => element(names[0], &(base + &below)),
-            (None, Some(above)) => element(names[1], &(base + &above)),
-            (Some(below), Some(above)) => element(names[2], &(base + &below + &above)),
+            (Some(below), None) => element(if is_sum { "munder" } else { "msub" }, &(base + &below)),
+            (None, Some(above)) => element(if is_sum { "mover" } else { "msup" }, &(base + &above)),
+            (Some(below), Some(above)) => {
+                element(if is_sum { "munderover" } else { "msubsup" }, &(base + &below + &above))
+            }
         });
     }
     if elements.len() == 1 { elements.concat() } else { element("mrow", &elements.concat()) }

@@ -2,8 +2,6 @@
 
 mod mathml;
 
-use itertools::Itertools;
-
 use super::datum::Datum;
 use super::document::{Block, Figure, Span, Table};
 use super::math::display::{self, Aligned, Value};
@@ -17,10 +15,11 @@ use crate::typeset::expression::expression;
 /// Its rules hold only within the class `symrel`, so that a fragment leaves the page around it as it is.
 const STYLE_SHEET: &str = include_str!("page.css");
 
-pub(super) fn opening(style: &Style, title: Option<&str>) -> String {
+pub(super) fn opening(blocks: &[&Block], style: &Style) -> String {
+    let title = blocks.iter().find_map(|block| if let Block::Title(title) = block { Some(&**title) } else { None });
+    let sheet = format!("<style>\n{STYLE_SHEET}</style>\n");
     // The two further classes keep a notebook from reading a name with dollars as mathematics.
-    let (sheet, start) =
-        (format!("<style>\n{STYLE_SHEET}</style>\n"), "<div class=\"symrel tex2jax_ignore mathjax_ignore\">\n");
+    let start = "<div class=\"symrel tex2jax_ignore mathjax_ignore\">\n";
     if !style.standalone {
         return sheet + start;
     }
@@ -40,7 +39,7 @@ fn inline(notation: &Notation, style: &Style) -> String {
     // A browser breaks no line within one piece of mathematics.
     match display::whole(notation) {
         short if short.width < 0.3 * style.width => mathml::inline(&short),
-        _ => display::inline(notation, style.width).iter().map(mathml::inline).join("<wbr/>"),
+        _ => Vec::from_iter(display::inline(notation, style.width).iter().map(mathml::inline)).join("<wbr/>"),
     }
 }
 
@@ -50,12 +49,15 @@ pub(super) fn line(notation: &Notation, style: &Style) -> String {
 }
 
 fn spans(spans: &[Span], style: &Style) -> String {
-    let span = |span: &Span| match span {
-        Span::Text(text) => xml::text(text),
-        Span::Italic(text) => format!("<cite>{}</cite>", xml::text(text)),
-        Span::Math(notation) => inline(notation, style),
-    };
-    spans.iter().map(span).collect()
+    let mut html = String::new();
+    for span in spans {
+        html += &match span {
+            Span::Text(text) => xml::text(text),
+            Span::Italic(text) => format!("<cite>{}</cite>", xml::text(text)),
+            Span::Math(notation) => inline(notation, style),
+        };
+    }
+    html
 }
 
 fn label(text: &str) -> String {
@@ -66,65 +68,92 @@ fn entry(datum: &Datum, style: &Style) -> String {
     match (datum, Value::of(datum, style.digits)) {
         (Datum::Set(names), _) => mathml::inline(&display::set(names)),
         (Datum::Formula(formula), _) if !formula.parts.is_empty() => xml::text(&datum.text(style.digits)),
-        (_, Some(Value::Expr(expr))) => mathml::displayed(&expression(&expr, false)),
+        (_, Some(Value::Expr(expr))) => mathml::displayed(&expression(&expr)),
         (_, Some(Value::Number(number))) => mathml::inline(&number),
         (_, None) => xml::text(&datum.text(style.digits)),
     }
 }
 
+/// The digits before the point, if it is a decimal.
+fn whole_digits(datum: &Datum, style: &Style) -> Option<usize> {
+    if !datum.is_real() {
+        return None;
+    }
+    let text = datum.text(style.digits);
+    if text.contains('/') { None } else { Some(text.find(['.', 'e']).unwrap_or(text.len())) }
+}
+
 fn table(table: &Table, style: &Style) -> String {
-    // The digits before the point. A number is indented by those that it lacks, so that the points line up.
-    let whole = |datum: &Datum| {
-        let text = datum.real().map(|_| datum.text(style.digits)).filter(|text| !text.contains('/'))?;
-        Some(text.find(['.', 'e']).unwrap_or(text.len()))
-    };
-    let widest = |column: usize| table.rows.iter().filter_map(|row| whole(&row[column])).max().unwrap_or(0);
-    let widest = Vec::from_iter((0..table.header.len()).map(widest));
-    let cell = |(datum, widest): (&Datum, &usize)| {
-        let indent = "\u{2007}".repeat(whole(datum).map_or(0, |own| widest - own));
-        format!("<td>{indent}{}</td>", entry(datum, style))
-    };
-    let heading = |(column, heading): (usize, &String)| {
-        format!("<th>{}{}</th>", label(heading), if table.rounded.contains(&column) { " ≈" } else { "" })
-    };
-    let row = |row: &Vec<Datum>| format!("<tr>{}</tr>\n", row.iter().zip(&widest).map(cell).join(""));
-    format!(
-        "<div class=\"wide\"><table>\n<thead><tr>{}</tr></thead>\n<tbody>\n{}</tbody>\n</table></div>\n",
-        table.header.iter().enumerate().map(heading).join(""),
-        table.rows.iter().map(row).join("")
-    )
+    let mut html = "<div class=\"wide\"><table>\n<thead><tr>".to_owned();
+    let mut widest = vec![0; table.header.len()];
+    for (column, heading) in table.header.iter().enumerate() {
+        html += &format!("<th>{}{}</th>", label(heading), if table.rounded.contains(&column) { " ≈" } else { "" });
+        for row in &table.rows {
+            widest[column] = widest[column].max(whole_digits(&row[column], style).unwrap_or(0));
+        }
+    }
+    html += "</tr></thead>\n<tbody>\n";
+    for row in &table.rows {
+        html += "<tr>";
+        for (datum, widest) in row.iter().zip(&widest) {
+            // A number is indented by the digits that it lacks, so that the points line up.
+            let indent = "\u{2007}".repeat(whole_digits(datum, style).map_or(0, |own| widest - own));
+            html += &format!("<td>{indent}{}</td>", entry(datum, style));
+        }
+        html += "</tr>\n";
+    }
+    html + "</tbody>\n</table></div>\n"
 }
 
 fn figure(Figure { drawing, caption, .. }: &Figure, style: &Style) -> String {
-    let caption =
-        if caption.is_empty() { String::new() } else { format!("<figcaption>{}</figcaption>\n", xml::text(caption)) };
-    format!("<figure>\n{}{caption}</figure>\n", drawing.rows(style.width).iter().map(svg::inline).join(""))
+    let mut html = "<figure>\n".to_owned();
+    for row in drawing.rows(style.width) {
+        html += &svg::inline(&row);
+    }
+    if !caption.is_empty() {
+        html += &format!("<figcaption>{}</figcaption>\n", xml::text(caption));
+    }
+    html + "</figure>\n"
 }
 
-pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
-    let block = |block: &Block| match block {
-        _ if let Some(lines) = display::lines(block, style) => {
-            let line = |Aligned { left, right }: &Aligned| mathml::displayed(left) + &mathml::displayed(right) + "\n";
-            format!("<div class=\"display\">\n{}</div>\n", lines.iter().map(line).join(""))
+fn block(block: &Block, style: &Style) -> String {
+    if let Some(lines) = display::lines(block, style) {
+        let mut html = "<div class=\"display\">\n".to_owned();
+        for Aligned { left, right } in &lines {
+            html += &format!("{}{}\n", mathml::displayed(left), mathml::displayed(right));
         }
+        return html + "</div>\n";
+    }
+    match block {
         Block::Title(text) => format!("<h1>{}</h1>\n", xml::text(text)),
         Block::Heading(text) => format!("<h2>{}</h2>\n", xml::text(text)),
         Block::Topic(text) => format!("<h2>{}</h2>\n", xml::text(text)),
         Block::Paragraph(text) => format!("<p>{}</p>\n", spans(text, style)),
         Block::Bullets(items) => {
-            format!("<ul>\n{}</ul>\n", items.iter().map(|item| format!("<li>{}</li>\n", spans(item, style))).join(""))
+            let mut html = "<ul>\n".to_owned();
+            for item in items {
+                html += &format!("<li>{}</li>\n", spans(item, style));
+            }
+            html + "</ul>\n"
         }
-        Block::Result(name, values) => format!(
-            "<p>{}{} {}</p>\n",
-            label(name),
-            if values.iter().any(|value| value.is_rounded(style.digits)) { " ≈" } else { ":" },
-            values.iter().map(|value| entry(value, style)).join(", ")
-        ),
+        Block::Result(name, values) => {
+            let relation = if values.iter().any(|value| value.is_rounded(style.digits)) { " ≈" } else { ":" };
+            let values: Vec<String> = values.iter().map(|value| entry(value, style)).collect();
+            format!("<p>{}{relation} {}</p>\n", label(name), values.join(", "))
+        }
         Block::Table(own) => table(own, style),
-        Block::Listing(text) => format!("<pre>{}</pre>\n", text.lines().map(xml::text).join("\n")),
+        Block::Listing(text) => format!("<pre>{}</pre>\n", Vec::from_iter(text.lines().map(xml::text)).join("\n")),
         Block::Figure(own) => figure(own, style),
         Block::Plot(plot) => format!("<figure>\n{}</figure>\n", svg::inline(&plot.picture())),
+        // These are always displayed mathematics.
         Block::Sum(..) | Block::Equations(..) | Block::Display(_) => String::new(),
-    };
-    blocks.iter().map(block).collect()
+    }
+}
+
+pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
+    let mut html = String::new();
+    for own in blocks {
+        html += &block(own, style);
+    }
+    html
 }

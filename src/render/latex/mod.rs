@@ -6,13 +6,13 @@ mod table;
 mod tikz;
 
 use frame::{fitted, label};
-use itertools::Itertools;
 
 use super::datum::{Datum, is_math};
 use super::document::{Block, Figure, Span};
 use super::math::display::{self, Aligned, Value};
 use super::notation::Notation;
 use super::style::Style;
+use crate::typeset::atoms::Math;
 use crate::typeset::tex;
 
 /// Lines of a display before a new one starts, since LaTeX holds all of one in memory.
@@ -22,7 +22,7 @@ const END: &str = "\\par}\n";
 /// Points of mathematics that a justified line can take in one piece.
 const UNBROKEN: f64 = 70.0;
 
-pub(super) fn opening(style: &Style, pictures: bool) -> String {
+pub(super) fn opening(blocks: &[&Block], style: &Style) -> String {
     if !style.standalone {
         return String::new();
     }
@@ -31,7 +31,8 @@ pub(super) fn opening(style: &Style, pictures: bool) -> String {
     } else {
         "a4paper".to_owned()
     };
-    let pictures = if pictures { "\\usepackage{tikz, pgfplots}\n\\pgfplotsset{compat=1.16}\n" } else { "" };
+    let has_pictures = blocks.iter().any(|block| matches!(block, Block::Figure(_) | Block::Plot(_)));
+    let pictures = if has_pictures { "\\usepackage{tikz, pgfplots}\n\\pgfplotsset{compat=1.16}\n" } else { "" };
     format!(
         "\\documentclass{{article}}\n\\usepackage[{paper}, textwidth={:.0}pt, textheight=690pt]{{geometry}}\n\\usepackage{{amsmath, booktabs, graphicx}}\n{pictures}\
          \\allowdisplaybreaks\n\\setlength{{\\parskip}}{{4pt}}\n\\begin{{document}}\n\n",
@@ -56,7 +57,7 @@ fn justified(tex: &str) -> String {
 /// The lines of an `align*`.
 pub(super) fn alignment(lines: &[Aligned]) -> String {
     let line = |Aligned { left, right }: &Aligned| format!("{} &{}", left.tex(), right.tex()).trim_start().to_owned();
-    lines.iter().map(line).join(" \\\\\n")
+    Vec::from_iter(lines.iter().map(line)).join(" \\\\\n")
 }
 
 fn inline(notation: &Notation, style: &Style) -> String {
@@ -64,7 +65,7 @@ fn inline(notation: &Notation, style: &Style) -> String {
     if pieces.iter().map(|piece| piece.width).sum::<f64>() <= UNBROKEN {
         return format!("${}$", display::whole(notation).tex());
     }
-    format!("${}$", pieces.iter().map(|piece| piece.tex()).join("\\allowbreak "))
+    format!("${}$", Vec::from_iter(pieces.iter().map(Math::tex)).join("\\allowbreak "))
 }
 
 /// Mathematics as a paragraph of its own.
@@ -73,12 +74,15 @@ pub(super) fn line(notation: &Notation, style: &Style) -> String {
 }
 
 fn spans(spans: &[Span], style: &Style) -> String {
-    let span = |span: &Span| match span {
-        Span::Text(text) => tex::prose(text),
-        Span::Italic(text) => format!("\\emph{{{}}}", tex::prose(text)),
-        Span::Math(notation) => inline(notation, style),
-    };
-    spans.iter().map(span).collect()
+    let mut all = String::new();
+    for span in spans {
+        all += &match span {
+            Span::Text(text) => tex::prose(text),
+            Span::Italic(text) => format!("\\emph{{{}}}", tex::prose(text)),
+            Span::Math(notation) => inline(notation, style),
+        };
+    }
+    all
 }
 
 /// `lead` is the topic that it opens, if any.
@@ -96,17 +100,16 @@ fn result(name: &str, values: &[Datum], style: &Style) -> String {
         Some(Value::Number(number)) => format!("${}$", number.tex()),
         _ => tex::prose(&value.text(style.digits)),
     };
-    ragged(&format!(
-        "{}{} {}",
-        if is_math(name) { label(name) } else { tex::prose(name) },
-        if values.iter().any(|value| value.is_rounded(style.digits)) { " $\\approx$" } else { ":" },
-        values.iter().map(value).join(", ")
-    ))
+    let name = if is_math(name) { label(name) } else { tex::prose(name) };
+    let relation = if values.iter().any(|value| value.is_rounded(style.digits)) { " $\\approx$" } else { ":" };
+    ragged(&format!("{name}{relation} {}", Vec::from_iter(values.iter().map(value)).join(", ")))
 }
 
 fn figure(Figure { drawing, caption, .. }: &Figure, style: &Style) -> String {
-    let mut tex: String =
-        drawing.rows(style.width).iter().map(|row| fitted(&tikz::picture(row, style.width))).collect();
+    let mut tex = String::new();
+    for row in drawing.rows(style.width) {
+        tex += &fitted(&tikz::picture(&row, style.width));
+    }
     if !caption.is_empty() {
         // Within the last frame, no page can break between the picture and its caption.
         let caption = format!("\\\\*[4pt]\n{{\\small {}\\par}}\n", tex::prose(caption));
@@ -119,8 +122,10 @@ pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
     let (mut parts, mut blocks) = (Vec::<String>::new(), blocks.iter().peekable());
     while let Some(block) = blocks.next() {
         if let Some(lines) = display::lines(block, style) {
-            let environment = |lines| format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", alignment(lines));
-            let tex: String = lines.chunks(DISPLAY).map(environment).collect();
+            let mut tex = String::new();
+            for some in lines.chunks(DISPLAY) {
+                tex += &format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", alignment(some));
+            }
             // A display belongs to the paragraph before it.
             match parts.last_mut() {
                 Some(before) if before.ends_with(END) => {
@@ -140,15 +145,19 @@ pub(super) fn blocks(blocks: &[Block], style: &Style) -> String {
                 format!("\\addvspace{{\\medskipamount}}\n{}", paragraph(&lead, text, style))
             }
             Block::Paragraph(text) => paragraph("", text, style),
-            Block::Bullets(items) => format!(
-                "\\begin{{itemize}}\\raggedright\\setlength{{\\itemsep}}{{0pt}}\n{}\\end{{itemize}}\n",
-                items.iter().map(|item| format!("\\item {}\n", spans(item, style))).collect::<String>()
-            ),
+            Block::Bullets(items) => {
+                let mut tex = "\\begin{itemize}\\raggedright\\setlength{\\itemsep}{0pt}\n".to_owned();
+                for item in items {
+                    tex += &format!("\\item {}\n", spans(item, style));
+                }
+                tex + "\\end{itemize}\n"
+            }
             Block::Result(name, values) => result(name, values, style),
             Block::Table(own) => table::tabular(own, style),
             Block::Listing(text) => text.lines().map(|line| ragged(&tex::prose(line))).collect(),
             Block::Figure(own) => figure(own, style),
             Block::Plot(plot) => fitted(&plot.pgfplots()),
+            // These are always displayed mathematics.
             Block::Sum(..) | Block::Equations(..) | Block::Display(_) => continue,
         });
     }

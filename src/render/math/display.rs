@@ -4,12 +4,13 @@ use super::labels::label;
 use super::lines::Pieces;
 use crate::algebra::Expr;
 use crate::render::datum::{Datum, is_math};
-use crate::render::document::Block;
+use crate::render::document::{Block, Sum};
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::products::Equation;
 use crate::render::style::Style;
+use crate::solve::sets::Over;
 use crate::typeset::atoms::{Atom, Math, Sign};
-use crate::typeset::expression::{decimal, sign, symbol};
+use crate::typeset::expression::{decimal, symbol};
 
 /// A value that is mathematics.
 pub(crate) enum Value {
@@ -27,7 +28,8 @@ impl Value {
             Datum::Given(_) | Datum::Decimal(_) | Datum::Number(..) | Datum::Bound(_) => {
                 Self::Number(decimal(&datum.text(digits)))
             }
-            Datum::Infinite { negative } => Self::Number(sign(*negative, true, false).then(Sign::INFINITY)),
+            Datum::Infinite { negative: false } => Self::Number(Sign::INFINITY.into()),
+            Datum::Infinite { negative: true } => Self::Number(Math::from(Sign::NEGATIVE).then(Sign::INFINITY)),
             _ => return None,
         })
     }
@@ -39,107 +41,150 @@ pub(crate) struct Aligned {
     pub right: Math,
 }
 
-/// Writes what follows a left-hand side.
-type Fill<'a> = Box<dyn Fn(&mut Pieces) + 'a>;
+/// The share of a line that a left-hand side may take before the point of alignment.
+const LEFT_SHARE: f64 = 0.3;
 
-fn aligned(rows: Vec<(Math, Fill)>, line: f64) -> Vec<Aligned> {
-    let left = rows.iter().map(|(left, _)| left.width).filter(|&width| width <= 0.3 * line).fold(0.0, f64::max);
-    let mut all = Vec::new();
-    for (mut side, fill) in rows {
-        // A long left-hand side takes a line of its own.
-        if side.width > left {
-            all.push(Aligned { left: Math::default(), right: std::mem::take(&mut side) });
+/// Collects equations whose left-hand sides end at one point.
+struct Alignment {
+    lines: Vec<Aligned>,
+    /// The widths before and after that point.
+    left: f64,
+    right: f64,
+}
+
+impl Alignment {
+    /// For these left-hand sides, on a line of this width.
+    fn new(sides: &[Math], line: f64) -> Self {
+        let mut left = 0.0f64;
+        for side in sides {
+            if side.width <= LEFT_SHARE * line {
+                left = left.max(side.width);
+            }
         }
-        let mut pieces = Pieces::new(line - left);
-        fill(&mut pieces);
-        let lines = pieces.lines(line - left - 4.0).into_iter();
-        all.extend(lines.map(|right| Aligned { left: std::mem::take(&mut side), right }));
+        Self { lines: Vec::new(), left, right: line - left }
     }
-    all
-}
 
-fn related<'a>(relation: Option<Sign>, value: Value) -> Fill<'a> {
-    Box::new(move |pieces| {
-        pieces.attach(relation.map(Math::from).unwrap_or_default());
-        match &value {
-            Value::Expr(expr) => pieces.expression(expr),
-            Value::Number(number) => pieces.attach(number.clone()),
+    /// An empty right-hand side.
+    fn pieces(&self) -> Pieces {
+        Pieces::new(self.right)
+    }
+
+    fn push(&mut self, mut side: Math, pieces: Pieces) {
+        // A long left-hand side takes a line of its own.
+        if side.width > self.left {
+            self.lines.push(Aligned { left: Math::default(), right: std::mem::take(&mut side) });
         }
-    })
+        for right in pieces.lines(self.right - 4.0) {
+            self.lines.push(Aligned { left: std::mem::take(&mut side), right });
+        }
+    }
 }
 
-fn result<'a>(name: &str, values: &[Datum], digits: usize) -> Option<Vec<(Math, Fill<'a>)>> {
+/// A label with its values, and below them the named parts of its formulas.
+fn result(name: &str, values: &[Datum], style: &Style) -> Option<Vec<Aligned>> {
     let is_formula = matches!(values[0], Datum::Formula(_) | Datum::Asymptotic(_) | Datum::Exact(_));
-    if !is_math(name) && !is_formula && values[0].text(digits).len() <= 30 {
+    if !is_math(name) && !is_formula && values[0].text(style.digits).len() <= 30 {
         return None;
     }
-    let values = Vec::from_iter(values.iter().map(|value| match value {
-        Datum::Formula(formula) if let Some(named) = formula.with_page_names() => named.into(),
-        other => other.clone(),
-    }));
-    let mut rows = Vec::new();
-    for (index, value) in values.iter().enumerate() {
-        let relation = if value.is_rounded(digits) { Sign::ABOUT } else { Sign::EQUALS };
-        let fill = related((!value.has_underflowed()).then_some(relation), Value::of(value, digits)?);
-        rows.push((if index == 0 { label(name) } else { Math::default() }, fill));
+    let (mut sides, mut related, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+    for value in values {
+        let value = match value {
+            Datum::Formula(formula) if let Some(named) = formula.with_page_names() => named.into(),
+            other => other.clone(),
+        };
+        let relation = if value.has_underflowed() {
+            // Its text is an inequality already.
+            Math::default()
+        } else if value.is_rounded(style.digits) {
+            Sign::ABOUT.into()
+        } else {
+            Sign::EQUALS.into()
+        };
+        sides.push(if sides.is_empty() { label(name) } else { Math::default() });
+        related.push((relation, Value::of(&value, style.digits)?));
+        if let Datum::Formula(mut formula) = value {
+            parts.append(&mut formula.parts);
+        }
     }
-    let parts = values.iter().flat_map(|value| if let Datum::Formula(own) = value { &own.parts[..] } else { &[] });
-    rows.extend(parts.map(|(name, part)| (symbol(name), related(Some(Sign::EQUALS), Value::Expr(part.clone())))));
-    Some(rows)
+    for (name, part) in parts {
+        sides.push(symbol(&name));
+        related.push((Sign::EQUALS.into(), Value::Expr(part)));
+    }
+    let mut alignment = Alignment::new(&sides, style.width);
+    for (side, (relation, value)) in sides.into_iter().zip(related) {
+        let mut pieces = alignment.pieces();
+        pieces.attach(relation);
+        match value {
+            Value::Expr(expr) => pieces.expression(&expr),
+            Value::Number(number) => pieces.attach(number),
+        }
+        alignment.push(side, pieces);
+    }
+    Some(alignment.lines)
+}
+
+fn equations(lines: &[Line], width: f64) -> Vec<Aligned> {
+    let sides: Vec<Math> = lines.iter().map(|line| whole(&line.left)).collect();
+    let mut alignment = Alignment::new(&sides, width);
+    for (line, mut side) in lines.iter().zip(sides) {
+        let mut pieces = alignment.pieces();
+        // Only what follows the point of alignment can be broken, so a long side moves there.
+        if side.width > LEFT_SHARE * width {
+            side = Math::default();
+            pieces.notation(&line.left);
+            pieces.operator(Sign::EQUALS);
+        } else {
+            pieces.attach(Sign::EQUALS);
+        }
+        pieces.notation(&line.right);
+        alignment.push(side, pieces);
+    }
+    alignment.lines
+}
+
+fn sum(Sum { label: name, over, terms, is_cut }: &Sum, width: f64) -> Vec<Aligned> {
+    let side = if name.is_empty() { Math::new(Atom::Space("\\phantom{Q}", 8.8), 8.8) } else { label(name) };
+    let mut alignment = Alignment::new(std::slice::from_ref(&side), width);
+    let mut pieces = alignment.pieces();
+    for (index, term) in terms.iter().enumerate() {
+        pieces.operator(if index == 0 && !name.is_empty() { Sign::EQUALS } else { Sign::PLUS });
+        pieces.boolean(term, *over);
+    }
+    if *is_cut {
+        pieces.operator(Math::from(Sign::PLUS).then(Sign::DOTS));
+    } else if terms.is_empty() {
+        pieces.operator(Math::from(Sign::EQUALS).then(decimal("0")));
+    }
+    alignment.push(side, pieces);
+    alignment.lines
+}
+
+fn boolean_equations(equations: &[Equation], over: Over, width: f64) -> Vec<Aligned> {
+    let mut alignment = Alignment::new(&[], width);
+    for Equation { left, right, identity } in equations {
+        let mut pieces = alignment.pieces();
+        pieces.boolean(left, over);
+        for (index, term) in right.iter().enumerate() {
+            pieces.operator(if index == 0 { Sign::EQUALS } else { Sign::PLUS });
+            pieces.boolean(term, over);
+        }
+        if let Some(number) = identity {
+            pieces.operator(Math::quad().then(Math::words(&format!("(identity {number})"))));
+        }
+        alignment.push(Math::default(), pieces);
+    }
+    alignment.lines
 }
 
 /// The lines of a block, if it is displayed mathematics.
 pub(crate) fn lines(block: &Block, style: &Style) -> Option<Vec<Aligned>> {
-    let rows: Vec<(Math, Fill)> = match block {
-        Block::Result(name, values) => result(name, values, style.digits)?,
-        Block::Display(lines) => Vec::from_iter(lines.iter().map(|Line { left, right }| {
-            let side = whole(left);
-            // Only what follows the point of alignment can be broken.
-            let is_long = side.width > 0.3 * style.width;
-            let fill = move |pieces: &mut Pieces| {
-                if is_long {
-                    pieces.notation(left);
-                    pieces.operator(Sign::EQUALS);
-                } else {
-                    pieces.attach(Sign::EQUALS);
-                }
-                pieces.notation(right);
-            };
-            (if is_long { Math::default() } else { side }, Box::new(fill) as Fill)
-        })),
-        Block::Sum(name, over, terms, is_cut) => {
-            let fill = move |pieces: &mut Pieces| {
-                for (index, term) in terms.iter().enumerate() {
-                    pieces.operator(if index == 0 && !name.is_empty() { Sign::EQUALS } else { Sign::PLUS });
-                    pieces.boolean(term, *over);
-                }
-                if *is_cut {
-                    pieces.operator(Math::from(Sign::PLUS).then(Sign::DOTS));
-                } else if terms.is_empty() {
-                    pieces.operator(Math::from(Sign::EQUALS).then(decimal("0")));
-                }
-            };
-            let phantom = || Math::new(Atom::Space("\\phantom{Q}", 8.8), 8.8);
-            vec![(if name.is_empty() { phantom() } else { label(name) }, Box::new(fill))]
-        }
-        Block::Equations(over, equations) => {
-            Vec::from_iter(equations.iter().map(|Equation { left, right, identity }| {
-                let fill = move |pieces: &mut Pieces| {
-                    pieces.boolean(left, *over);
-                    for (index, term) in right.iter().enumerate() {
-                        pieces.operator(if index == 0 { Sign::EQUALS } else { Sign::PLUS });
-                        pieces.boolean(term, *over);
-                    }
-                    if let Some(number) = identity {
-                        pieces.operator(Math::quad().then(Math::words(&format!("(identity {number})"))));
-                    }
-                };
-                (Math::default(), Box::new(fill) as Fill)
-            }))
-        }
-        _ => return None,
-    };
-    Some(aligned(rows, style.width))
+    match block {
+        Block::Result(name, values) => result(name, values, style),
+        Block::Display(lines) => Some(equations(lines, style.width)),
+        Block::Sum(all) => Some(sum(all, style.width)),
+        Block::Equations(over, steps) => Some(boolean_equations(steps, *over, style.width)),
+        _ => None,
+    }
 }
 
 /// Mathematics within a sentence, in the pieces between which a line of this width may break.
@@ -151,7 +196,7 @@ pub(crate) fn inline(notation: &Notation, line: f64) -> Vec<Math> {
 
 /// On one line, however long.
 pub(crate) fn whole(notation: &Notation) -> Math {
-    inline(notation, f64::INFINITY).into_iter().fold(Math::default(), Math::then)
+    Math::joined(inline(notation, f64::INFINITY), &Math::default())
 }
 
 pub(crate) fn set(names: &[String]) -> Math {

@@ -2,13 +2,14 @@
 
 use crate::algebra::Expr;
 use crate::algebra::symbolic::expr::Node;
-use crate::algebra::symbolic::infix::Quotient;
+use crate::algebra::symbolic::infix::{Quotient, is_atom};
 use crate::measure::structure::sets::DisjointProduct;
 use crate::render::notation::{Notation, Term, binomial_powers};
 use crate::render::products::{self, Factor};
 use crate::solve::sets::Over;
 use crate::typeset::atoms::{Atom, Math, OPERATOR, Sign};
-use crate::typeset::expression as math;
+use crate::typeset::expression::{self as math, Size};
+use crate::typeset::tex;
 
 /// What a break before a piece adds.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,9 +22,16 @@ enum Break {
     RunOn,
 }
 
+struct Piece {
+    math: Math,
+    before: Break,
+    /// How deep it lies in brackets and products. Lines break where this is least.
+    depth: usize,
+}
+
 /// Mathematics in pieces, each narrower than `room`.
 pub(super) struct Pieces {
-    pieces: Vec<(Math, Break, usize)>,
+    pieces: Vec<Piece>,
     room: f64,
     depth: usize,
 }
@@ -38,7 +46,7 @@ impl Pieces {
     }
 
     fn push(&mut self, math: Math, before: Break) {
-        self.pieces.push((math, before, self.depth));
+        self.pieces.push(Piece { math, before, depth: self.depth });
     }
 
     pub(super) fn operator(&mut self, math: impl Into<Math>) {
@@ -53,10 +61,10 @@ impl Pieces {
         for (index, term) in expr.terms().iter().enumerate() {
             let quotient = Quotient::of(term);
             self.push(
-                math::sign(quotient.negative, index == 0, false),
+                math::sign(&quotient, index, Size::Normal),
                 if index == 0 { Break::Never } else { Break::Operator },
             );
-            let whole = math::magnitude(&quotient, false);
+            let whole = math::magnitude(&quotient, Size::Normal);
             if whole.width <= self.room {
                 self.attach(whole);
                 continue;
@@ -66,60 +74,72 @@ impl Pieces {
             if !quotient.below.is_empty() {
                 self.operator(Sign::new("\\Big/", "/", 10.0));
                 if quotient.below.len() > 1 {
-                    self.bracketed(|pieces| pieces.product(&quotient.below))
+                    self.open();
+                    self.product(&quotient.below);
+                    self.close();
                 } else {
-                    self.product(&quotient.below)
+                    self.product(&quotient.below);
                 }
             }
             self.depth -= 1;
         }
     }
 
-    fn bracketed(&mut self, inner: impl FnOnce(&mut Self)) {
+    fn open(&mut self) {
         self.attach(Sign::new("\\bigl(", "(", 4.6));
-        (self.depth, self.room) = (self.depth + 1, self.room - 4.0);
-        inner(self);
-        (self.depth, self.room) = (self.depth - 1, self.room + 4.0);
+        self.depth += 1;
+        self.room -= 4.0;
+    }
+
+    fn close(&mut self) {
+        self.depth -= 1;
+        self.room += 4.0;
         self.attach(Sign::new("\\bigr)", ")", 4.6));
+    }
+
+    fn bracketed(&mut self, expr: &Expr) {
+        self.open();
+        self.expression(expr);
+        self.close();
     }
 
     fn product(&mut self, factors: &[Expr]) {
         let mut last = None;
         for factor in factors {
-            let whole = math::among(factor, factors, false);
-            if let Some(last) = last.replace(whole.clone()) {
-                self.push(math::joint(&last, &whole), Break::Factor);
+            let whole = math::among(factor, factors, Size::Normal);
+            if let Some(last) = &last {
+                self.push(math::joint(last, &whole), Break::Factor);
             }
+            last = Some(whole.clone());
             match factor.node() {
                 _ if whole.width <= self.room => self.attach(whole),
-                Node::Number(_) if crate::algebra::symbolic::infix::is_atom(factor) => {
-                    self.run_on(&factor.to_string(), math::decimal)
-                }
+                Node::Number(_) if is_atom(factor) => self.run_on(&factor.to_string(), math::decimal),
                 Node::Symbol(name) => self.run_on(&name.0, Math::words),
                 Node::Call(function, argument) => {
                     self.attach(math::function_name(*function));
-                    self.bracketed(|pieces| pieces.expression(argument));
+                    self.bracketed(argument);
                 }
                 Node::RootSum { term, polynomial } => {
                     let (sign, term) = math::summation(factor, term, polynomial);
-                    self.bracketed(|pieces| {
-                        pieces.attach(sign);
-                        pieces.bracketed(|pieces| pieces.expression(&term));
-                    });
+                    self.open();
+                    self.attach(sign);
+                    self.bracketed(&term);
+                    self.close();
                 }
                 Node::Power(base, exponent) => {
-                    self.bracketed(|pieces| pieces.expression(base));
-                    self.attach(Math::default().raised(math::expression(exponent, true)));
+                    self.bracketed(base);
+                    self.attach(Math::default().raised(math::in_script(exponent)));
                 }
-                _ => self.bracketed(|pieces| pieces.expression(factor)),
+                _ => self.bracketed(factor),
             }
         }
     }
 
-    fn run_on(&mut self, text: &str, set: impl Fn(&str) -> Math) {
+    /// A number or a name that is too long for a line. `set` turns a piece of it into mathematics.
+    fn run_on(&mut self, text: &str, set: fn(&str) -> Math) {
         self.depth += 2;
-        for (index, part) in text.chars().collect::<Vec<_>>().chunks(if text.is_ascii() { 4 } else { 1 }).enumerate() {
-            self.push(set(&String::from_iter(part)), if index == 0 { Break::Never } else { Break::RunOn });
+        for (index, piece) in tex::pieces(text, 4).into_iter().enumerate() {
+            self.push(set(piece), if index == 0 { Break::Never } else { Break::RunOn });
         }
         self.depth -= 2;
     }
@@ -145,35 +165,34 @@ impl Pieces {
             if index > 0 {
                 self.push(outer.clone(), Break::Factor);
             }
-            let (names, joint, before) = match factor {
-                Factor::Up(name) => {
-                    self.name(name);
-                    continue;
-                }
-                Factor::Any(names) => (names, math::sign(false, false, false), Break::Operator),
+            match factor {
+                Factor::Up(name) => self.name(name),
+                Factor::Any(names) => self.group(names, &Sign::PLUS.into(), Break::Operator),
                 Factor::NotAll(names) => {
-                    let all = names[1..]
-                        .iter()
-                        .fold(math::name(&names[0]), |all, name| all.then(inner.clone()).then(math::name(name)));
-                    if all.width <= self.room {
-                        let width = all.width;
+                    let all = Math::joined(names.iter().map(|name| math::name(name)).collect(), &inner);
+                    let width = all.width;
+                    if width <= self.room {
                         self.attach(Math::new(Atom::Overline(all), width));
-                        continue;
+                    } else {
+                        self.attach(Sign::new("\\lnot", "¬", 6.7));
+                        self.group(names, &inner, Break::Factor);
                     }
-                    self.attach(Sign::new("\\lnot", "¬", 6.7));
-                    (names, inner.clone(), Break::Factor)
                 }
-            };
-            self.bracketed(|pieces| {
-                for (index, name) in names.iter().enumerate() {
-                    if index > 0 {
-                        pieces.push(joint.clone(), before);
-                    }
-                    pieces.name(name);
-                }
-            });
+            }
         }
         self.depth -= 1;
+    }
+
+    /// Names in brackets, with a `joint` between each two.
+    fn group(&mut self, names: &[String], joint: &Math, before: Break) {
+        self.open();
+        for (index, name) in names.iter().enumerate() {
+            if index > 0 {
+                self.push(joint.clone(), before);
+            }
+            self.name(name);
+        }
+        self.close();
     }
 
     fn set(&mut self, names: &[String]) {
@@ -197,7 +216,6 @@ impl Pieces {
                 Term::Expr(expr) => self.expression(expr),
                 Term::Label(label) => self.attach(super::labels::label(label)),
                 Term::Sign(Sign::DOTS) => self.attach(Sign::DOTS),
-
                 Term::Sign(sign) => self.operator(*sign),
                 Term::Set(names) => self.set(names),
                 Term::Product(product, over) => self.boolean(product, *over),
@@ -207,7 +225,7 @@ impl Pieces {
                     self.attach(Math::thin_space().then(math::symbol("d")).then(math::symbol("t")));
                 }
                 Term::BinomialTail { need, count, index, chance } => {
-                    let own = math::expression(index, false);
+                    let own = math::expression(index);
                     let sum = Math::from(Sign::SUM).lowered(own.clone().then(Sign::EQUALS).then(number(*need)));
                     let coefficient = Math::tall(Atom::Binomial(number(*count), own), number(*count).width + 16.0);
                     self.attach(sum.raised(number(*count)).then(coefficient));
@@ -221,56 +239,74 @@ impl Pieces {
     /// The pieces between the places where a line may break.
     pub(super) fn between_breaks(self) -> Vec<Math> {
         let mut all: Vec<Math> = Vec::new();
-        for (math, before, _) in self.pieces {
-            let last = all.pop_if(|_| before == Break::Never).unwrap_or_default();
-            all.push(last.then(math));
+        for piece in self.pieces {
+            match all.last_mut() {
+                Some(last) if piece.before == Break::Never => last.push(piece.math),
+                _ => all.push(piece.math),
+            }
         }
         all
     }
 
     /// The lines, each to follow an alignment mark.
     pub(super) fn lines(self, width: f64) -> Vec<Math> {
-        let (mut lines, mut rest) = (Vec::<Math>::new(), &self.pieces[..]);
+        let mut lines = Vec::new();
+        let mut rest = &self.pieces[..];
         while !rest.is_empty() {
-            let (mut used, mut end, mut best) =
-                (if lines.is_empty() { 8.0 } else { MARGIN }, 0, None::<(usize, usize)>);
-            while let Some((math, before, depth)) = rest.get(end) {
-                // A break that leaves over half the line empty is taken only for want of another.
-                let cost = if used < 0.55 * width { 100 } else { *depth };
-                if end > 0 && *before != Break::Never && best.is_none_or(|(_, least)| cost <= least) {
-                    best = Some((end, cost));
+            let indent = if lines.is_empty() { 8.0 } else { MARGIN };
+            let (mut pieces, later) = rest.split_at(line_end(rest, indent, width));
+            let mut line = Math::default();
+            if !lines.is_empty() {
+                line = Math::quad();
+                if pieces[0].before == Break::Factor {
+                    line.push(Sign::TIMES.into());
+                    pieces = &pieces[1..];
                 }
-                used += math.width;
-                if used > width
-                    && let Some((at, _)) = best
-                {
-                    end = at;
-                    break;
-                }
-                end += 1;
             }
-            let (line, later) = rest.split_at(end);
-            let (start, line) = match line[0].1 {
-                _ if lines.is_empty() => (Math::default(), line),
-                Break::Factor => (Math::quad().then(Sign::TIMES), &line[1..]),
-                _ => (Math::quad(), line),
-            };
-            let line = line.iter().fold(start, |all, (math, ..)| all.then(math.clone()));
-            let runs_on = later.first().is_some_and(|next| next.1 == Break::RunOn);
-            lines.push(if runs_on { line.then(Sign::new("\\backslash", "\\", 5.0)) } else { line });
+            for piece in pieces {
+                line.push(piece.math.clone());
+            }
+            if later.first().is_some_and(|next| next.before == Break::RunOn) {
+                line.push(Sign::new("\\backslash", "\\", 5.0).into());
+            }
+            lines.push(line);
             rest = later;
         }
         lines
     }
 }
 
+/// How many of the pieces go on a line of this width, of which some is `used` already.
+fn line_end(pieces: &[Piece], mut used: f64, width: f64) -> usize {
+    let (mut best, mut lowest_cost) = (None, usize::MAX);
+    for (index, piece) in pieces.iter().enumerate() {
+        // A break that leaves over half the line empty is taken only for want of another.
+        let cost = if used < 0.55 * width { 100 } else { piece.depth };
+        if index > 0 && piece.before != Break::Never && cost <= lowest_cost {
+            (best, lowest_cost) = (Some(index), cost);
+        }
+        used += piece.math.width;
+        if used > width
+            && let Some(end) = best
+        {
+            return end;
+        }
+    }
+    pieces.len()
+}
+
 fn matrix(rows: &[Vec<Expr>]) -> Math {
     /// The space that LaTeX puts between two columns, and the width of both brackets.
     const GAP: f64 = 10.0;
     const BRACKETS: f64 = 18.0;
-    let row = |row: &Vec<Expr>| Vec::from_iter(row.iter().map(|entry| math::expression(entry, false)));
-    let rows = Vec::from_iter(rows.iter().map(row));
-    let column = |at: usize| rows.iter().map(|row| row[at].width).fold(0.0, f64::max) + GAP;
-    let width = (0..rows.first().map_or(0, Vec::len)).map(column).sum::<f64>() + BRACKETS - GAP;
-    Math::tall(Atom::Matrix(rows), width)
+    let rows: Vec<Vec<Math>> = rows.iter().map(|row| row.iter().map(math::expression).collect()).collect();
+    let mut width = 0.0;
+    for column in 0..rows.first().map_or(0, Vec::len) {
+        let mut widest = 0.0f64;
+        for row in &rows {
+            widest = widest.max(row[column].width);
+        }
+        width += widest + GAP;
+    }
+    Math::tall(Atom::Matrix(rows), width + BRACKETS - GAP)
 }

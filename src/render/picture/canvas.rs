@@ -3,7 +3,7 @@
 use super::geometry::{Curve, Point, Rect};
 use super::label::Label;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Colour(pub u8, pub u8, pub u8);
 
 impl Colour {
@@ -43,6 +43,10 @@ pub(crate) enum Step {
     Curve(Point, Point, Point),
 }
 
+fn lines_to(points: &[Point]) -> Vec<Step> {
+    points.iter().map(|&point| Step::Line(point)).collect()
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Path { start: Point, steps: Vec<Step>, is_closed: bool },
@@ -50,12 +54,8 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
-    fn through(points: &[Point], is_closed: bool) -> Self {
-        Self::Path { start: points[0], steps: points[1..].iter().copied().map(Step::Line).collect(), is_closed }
-    }
-
     pub(super) fn polygon(corners: &[Point]) -> Self {
-        Self::through(corners, true)
+        Self::Path { start: corners[0], steps: lines_to(&corners[1..]), is_closed: true }
     }
 
     pub(super) fn rect(rect: Rect) -> Self {
@@ -63,36 +63,39 @@ impl Shape {
     }
 
     fn move_by(&mut self, shift: Point) {
-        let (start, steps) = match self {
-            Self::Path { start, steps, .. } => (start, &mut steps[..]),
-            Self::Circle(centre, _) => (centre, &mut [][..]),
-        };
-        *start = *start + shift;
-        for step in steps {
-            *step = match *step {
-                Step::Line(to) => Step::Line(to + shift),
-                Step::Curve(first, second, to) => Step::Curve(first + shift, second + shift, to + shift),
-            };
-        }
-    }
-
-    /// Points whose bounds are its own.
-    fn outline(&self) -> Vec<Point> {
-        let (start, steps) = match self {
-            Self::Path { start, steps, .. } => (*start, steps),
-            Self::Circle(centre, radius) => return Rect::of([*centre]).widened(*radius).corners().into(),
-        };
-        let mut points = vec![start];
-        for step in steps {
-            match *step {
-                Step::Line(to) => points.push(to),
-                Step::Curve(first, second, to) => {
-                    let curve = Curve([points[points.len() - 1], first, second, to]);
-                    points.extend(curve.segments().map(|[_, end]| end));
+        match self {
+            Self::Circle(centre, _) => *centre = *centre + shift,
+            Self::Path { start, steps, .. } => {
+                *start = *start + shift;
+                for step in steps {
+                    *step = match *step {
+                        Step::Line(to) => Step::Line(to + shift),
+                        Step::Curve(first, second, to) => Step::Curve(first + shift, second + shift, to + shift),
+                    };
                 }
             }
         }
-        points
+    }
+
+    /// Adds points that have the same bounds as the shape.
+    fn add_extremes(&self, points: &mut Vec<Point>) {
+        match self {
+            Self::Circle(centre, radius) => points.extend_from_slice(&Rect::of([*centre]).widened(*radius).corners()),
+            Self::Path { start, steps, .. } => {
+                points.push(*start);
+                for step in steps {
+                    match *step {
+                        Step::Line(to) => points.push(to),
+                        Step::Curve(first, second, end) => {
+                            let curve = Curve { start: points[points.len() - 1], controls: [first, second], end };
+                            for [_, to] in curve.segments() {
+                                points.push(to);
+                            }
+                        }
+                    }
+                }
+            }
+        }
     }
 }
 
@@ -159,21 +162,26 @@ impl Picture {
     }
 
     pub(super) fn line(&mut self, points: &[Point], pen: Pen) -> &mut Mark {
-        self.mark(Shape::through(points, false), Some(pen), None)
+        self.mark(Shape::Path { start: points[0], steps: lines_to(&points[1..]), is_closed: false }, Some(pen), None)
     }
 
-    pub(super) fn curve(&mut self, curve @ Curve([start, first, second, end]): Curve, pen: Pen) -> &mut Mark {
+    pub(super) fn curve(&mut self, curve: Curve, pen: Pen) -> &mut Mark {
+        let Curve { start, controls: [first, second], end } = curve;
         let step = if curve.is_straight() { Step::Line(end) } else { Step::Curve(first, second, end) };
         self.mark(Shape::Path { start, steps: vec![step], is_closed: false }, Some(pen), None)
     }
 
     /// A curve with an arrowhead of this length at its end.
     pub(super) fn arrow(&mut self, curve: Curve, pen: Pen, head: f64) -> &mut Mark {
-        let (tip, length) = (curve.0[3], curve.segments().map(|[from, to]| (to - from).length()).sum::<f64>());
+        let mut length: f64 = 0.0;
+        for [from, to] in curve.segments() {
+            length += (to - from).length();
+        }
         let shaft = curve.between(0.0, (1.0 - 0.7 * head / length.max(1e-9)).max(0.1));
-        let along = (tip - shaft.0[3]).unit() * head;
-        let [left, right] = [0.36, -0.36].map(|side| tip - along + along.left() * side);
-        self.mark(Shape::polygon(&[tip, left, tip - along * 0.75, right]), None, Some(pen.colour));
+        let tip = curve.end;
+        let along = (tip - shaft.end).unit() * head;
+        let barb = |side: f64| tip - along + along.left() * side;
+        self.mark(Shape::polygon(&[tip, barb(0.36), tip - along * 0.75, barb(-0.36)]), None, Some(pen.colour));
         self.curve(shaft, pen)
     }
 
@@ -192,15 +200,25 @@ impl Picture {
 
     /// Adds another picture, moved by `shift`.
     pub(super) fn place(&mut self, mut other: Self, shift: Point) {
-        other.marks.iter_mut().for_each(|mark| mark.shape.move_by(shift));
-        other.texts.iter_mut().for_each(|text| text.place = text.place + shift);
+        for mark in &mut other.marks {
+            mark.shape.move_by(shift);
+        }
+        for text in &mut other.texts {
+            text.place = text.place + shift;
+        }
         self.marks.append(&mut other.marks);
         self.texts.append(&mut other.texts);
     }
 
     pub(crate) fn bounds(&self) -> Rect {
-        let shapes = self.marks.iter().flat_map(|mark| mark.shape.outline());
-        Rect::of(shapes.chain(self.texts.iter().flat_map(|text| text.bounds().corners())))
+        let mut points = Vec::new();
+        for mark in &self.marks {
+            mark.shape.add_extremes(&mut points);
+        }
+        for text in &self.texts {
+            points.extend_from_slice(&text.bounds().corners());
+        }
+        Rect::of(points)
     }
 
     /// Pictures one below the other, with their middles in line.
@@ -221,13 +239,13 @@ impl Picture {
         let (mut rows, mut used) = (Vec::<Self>::new(), 0.0);
         for picture in pictures {
             let bounds = picture.bounds();
-            let mut row = rows.pop_if(|_| used + bounds.size().x <= width).unwrap_or_else(|| {
+            if rows.is_empty() || used + bounds.size().x > width {
+                rows.push(Self::default());
                 used = 0.0;
-                Self::default()
-            });
-            row.place(picture, Point::new(used, 0.0) - bounds.low);
+            }
+            let last = rows.len() - 1;
+            rows[last].place(picture, Point::new(used, 0.0) - bounds.low);
             used += bounds.size().x + GAP;
-            rows.push(row);
         }
         rows
     }

@@ -2,6 +2,16 @@
 
 use std::ops::{Add, Mul, Sub};
 
+/// A vector that is no longer than this has no direction.
+pub(super) const TINY: f64 = 1e-12;
+
+/// The indices of some lengths, from the least to the greatest. Equal ones keep their order.
+pub(super) fn ascending(lengths: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..lengths.len()).collect();
+    order.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
+    order
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Point {
     pub x: f64,
@@ -53,7 +63,8 @@ impl Point {
 
     /// Its direction, or to the right if it has none.
     pub(super) fn unit(self) -> Self {
-        if self.length() > 1e-12 { self * self.length().recip() } else { Self::new(1.0, 0.0) }
+        let length = self.length();
+        if length > TINY { self * length.recip() } else { Self::new(1.0, 0.0) }
     }
 
     /// A quarter turn to the left, as it is seen on the page.
@@ -74,10 +85,17 @@ impl Point {
 
 /// Whether each of two segments has its ends on different sides of the other.
 pub(super) fn cross(one: [Point; 2], other: [Point; 2]) -> bool {
-    let parts = |[from, to]: [Point; 2], ends: [Point; 2]| {
-        ends.iter().map(|&end| (to - from).left().dot(end - from)).product::<f64>() < 0.0
+    let separates = |[from, to]: [Point; 2], [start, end]: [Point; 2]| {
+        let normal = (to - from).left();
+        normal.dot(start - from) * normal.dot(end - from) < 0.0
     };
-    parts(one, other) && parts(other, one)
+    separates(one, other) && separates(other, one)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Disc {
+    pub centre: Point,
+    pub radius: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -91,13 +109,20 @@ impl Rect {
         Self { low: centre - size * 0.5, high: centre + size * 0.5 }
     }
 
-    /// The least that holds these.
+    /// The least rectangle that holds these points.
     pub(super) fn of(points: impl IntoIterator<Item = Point>) -> Self {
-        let join = |a: Self, b: Self| Self {
-            low: Point::new(a.low.x.min(b.low.x), a.low.y.min(b.low.y)),
-            high: Point::new(a.high.x.max(b.high.x), a.high.y.max(b.high.y)),
-        };
-        points.into_iter().map(|point| Self { low: point, high: point }).reduce(join).unwrap_or_default()
+        let mut points = points.into_iter();
+        let first = points.next().unwrap_or_default();
+        let mut bounds = Self { low: first, high: first };
+        for point in points {
+            bounds.include(point);
+        }
+        bounds
+    }
+
+    fn include(&mut self, point: Point) {
+        self.low = Point::new(self.low.x.min(point.x), self.low.y.min(point.y));
+        self.high = Point::new(self.high.x.max(point.x), self.high.y.max(point.y));
     }
 
     pub(crate) fn size(self) -> Point {
@@ -126,49 +151,62 @@ impl Rect {
 
     pub(super) fn meets(self, segment: [Point; 2]) -> bool {
         let [a, b, c, d] = self.corners();
+        let holds = |point: Point| self.nearest_to(point) == point;
         self.overlaps(Self::of(segment))
-            && (segment.iter().any(|&end| self.nearest_to(end) == end)
-                || cross([a, c], segment)
-                || cross([b, d], segment))
+            && (holds(segment[0]) || holds(segment[1]) || cross([a, c], segment) || cross([b, d], segment))
     }
 }
 
 /// A cubic Bézier curve.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Curve(pub [Point; 4]);
+pub(super) struct Curve {
+    pub start: Point,
+    pub controls: [Point; 2],
+    pub end: Point,
+}
 
 impl Curve {
     /// An arc of a parabola, whose middle lies so far to the left of the straight way.
-    pub(super) fn bent(from: Point, to: Point, bend: f64) -> Self {
-        let aside = (to - from).unit().left() * (bend * 4.0 / 3.0);
-        Self([from, from.towards(to, 1.0 / 3.0) + aside, from.towards(to, 2.0 / 3.0) + aside, to])
+    pub(super) fn bent(start: Point, end: Point, bend: f64) -> Self {
+        let aside = (end - start).unit().left() * (bend * 4.0 / 3.0);
+        Self { start, controls: [start.towards(end, 1.0 / 3.0) + aside, start.towards(end, 2.0 / 3.0) + aside], end }
     }
 
     /// De Casteljau's scheme with a parameter for each of its three rounds.
-    fn blossom(self, [first, second, third]: [f64; 3]) -> Point {
-        let [a, b, c] = [0, 1, 2].map(|at| self.0[at].towards(self.0[at + 1], first));
+    fn blossom(self, first: f64, second: f64, third: f64) -> Point {
+        let a = self.start.towards(self.controls[0], first);
+        let b = self.controls[0].towards(self.controls[1], first);
+        let c = self.controls[1].towards(self.end, first);
         a.towards(b, second).towards(b.towards(c, second), third)
     }
 
     pub(super) fn at(self, share: f64) -> Point {
-        self.blossom([share; 3])
+        self.blossom(share, share, share)
     }
 
     pub(super) fn direction(self, share: f64) -> Point {
-        (self.blossom([share, share, 1.0]) - self.blossom([share, share, 0.0])).unit()
+        (self.blossom(share, share, 1.0) - self.blossom(share, share, 0.0)).unit()
     }
 
+    /// The part between two shares of it.
     pub(super) fn between(self, from: f64, to: f64) -> Self {
-        Self([[from; 3], [from, from, to], [from, to, to], [to; 3]].map(|shares| self.blossom(shares)))
+        let controls = [self.blossom(from, from, to), self.blossom(from, to, to)];
+        Self { start: self.at(from), controls, end: self.at(to) }
     }
 
     pub(super) fn is_straight(self) -> bool {
-        self.0[1..3].iter().all(|control| control.distance_to([self.0[0], self.0[3]]) < 0.01)
+        let chord = [self.start, self.end];
+        self.controls[0].distance_to(chord) < 0.01 && self.controls[1].distance_to(chord) < 0.01
     }
 
     /// Segments that follow it closely.
-    pub(super) fn segments(self) -> impl Iterator<Item = [Point; 2]> {
+    pub(super) fn segments(self) -> Vec<[Point; 2]> {
         let count = if self.is_straight() { 1 } else { 10 };
-        (0..count).map(move |at| [at, at + 1].map(|end| self.at(f64::from(end) / f64::from(count))))
+        let point = |step: usize| self.at(step as f64 / count as f64);
+        let mut segments = Vec::with_capacity(count);
+        for step in 0..count {
+            segments.push([point(step), point(step + 1)]);
+        }
+        segments
     }
 }

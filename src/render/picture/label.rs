@@ -20,20 +20,31 @@ pub(crate) enum Level {
 }
 
 impl Level {
-    /// Both are shares of the label's size.
+    /// The size of its type, as a share of the label's.
     pub(crate) fn size(self) -> f64 {
         if self == Self::Base { 1.0 } else { 0.75 }
     }
 
+    /// How far it stands above the baseline, as a share of the label's size.
     pub(crate) fn rise(self) -> f64 {
-        [0.0, 0.38, -0.17][self as usize]
+        match self {
+            Self::Base => 0.0,
+            Self::Superscript => 0.38,
+            Self::Subscript => -0.17,
+        }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slant {
+    Upright,
+    Italic,
 }
 
 /// Text in one type.
 pub(crate) struct Run {
     pub text: String,
-    pub is_italic: bool,
+    pub slant: Slant,
     pub level: Level,
 }
 
@@ -46,48 +57,43 @@ pub(crate) struct Label {
 }
 
 fn add_runs(runs: &mut Vec<Run>, math: &Math, level: Level) {
-    let add = |runs: &mut Vec<Run>, text: &str, is_italic: bool| match runs.last_mut() {
-        Some(last) if (last.is_italic, last.level) == (is_italic, level) => last.text += text,
-        _ => runs.push(Run { text: text.to_owned(), is_italic, level }),
+    use Slant::{Italic, Upright};
+    let add = |runs: &mut Vec<Run>, text: &str, slant: Slant| match runs.last_mut() {
+        Some(last) if last.slant == slant && last.level == level => last.text += text,
+        _ => runs.push(Run { text: text.to_owned(), slant, level }),
+    };
+    let spell_out = |runs: &mut Vec<Run>, opening: &str, inner: &Math| {
+        add(runs, opening, Upright);
+        add_runs(runs, inner, level);
+        add(runs, ")", Upright);
     };
     for atom in &math.atoms {
         match atom {
-            Atom::Number(text) | Atom::Upright(text) | Atom::Text(text) => add(runs, text, false),
-            Atom::Variable(text) | Atom::Italic(text) => add(runs, text, true),
-            Atom::Greek(_, letter) => add(runs, &letter.to_string(), letter.is_lowercase()),
-            Atom::Sign(sign) if sign.tex.starts_with(' ') && level == Level::Base => {
-                add(runs, &format!("\u{2009}{}\u{2009}", sign.glyph), false)
+            Atom::Number(text) | Atom::Upright(text) | Atom::Text(text) => add(runs, text, Upright),
+            Atom::Variable(text) | Atom::Italic(text) => add(runs, text, Italic),
+            Atom::Greek(_, letter) if letter.is_lowercase() => add(runs, &letter.to_string(), Italic),
+            Atom::Greek(_, letter) => add(runs, &letter.to_string(), Upright),
+            Atom::Sign(sign) if sign.is_infix() && level == Level::Base => {
+                add(runs, &format!("\u{2009}{}\u{2009}", sign.glyph), Upright)
             }
-            Atom::Sign(sign) | Atom::Function(sign) => add(runs, sign.glyph, false),
-            Atom::Space(..) => add(runs, "\u{2009}", false),
-            Atom::Primes(count) => add(runs, &"′".repeat(*count), false),
-            Atom::Superscript(inner) | Atom::Subscript(inner) if level == Level::Base => add_runs(
-                runs,
-                inner,
-                if matches!(atom, Atom::Subscript(_)) { Level::Subscript } else { Level::Superscript },
-            ),
-            // A line of text has no room for these, so they are spelled out.
-            Atom::Superscript(inner) | Atom::Subscript(inner) | Atom::Root(inner) => {
-                let sign = if matches!(atom, Atom::Root(_)) {
-                    "√("
-                } else if matches!(atom, Atom::Subscript(_)) {
-                    "_("
-                } else {
-                    "^("
-                };
-                add(runs, sign, false);
-                add_runs(runs, inner, level);
-                add(runs, ")", false);
-            }
+            Atom::Sign(sign) | Atom::Function(sign) => add(runs, sign.glyph, Upright),
+            Atom::Space(..) => add(runs, "\u{2009}", Upright),
+            Atom::Primes(count) => add(runs, &"′".repeat(*count), Upright),
+            Atom::Superscript(inner) if level == Level::Base => add_runs(runs, inner, Level::Superscript),
+            Atom::Subscript(inner) if level == Level::Base => add_runs(runs, inner, Level::Subscript),
+            // A line of text has no room for the rest.
+            Atom::Superscript(inner) => spell_out(runs, "^(", inner),
+            Atom::Subscript(inner) => spell_out(runs, "_(", inner),
+            Atom::Root(inner) => spell_out(runs, "√(", inner),
             Atom::Fraction(..) | Atom::Binomial(..) | Atom::Overline(_) | Atom::Fenced(..) | Atom::Matrix(_) => {
-                add(runs, "…", false)
+                add(runs, "…", Upright)
             }
         }
     }
 }
 
-/// As a share of the size, in 10 pt type.
-fn advance(c: char, is_italic: bool) -> f64 {
+/// The width of a character in 10 pt type, as a share of that size.
+fn advance(c: char, slant: Slant) -> f64 {
     let upright = match c {
         '\u{2009}' => 0.24,
         'i' | 'l' | '.' | ',' | ':' | ';' | '\'' | '!' | '[' | ']' | '|' => 0.28,
@@ -103,18 +109,20 @@ fn advance(c: char, is_italic: bool) -> f64 {
         _ if c.is_lowercase() && (c.is_ascii() || !"æœжмфшщыю".contains(c)) => 0.56,
         _ => 0.79,
     };
-    if is_italic { upright + 0.07 } else { upright }
+    if slant == Slant::Italic { upright + 0.07 } else { upright }
 }
 
 impl Label {
     pub(super) fn new(math: Math, size: f64) -> Self {
         let mut label = Self { math, size, width: 0.0, height: 1.15 * size };
-        for Run { text, is_italic, level } in label.runs() {
+        for Run { text, slant, level } in label.runs() {
             // TeX's smaller types are wider for their size.
             let own = size * level.size();
             let stretch = (0.65 + 3.45 / own).max(1.0);
-            label.width += own * stretch * text.chars().map(|c| advance(c, is_italic)).sum::<f64>();
-            label.height = label.height.max(if level == Level::Base { 0.0 } else { 1.4 * size });
+            label.width += own * stretch * text.chars().map(|c| advance(c, slant)).sum::<f64>();
+            if level != Level::Base {
+                label.height = 1.4 * size;
+            }
         }
         label
     }
@@ -139,9 +147,12 @@ impl Label {
         let mut lines: Vec<String> = Vec::new();
         for word in name.split_inclusive([' ', '_', '-', '.']) {
             let is_last = lines.len() == LINES;
-            let line =
-                lines.pop_if(|line| is_last || line.chars().count() + word.trim_end().chars().count() <= LETTERS);
-            lines.push(line.unwrap_or_default() + word);
+            match lines.last_mut() {
+                Some(line) if is_last || line.chars().count() + word.trim_end().chars().count() <= LETTERS => {
+                    *line += word
+                }
+                _ => lines.push(word.to_owned()),
+            }
         }
         lines.iter().map(|line| Self::name(line.trim_end(), size)).collect()
     }
@@ -152,7 +163,12 @@ impl Label {
 
     /// The room that lines take, one below the other.
     pub(super) fn extent_of(lines: &[Self]) -> Point {
-        lines.iter().fold(Point::default(), |all, line| Point::new(all.x.max(line.width), all.y + line.height))
+        let mut extent = Point::default();
+        for line in lines {
+            extent.x = extent.x.max(line.width);
+            extent.y += line.height;
+        }
+        extent
     }
 
     pub(crate) fn runs(&self) -> Vec<Run> {

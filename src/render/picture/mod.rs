@@ -2,6 +2,7 @@
 //!
 //! No layout depends on the machine: they use no font, no unseeded chance, and only libm's functions.
 
+mod adjacency;
 mod blocks;
 pub(super) mod canvas;
 mod chain;
@@ -22,7 +23,6 @@ mod tree;
 use std::sync::Arc;
 
 pub(crate) use canvas::Picture;
-use itertools::Itertools;
 use logic::Logic;
 pub(crate) use scale::Scale;
 pub(crate) use subject::Colouring;
@@ -95,52 +95,58 @@ impl Drawing {
     /// The number of switches in each stage, if it is a multistage network.
     pub(crate) fn switches_by_stage(&self) -> Option<Vec<usize>> {
         let Subject::Network(network @ Network { ports: Some(ports), .. }) = &self.subject else { return None };
-        let counts = stages::stages(network, ports).into_iter().counts();
-        Some((1..counts.keys().copied().max()?).map(|stage| counts.get(&stage).copied().unwrap_or(0)).collect())
+        match &stages::sizes(&stages::stages(network, ports))[..] {
+            [_inputs, switches @ .., _outputs] => Some(switches.to_vec()),
+            _ => Some(Vec::new()),
+        }
     }
 
     /// Sentences that explain the marks which it has.
     pub(crate) fn key(&self) -> String {
-        let sentences = match &self.subject {
+        let mut sentences = Vec::new();
+        match &self.subject {
             Subject::Network(network) => {
-                let has = |role: Role| network.nodes.iter().any(|node| node.role == role);
-                let is_staged = network.ports.is_some();
-                vec![
-                    (is_staged, "Signals pass from left to right."),
-                    (
-                        is_staged && (has(Role::Source) || has(Role::Terminal)),
-                        "What the question does not use is grey.",
-                    ),
-                    (!is_staged && has(Role::Source), "A square marks a source."),
-                    (!is_staged && has(Role::Terminal), "A double circle marks a terminal."),
-                ]
+                let has_source = !network.with_role(Role::Source).is_empty();
+                let has_terminal = !network.with_role(Role::Terminal).is_empty();
+                if network.ports.is_some() {
+                    sentences.push("Signals pass from left to right.");
+                    if has_source || has_terminal {
+                        sentences.push("What the question does not use is grey.");
+                    }
+                } else {
+                    if has_source {
+                        sentences.push("A square marks a source.");
+                    }
+                    if has_terminal {
+                        sentences.push("A double circle marks a terminal.");
+                    }
+                }
             }
             Subject::Blocks(logic) => {
                 let has = |test: fn(&logic::Element) -> bool| logic.elements.iter().any(test);
-                vec![
-                    (
-                        has(|own| matches!(own.kind, logic::Kind::Group(need) if (2..own.parts.len()).contains(&need))),
-                        "A circle with a fraction says how many of its branches are needed.",
-                    ),
-                    (
-                        has(|own| matches!(own.kind, logic::Kind::Dynamic(_))),
-                        "A switch calls on its branches from the top down.",
-                    ),
-                    (has(|own| own.uses > 1), "Boxes with one name are one component."),
-                ]
+                if has(|own| matches!(own.kind, logic::Kind::Group(need) if (2..own.parts.len()).contains(&need))) {
+                    sentences.push("A circle with a fraction says how many of its branches are needed.");
+                }
+                if has(|own| matches!(own.kind, logic::Kind::Dynamic(_))) {
+                    sentences.push("A switch calls on its branches from the top down.");
+                }
+                if has(|own| own.uses > 1) {
+                    sentences.push("Boxes with one name are one component.");
+                }
             }
             Subject::Tree(logic) => {
-                let is_repeated = logic.elements.iter().any(|own| own.uses > 1 && !own.parts.is_empty());
-                vec![(is_repeated, "Triangles with one number stand for one gate.")]
+                if logic.elements.iter().any(|own| own.uses > 1 && !own.parts.is_empty()) {
+                    sentences.push("Triangles with one number stand for one gate.");
+                }
             }
             Subject::Chain(chain) => {
-                vec![
-                    (true, "The short arrow marks the initial state."),
-                    (chain.states.iter().any(|state| !state.up), "Down states are shaded."),
-                ]
+                sentences.push("The short arrow marks the initial state.");
+                if chain.states.iter().any(|state| !state.up) {
+                    sentences.push("Down states are shaded.");
+                }
             }
-        };
-        sentences.into_iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence).join(" ")
+        }
+        sentences.join(" ")
     }
 
     /// One picture, or for a tree the sheets, each of which fits the column.
@@ -162,8 +168,10 @@ impl Drawing {
             _ => 1.0,
         };
         if let Some(scale) = &self.scale {
-            let last = rows.pop();
-            rows.push(Picture::stacked(last.into_iter().chain([scale.legend(label::NORMAL * zoom)])));
+            // The legend joins the last row, so that no page breaks before it.
+            let mut last = rows.split_off(rows.len().saturating_sub(1));
+            last.push(scale.legend(label::NORMAL * zoom));
+            rows.push(Picture::stacked(last));
         }
         rows
     }
@@ -177,7 +185,11 @@ impl Drawing {
     /// it is tall.
     pub(crate) fn whole(&self, style: &Style) -> Picture {
         let (column, sheets) = (style.width, self.sheets(style.width));
-        let area: f64 = sheets.iter().map(|sheet| sheet.bounds().size()).map(|size| size.x * size.y).sum();
+        let mut area: f64 = 0.0;
+        for sheet in &sheets {
+            let size = sheet.bounds().size();
+            area += size.x * size.y;
+        }
         let width =
             if !style.is_fitted && area > 3.0 * column * column.max(345.0) { 1.3 * area.sqrt() } else { column };
         Picture::stacked(self.with_legend(Picture::in_rows(sheets, width)))

@@ -1,17 +1,17 @@
 //! A network as nodes and links: at the model's own positions where it has them, and else laid out by stress.
 
-use itertools::Itertools;
-
+use super::adjacency::neighbours;
 use super::canvas::{Colour, Pen, Picture};
-use super::geometry::{Point, Rect};
-use super::graph::{self, Outline};
+use super::geometry::{Point, Rect, ascending};
+use super::graph::{self, Marker};
 use super::label::{Label, NORMAL, SMALL};
 use super::scale::{Shade, tip};
 use super::stress;
-use super::subject::{Link, Network, Node, Role};
+use super::subject::{Network, Node, Role};
 
-/// Up to so many nodes and links, all nodes are named.
-const NAMED: [usize; 2] = [64, 200];
+/// Up to so many nodes, with up to so many links between them, all nodes are named.
+const NAMED_NODES: usize = 64;
+const LINKS_OF_NAMED_NODES: usize = 200;
 /// Up to so many links are named, and so many terminals of a network whose other nodes are not.
 const NAMED_LINKS: usize = 40;
 const NAMED_TERMINALS: usize = 4;
@@ -28,34 +28,45 @@ pub(super) fn zoom(network: &Network) -> f64 {
     if network.nodes.len() > DOTTED { 1.5 } else { 1.0 }
 }
 
+/// A direction for a node to step aside in. The golden angle keeps those of different nodes apart.
+fn aside(node: usize) -> Point {
+    Point::turned(node as f64 * 0.382)
+}
+
 /// The model's own positions, with each node that has none among its neighbours.
 fn given_places(network: &Network, ends: &[[usize; 2]]) -> Option<Vec<Point>> {
-    let given = Vec::from_iter(network.nodes.iter().map(|node| node.place));
-    let bounds = Rect::of(given.iter().flatten().copied());
+    let bounds = Rect::of(network.nodes.iter().filter_map(|node| node.place));
     let extent = bounds.size().x.max(bounds.size().y);
     if extent == 0.0 || !extent.is_finite() {
         return None;
     }
-    let mut places =
-        Vec::from_iter(given.iter().map(|place| (place.unwrap_or(bounds.centre()) - bounds.low) * extent.recip()));
-    let neighbours = stress::successors(places.len(), ends.iter().flat_map(|&[from, to]| [[from, to], [to, from]]));
-    let (missing, aside) =
-        (Vec::from_iter(given.iter().positions(Option::is_none)), 0.4 / (places.len() as f64).sqrt());
-    for &node in missing.iter().cycle().take(30 * missing.len()) {
-        let sum = neighbours[node].iter().fold(Point::default(), |sum, &other| sum + places[other]);
-        let count = neighbours[node].len();
-        let mean = if count > 0 { sum * (count as f64).recip() } else { Point::new(0.0, 1.0) };
-        // A node with one neighbour would lie on it.
-        places[node] = mean + Point::turned(node as f64 * 0.382) * if count > 1 { 0.2 * aside } else { aside };
+    let mut places = Vec::new();
+    for node in &network.nodes {
+        places.push((node.place.unwrap_or(bounds.centre()) - bounds.low) * extent.recip());
+    }
+    let neighbours = neighbours(places.len(), ends);
+    let step = 0.4 / (places.len() as f64).sqrt();
+    for _ in 0..30 {
+        for (node, others) in neighbours.iter().enumerate() {
+            if network.nodes[node].place.is_some() {
+                continue;
+            }
+            let mut sum = Point::default();
+            for &other in others {
+                sum = sum + places[other];
+            }
+            let mean = if others.is_empty() { Point::new(0.0, 1.0) } else { sum * (others.len() as f64).recip() };
+            // A node with one neighbour would lie on it.
+            places[node] = mean + aside(node) * if others.len() > 1 { 0.2 * step } else { step };
+        }
     }
     Some(places)
 }
 
-/// Each place's distance to the nearest other, from the least.
-fn gaps(places: &[Point]) -> Vec<f64> {
-    let others = |at: usize| (0..places.len()).filter(move |&other| other != at);
-    let gap = |at: usize| others(at).map(|other| (places[at] - places[other]).length()).fold(f64::INFINITY, f64::min);
-    (0..places.len()).map(gap).sorted_by(f64::total_cmp).collect()
+/// How many places have another nearer than this.
+fn count_nearer(places: &[Point], distance: f64) -> usize {
+    let is_near = |one: usize, other: usize| one != other && (places[one] - places[other]).length() < distance;
+    (0..places.len()).filter(|&one| (0..places.len()).any(|other| is_near(one, other))).count()
 }
 
 /// Moves nodes that would hide one another this far apart.
@@ -64,7 +75,7 @@ fn separate(places: &mut [Point], least: f64) {
         for one in 0..places.len() {
             for other in 0..one {
                 let apart = places[one] - places[other];
-                let along = if apart.length() > 1e-6 { apart.unit() } else { Point::turned(one as f64 * 0.382) };
+                let along = if apart.length() > 1e-6 { apart.unit() } else { aside(one) };
                 let push = along * ((least - apart.length()).max(0.0) / 2.0);
                 (places[one], places[other]) = (places[one] + push, places[other] - push);
             }
@@ -74,19 +85,33 @@ fn separate(places: &mut [Point], least: f64) {
 
 /// Scales a layout to fit this width, and so that its usual link is no longer than it would like to be.
 pub(super) fn fitted(mut places: Vec<Point>, ends: &[[usize; 2]], width: f64, link: f64) -> Vec<Point> {
-    let lengths = ends.iter().map(|&[from, to]| (places[from] - places[to]).length()).filter(|&length| length > 0.0);
-    let (lengths, size) = (Vec::from_iter(lengths.sorted_by(f64::total_cmp)), Rect::of(places.iter().copied()).size());
-    let usual = lengths.get(lengths.len() / 3).copied().unwrap_or(size.length()).max(1e-9);
-    let scale = (link / usual).min(width / size.x).min(1.1 * width / size.y);
-    places.iter_mut().for_each(|place| *place = *place * scale);
+    let mut lengths = Vec::new();
+    for &[from, to] in ends {
+        let length = (places[from] - places[to]).length();
+        if length > 0.0 {
+            lengths.push(length);
+        }
+    }
+    let size = Rect::of(places.clone()).size();
+    let usual = if lengths.is_empty() { size.length() } else { lengths[ascending(&lengths)[lengths.len() / 3]] };
+    let scale = (link / usual.max(1e-9)).min(width / size.x).min(1.1 * width / size.y);
+    for place in &mut places {
+        *place = *place * scale;
+    }
     places
 }
 
+/// The sources, and then the terminals.
+fn marked(network: &Network) -> Vec<usize> {
+    let mut marked = network.with_role(Role::Source);
+    marked.append(&mut network.with_role(Role::Terminal));
+    marked
+}
+
 fn places(network: &Network, width: f64, link: f64) -> Vec<Point> {
-    let ends = Vec::from_iter(network.links.iter().map(|link| link.ends));
-    let marked = Vec::from_iter(network.nodes.iter().positions(|node| node.role != Role::Plain));
-    let marked = marked.into_iter().sorted_by_key(|&node| network.nodes[node].role != Role::Source).collect_array();
-    let places = given_places(network, &ends).unwrap_or_else(|| stress::places(network.nodes.len(), &ends, marked));
+    let ends = network.ends();
+    let two_marked = marked(network).try_into().ok();
+    let places = given_places(network, &ends).unwrap_or_else(|| stress::places(network.nodes.len(), &ends, two_marked));
     fitted(places, &ends, width, link)
 }
 
@@ -105,77 +130,107 @@ enum Look {
     Bare(f64),
 }
 
-fn node(Node { name, role, shade, .. }: &Node, centre: Point, look: Look, names_terminals: Option<f64>) -> graph::Node {
-    let (is_plain, is_double) = (*role == Role::Plain, *role == Role::Terminal);
-    let (radius, usual) = match (look, shade) {
-        (Look::Circled(radius), _) => (radius, if is_plain { Colour::WHITE } else { Colour::SHADED }),
-        _ if !is_plain => (if is_double { 3.0 } else { 3.8 }, if is_double { Colour::BLACK } else { Colour::WHITE }),
-        (Look::Named, Some(shade)) => (shade.grown(3.0, 4.4), Colour::BLACK),
-        (Look::Named, None) => (2.2, Colour::BLACK),
-        (Look::Bare(radius), Some(shade)) => (radius.max(1.0) * shade.grown(1.1, 2.6), Colour::BLACK),
-        (Look::Bare(radius), None) => (radius, Colour::BLACK),
+/// Where dots are bare, a source or a terminal has its name in type of the size `terminal_type`, if there is one.
+fn node(Node { name, role, shade, .. }: &Node, centre: Point, look: Look, terminal_type: Option<f64>) -> graph::Node {
+    let (radius, usual) = match (look, role, shade) {
+        (Look::Circled(radius), Role::Plain, _) => (radius, Colour::WHITE),
+        (Look::Circled(radius), ..) => (radius, Colour::SHADED),
+        (_, Role::Source, _) => (3.8, Colour::WHITE),
+        (_, Role::Terminal, _) => (3.0, Colour::BLACK),
+        (Look::Named, _, Some(shade)) => (shade.grown(3.0, 4.4), Colour::BLACK),
+        (Look::Named, _, None) => (2.2, Colour::BLACK),
+        (Look::Bare(radius), _, Some(shade)) => (radius.max(1.0) * shade.grown(1.1, 2.6), Colour::BLACK),
+        (Look::Bare(radius), _, None) => (radius, Colour::BLACK),
     };
-    graph::Node {
+    let (marker, radius) = match role {
+        Role::Plain => (Marker::Circle, radius),
+        Role::Source => (Marker::Square, radius),
+        Role::Terminal => (Marker::DoubleCircle, radius + 1.5),
+    };
+    let mut node = graph::Node {
         centre,
-        radius: radius + if is_double { 1.5 } else { 0.0 },
+        radius,
         stretch: 0.0,
-        outline: [Outline::Round, Outline::Square, Outline::Double][*role as usize],
-        pen: (!is_plain || !matches!(look, Look::Bare(_))).then_some(Pen::PLAIN),
+        marker,
+        pen: Some(Pen::PLAIN),
         fill: shade.as_ref().map_or(usual, Shade::colour),
-        inside: matches!(look, Look::Circled(_)).then(|| Label::name(name, NORMAL)),
-        beside: match look {
-            Look::Named => Some(Label::name(name, SMALL)),
-            Look::Bare(_) if !is_plain => names_terminals.map(|size| Label::name(name, size)),
-            _ => None,
-        },
+        inside: None,
+        beside: None,
         tip: tip(name, shade.as_ref()),
+    };
+    match look {
+        Look::Circled(_) => node.inside = Some(Label::name(name, NORMAL)),
+        Look::Named => node.beside = Some(Label::name(name, SMALL)),
+        Look::Bare(_) if *role == Role::Plain => node.pen = None,
+        Look::Bare(_) => node.beside = terminal_type.map(|size| Label::name(name, size)),
     }
+    node
 }
 
 /// The nodes' centres and their look, if there is room for all names.
 fn named(network: &Network, column: f64, link: f64) -> Option<(Vec<Point>, Look)> {
     let count = network.nodes.len();
-    if count > NAMED[0] || network.links.len() > NAMED[1] {
+    if count > NAMED_NODES || network.links.len() > LINKS_OF_NAMED_NODES {
         return None;
     }
-    let widest = network.nodes.iter().map(|node| Label::name(&node.name, NORMAL).width).fold(0.0, f64::max);
+    let mut widest = 0.0f64;
+    for node in &network.nodes {
+        widest = widest.max(Label::name(&node.name, NORMAL).width);
+    }
     let radius = (widest / 2.0 + 2.0).max(6.5);
-    let margin = if radius <= 10.0 { 2.0 * radius + 6.0 } else { 1.2 * widest.min(60.0) };
+    let fits_inside = radius <= 10.0;
+    let margin = if fits_inside { 2.0 * radius + 6.0 } else { 1.2 * widest.min(60.0) };
     // Names need their room, even if print must then scale the picture down.
     let width = (column - margin).max(30.0 * (count as f64).sqrt());
-    let mut centres = places(network, width, if radius <= 10.0 { link } else { link.max(56.0) });
-    let gaps = gaps(&centres);
-    if radius <= 10.0 && gaps.iter().all(|&gap| gap >= 2.0 * radius + 8.0) {
+    let mut centres = places(network, width, if fits_inside { link } else { link.max(56.0) });
+    if fits_inside && count_nearer(&centres, 2.0 * radius + 8.0) == 0 {
         return Some((centres, Look::Circled(radius)));
     }
+    if count_nearer(&centres, CROWDED) > (count / 2).max(FEW_NODES) {
+        return None;
+    }
     separate(&mut centres, 9.0);
-    (gaps.iter().filter(|&&gap| gap < CROWDED).count() <= (count / 2).max(FEW_NODES)).then_some((centres, Look::Named))
+    Some((centres, Look::Named))
 }
 
 pub(super) fn picture(network: &Network, column: f64) -> Picture {
-    let (count, root) = (network.nodes.len(), (network.nodes.len() as f64).sqrt());
-    let label = |link: &Link| {
-        link.label.clone().filter(|_| network.links.len() <= NAMED_LINKS).map(|math| Label::new(math, NORMAL))
-    };
-    let link = network.links.iter().filter_map(label).map(|label| 1.2 * label.width + 26.0).fold(LINK, f64::max);
-    let (centres, look) = named(network, column, link.min(1.8 * LINK)).unwrap_or_else(|| {
+    let count = network.nodes.len();
+    let root = (count as f64).sqrt();
+    let mut labels = vec![None; network.links.len()];
+    let mut length = LINK;
+    if network.links.len() <= NAMED_LINKS {
+        for (index, link) in network.links.iter().enumerate() {
+            let Some(math) = &link.label else { continue };
+            let label = Label::new(math.clone(), NORMAL);
+            length = length.max(1.2 * label.width + 26.0);
+            labels[index] = Some(label);
+        }
+    }
+    let (centres, look) = named(network, column, length.min(1.8 * LINK)).unwrap_or_else(|| {
         let dot = if count <= DOTTED { (16.0 / root).clamp(1.0, 1.8) } else { 0.0 };
         (places(network, zoom(network) * (column - 10.0), 0.6 * LINK), Look::Bare(dot))
     });
+
+    let terminal_type = if marked(network).len() <= NAMED_TERMINALS { Some(NORMAL * zoom(network)) } else { None };
+    let mut nodes = Vec::new();
+    for (index, &centre) in centres.iter().enumerate() {
+        nodes.push(node(&network.nodes[index], centre, look, terminal_type));
+    }
+
     let is_named = !matches!(look, Look::Bare(_));
-    let terminals = network.nodes.iter().filter(|node| node.role != Role::Plain).count();
-    let names_terminals = (terminals <= NAMED_TERMINALS).then_some(NORMAL * zoom(network));
-    let nodes = network.nodes.iter().zip(centres).map(|(own, centre)| node(own, centre, look, names_terminals));
     let weight = if is_named { 1.2 } else { (45.0 / root).clamp(0.45, 1.0) };
     let is_shaded =
         network.nodes.iter().any(|node| node.shade.is_some()) || network.links.iter().any(|link| link.shade.is_some());
     let plain = Pen::new(if is_shaded { Colour::GREY } else { Colour::BLACK }, 0.5 * weight);
-    let links = network.links.iter().map(|link| graph::Link {
-        ends: link.ends,
-        is_arc: link.is_arc,
-        pen: link_pen(link.shade.as_ref(), plain, weight),
-        label: label(link).filter(|_| is_named),
-        tip: tip(&link.name, link.shade.as_ref()),
-    });
-    graph::draw(&Vec::from_iter(nodes), &Vec::from_iter(links), None)
+    let mut links = Vec::new();
+    for (index, link) in network.links.iter().enumerate() {
+        links.push(graph::Link {
+            ends: link.ends,
+            is_arc: link.is_arc,
+            pen: link_pen(link.shade.as_ref(), plain, weight),
+            label: if is_named { labels[index].take() } else { None },
+            tip: tip(&link.name, link.shade.as_ref()),
+        });
+    }
+    graph::draw(&nodes, &links, None)
 }

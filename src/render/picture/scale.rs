@@ -46,28 +46,30 @@ pub(crate) struct Scale {
     starts: Vec<Real>,
     /// The greatest number, if the classes are ranges.
     end: Option<Real>,
-    /// Whether the numbers are upper bounds, which must not be rounded down.
-    are_bounds: bool,
+    /// Upward if the numbers are upper bounds, and else to the nearest.
+    rounding: Rounding,
     digits: usize,
 }
 
 impl Scale {
-    /// `digits` are those that the numbers are good to.
     pub(crate) fn new(title: &str, numbers: &[Option<Real>], digits: usize, are_bounds: bool) -> Self {
-        let title = if are_bounds { format!("{title}, upper bound") } else { title.to_owned() };
-        let mut scale = Self { title, starts: Vec::new(), end: None, are_bounds, digits: digits.clamp(1, DIGITS) };
-        let mut sorted = Vec::from_iter(numbers.iter().flatten().map(|&number| scale.rounded(number)));
-        sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        scale.starts.clone_from(&sorted);
-        scale.starts.dedup();
-        if scale.starts.len() > TONES.len() {
-            (scale.starts, scale.end) = (ranges(&sorted), sorted.last().copied());
-        }
-        scale
+        Self::of(title, numbers, digits, if are_bounds { Rounding::Up } else { Rounding::Nearest })
     }
 
-    fn rounded(&self, number: Real) -> Real {
-        number.rounded(self.digits, if self.are_bounds { Rounding::Up } else { Rounding::Nearest })
+    /// The numbers are good to so many `digits`. Those that must be rounded up are upper bounds.
+    pub(crate) fn of(title: &str, numbers: &[Option<Real>], digits: usize, rounding: Rounding) -> Self {
+        let title = if rounding == Rounding::Up { format!("{title}, upper bound") } else { title.to_owned() };
+        let digits = digits.clamp(1, DIGITS);
+        let mut sorted = Vec::new();
+        for number in numbers.iter().flatten() {
+            sorted.push(number.rounded(digits, rounding));
+        }
+        sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        let mut distinct = sorted.clone();
+        distinct.dedup();
+        let (starts, end) =
+            if distinct.len() > TONES.len() { (ranges(&sorted), sorted.last().copied()) } else { (distinct, None) };
+        Self { title, starts, end, rounding, digits }
     }
 
     /// The classes are spread over the tones, and the last is always the darkest.
@@ -76,17 +78,19 @@ impl Scale {
     }
 
     pub(super) fn shade(&self, number: Real) -> Shade {
-        let number = self.rounded(number);
+        let number = number.rounded(self.digits, self.rounding);
         let class = self.starts.partition_point(|&start| start <= number).saturating_sub(1);
-        let relation = if self.are_bounds { "≤" } else { "≈" };
+        let relation = if self.rounding == Rounding::Up { "≤" } else { "≈" };
         Shade { tone: self.tone(class), number: format!("{relation} {}", number.with_digits(DIGITS)) }
     }
 
     /// A bar of the tones. A value stands under the middle of its class, and a range has its ends at the edges.
     pub(super) fn legend(&self, size: f64) -> Picture {
-        let numbers = self.starts.iter().chain(&self.end);
-        let labels = Vec::from_iter(numbers.map(|number| Label::new(decimal(&number.with_digits(DIGITS)), size)));
-        let step = labels.iter().map(|label| label.width + 0.6 * size).fold(3.5 * size, f64::max);
+        let mut labels = Vec::new();
+        for number in self.starts.iter().chain(&self.end) {
+            labels.push(Label::new(decimal(&number.with_digits(DIGITS)), size));
+        }
+        let step = (Label::extent_of(&labels).x + 0.6 * size).max(3.5 * size);
         let mut legend = Picture::default();
         for class in 0..self.starts.len() {
             let rect = Rect::around(Point::new((class as f64 + 0.5) * step, 0.0), Point::new(step, 0.8 * size));
@@ -108,22 +112,47 @@ fn ranges(sorted: &[Real]) -> Vec<Real> {
     /// From the darkest on, the share that a range should have of the numbers which are left.
     const SHARES: [f64; DARKEST] = [0.08, 0.18, 0.33, 0.5];
     let (mut starts, mut rest) = (vec![sorted[0]], sorted);
-    for (still, share) in (0..DARKEST).rev().zip(SHARES) {
-        let merit = |&at: &usize| {
-            let gap = if rest[at - 1] > Real::ZERO { (rest[at] / rest[at - 1]).to_f64().min(3.0) } else { 3.0 };
-            let miss = libm::log((rest.len() - at) as f64 / (share * rest.len() as f64).max(1.0));
-            libm::log(gap) / (1.0 + 4.0 * miss * miss)
-        };
-        // Each lighter range still needs a value of its own.
-        let gaps = (1..rest.len()).filter(|&at| rest[at - 1] < rest[at]).skip(still);
-        let Some(at) = gaps.max_by(|a, b| merit(a).total_cmp(&merit(b))) else { break };
-        // Rounded once more as the numbers are, so that one which equals a start compares as equal.
-        let mut rounder =
-            (1..DIGITS).map(|digits| rest[at].rounded(digits, Rounding::Down).rounded(DIGITS, Rounding::Nearest));
-        starts.insert(1, rounder.find(|&start| start > rest[at - 1]).unwrap_or(rest[at]));
+    for (darker, &share) in SHARES.iter().enumerate() {
+        let Some(at) = best_gap(rest, share, DARKEST - 1 - darker) else { break };
+        starts.insert(1, roundest(rest[at - 1], rest[at]));
         rest = &rest[..at];
     }
     starts
+}
+
+/// The index at which a range with about this `share` of the numbers best begins. The first `reserved` gaps are left
+/// alone, since each lighter range still needs a value of its own.
+fn best_gap(sorted: &[Real], share: f64, mut reserved: usize) -> Option<usize> {
+    let (mut best, mut best_merit) = (None, 0.0);
+    for at in 1..sorted.len() {
+        let (below, above) = (sorted[at - 1], sorted[at]);
+        if below == above {
+            continue;
+        }
+        if reserved > 0 {
+            reserved -= 1;
+            continue;
+        }
+        let ratio = if below > Real::ZERO { (above / below).to_f64().min(3.0) } else { 3.0 };
+        let miss = libm::log((sorted.len() - at) as f64 / (share * sorted.len() as f64).max(1.0));
+        let merit = libm::log(ratio) / (1.0 + 4.0 * miss * miss);
+        if merit >= best_merit {
+            (best, best_merit) = (Some(at), merit);
+        }
+    }
+    best
+}
+
+/// The number with the fewest digits that lies above `below` and not beyond `above`.
+fn roundest(below: Real, above: Real) -> Real {
+    for digits in 1..DIGITS {
+        // It is rounded once more as the numbers are, so that one which equals it compares as equal.
+        let start = above.rounded(digits, Rounding::Down).rounded(DIGITS, Rounding::Nearest);
+        if start > below {
+            return start;
+        }
+    }
+    above
 }
 
 #[cfg(test)]
@@ -152,7 +181,7 @@ mod tests {
     fn a_number_lies_in_the_range_that_the_legend_gives_its_tone() {
         for ratio in [1.001, 1.05, 3.0, 1e3] {
             let numbers = Vec::from_iter((0..40).map(|power| Some(Real::from(0.3 / f64::powi(ratio, power)))));
-            let scale = Scale::new("", &numbers, 12, false);
+            let scale = Scale::of("", &numbers, 12, Rounding::Nearest);
             let ends = Vec::from_iter(scale.starts.iter().chain(&scale.end).map(|end| end.to_f64()));
             assert_eq!(ends.len(), 6, "{ratio}");
             for number in numbers.into_iter().flatten() {

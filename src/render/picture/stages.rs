@@ -3,15 +3,13 @@
 //! The switches of a stage keep the model's order. Each link has a port of its own on both boxes, and the ports of a box
 //! are in the order of the far ends, so that no two links cross at a box.
 
-use itertools::Itertools;
-
+use super::adjacency::{hops, successors};
 use super::canvas::{Align, Colour, Pen, Picture, Shape};
-use super::geometry::{Curve, Point, Rect};
+use super::geometry::{Curve, Point, Rect, ascending};
 use super::label::{Label, SMALL};
 use super::network::link_pen;
 use super::scale::{Shade, tip};
-use super::stress::{hops, successors};
-use super::subject::{Network, Role};
+use super::subject::{Network, Ports, Role};
 
 /// Up to so many nodes in the tallest stage, all are named.
 const NAMED: usize = 32;
@@ -21,152 +19,193 @@ const PITCH: f64 = 10.0;
 const STUB: f64 = 3.0;
 
 /// Each node's stage: 0 for the inputs, and the last for the outputs.
-pub(super) fn stages(network: &Network, [inputs, outputs]: &[Vec<usize>; 2]) -> Vec<usize> {
-    let forward = successors(network.nodes.len(), network.links.iter().map(|link| link.ends));
-    let mut stages = Vec::from_iter(hops(&forward, inputs).into_iter().map(|stage| stage.unwrap_or(1)));
-    outputs.iter().for_each(|&output| stages[output] = 0);
+pub(super) fn stages(network: &Network, ports: &Ports) -> Vec<usize> {
+    let reached = hops(&successors(network.nodes.len(), &network.ends()), &ports.inputs);
+    let mut stages: Vec<usize> = reached.iter().map(|stage| stage.unwrap_or(1)).collect();
+    // The outputs do not count in finding the last stage of switches.
+    for &output in &ports.outputs {
+        stages[output] = 0;
+    }
     let last = stages.iter().max().map_or(1, |most| most + 1);
-    outputs.iter().for_each(|&output| stages[output] = last);
+    for &output in &ports.outputs {
+        stages[output] = last;
+    }
     stages
 }
 
-/// Whether each node lies on a way from a source to a terminal. Where none is marked, all inputs or all outputs count.
-fn in_use(network: &Network, ports: &[Vec<usize>; 2]) -> Vec<bool> {
-    let reached = |role: Role, ports: &[usize], is_forward: bool| {
-        let marked = Vec::from_iter(network.nodes.iter().positions(|node| node.role == role));
-        let arcs = network.links.iter().map(|link| if is_forward { link.ends } else { [link.ends[1], link.ends[0]] });
-        hops(&successors(network.nodes.len(), arcs), if marked.is_empty() { ports } else { &marked })
-    };
-    let (from, to) = (reached(Role::Source, &ports[0], true), reached(Role::Terminal, &ports[1], false));
-    from.iter().zip(to).map(|(from, to)| from.is_some() && to.is_some()).collect()
+/// The number of nodes in each stage.
+pub(super) fn sizes(stages: &[usize]) -> Vec<usize> {
+    let mut sizes = vec![0; stages.iter().max().map_or(2, |last| last + 1)];
+    for &stage in stages {
+        sizes[stage] += 1;
+    }
+    sizes
 }
 
-/// Each node's box. That of an input or an output is a point.
-fn boxes(network: &Network, stages: &[usize], labels: &[Option<Label>], column: f64) -> Vec<Rect> {
-    let last = stages.iter().copied().max().unwrap_or(1);
-    let (mut sizes, mut degrees) = (vec![0usize; last + 1], vec![[0usize; 2]; stages.len()]);
-    stages.iter().for_each(|&stage| sizes[stage] += 1);
-    for ends in network.links.iter().map(|link| link.ends).filter(|[from, to]| stages[*from] != stages[*to]) {
-        (0..2).for_each(|side| degrees[ends[side]][side] += 1);
-    }
-    let widest = |wanted: &dyn Fn(usize) -> bool| {
-        labels
-            .iter()
-            .zip(stages)
-            .filter(|(_, stage)| wanted(**stage))
-            .filter_map(|(label, _)| Some(label.as_ref()?.width))
-            .fold(0.0, f64::max)
+/// Whether each node lies on a way from a source to a terminal. Where none is marked, all inputs or all outputs count.
+fn in_use(network: &Network, ports: &Ports) -> Vec<bool> {
+    let reached = |role: Role, ports: &[usize], arcs: &[[usize; 2]]| {
+        let marked = network.with_role(role);
+        hops(&successors(network.nodes.len(), arcs), if marked.is_empty() { ports } else { &marked })
     };
-    let is_switch = |stage: usize| stage > 0 && stage < last;
-    let tallest = sizes.iter().copied().max().unwrap_or(1) as f64;
-    let most_switches = (1..last).map(|stage| sizes[stage]).max().unwrap_or(1) as f64;
-    let is_named = labels.iter().any(Option::is_some);
+    let mut arcs = network.ends();
+    let from_sources = reached(Role::Source, &ports.inputs, &arcs);
+    for arc in &mut arcs {
+        arc.reverse();
+    }
+    let to_terminals = reached(Role::Terminal, &ports.outputs, &arcs);
+    (0..network.nodes.len()).map(|node| from_sources[node].is_some() && to_terminals[node].is_some()).collect()
+}
+
+/// For each node, the links to or from another stage that have it as their end number `side`.
+fn links_at(network: &Network, stages: &[usize], side: usize) -> Vec<Vec<usize>> {
+    let mut links = vec![Vec::new(); stages.len()];
+    for (index, link) in network.links.iter().enumerate() {
+        if stages[link.ends[0]] != stages[link.ends[1]] {
+            links[link.ends[side]].push(index);
+        }
+    }
+    links
+}
+
+/// Each node's box. That of an input or an output is a point. All nodes have `labels`, or none has.
+fn boxes(network: &Network, stages: &[usize], labels: &[Label], column: f64) -> Vec<Rect> {
+    let sizes = sizes(stages);
+    let last = sizes.len() - 1;
+    let mut widest = vec![0.0f64; sizes.len()];
+    for (node, label) in labels.iter().enumerate() {
+        widest[stages[node]] = widest[stages[node]].max(label.width);
+    }
+    let (mut most_switches, mut widest_switch) = (1, 0.0f64);
+    for stage in 1..last {
+        most_switches = most_switches.max(sizes[stage]);
+        widest_switch = widest_switch.max(widest[stage]);
+    }
+    let tallest = *sizes.iter().max().unwrap_or(&1) as f64;
+    let is_named = !labels.is_empty();
     let height = if is_named {
-        (PITCH * tallest).max(16.0 * most_switches) * if tallest <= 8.0 { 1.4 } else { 1.0 }
+        (PITCH * tallest).max(16.0 * most_switches as f64) * if tallest <= 8.0 { 1.4 } else { 1.0 }
     } else {
         1.1 * column
     };
-    let width = if is_named { widest(&is_switch) + 5.0 } else { (0.2 * column / last as f64).min(10.0) };
-    let room = column - widest(&|stage| stage == 0) - widest(&|stage| stage == last) - 12.0;
+    let width = if is_named { widest_switch + 5.0 } else { (0.2 * column / last as f64).min(10.0) };
+    let room = column - widest[0] - widest[last] - 12.0;
     // The outputs follow the last stage closely, unless they too are shuffled.
     let gap = ((room - width * (last - 1) as f64) / (last as f64 - 0.5))
         .clamp(if is_named { 18.0 } else { 4.0 }, (0.3 * height).max(42.0));
-    let mut seen = vec![0; last + 1];
-    let place = |(&stage, degree): (&usize, &[usize; 2])| {
+
+    let (leaving, entering) = (links_at(network, stages, 0), links_at(network, stages, 1));
+    let mut seen = vec![0; sizes.len()];
+    let mut boxes = Vec::new();
+    for (node, &stage) in stages.iter().enumerate() {
         let slot = height / sizes[stage] as f64;
         seen[stage] += 1;
         let y = slot * (f64::from(seen[stage]) - 0.5);
-        if !is_switch(stage) {
-            let x = if stage == 0 { 0.0 } else { (last - 1) as f64 * (gap + width) + 0.5 * gap };
-            return Rect::of([Point::new(x, y)]);
-        }
-        let wanted = (degree[0].max(degree[1]) as f64 * height / tallest).max(if is_named { 11.0 } else { 0.0 });
-        let centre = Point::new(stage as f64 * (gap + width) - width / 2.0, y);
-        Rect::around(centre, Point::new(width, wanted.min(slot - (0.2 * slot).min(6.0))))
-    };
-    stages.iter().zip(&degrees).map(place).collect()
+        boxes.push(if stage == 0 {
+            Rect::of([Point::new(0.0, y)])
+        } else if stage == last {
+            Rect::of([Point::new((last - 1) as f64 * (gap + width) + 0.5 * gap, y)])
+        } else {
+            let degree = leaving[node].len().max(entering[node].len());
+            let wanted = (degree as f64 * height / tallest).max(if is_named { 11.0 } else { 0.0 });
+            let centre = Point::new(stage as f64 * (gap + width) - width / 2.0, y);
+            Rect::around(centre, Point::new(width, wanted.min(slot - (0.2 * slot).min(6.0))))
+        });
+    }
+    boxes
 }
 
 /// For each link, the points at which it leaves and enters a box.
-fn ports(network: &Network, stages: &[usize], boxes: &[Rect], pitch: f64) -> Vec<[Point; 2]> {
-    let mut points = Vec::from_iter(network.links.iter().map(|link| link.ends.map(|end| boxes[end].centre())));
-    let across = || network.links.iter().enumerate().filter(|(_, link)| stages[link.ends[0]] != stages[link.ends[1]]);
+fn link_ends(network: &Network, stages: &[usize], boxes: &[Rect], pitch: f64) -> Vec<[Point; 2]> {
+    let centres: Vec<[Point; 2]> =
+        network.links.iter().map(|link| [boxes[link.ends[0]].centre(), boxes[link.ends[1]].centre()]).collect();
+    let mut points = centres.clone();
     for side in 0..2 {
-        let far = |index: &usize| boxes[network.links[*index].ends[1 - side]].centre().y;
-        for (node, mut links) in across().map(|(index, link)| (link.ends[side], index)).into_group_map() {
-            links.sort_by(|a, b| far(a).total_cmp(&far(b)));
+        for (node, links) in links_at(network, stages, side).iter().enumerate() {
             let (rect, count) = (boxes[node], links.len() as f64);
+            let x = if side == 0 { rect.high.x } else { rect.low.x };
             // At the pitch of the outputs, the links to them run level.
             let step = pitch.min(0.88 * rect.size().y / (count - 0.75));
-            for (rank, index) in links.into_iter().enumerate() {
-                let x = if side == 0 { rect.high.x } else { rect.low.x };
-                points[index][side] = Point::new(x, rect.centre().y + step * (rank as f64 - (count - 1.0) / 2.0));
+            let far_ends: Vec<f64> = links.iter().map(|&link| centres[link][1 - side].y).collect();
+            for (rank, at) in ascending(&far_ends).into_iter().enumerate() {
+                points[links[at]][side] = Point::new(x, rect.centre().y + step * (rank as f64 - (count - 1.0) / 2.0));
             }
         }
     }
     points
 }
 
-pub(super) fn picture(network: &Network, ends: &[Vec<usize>; 2], column: f64) -> Picture {
-    let (stages, in_use, mut picture) = (stages(network, ends), in_use(network, ends), Picture::default());
-    let tallest = stages.iter().counts().into_values().max().unwrap_or(1);
-    let labels =
-        Vec::from_iter(network.nodes.iter().map(|node| (tallest <= NAMED).then(|| Label::name(&node.name, SMALL))));
+/// The links in the order of drawing. Darker ones lie on top, and among those of one tone the ones in use.
+fn drawing_order(network: &Network, in_use: &[bool]) -> Vec<usize> {
+    let mut heights = Vec::new();
+    for link in &network.links {
+        let darkness = link.shade.as_ref().map_or(-1.0, |shade| shade.tone as f64);
+        heights.push(if in_use[link.ends[0]] && in_use[link.ends[1]] { darkness + 0.5 } else { darkness });
+    }
+    ascending(&heights)
+}
+
+pub(super) fn picture(network: &Network, ports: &Ports, column: f64) -> Picture {
+    let stages = stages(network, ports);
+    let in_use = in_use(network, ports);
+    let tallest = *sizes(&stages).iter().max().unwrap_or(&1);
+    let mut labels = Vec::new();
+    if tallest <= NAMED {
+        for node in &network.nodes {
+            labels.push(Label::name(&node.name, SMALL));
+        }
+    }
     let boxes = boxes(network, &stages, &labels, column);
-    let outputs = ends[1].iter().map(|&output| boxes[output].low);
-    let pitch = if ends[1].len() > 1 { Rect::of(outputs).size().y / (ends[1].len() - 1) as f64 } else { PITCH };
+    let outputs: Vec<Point> = ports.outputs.iter().map(|&output| boxes[output].low).collect();
+    let gaps = outputs.len().saturating_sub(1);
+    let pitch = if gaps > 0 { Rect::of(outputs).size().y / gaps as f64 } else { PITCH };
     let weight = (NAMED as f64 / tallest as f64).clamp(0.15, 1.0);
-    let pen = |is_used: bool| Pen::new(if is_used { Colour::BLACK } else { Colour::SHADED }, 0.55 * weight);
-    let links = network.links.iter().zip(ports(network, &stages, &boxes, pitch));
-    let is_used = |ends: [usize; 2]| ends.iter().all(|&end| in_use[end]);
-    for (link, [from, to]) in
-        links.sorted_by_key(|(link, _)| (link.shade.as_ref().map(|shade| shade.tone), is_used(link.ends)))
-    {
-        let (own, stub) =
-            (link_pen(link.shade.as_ref(), pen(is_used(link.ends)), 0.7 * weight), Point::new(STUB * weight, 0.0));
-        let mark = if stages[link.ends[0]] == stages[link.ends[1]] {
+    let (used, unused) = (Pen::new(Colour::BLACK, 0.55 * weight), Pen::new(Colour::SHADED, 0.55 * weight));
+
+    let mut picture = Picture::default();
+    let ends = link_ends(network, &stages, &boxes, pitch);
+    for index in drawing_order(network, &in_use) {
+        let link = &network.links[index];
+        let ([source, target], [from, to]) = (link.ends, ends[index]);
+        let plain = if in_use[source] && in_use[target] { used } else { unused };
+        let pen = link_pen(link.shade.as_ref(), plain, 0.7 * weight);
+        let mark = if stages[source] == stages[target] {
             // A link within a stage loops out on the left if it goes up, and on the right if it goes down.
             let side = (to.y - from.y).signum();
-            let [from, to] = [(from, link.ends[0]), (to, link.ends[1])]
-                .map(|(centre, end)| centre + Point::new(side * boxes[end].size().x / 2.0, 0.0));
-            picture.arrow(
-                Curve::bent(from, to, (0.2 * (to.y - from.y).abs()).clamp(4.0, 10.0)),
-                Pen { dashes: &[1.5, 1.5], ..own },
-                4.0 * weight,
-            )
+            let from = from + Point::new(side * boxes[source].size().x / 2.0, 0.0);
+            let to = to + Point::new(side * boxes[target].size().x / 2.0, 0.0);
+            let curve = Curve::bent(from, to, (0.2 * (to.y - from.y).abs()).clamp(4.0, 10.0));
+            picture.arrow(curve, Pen { dashes: &[1.5, 1.5], ..pen }, 4.0 * weight)
         } else {
-            picture.line(&[from, from + stub, to - stub, to], own)
+            let stub = Point::new(STUB * weight, 0.0);
+            picture.line(&[from, from + stub, to - stub, to], pen)
         };
         mark.tip = tip(&link.name, link.shade.as_ref());
     }
-    for (((node, &rect), label), (&stage, &is_used)) in
-        network.nodes.iter().zip(&boxes).zip(labels).zip(stages.iter().zip(&in_use))
-    {
-        let (fill, centre) = (node.shade.as_ref().map(Shade::colour), rect.centre());
-        let (shape, fill, place, align) = if rect.size().x > 0.0 {
-            let usual = if node.role == Role::Plain { Colour::WHITE } else { Colour::SHADED };
-            (Shape::rect(rect), fill.unwrap_or(usual), centre, Align::Centre)
-        } else {
-            let radius = if node.role != Role::Plain {
-                2.6
-            } else if fill.is_some() {
-                2.6 * weight
-            } else {
-                weight
-            };
-            let shape = if node.role == Role::Source {
-                Shape::rect(rect.widened(radius))
-            } else {
-                Shape::Circle(centre, radius)
-            };
-            let (side, align) = if stage == 0 { (-1.0, Align::Right) } else { (1.0, Align::Left) };
-            (shape, fill.unwrap_or(pen(is_used).colour), centre + Point::new(4.5 * side, 0.0), align)
+
+    for (index, node) in network.nodes.iter().enumerate() {
+        let (rect, centre) = (boxes[index], boxes[index].centre());
+        let is_switch = rect.size().x > 0.0;
+        let pen = if in_use[index] { used } else { unused };
+        let (shape, usual) = match node.role {
+            Role::Plain if is_switch => (Shape::rect(rect), Colour::WHITE),
+            _ if is_switch => (Shape::rect(rect), Colour::SHADED),
+            Role::Source => (Shape::rect(rect.widened(2.6)), pen.colour),
+            Role::Terminal => (Shape::Circle(centre, 2.6), pen.colour),
+            Role::Plain if node.shade.is_some() => (Shape::Circle(centre, 2.6 * weight), pen.colour),
+            Role::Plain => (Shape::Circle(centre, weight), pen.colour),
         };
-        picture.mark(shape, Some(pen(is_used)), Some(fill)).tip = tip(&node.name, node.shade.as_ref());
-        let ink = if align == Align::Centre { fill.ink() } else { Colour::BLACK };
-        label
-            .into_iter()
-            .for_each(|label| picture.text(label, place, align).colour = if is_used { ink } else { Colour::GREY });
+        let fill = node.shade.as_ref().map_or(usual, Shade::colour);
+        picture.mark(shape, Some(pen), Some(fill)).tip = tip(&node.name, node.shade.as_ref());
+        let Some(label) = labels.get(index) else { continue };
+        let (place, align, ink) = if is_switch {
+            (centre, Align::Centre, fill.ink())
+        } else if stages[index] == 0 {
+            (centre - Point::new(4.5, 0.0), Align::Right, Colour::BLACK)
+        } else {
+            (centre + Point::new(4.5, 0.0), Align::Left, Colour::BLACK)
+        };
+        picture.text(label.clone(), place, align).colour = if in_use[index] { ink } else { Colour::GREY };
     }
     picture
 }

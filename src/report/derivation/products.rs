@@ -11,7 +11,7 @@ use crate::measure::reliability::formula::{self, Form};
 use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::system::{Side, System};
 use crate::model::Logic;
-use crate::render::document::{Block, Document, Span};
+use crate::render::document::{Block, Document, Span, Sum};
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::products::{self, Equation, identities};
 use crate::solve::sdp::{Algorithm, Event};
@@ -82,7 +82,7 @@ fn list_sets(system: &System, over: Over, letters: &IndexMap<String, String>, pa
 }
 
 fn sum(terms: impl IntoIterator<Item = DisjointProduct>) -> Notation {
-    Notation::joined(terms.into_iter().map(|term| Term::Product(term, Over::Paths)), Sign::PLUS)
+    Notation::joined(terms.into_iter().map(|term| Term::Product(term, Over::Paths)).collect(), Sign::PLUS)
 }
 
 fn explain_letters() -> Vec<Span> {
@@ -160,12 +160,8 @@ pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Docum
     let count = counted(first.len() + rest, "term");
     if in_full {
         page.blocks.extend(steps(system, Over::Paths, Algorithm::Complement, STEPS)?.blocks);
-        page.paragraph("So the system is down in these cases.").add(Block::Sum(
-            names.down.to_owned(),
-            Over::Paths,
-            first,
-            rest > 0,
-        ));
+        let sum = Sum { label: names.down, over: Over::Paths, terms: first, is_cut: rest > 0 };
+        page.paragraph("So the system is down in these cases.").add(Block::Sum(sum));
     } else {
         let [.., Equation { left, right, .. }] = identities();
         page.say(explain_letters()).say(prose![

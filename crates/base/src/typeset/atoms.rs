@@ -19,6 +19,8 @@ impl Sign {
     pub const ABOUT: Self = Self::new(" \\approx ", "≈", 13.4);
     pub const PLUS: Self = Self::new(" + ", "+", OPERATOR);
     pub const MINUS: Self = Self::new(" - ", "−", OPERATOR);
+    /// The minus before a first term or a number.
+    pub const NEGATIVE: Self = Self::new("-", "−", 7.8);
     pub const DOT: Self = Self::new(" \\cdot ", "·", 7.3);
     pub const TIMES: Self = Self::new(" \\times ", "×", OPERATOR);
     pub const COMMA: Self = Self::new(", ", ",", 4.5);
@@ -29,6 +31,11 @@ impl Sign {
 
     pub const fn new(tex: &'static str, glyph: &'static str, width: f64) -> Self {
         Self { tex, glyph, width }
+    }
+
+    /// Whether it stands between two operands, with space around it.
+    pub fn is_infix(self) -> bool {
+        self.tex.starts_with(' ')
     }
 }
 
@@ -99,9 +106,26 @@ impl Math {
     }
 
     pub fn then(mut self, next: impl Into<Self>) -> Self {
-        let next = next.into();
-        self.atoms.extend(next.atoms);
-        Self { width: self.width + next.width, tall: self.tall || next.tall, ..self }
+        self.push(next.into());
+        self
+    }
+
+    pub fn push(&mut self, mut next: Self) {
+        self.atoms.append(&mut next.atoms);
+        self.width += next.width;
+        self.tall |= next.tall;
+    }
+
+    /// The parts in a row, with the separator between each two.
+    pub fn joined(parts: Vec<Self>, separator: &Self) -> Self {
+        let mut all = Self::default();
+        for (index, part) in parts.into_iter().enumerate() {
+            if index > 0 {
+                all.push(separator.clone());
+            }
+            all.push(part);
+        }
+        all
     }
 
     pub(crate) fn between(self, brackets: [&'static str; 2]) -> Self {
@@ -109,8 +133,8 @@ impl Math {
             let width = self.width + 20.0;
             return Self::tall(Atom::Fenced(brackets, self), width);
         }
-        let [open, close] = brackets.map(|bracket| Sign::new(bracket, bracket, 4.0));
-        Self::from(open).then(self).then(close)
+        let [open, close] = brackets;
+        Self::from(Sign::new(open, open, 4.0)).then(self).then(Sign::new(close, close, 4.0))
     }
 
     pub(crate) fn bracketed(self) -> Self {

@@ -1,11 +1,18 @@
 //! Expressions as mathematics on one line.
 
-use super::atoms::{Atom, Math, OPERATOR, Sign};
+use super::atoms::{Atom, Math, Sign};
 use super::tex;
 use crate::algebra::Expr;
 use crate::algebra::symbolic::expr::{Function, Node};
 use crate::algebra::symbolic::infix::{Quotient, is_atom};
 use crate::algebra::symbolic::name::{GREEK, is_symbol};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Size {
+    Normal,
+    /// In an exponent or an index, fractions are set with a slash and operators without space.
+    Script,
+}
 
 /// `lambda_p` as λ with a subscript; `p_a_b` with two; a longer name in text italics.
 pub fn symbol(name: &str) -> Math {
@@ -20,25 +27,40 @@ pub fn symbol(name: &str) -> Math {
         let primes = if primes > 0 { Math::new(Atom::Primes(primes), 3.0 * primes as f64) } else { Math::default() };
         return symbol(stem).then(primes).then(symbol(variable).bracketed());
     }
-    let part = |part: &str, first: bool| {
-        let (own, width) = (part.to_owned(), tex::width(part));
-        match GREEK.iter().find(|(word, letter)| *word == part || part.chars().eq([*letter])) {
-            Some(&(word, letter)) => Math::new(Atom::Greek(word, letter), 7.5),
-            None if !part.is_ascii() => Math::words(part),
-            None if part.bytes().all(|byte| byte.is_ascii_digit()) => Math::new(Atom::Number(own), width.max(4.6)),
-            None if part.len() <= 1 || !first && part.chars().filter(char::is_ascii_alphabetic).count() <= 1 => {
-                Math::new(Atom::Variable(own), width.max(4.6))
-            }
-            None => Math::new(if first { Atom::Italic(own) } else { Atom::Upright(own) }, width + 1.0),
-        }
-    };
     let mut parts = name.split('_');
-    let stem = part(parts.next().unwrap_or_default(), true);
-    let indices: Vec<Math> = parts.filter(|index| !index.is_empty()).map(|index| part(index, false)).collect();
-    let width: f64 = indices.iter().map(|index| 0.9 * index.width + 2.0).sum();
-    match indices.into_iter().reduce(|all, index| all.then(Sign::new(",", ",", 2.0)).then(index)) {
-        Some(indices) => stem.then(Math::new(Atom::Subscript(indices), width)),
-        None => stem,
+    let stem = word(parts.next().unwrap_or_default(), Size::Normal);
+    let (mut indices, mut width) = (Vec::new(), 0.0);
+    for part in parts {
+        if !part.is_empty() {
+            let index = word(part, Size::Script);
+            width += 0.9 * index.width + 2.0;
+            indices.push(index);
+        }
+    }
+    if indices.is_empty() {
+        return stem;
+    }
+    let indices = Math::joined(indices, &Sign::new(",", ",", 2.0).into());
+    stem.then(Math::new(Atom::Subscript(indices), width))
+}
+
+/// The stem of a symbol, or in a script one of its indices.
+fn word(text: &str, size: Size) -> Math {
+    for &(name, letter) in GREEK.iter() {
+        if text == name || text.strip_prefix(letter) == Some("") {
+            return Math::new(Atom::Greek(name, letter), 7.5);
+        }
+    }
+    if !text.is_ascii() {
+        return Math::words(text);
+    }
+    let (owned, width) = (text.to_owned(), tex::width(text));
+    let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
+    match size {
+        _ if text.bytes().all(|byte| byte.is_ascii_digit()) => Math::new(Atom::Number(owned), width.max(4.6)),
+        Size::Normal if text.len() > 1 => Math::new(Atom::Italic(owned), width + 1.0),
+        Size::Script if letters > 1 => Math::new(Atom::Upright(owned), width + 1.0),
+        _ => Math::new(Atom::Variable(owned), width.max(4.6)),
     }
 }
 
@@ -49,9 +71,10 @@ pub fn name(name: &str) -> Math {
 
 /// A decimal as it is printed, with its power of ten set as one.
 pub fn decimal(text: &str) -> Math {
-    let plain = |text: &str| {
-        let (sign, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
-        self::sign(sign, true, false).then(Math::new(Atom::Number(digits.to_owned()), 5.0 * digits.len() as f64))
+    let number = |digits: &str| Math::new(Atom::Number(digits.to_owned()), 5.0 * digits.len() as f64);
+    let plain = |text: &str| match text.strip_prefix('-') {
+        Some(digits) => Math::from(Sign::NEGATIVE).then(number(digits)),
+        None => number(text),
     };
     match text.split_once('e') {
         None => plain(text),
@@ -59,48 +82,70 @@ pub fn decimal(text: &str) -> Math {
     }
 }
 
-/// In a script, fractions are set with a slash and operators without space.
-pub fn expression(expr: &Expr, script: bool) -> Math {
+/// An expression at full size.
+pub fn expression(expr: &Expr) -> Math {
+    sum(expr, Size::Normal)
+}
+
+/// An expression as it stands in an exponent or an index.
+pub fn in_script(expr: &Expr) -> Math {
+    sum(expr, Size::Script)
+}
+
+fn sum(expr: &Expr, size: Size) -> Math {
     let mut sum = Math::default();
     for (index, term) in expr.terms().iter().enumerate() {
         let quotient = Quotient::of(term);
-        sum = sum.then(sign(quotient.negative, index == 0, script)).then(magnitude(&quotient, script));
+        sum.push(sign(&quotient, index, size));
+        sum.push(magnitude(&quotient, size));
     }
     sum
 }
 
-pub fn sign(negative: bool, first: bool, script: bool) -> Math {
-    let width = if script { 7.8 } else { OPERATOR };
-    match (negative, first) {
-        (false, true) => Math::default(),
-        (true, true) => Sign::new("-", "−", 7.8).into(),
-        (true, false) => Sign { width, ..Sign::MINUS }.into(),
-        (false, false) => Sign { width, ..Sign::PLUS }.into(),
+/// What stands before the term with this index in its sum.
+pub fn sign(term: &Quotient, index: usize, size: Size) -> Math {
+    if index == 0 {
+        return if term.negative { Sign::NEGATIVE.into() } else { Math::default() };
+    }
+    let sign = if term.negative { Sign::MINUS } else { Sign::PLUS };
+    match size {
+        Size::Normal => sign.into(),
+        Size::Script => Sign { width: Sign::NEGATIVE.width, ..sign }.into(),
     }
 }
 
-pub fn magnitude(Quotient { above, below, .. }: &Quotient, script: bool) -> Math {
+/// A term without its sign.
+pub fn magnitude(Quotient { above, below, .. }: &Quotient, size: Size) -> Math {
     if below.is_empty() {
-        return product(above, script);
+        return product(above, size);
     }
-    if script {
-        let divisor = product(below, true);
+    if size == Size::Script {
+        let divisor = product(below, size);
         let divisor = if below.len() > 1 { divisor.bracketed() } else { divisor };
-        return product(above, true).then(Sign::new("/", "/", 5.0)).then(divisor);
+        return product(above, size).then(Sign::new("/", "/", 5.0)).then(divisor);
     }
     // Functions, and sums with fractions of their own, stand beside the bar.
-    let beside =
-        |factor: &Expr| matches!(factor.node(), Node::Call(..)) && above.len() > 1 || self::factor(factor, false).tall;
-    let (beside, above): (Vec<Expr>, Vec<Expr>) = above.iter().cloned().partition(beside);
+    let (mut on_top, mut beside) = (Vec::new(), Vec::new());
+    for part in above {
+        if matches!(part.node(), Node::Call(..)) && above.len() > 1 || factor(part, size).tall {
+            beside.push(part.clone());
+        } else {
+            on_top.push(part.clone());
+        }
+    }
     let bare = |factors: &[Expr]| match factors {
         [] => decimal("1"),
-        [only] => expression(only, false),
-        several => product(several, false),
+        [only] => sum(only, size),
+        several => product(several, size),
     };
-    let (top, bottom) = (bare(&above), bare(below));
+    let (top, bottom) = (bare(&on_top), bare(below));
     let width = top.width.max(bottom.width) + 2.6;
-    let bar = Math::tall(Atom::Fraction(top, bottom), width);
-    beside.iter().fold(bar, |math, next| math.then(Math::thin_space()).then(among(next, &beside, false)))
+    let mut math = Math::tall(Atom::Fraction(top, bottom), width);
+    for part in &beside {
+        math.push(Math::thin_space());
+        math.push(among(part, &beside, size));
+    }
+    math
 }
 
 /// What stands between two factors: a dot between digits and between two long names, a thin space beside one.
@@ -115,15 +160,23 @@ pub fn joint(before: &Math, after: &Math) -> Math {
 }
 
 /// One of these factors. A sum over roots would seem to take in those that follow it.
-pub fn among(own: &Expr, factors: &[Expr], script: bool) -> Math {
+pub fn among(own: &Expr, factors: &[Expr], size: Size) -> Math {
     let is_open = matches!(own.node(), Node::RootSum { .. }) && factors.last() != Some(own);
-    if is_open { factor(own, script).bracketed() } else { factor(own, script) }
+    if is_open { factor(own, size).bracketed() } else { factor(own, size) }
 }
 
-fn product(factors: &[Expr], script: bool) -> Math {
-    let parts: Vec<Math> = factors.iter().map(|part| among(part, factors, script)).collect();
-    let joints = Vec::from_iter(parts.windows(2).map(|pair| joint(&pair[0], &pair[1])));
-    itertools::interleave(parts, joints).fold(Math::default(), Math::then)
+fn product(factors: &[Expr], size: Size) -> Math {
+    let mut product = Math::default();
+    let mut pending: Option<Math> = None;
+    for factor in factors {
+        let next = among(factor, factors, size);
+        if let Some(before) = pending {
+            let joint = joint(&before, &next);
+            product = product.then(before).then(joint);
+        }
+        pending = Some(next);
+    }
+    product.then(pending.unwrap_or_default())
 }
 
 pub fn function_name(function: Function) -> Math {
@@ -139,38 +192,39 @@ pub fn function_name(function: Function) -> Math {
     }
 }
 
-fn factor(expr: &Expr, script: bool) -> Math {
+fn factor(expr: &Expr, size: Size) -> Math {
     match expr.node() {
         Node::Number(value) if is_atom(expr) => decimal(&value.to_string()),
         Node::Symbol(name) => symbol(&name.0),
         _ if let Some(radicand) = expr.radicand() => {
-            let inner = expression(radicand, script);
+            let inner = sum(radicand, size);
             let (width, tall) = (inner.width + 10.5, inner.tall);
             Math { tall, ..Math::new(Atom::Root(inner), width) }
         }
         Node::Power(base, exponent) => {
             let is_plain = is_atom(base) && !matches!(base.node(), Node::Call(..) | Node::RootSum { .. });
-            let base = expression(base, script);
+            let base = sum(base, size);
             let is_raised = matches!(base.atoms.last(), Some(Atom::Superscript(_)));
-            if is_plain && !is_raised { base } else { base.bracketed() }.raised(expression(exponent, true))
+            let base = if is_plain && !is_raised { base } else { base.bracketed() };
+            base.raised(in_script(exponent))
         }
-        Node::Call(Function::Exp, argument) if expression(argument, true).width < 110.0 => {
-            Math::new(Atom::Variable("e".to_owned()), 4.7).raised(expression(argument, true))
+        Node::Call(Function::Exp, argument) if in_script(argument).width < 110.0 => {
+            Math::new(Atom::Variable("e".to_owned()), 4.7).raised(in_script(argument))
         }
-        Node::Call(Function::Abs, argument) => expression(argument, script).between(["|", "|"]),
-        Node::Call(function, argument) => function_name(*function).then(expression(argument, script).bracketed()),
+        Node::Call(Function::Abs, argument) => sum(argument, size).between(["|", "|"]),
+        Node::Call(function, argument) => function_name(*function).then(sum(argument, size).bracketed()),
         Node::RootSum { term, polynomial } => {
             let (sign, term) = summation(expr, term, polynomial);
-            sign.then(if term.terms().len() > 1 { factor(&term, script) } else { expression(&term, script) })
+            sign.then(if term.terms().len() > 1 { factor(&term, size) } else { sum(&term, size) })
         }
-        _ => expression(expr, script).bracketed(),
+        _ => sum(expr, size).bracketed(),
     }
 }
 
 /// The sign of a sum over roots, and the term that follows it.
 pub fn summation(whole: &Expr, term: &Expr, polynomial: &Expr) -> (Math, Expr) {
     let (_, [term, polynomial]) = whole.lettered(term, polynomial);
-    let below = expression(&polynomial, true);
+    let below = in_script(&polynomial);
     let width = 0.85 * below.width + 28.0;
     let sign = Math::from(Sign::SUM).lowered(below.then(Sign::EQUALS).then(decimal("0")));
     (Math { width, tall: true, ..sign.then(Math::new(Atom::Space(" ", 0.0), 0.0)) }, term)

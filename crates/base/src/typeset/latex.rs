@@ -27,10 +27,10 @@ fn write(out: &mut String, math: &Math) {
     for atom in &math.atoms {
         match atom {
             Atom::Number(text) | Atom::Variable(text) => push(out, text),
-            Atom::Greek(name, _) => out.extend(["\\", name]),
-            Atom::Italic(name) => out.extend(["\\mathit{", name, "}"]),
-            Atom::Upright(name) => out.extend(["\\mathrm{", name, "}"]),
-            Atom::Text(text) => out.extend(["\\text{", &tex::text(text), "}"]),
+            Atom::Greek(name, _) => *out += &format!("\\{name}"),
+            Atom::Italic(name) => *out += &format!("\\mathit{{{name}}}"),
+            Atom::Upright(name) => *out += &format!("\\mathrm{{{name}}}"),
+            Atom::Text(text) => *out += &format!("\\text{{{}}}", tex::text(text)),
             Atom::Sign(sign) | Atom::Function(sign) => push(out, sign.tex),
             Atom::Space(command, _) => push(out, command),
             Atom::Superscript(exponent) => group(out, "^", &[exponent]),
@@ -41,14 +41,17 @@ fn write(out: &mut String, math: &Math) {
             Atom::Root(inner) => group(out, "\\sqrt", &[inner]),
             Atom::Overline(inner) => group(out, "\\overline", &[inner]),
             Atom::Fenced([open, close], inner) => {
-                out.extend(["\\left", open]);
+                *out += &format!("\\left{open}");
                 write(out, inner);
-                out.extend(["\\right", close]);
+                *out += &format!("\\right{close}");
             }
             Atom::Matrix(rows) => {
-                let row = |row: &Vec<Math>| Vec::from_iter(row.iter().map(Math::tex)).join(" & ");
-                let rows = Vec::from_iter(rows.iter().map(row)).join(" \\\\ ");
-                out.extend(["\\begin{pmatrix} ", &rows, " \\end{pmatrix}"]);
+                let mut lines = Vec::new();
+                for row in rows {
+                    let entries: Vec<String> = row.iter().map(Math::tex).collect();
+                    lines.push(entries.join(" & "));
+                }
+                *out += &format!("\\begin{{pmatrix}} {} \\end{{pmatrix}}", lines.join(" \\\\ "));
             }
         }
     }
@@ -72,6 +75,6 @@ impl Expr {
     /// # Ok::<(), symrel::Error>(())
     /// ```
     pub fn latex(&self) -> String {
-        expression(self, false).tex()
+        expression(self).tex()
     }
 }

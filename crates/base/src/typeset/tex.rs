@@ -1,18 +1,21 @@
 //! Users' text as LaTeX text, whatever it holds.
 
-use itertools::Itertools;
-
 use crate::algebra::symbolic::name::GREEK;
 
 /// Letters of Latin-1 and Latin Extended-A that pdflatex cannot set in its default encoding.
 const UNSET: &str = "ÐðÞþĐđĦħĸĿŀŉŊŋŦŧſĄąĘęĮįŲų";
 
+/// Letters with an ogonek, each with its plain letter.
+const OGONEKS: [(char, char); 8] =
+    [('Ą', 'A'), ('ą', 'a'), ('Ę', 'E'), ('ę', 'e'), ('Į', 'I'), ('į', 'i'), ('Ų', 'U'), ('ų', 'u')];
+
 fn character(c: char) -> String {
+    let math = |tex: &str| format!("\\ensuremath{{{tex}}}");
     match c {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' => "\\textbackslash{}".to_owned(),
         '^' => "\\textasciicircum{}".to_owned(),
-        '~' => "\\ensuremath{\\sim}".to_owned(),
+        '~' => math("\\sim"),
         '<' | '>' | '|' => format!("\\ensuremath{{{c}}}"),
         '"' => "\\texttt{\"}".to_owned(),
         '`' => "\\textasciigrave{}".to_owned(),
@@ -23,26 +26,34 @@ fn character(c: char) -> String {
         '“' => "``".to_owned(),
         '”' => "''".to_owned(),
         '…' => "\\ldots{}".to_owned(),
-        '·' | '×' | '→' | '−' | '∞' | '≤' | '≥' | '≈' => {
-            let commands = ["\\cdot", "\\times", "\\to", "-", "\\infty", "\\le", "\\ge", "\\approx"];
-            format!("\\ensuremath{{{}}}", commands["·×→−∞≤≥≈".chars().position(|known| known == c).unwrap_or(0)])
-        }
+        '·' => math("\\cdot"),
+        '×' => math("\\times"),
+        '→' => math("\\to"),
+        '−' => math("-"),
+        '∞' => math("\\infty"),
+        '≤' => math("\\le"),
+        '≥' => math("\\ge"),
+        '≈' => math("\\approx"),
         _ if c.is_control() || c.is_whitespace() => " ".to_owned(),
         _ if c.is_ascii() || ('À'..='ž').contains(&c) && c.is_alphabetic() && !UNSET.contains(c) => c.to_string(),
         // A cedilla stands in for the ogonek, which only the T1 encoding has.
-        'Ą' | 'ą' | 'Ę' | 'ę' | 'Į' | 'į' | 'Ų' | 'ų' => {
-            format!("\\c{{{}}}", &"AaEeIiUu"["ĄąĘęĮįŲų".chars().position(|known| known == c).unwrap_or(0)..][..1])
-        }
-        _ => match GREEK.iter().find(|(_, letter)| *letter == c) {
-            Some((name, _)) => format!("\\ensuremath{{\\{name}}}"),
-            None => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
-        },
+        _ if let Some((_, plain)) = OGONEKS.iter().find(|(letter, _)| *letter == c) => format!("\\c{{{plain}}}"),
+        _ if let Some((name, _)) = GREEK.iter().find(|(_, letter)| *letter == c) => math(&format!("\\{name}")),
+        _ => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
     }
 }
 
 /// For use in text, and inside `\text`. What pdflatex has no glyph for shows as its code point.
 pub fn text(plain: &str) -> String {
-    plain.chars().map(character).collect::<String>().replace("--", "-{}-").replace("--", "-{}-")
+    let mut tex = String::new();
+    for c in plain.chars() {
+        // Two hyphens would be set as a dash.
+        if c == '-' && tex.ends_with('-') {
+            tex += "{}";
+        }
+        tex += &character(c);
+    }
+    tex
 }
 
 /// Whether pdflatex has a glyph for it.
@@ -60,19 +71,31 @@ pub fn heading(plain: &str) -> String {
     breakable(plain, 70.0)
 }
 
+/// The pieces between which a word that is too long for its line may break: so many letters each, or single ones if
+/// they may be wide.
+pub fn pieces(word: &str, letters: usize) -> Vec<&str> {
+    let mut pieces = Vec::new();
+    let is_ascii = word.is_ascii();
+    let mut rest = word;
+    while let Some(first) = rest.chars().next() {
+        let (piece, later) = rest.split_at(if is_ascii { letters.min(rest.len()) } else { first.len_utf8() });
+        pieces.push(piece);
+        rest = later;
+    }
+    pieces
+}
+
 fn breakable(plain: &str, longest: f64) -> String {
-    let word = |word: &str| {
-        let letters: Vec<char> = word.chars().collect();
+    let mut words = Vec::new();
+    for word in plain.split(' ') {
         if width(word) < longest {
-            text(word)
+            words.push(text(word));
         } else {
-            letters
-                .chunks(if word.is_ascii() { 6 } else { 1 })
-                .map(|part| text(&String::from_iter(part)))
-                .join("\\penalty900{}")
+            let pieces: Vec<String> = pieces(word, 6).into_iter().map(text).collect();
+            words.push(pieces.join("\\penalty900{}"));
         }
-    };
-    plain.split(' ').map(word).join(" ")
+    }
+    words.join(" ")
 }
 
 /// Points that the text takes at most, in 10 pt type.
