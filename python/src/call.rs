@@ -5,13 +5,12 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use symrel::binding::{self, Split, Task};
+use symrel::binding::{self, Allowance, Split, Task};
 use symrel::report::{self, Format, Report, Request, Sweep};
 use symrel::{DisjointProduct, Document, Limits, Markup, Monitor};
 
-use crate::commands::command;
 use crate::fault::{Fault, Result};
-use crate::keywords::{Keywords, rational, with};
+use crate::keywords::Keywords;
 use crate::model::Model;
 use crate::objects::{self, Object};
 use crate::thread::{self, Watch};
@@ -21,7 +20,17 @@ type Noted<T> = PyResult<(T, Vec<String>)>;
 /// The components that all are up, and the groups in which not all are.
 type Product = (Vec<String>, Vec<Vec<String>>);
 
+/// What one run of a call does beside making its report.
+enum Extra {
+    Nothing,
+    /// It plots the results with these keys.
+    Plot(Vec<String>),
+    /// It shares its long tasks with other processes.
+    Split(Split),
+}
+
 #[pyclass(frozen, module = "symrel._native")]
+#[derive(Clone)]
 pub struct Call {
     models: Vec<Model>,
     options: Keywords,
@@ -38,27 +47,44 @@ fn bytes<'py>(py: Python<'py>, words: &[u64]) -> Bound<'py, PyBytes> {
     PyBytes::new(py, &Vec::from_iter(words.iter().flat_map(|word| word.to_le_bytes())))
 }
 
+fn format(writing: &Keywords) -> Result<Format> {
+    Ok(writing.format()?)
+}
+
 impl Call {
+    fn request(&self, limits: Limits) -> symrel::Result<Request> {
+        let mut request = Request::new(self.models.iter().map(Model::source));
+        request = request.options(self.options.options()?.limits(limits));
+        for (symbol, texts) in &self.sweeps {
+            let mut values = Vec::new();
+            for text in texts {
+                values.push(binding::exact(text).map_err(|error| error.within(symbol))?);
+            }
+            request = request.sweep(Sweep::new(symbol, values)?);
+        }
+        Ok(binding::in_python(request))
+    }
+
     /// What `finish` makes of the report, on the thread that made it.
     fn run<T: Send + 'static>(
         &self,
         py: Python,
         format: Format,
-        (plotted, split): (Option<Vec<String>>, Option<&Split>),
+        extra: Extra,
         finish: impl FnOnce(Report) -> Result<T> + Send + 'static,
     ) -> Result<(T, Vec<String>)> {
         let watch = Watch::new(&self.options, &Monitor::new())?;
-        let limits = with(with(watch.limits.clone(), watch.timeout, Limits::timeout), split, binding::with_split);
-        let (models, options, sweeps) = (self.models.clone(), self.options.clone(), self.sweeps.clone());
-        let (name, arguments) = (self.name.clone(), self.arguments.clone());
+        let mut limits = Allowance { limits: watch.limits.clone(), timeout: watch.timeout }.start();
+        if let Extra::Split(split) = &extra {
+            limits = binding::with_split(limits, split);
+        }
+        let call = self.clone();
         thread::run(py, watch, move || {
-            let mut request = Request::new(models.iter().map(Model::source)).options(options.options()?.limits(limits));
-            for (symbol, values) in &sweeps {
-                let values = values.iter().map(|value| rational(value)).collect::<Result<Vec<_>>>();
-                request = request.sweep(Sweep::new(symbol, values.map_err(|fault| fault.within(symbol))?)?);
+            let mut request = call.request(limits)?;
+            if let Extra::Plot(keys) = extra {
+                request = request.plot(&Vec::from_iter(keys.iter().map(String::as_str)));
             }
-            request = with(request, plotted, |own, keys| own.plot(&Vec::from_iter(keys.iter().map(String::as_str))));
-            let report = binding::in_python(request).run(&*command(&name, &arguments)?, format)?;
+            let report = request.run(&*call.arguments.command(&call.name)?, format)?;
             let notes = report.notes().to_vec();
             Ok((finish(report)?, notes))
         })
@@ -85,17 +111,17 @@ impl Call {
     /// `delegate` gets each long task's key, its units and the earlier tasks, and gives its words.
     fn rows<'py>(&self, py: Python<'py>, writing: Keywords, delegate: Option<Py<PyAny>>) -> Noted<Vec<Object<'py>>> {
         let failure = Arc::new(Mutex::new(None));
-        let split = delegate.map(|delegate| {
+        let extra = delegate.map_or(Extra::Nothing, |delegate| {
             let failure = failure.clone();
-            Split::leader(move |task| {
+            Extra::Split(Split::leader(move |task| {
                 let found = Python::try_attach(|py| {
                     let earlier = Vec::from_iter(task.earlier.iter().map(|(key, own)| (key, bytes(py, own))));
                     Ok(words(delegate.call1(py, (task.key, task.units, earlier))?.extract(py)?))
                 })?;
                 found.map_err(|error: PyErr| *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error)).ok()
-            })
+            }))
         });
-        let found = self.run(py, writing.format()?, (None, split.as_ref()), Ok);
+        let found = self.run(py, format(&writing)?, extra, Ok);
         if let Some(error) = failure.lock().unwrap_or_else(PoisonError::into_inner).take() {
             return Err(error);
         }
@@ -115,7 +141,7 @@ impl Call {
     ) -> PyResult<Bound<'py, PyBytes>> {
         let earlier = earlier.iter().map(|(key, own)| (*key, words(own.as_bytes()))).collect();
         let split = Split::worker(Task { key, units: end, earlier }, start..end);
-        match (self.run(py, writing.format()?, (None, Some(&split)), |_| Ok(())), split.share()) {
+        match (self.run(py, format(&writing)?, Extra::Split(split.clone()), |_| Ok(())), split.share()) {
             (_, Some(share)) => Ok(bytes(py, &share)),
             (Err(fault), _) => Err(self.raised(fault)),
             _ => Err(Fault::Input("a worker came to other work; is its symrel the same version?".to_owned()).into()),
@@ -123,7 +149,7 @@ impl Call {
     }
 
     fn text(&self, py: Python, writing: Keywords) -> Noted<String> {
-        self.run(py, writing.format()?, (None, None), |report| Ok(report.text()?)).map_err(|fault| self.raised(fault))
+        self.run(py, format(&writing)?, Extra::Nothing, |report| Ok(report.text()?)).map_err(|fault| self.raised(fault))
     }
 
     /// As SVG, and for pgfplots.
@@ -131,21 +157,23 @@ impl Call {
         let style = symrel::Style::new(Markup::Latex);
         let both = move |report: Report| {
             let mut page = Document::new();
-            report.plots().iter().for_each(|plot| _ = page.plot(plot.clone()));
+            for plot in report.plots() {
+                page.plot(plot.clone());
+            }
             Ok((report.svg(), page.render(&style)))
         };
-        self.run(py, Format::Csv, (Some(keys), None), both).map_err(|fault| self.raised(fault))
+        self.run(py, Format::Csv, Extra::Plot(keys), both).map_err(|fault| self.raised(fault))
     }
 
     /// As SVG, and in TikZ.
     fn picture(&self, py: Python, writing: Keywords) -> Noted<(String, String)> {
         let both = |report: Report| Ok((report.svg(), report.text()?));
-        self.run(py, writing.format()?, (None, None), both).map_err(|fault| self.raised(fault))
+        self.run(py, format(&writing)?, Extra::Nothing, both).map_err(|fault| self.raised(fault))
     }
 
     fn listing(&self, py: Python) -> Noted<Listing> {
         let items = |report: Report| Ok(Listing(Arc::new(Mutex::new(Box::new(report.into_listing().fuse())))));
-        self.run(py, Format::Csv, (None, None), items).map_err(|fault| self.raised(fault))
+        self.run(py, Format::Csv, Extra::Nothing, items).map_err(|fault| self.raised(fault))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Failures, and the exceptions that they become.
 
 use pyo3::prelude::*;
-use symrel::ErrorKind;
+use symrel::{ErrorKind, binding};
 
 pyo3::import_exception!(symrel._errors, Error);
 pyo3::import_exception!(symrel._errors, InputError);
@@ -23,24 +23,14 @@ impl Fault {
     pub fn raised(self, is_a_file: bool) -> PyErr {
         match self {
             Self::Library(error) => {
-                let text = symrel::binding::described(&error, is_a_file);
+                let text =
+                    if is_a_file { binding::described(&error) } else { binding::described_without_place(&error) };
                 if error.kind() == ErrorKind::Input { InputError::new_err(text) } else { LimitError::new_err(text) }
             }
             Self::Input(text) => InputError::new_err(text),
             Self::Limit(text) => LimitError::new_err(text),
             Self::Internal(text) => Error::new_err(format!("symrel has a fault of its own here: {text}")),
             Self::Python(error) => error,
-        }
-    }
-
-    /// Says which keyword it is about.
-    pub fn within(self, keyword: &str) -> Self {
-        match self {
-            Self::Library(error) if error.kind() == ErrorKind::Input => {
-                Self::Input(format!("{keyword}: {}", symrel::binding::described(&error, false)))
-            }
-            Self::Input(text) => Self::Input(format!("{keyword}: {text}")),
-            other => other,
         }
     }
 }

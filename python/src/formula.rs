@@ -5,11 +5,10 @@ use std::sync::Arc;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
-use symrel::binding::Operation;
+use symrel::binding::{self, Operation};
 use symrel::{Expr, Value};
 
 use crate::fault::{Fault, Result};
-use crate::keywords;
 use crate::objects::{self, Object};
 use crate::thread::plainly;
 
@@ -73,7 +72,7 @@ impl Formula {
 
     fn evaluate<'py>(&self, py: Python<'py>, values: Vec<String>) -> Result<Object<'py>> {
         let formula = self.0.clone();
-        Ok(match plainly(py, move || Ok(formula.evaluate(&keywords::values(&values)?)?))? {
+        Ok(match plainly(py, move || Ok(formula.evaluate(&binding::values(&values)?)?))? {
             Value::Exact(exact) => objects::fraction(py, &exact),
             other => objects::decimal(py, &other),
         }?)

@@ -2,7 +2,6 @@
 //! no mathematics. `symrel/_native.pyi` has its types.
 
 mod call;
-mod commands;
 mod fault;
 mod formula;
 mod keywords;
@@ -24,6 +23,7 @@ mod _native {
     use crate::{
         call::{Call, Listing, builtins},
         formula::Formula,
+        keywords::spelling,
         model::Model,
         solver::Solver,
     };

@@ -59,7 +59,9 @@ fn entry<'py>(py: Python<'py>, own: &Entry) -> PyResult<Object<'py>> {
 
 fn record<'py, 'a>(py: Python<'py>, fields: impl IntoIterator<Item = (&'a str, Entry)>) -> PyResult<Object<'py>> {
     let all = PyDict::new(py);
-    fields.into_iter().try_for_each(|(key, field)| all.set_item(key, entry(py, &field)?))?;
+    for (key, field) in fields {
+        all.set_item(key, entry(py, &field)?)?;
+    }
     Ok(all.into_any())
 }
 

@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
-use symrel::{Analysis, ErrorKind, Monitor, Points, Real, Values};
+use symrel::{Analysis, ErrorKind, Monitor, Points, Real, Values, binding};
 
 use crate::fault::{Fault, Result};
-use crate::keywords::{self, Keywords};
+use crate::keywords::Keywords;
 use crate::model::Model;
 use crate::objects::{self, Object};
 use crate::thread::{self, Watch};
@@ -41,7 +41,7 @@ impl Columns {
         let columns = Vec::from_iter(self.columns.iter().map(|(name, own)| (name.as_str(), own.as_slice())));
         Ok(match columns[..] {
             [("", all)] => work(Points::Components(all)),
-            _ => work(Points::Symbols(&keywords::values(&self.shared)?, &columns)),
+            _ => work(Points::Symbols(&binding::values(&self.shared)?, &columns)),
         }?)
     }
 }
@@ -109,8 +109,9 @@ impl Solver {
                 if let Some(analysis) = own.analysis.get() {
                     return work(analysis);
                 }
-                let analysis =
-                    Analysis::owning(model.built()?, &options.options()?.limits(options.limits(&own.monitor)?))?;
+                // The analysis outlives this call, so its limits have no timeout.
+                let limits = options.allowance()?.limits.monitor(&own.monitor);
+                let analysis = Analysis::owning(model.built()?, &options.options()?.limits(limits))?;
                 work(own.analysis.get_or_init(|| analysis))
             });
             let kind = match found {
@@ -136,7 +137,7 @@ impl Solver {
     /// It refuses faulty options at once.
     #[new]
     fn new(model: Model, options: Keywords) -> Result<Self> {
-        drop((options.options()?, options.limits(&Monitor::new())?));
+        drop((options.options()?, options.allowance()?));
         Ok(Self { model, options, solved: Mutex::default() })
     }
 
@@ -149,7 +150,7 @@ impl Solver {
 
     fn at_point<'py>(&self, py: Python<'py>, key: &str, values: Vec<String>) -> PyResult<Object<'py>> {
         let chance = Chance::named(key)?;
-        let found = self.run(py, move |analysis| Ok(chance.at_point(analysis, &keywords::values(&values)?)?))?;
+        let found = self.run(py, move |analysis| Ok(chance.at_point(analysis, &binding::values(&values)?)?))?;
         objects::real(py, found)
     }
 

@@ -57,7 +57,11 @@ fn idle_thread() -> Result<Sender<Job>> {
         forked => std::mem::forget(forked),
     }
     let (sender, jobs) = channel::<Job>();
-    let serve = move || std::iter::from_fn(|| receive(&jobs, Duration::MAX).ok()).for_each(|job| job());
+    let serve = move || {
+        while let Ok(job) = receive(&jobs, Duration::MAX) {
+            job();
+        }
+    };
     let thread = std::thread::Builder::new().stack_size(binding::STACK_BYTES).spawn(serve);
     thread.map(|_| sender).map_err(|error| Fault::Limit(format!("cannot start a thread: {error}")))
 }
@@ -74,7 +78,8 @@ pub struct Watch {
 impl Watch {
     /// The limits that these keywords set.
     pub fn new(keywords: &Keywords, monitor: &Monitor) -> Result<Self> {
-        Ok(Self { limits: keywords.limits(monitor)?, monitor: monitor.clone(), timeout: keywords.timeout()? })
+        let binding::Allowance { limits, timeout } = keywords.allowance()?;
+        Ok(Self { limits: limits.monitor(monitor), monitor: monitor.clone(), timeout })
     }
 }
 

@@ -36,19 +36,15 @@ class Call:
         may_sweep: bool = False,
     ) -> None:
         self.sources, self.symbols, self.name = sources, Symbols(symbols), name
-        self.arguments = self.symbols.keywords(arguments)
+        self.arguments = self.symbols.keywords(arguments, name)
         swept = {key: value for key, value in values.items() if may_sweep and is_array(value)}
         self.sweeps = [(self.symbols.name(key), self._sweep(key, many)) for key, many in swept.items()]
-        own, given = (
-            self.symbols.pairs({key: values[key] for key in values if key not in swept}),
-            options.get("set", []),
-        )
-        kept = [
-            text
-            for pair in zip(given[::2], given[1::2], strict=True)
-            if pair[0] not in dict(self.sweeps)
-            for text in pair
-        ]
+        own = self.symbols.pairs({key: value for key, value in values.items() if key not in swept})
+        # A sweep takes the place of the value that the system has for its symbol.
+        given, kept = options.get("set", []), []
+        for symbol, value in zip(given[::2], given[1::2], strict=True):
+            if symbol not in dict(self.sweeps):
+                kept += [symbol, value]
         self.options = {**options, "set": kept + own}
 
     def _sweep(self, key: str, many: Iterable[Number]) -> list[str]:

@@ -4,7 +4,7 @@ from fractions import Fraction
 from os import PathLike
 from typing import Any, TypeAlias, final
 
-__all__ = ["VERSION", "Call", "Formula", "Listing", "Model", "Solver", "builtins", "command_line"]
+__all__ = ["VERSION", "Call", "Formula", "Listing", "Model", "Solver", "builtins", "command_line", "spelling"]
 
 _Keywords: TypeAlias = dict[str, list[str]]
 _Earlier: TypeAlias = list[tuple[int, bytes]]
@@ -64,3 +64,4 @@ class Solver:
 
 def builtins() -> list[dict[str, Any]]: ...
 def command_line(arguments: list[str]) -> int: ...
+def spelling(command: str | None) -> tuple[list[str], list[str]]: ...

@@ -1,5 +1,6 @@
 """Numbers and SymPy expressions as the text that the library reads."""
 
+import functools
 import math
 import numbers
 import re
@@ -16,25 +17,8 @@ Number: TypeAlias = Any
 Keywords: TypeAlias = dict[str, list[str]]
 
 FUNCTIONS = {"exp": "exp", "log": "log", "gamma": "gamma", "Abs": "abs", "cos": "cos", "sin": "sin"}
-# The keywords that take no word, and those that take several. Every other takes one.
-FLAGS = {
-    *("all_terminal", "full_access", "perfect_terminals", "each", "ignore_weights", "no_header", "standalone"),
-    *("exact", "bounds", "simulate", "in_time", "states", "survival", "steps", "terms", "subsystem", "count"),
-    "all_links",
-}
-LISTS = {
-    "source",
-    "target",
-    "sources",
-    "terminals",
-    "fail",
-    "set",
-    "class_laws",
-    "common_cause",
-    "rare",
-    "only",
-    "failed",
-}
+# The keywords of a command that take no word, and those that take several. Every other takes one.
+spelling = functools.cache(_native.spelling)
 
 
 def beyond_floats(text: str) -> Decimal:
@@ -104,19 +88,29 @@ class Symbols:
         """Names and values in turn."""
         return [text for key, value in values.items() for text in (self.name(key), self.text(value, f"`{key}`"))]
 
-    def keywords(self, given: Mapping[str, Any]) -> Keywords:
-        """Each keyword's words. One that is `None` or `False` is left out, and a flag has no word."""
+    def word(self, key: str, value: Number) -> str:
+        """The one value of a keyword. A float such as `2.0` may stand for a count."""
+        if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+            return str(int(value))
+        return self.text(value, f"`{key}`")
+
+    def keywords(self, given: Mapping[str, Any], command: str | None = None) -> Keywords:
+        """The words of each keyword of a command, or of those that all commands share.
+
+        One that is `None` or `False` is left out, and a switch has no word.
+        """
+        switches, lists = spelling(command)
         found: Keywords = {}
         for key, value in given.items():
-            is_many = isinstance(value, list | tuple)
-            if key in FLAGS:
-                found |= {key: []} if value else {}
-            elif is_many and key not in LISTS:
-                raise InputError(f"`{key}` takes one value, and not {len(value)}")
-            elif isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-                found[key] = [str(int(value))]
+            if key in switches:
+                if value:
+                    found[key] = []
+            elif isinstance(value, list | tuple):
+                if key not in lists:
+                    raise InputError(f"`{key}` takes one value, and not {len(value)}")
+                found[key] = [self.text(one, f"`{key}`") for one in value]
             elif value is not None and value is not False:
-                found[key] = [self.text(one, f"`{key}`") for one in (value if is_many else [value])]
+                found[key] = [self.word(key, value)]
         return found
 
     def _written(self, expr: Any, what: str) -> str:

@@ -54,23 +54,28 @@ def spelled(given: dict[str, Any], names: Names, symbols: Symbols) -> Keywords:
     words = dict(given)
     for key in set(asked) & set(QUESTION[:4]):
         words[key] = nodes(key, given[key], names)
+    at_least = {}
     if "at_least" in given:
-        if len(counts := listed(given["at_least"])) != 2:
+        if len(counts := listed(words.pop("at_least"))) != 2:
             raise InputError("at_least: give two whole numbers")
-        words["at_least"], words["at_least_outputs"] = counts
+        at_least["at_least"] = [symbols.word("at_least", count) for count in counts]
     if "fail" in given:
         words["fail"] = listed(given["fail"])
     if "set" in given:
         words["set"] = symbols.pairs(pairs("set", given["set"]))
     if isinstance(law := given.get("law"), Mapping) or isinstance(law, str) and "=" in law.split("(")[0]:
-        words["class_laws"] = symbols.pairs(pairs("law", words.pop("law")))
+        words["law"] = [
+            f"{symbols.name(key)}={symbols.text(own, f'`{key}`')}" for key, own in pairs("law", law).items()
+        ]
+    elif isinstance(law, list | tuple):
+        raise InputError(f"`law` takes one value, and not {len(law)}")
     if isinstance(causes := given.get("common_cause"), Mapping):
         words["common_cause"] = [f"{symbols.name(members)}={model}" for members, model in causes.items()]
     if "timeout" in given:
         words["timeout"] = amount("timeout", given["timeout"], SECONDS)
     if "max_memory" in given:
         words["max_memory"] = int(amount("max_memory", given["max_memory"], BYTES))
-    return symbols.keywords(words)
+    return symbols.keywords(words) | at_least
 
 
 def pairs(key: str, value: object) -> Mapping[Any, Any]:

@@ -247,7 +247,7 @@ class System(Chances):
 
     def supply(self, *, exact: bool = False, **values: Number) -> pandas.DataFrame:
         """Each node's chance of being reached from the `source` or the `sources`."""
-        return self._call("supply", values, True, exact=exact).table()
+        return self._call("eval", values, True, per_node=True, exact=exact).table()
 
     def signature(self, *, survival: bool = False) -> pandas.DataFrame:
         """The system signature, or the survival signature."""
@@ -369,7 +369,7 @@ class System(Chances):
         """The call of a measure by its method's name. `given` holds that method's keywords, and the values."""
         if measure not in MEASURES:
             raise InputError(f"unknown measure `{measure}`\nhelp: the choices are: {', '.join(MEASURES)}")
-        keywords = {*getattr(System, measure).__kwdefaults__, *(["mission"] if MEASURES[measure] == "eval" else [])}
+        keywords = {*getattr(System, measure).__kwdefaults__, *(["mission"] if measure in CHANCES else [])}
         if unfit := given.keys() & {"components", "executor", "tasks"}:
             raise InputError(f"`{unfit.pop()}` does not go with a sweep")
         arguments = {
@@ -379,6 +379,8 @@ class System(Chances):
         }
         if measure in CHANCES:
             arguments["of"] = SIDES[CHANCES[measure]]
+        elif measure == "supply":
+            arguments["per_node"] = True
         return self._call(
             MEASURES[measure], {key: given[key] for key in given if key not in keywords}, True, **arguments
         )
@@ -393,17 +395,14 @@ CHANCES = {
 }
 # The methods that can be swept, with the library's command for each.
 MEASURES = dict.fromkeys(CHANCES, "eval") | {
-    name: name
-    for name in (
-        "mttf",
-        "availability",
-        "formula",
-        "importance",
-        "supply",
-        "bandwidth",
-        "performability",
-        "sensitivity",
-    )
+    "mttf": "mttf",
+    "availability": "availability",
+    "formula": "formula",
+    "importance": "importance",
+    "supply": "eval",
+    "bandwidth": "bandwidth",
+    "performability": "performability",
+    "sensitivity": "sensitivity",
 }
 
 

@@ -50,71 +50,15 @@ impl Call {
     }
 
     pub(super) fn advised(&self, error: &Error) -> Error {
-        let more = match error.exhausted_resource() {
-            Some(Resource::Time) => Some("raise --timeout"),
-            Some(Resource::AllowedMemory) => Some("raise --max-memory"),
-            Some(Resource::MachineMemory) | None => None,
+        let mut advice = match error.exhausted_resource() {
+            Some(Resource::Time) => vec!["raise --timeout"],
+            Some(Resource::AllowedMemory) => vec!["raise --max-memory"],
+            Some(Resource::MachineMemory) | None => Vec::new(),
         };
-        let advice: Vec<&str> =
-            more.into_iter().chain(error.remedy().and_then(|remedy| self.wording(remedy))).collect();
-        let own = error.advice().map(|advice| advice.worded(flag));
+        if let Some(remedy) = error.remedy().and_then(|remedy| self.wording(remedy)) {
+            advice.push(remedy);
+        }
+        let own = error.advice().map(|advice| advice.worded(Setting::as_flag));
         error.clone().with_advice(if advice.is_empty() { own } else { Some(advice.join("; ")) })
     }
-}
-
-/// A file's own text, so that it can be pasted into a shell.
-fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', r"'\''"))
-}
-
-/// How the command line gives a setting.
-pub(super) fn flag(setting: &Setting) -> String {
-    let fixed = match setting {
-        Setting::Values(Some(pairs)) => return format!("--set {pairs}"),
-        Setting::Ends(from, to) => return format!("--ends {}", quoted(&format!("{from},{to}"))),
-        Setting::Reading(name, Some(value)) => return format!("--{} {}", name.replace('_', "-"), quoted(value)),
-        Setting::Reading(name, None) => return format!("--{}", name.replace('_', "-")),
-        Setting::Where(column, value) => return format!("--where {}", quoted(&format!("{column}={value}"))),
-        Setting::Histogram(bins) => return format!("--histogram {bins}"),
-        Setting::Values(None) => "--set",
-        Setting::SymbolForEach => "--each",
-        Setting::TwoTerminals => "--from and --to",
-        Setting::OneSource => "--from",
-        Setting::Sources => "--sources",
-        Setting::AutomaticMethod => "`formula` and `eval` with --method auto",
-        Setting::Evaluation => "`eval`",
-        Setting::FormulaInTime => "`formula --in-time`",
-        Setting::Reward => "--reward",
-        Setting::MostStates => "--max-states N",
-        Setting::Encoding => "--encoding",
-        Setting::Sheet => "--sheet",
-        Setting::NoHeader => "--no-header",
-        Setting::FileFormat(name) => return format!("--input-format {name}"),
-        Setting::Directed(true) => "--directed",
-        Setting::Directed(false) => "--undirected",
-        Setting::With => "--with",
-        Setting::Event => "--event",
-        Setting::RewardStructure => "--reward-structure",
-        Setting::IgnoreWeights => "--ignore-weights",
-        Setting::Probability(column) => return format!("--probability {}", quoted(column)),
-        Setting::DownLabel => "--down LABEL",
-        Setting::CellsAsProbabilities => "--probability cells",
-        Setting::ListOfFormats => "`symrel info --help`",
-        Setting::Failing(Some(kinds)) => return format!("--fail {kinds}"),
-        Setting::Failing(None) => "--fail",
-        Setting::Samples => "--samples",
-        Setting::ExpandedForm => "--form expanded",
-        Setting::Json => "--format json",
-        Setting::FormatsForData => "--format text, json or csv",
-        Setting::Sweep(sweep) => return format!("--sweep {sweep}"),
-        Setting::PlottedKeys => "--plot-of",
-        Setting::DependentOrder => "--dependent-order",
-        Setting::RepairableLaw => "--law 'repairable(rate=lambda, repair=mu)'",
-        Setting::LongRun => "`availability`",
-        Setting::Conversion => "`symrel convert`",
-        Setting::FirstFailure => "`eval --of reliability`",
-        Setting::PointAvailability => "--of availability",
-        Setting::PerNode => "`eval --per-node`",
-    };
-    fixed.to_owned()
 }

@@ -1,18 +1,98 @@
-//! One call: from the shared arguments to a request, and from its report to the output.
+//! One call of a declared command: from its arguments to a request, and from its report to the output.
 
-use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::arguments::{Common, Writing, flag};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
+
+use super::arguments::{given, text, texts, with_options};
+use super::extensions::extension;
 use super::failure::INTERIM;
+use super::output;
 use super::watch::Watch;
-use super::{advice, output};
-use crate::error::{Result, bail};
-use crate::model::{Method, Model};
+use super::writing::{Medium, Writing, with_output_options};
+use crate::advice::Setting;
+use crate::error::{Error, Result, bail};
+use crate::limits::Limits;
+use crate::model::{Model, Options};
 use crate::read::{ReadOptions, read_bytes};
 use crate::render::document::Document;
-use crate::render::style::{Format, Markup};
-use crate::report::{Command, Report, Request, Source};
+use crate::render::style::Markup;
+use crate::report::options::units::{BYTES, amount};
+use crate::report::options::{Declaration, LIMITS, QUESTION, READING, SOLVER, SYMBOLS};
+use crate::report::{Report, Request, Source, Sweep};
+
+/// How a call that had no error ends.
+pub(super) enum Outcome {
+    Done,
+    ClaimIsFalse,
+}
+
+pub(super) fn model_argument(name: &'static str) -> Arg {
+    Arg::new(name)
+        .value_name("MODEL")
+        .required(true)
+        .value_hint(ValueHint::FilePath)
+        .help("A file (`-` is standard input), or a built-in such as `grid:4x4`")
+}
+
+pub(super) fn with_reading_options(command: Command) -> Command {
+    with_options(command.next_help_heading("Reading files"), &READING)
+}
+
+pub(super) fn with_limit_options(command: Command) -> Command {
+    with_options(command.next_help_heading("Limits"), &LIMITS)
+}
+
+/// The subcommand with its own options, and then those that all share.
+pub(super) fn with_arguments(mut command: Command, declared: &Declaration) -> Command {
+    command = with_options(command, declared.options);
+    if declared.takes_solver {
+        command = with_options(command, &SOLVER);
+    }
+    command = command.arg(model_argument("models").num_args(1..).action(ArgAction::Append));
+    command = with_options(command.next_help_heading("The question"), &QUESTION);
+    command = with_options(command.next_help_heading("Symbols and values"), &SYMBOLS);
+    command = with_reading_options(command);
+    command = with_output_options(command, declared.formats);
+    without(with_limit_options(command), declared.refuses)
+}
+
+/// Hides these flags. Clap still knows them, so that [`refuse`] can say that they do not apply.
+pub(super) fn without(command: Command, refused: &[&[&str]]) -> Command {
+    let refused = refused.concat();
+    command.mut_args(|option| if refused.contains(&option.get_id().as_str()) { option.hide(true) } else { option })
+}
+
+pub(super) fn refuse(command: &str, refused: &[&[&str]], matches: &ArgMatches) -> Result<()> {
+    for name in refused.concat() {
+        if matches.value_source(name) == Some(ValueSource::CommandLine) {
+            bail!("`{command}` takes no --{name}");
+        }
+    }
+    Ok(())
+}
+
+/// The limits, whose time starts now.
+pub(super) fn limits(matches: &ArgMatches) -> Result<Limits> {
+    Ok(LIMITS.read(&given(matches, &LIMITS))?.start())
+}
+
+pub(super) fn reading(matches: &ArgMatches) -> Result<ReadOptions> {
+    READING.read(&given(matches, &READING))
+}
+
+/// The most bytes that may be written.
+pub(super) fn output_limit(matches: &ArgMatches) -> Result<u64> {
+    Ok(amount("--max-output", text(matches, "max-output").unwrap_or_default(), BYTES)? as u64)
+}
+
+/// The models and their further files, which no output may replace.
+pub(super) fn inputs<'a>(models: &[&'a str], matches: &'a ArgMatches) -> Vec<&'a Path> {
+    let mut inputs: Vec<&Path> = models.iter().map(|&model| Path::new(model)).collect();
+    inputs.extend(matches.get_many::<PathBuf>("with").unwrap_or_default().map(PathBuf::as_path));
+    inputs
+}
 
 /// A model as the command line names it.
 pub(super) fn source(name: &str, reading: &ReadOptions) -> Result<Source> {
@@ -23,9 +103,40 @@ pub(super) fn source(name: &str, reading: &ReadOptions) -> Result<Source> {
     Ok(Source::from(model).named(name))
 }
 
+fn options(declared: &Declaration, matches: &ArgMatches) -> Result<Options> {
+    let mut options = QUESTION.read(&given(matches, &QUESTION))?;
+    options = SYMBOLS.apply(options, &given(matches, &SYMBOLS))?;
+    if declared.takes_solver {
+        options = SOLVER.apply(options, &given(matches, &SOLVER))?;
+    }
+    Ok(options.limits(limits(matches)?))
+}
+
+fn sweeps(matches: &ArgMatches) -> Result<Vec<Sweep>> {
+    let mut sweeps = Vec::new();
+    for text in texts(matches, "sweep") {
+        sweeps.push(text.parse().map_err(|error: Error| error.within("--sweep"))?);
+    }
+    Ok(sweeps)
+}
+
+/// Refuses, before any long work, what could not be read or written.
+fn check_files(models: &[&str], writing: &Writing, matches: &ArgMatches) -> Result<()> {
+    if writing.plot.is_some_and(|path| !matches!(extension(path).as_str(), "svg" | "tex")) {
+        bail!("--plot writes .svg, or .tex for pgfplots");
+    }
+    for path in [writing.output, writing.plot].into_iter().flatten() {
+        output::check_target(path, &inputs(models, matches))?;
+    }
+    if models.iter().filter(|&&model| model == "-").count() > 1 {
+        bail!("standard input can be read only once");
+    }
+    Ok(())
+}
+
 /// The plots as the file's extension asks.
-fn picture(report: &Report, path: &Path, writing: &Writing) -> Result<String> {
-    if output::extension(path) == "svg" {
+fn plots(report: &Report, path: &Path, writing: &Writing) -> Result<String> {
+    if extension(path) == "svg" {
         return Ok(report.svg());
     }
     let mut page = Document::new();
@@ -35,50 +146,46 @@ fn picture(report: &Report, path: &Path, writing: &Writing) -> Result<String> {
     Ok(page.render(&writing.style(Markup::Latex)?))
 }
 
-impl Common {
-    /// Runs a command and writes its report. Returns whether all that was claimed holds.
-    pub(super) fn run(&self, command: &dyn Command, method: Method) -> Result<bool> {
-        self.run_as(self.writing.format()?, command, method, |report, out| report.write(out))
-    }
+/// Runs a command, and writes its report.
+pub(super) fn run(declared: &Declaration, matches: &ArgMatches) -> Result<Outcome> {
+    refuse(declared.name, declared.refuses, matches)?;
+    let command = declared.options.command(&given(matches, declared.options))?;
+    let writing = Writing::new(matches);
+    let medium = writing.medium(declared.formats)?;
+    let options = options(declared, matches)?;
+    let reading = reading(matches)?;
+    let sweeps = sweeps(matches)?;
+    let models = texts(matches, "models");
+    check_files(&models, &writing, matches)?;
+    let most = output_limit(matches)?;
 
-    /// The same, for a report in this format that `write` writes.
-    pub(super) fn run_as(
-        &self,
-        format: Format,
-        command: &dyn Command,
-        method: Method,
-        write: impl FnOnce(Report, &mut dyn Write) -> Result<()>,
-    ) -> Result<bool> {
-        let (options, writing, reading) = (self.options()?.method(method), &self.writing, self.reading.options()?);
-        let sweeps = flag("--sweep", self.binding.sweep.iter().map(|sweep| sweep.parse()).collect::<Result<Vec<_>>>())?;
-        if writing.plot.as_deref().is_some_and(|path| !["svg", "tex"].contains(&output::extension(path).as_str())) {
-            bail!("--plot writes .svg, or .tex for pgfplots");
-        }
-        writing
-            .output
-            .iter()
-            .chain(&writing.plot)
-            .try_for_each(|path| output::check_target(path, &self.reading.inputs(&self.models)))?;
-        if self.models.iter().filter(|model| *model == "-").count() > 1 {
-            bail!("standard input can be read only once");
-        }
-        let most = self.resources.output_bytes()?;
-        let watch = Watch::start(&options.limits);
-        let sources = self.models.iter().map(|name| source(name, &reading)).collect::<Result<Vec<_>>>()?;
-        let mut request = Request::new(sources).options(options).reading(reading).interim(&INTERIM);
-        request.wording = advice::flag;
-        if writing.plot.is_some() {
-            request = request.plot(&Vec::from_iter(writing.plot_of.iter().map(String::as_str)));
-        }
-        let report = sweeps.into_iter().fold(request, Request::sweep).run(command, format)?;
-        watch.clear();
-        for note in report.notes() {
-            output::note(note);
-        }
-        if let Some(path) = &writing.plot {
-            output::write_text(Some(path), most, &picture(&report, path, writing)?)?;
-        }
-        let holds = report.rows().all(|row| row.get("holds").and_then(|holds| holds.as_bool()) != Some(false));
-        output::write(writing.output.as_deref(), most, |out| write(report, out)).map(|()| holds)
+    let watch = Watch::start(&options.limits);
+    let mut sources = Vec::new();
+    for name in models {
+        sources.push(source(name, &reading)?);
     }
+    let mut request = Request::new(sources).options(options).reading(reading).interim(&INTERIM);
+    request.wording = Setting::as_flag;
+    if writing.plot.is_some() {
+        request = request.plot(&writing.plotted_keys);
+    }
+    for sweep in sweeps {
+        request = request.sweep(sweep);
+    }
+    let (Medium::Text(format) | Medium::Svg(format)) = medium;
+    let report = request.run(&*command, format)?;
+    watch.clear();
+
+    for note in report.notes() {
+        output::note(note);
+    }
+    if let Some(path) = writing.plot {
+        output::write_text(Some(path), most, &plots(&report, path, &writing)?)?;
+    }
+    let is_refuted = report.rows().any(|row| row.get("holds").and_then(|holds| holds.as_bool()) == Some(false));
+    match medium {
+        Medium::Text(_) => output::write(writing.output, most, Box::new(|out| report.write(out)))?,
+        Medium::Svg(_) => output::write_text(writing.output, most, &report.svg())?,
+    }
+    Ok(if is_refuted { Outcome::ClaimIsFalse } else { Outcome::Done })
 }

@@ -26,7 +26,7 @@ pub(super) fn complain(error: &Error) -> u8 {
     if error.is_limit() && so_far.rows().len() > 0 {
         output::note("a limit stopped the rest, so these are only the measures that were finished");
         // A file is replaced only by a complete result. The limit is the error to report, whatever becomes of this.
-        let _ = output::write(None, u64::MAX, |out| so_far.write(out));
+        let _ = output::write(None, u64::MAX, Box::new(|out| so_far.write(out)));
     }
     let _ = writeln!(std::io::stderr(), "error: {}", CALL.get_or_init(Default::default).advised(error));
     if error.is_limit() { LIMIT_STATUS } else { 2 }

@@ -4,14 +4,17 @@ mod advice;
 mod arguments;
 mod call;
 mod commands;
+mod convert;
+mod extensions;
 mod failure;
 mod output;
 mod watch;
+mod writing;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::FromArgMatches;
+use call::Outcome;
 use failure::{CALL, LIMIT_STATUS, complain};
 use signal_hook::consts::SIGABRT;
 
@@ -25,19 +28,18 @@ pub fn run_command_line() -> ExitCode {
 
 /// The exit status of a call with these arguments, of which the first is the command's name.
 pub fn run_with(arguments: Vec<std::ffi::OsString>) -> u8 {
-    let matches = commands::described().get_matches_from(arguments);
-    let command = commands::Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+    let matches = commands::root().get_matches_from(arguments);
     // An allocation that fails between two looks at the memory aborts, after saying so. That is a limit too.
     let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, LIMIT_STATUS.into(), Arc::new(true.into()));
     CALL.get_or_init(|| advice::Call::of(&matches));
-    if let Err(error) = commands::check_options(&matches) {
-        return complain(&error);
-    }
-    let worker = std::thread::Builder::new().stack_size(STACK).spawn(move || command.run());
-    match worker.map(std::thread::JoinHandle::join) {
-        Ok(Ok(Ok(holds))) => u8::from(!holds),
-        Ok(Ok(Err(error))) => complain(&error),
-        Ok(Err(panic)) => std::panic::resume_unwind(panic),
-        Err(error) => complain(&Error::limit(format!("cannot start a thread: {error}"))),
+    let worker = std::thread::Builder::new().stack_size(STACK).spawn(move || commands::run(&matches));
+    let outcome = match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => Err(Error::limit(format!("cannot start a thread: {error}"))),
+    };
+    match outcome {
+        Ok(Outcome::Done) => 0,
+        Ok(Outcome::ClaimIsFalse) => 1,
+        Err(error) => complain(&error),
     }
 }

@@ -8,7 +8,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::complain;
 use super::output::UNFINISHED;
-use crate::limits::{Limits, locked};
+use crate::error::Error;
+use crate::limits::{Limits, Monitor, locked};
+
+/// The time between two looks at the limits.
+const TICK: Duration = Duration::from_millis(10);
+/// A call that ends within this time shows no bar.
+const PATIENCE: Duration = Duration::from_millis(700);
+const BAR_STEPS: u64 = 1000;
 
 /// Watches until it is dropped.
 pub(super) struct Watch {
@@ -18,8 +25,6 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn start(limits: &Limits) -> Self {
-        const TICK: Duration = Duration::from_millis(10);
-        const PATIENCE: Duration = Duration::from_millis(700);
         let (running, stopped) = channel();
         let bar = ProgressBar::hidden();
         let (limits, shown, start) = (limits.clone(), bar.clone(), Instant::now());
@@ -29,25 +34,10 @@ impl Watch {
             while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 if let Err(error) = lenient.reserve(0) {
                     shown.finish_and_clear();
-                    if let Some(path) = &*locked(&UNFINISHED) {
-                        let _ = std::fs::remove_file(path);
-                    }
-                    std::process::exit(complain(&limits.check_time().err().unwrap_or(error)).into());
+                    end_process(&limits.check_time().err().unwrap_or(error));
                 }
                 if start.elapsed() > PATIENCE && !shown.is_finished() && std::io::stderr().is_terminal() {
-                    if shown.length().is_none() {
-                        shown.set_length(1000);
-                        ProgressStyle::with_template("{spinner} {bar:40} {percent:>3}% {elapsed} {msg}")
-                            .into_iter()
-                            .for_each(|style| shown.set_style(style));
-                        shown.set_draw_target(indicatif::ProgressDrawTarget::stderr());
-                    }
-                    match limits.monitor.digits() {
-                        0 => shown.set_message(""),
-                        1 => shown.set_message("1 digit proved so far"),
-                        digits => shown.set_message(format!("{digits} digits proved so far")),
-                    }
-                    shown.set_position((limits.monitor.progress() * 1000.0) as u64);
+                    show_progress(&shown, &limits.monitor);
                 }
             }
         };
@@ -66,4 +56,27 @@ impl Drop for Watch {
     fn drop(&mut self) {
         self.clear();
     }
+}
+
+fn end_process(error: &Error) -> ! {
+    if let Some(path) = &*locked(&UNFINISHED) {
+        let _ = std::fs::remove_file(path);
+    }
+    std::process::exit(complain(error).into())
+}
+
+fn show_progress(bar: &ProgressBar, monitor: &Monitor) {
+    if bar.length().is_none() {
+        bar.set_length(BAR_STEPS);
+        if let Ok(style) = ProgressStyle::with_template("{spinner} {bar:40} {percent:>3}% {elapsed} {msg}") {
+            bar.set_style(style);
+        }
+        bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
+    }
+    match monitor.digits() {
+        0 => bar.set_message(""),
+        1 => bar.set_message("1 digit proved so far"),
+        digits => bar.set_message(format!("{digits} digits proved so far")),
+    }
+    bar.set_position((monitor.progress() * BAR_STEPS as f64) as u64);
 }

@@ -15,9 +15,8 @@
 //! # Ok::<(), symrel::Error>(())
 //! ```
 //!
-//! The commands are [`Info`], [`MinimalSets`], [`Sdp`], [`Formula`], [`Mttf`], [`Eval`], [`PerNode`],
-//! [`Importance`], [`Signature`], [`Compare`], [`Check`], [`Derive`], [`Draw`], [`Availability`], [`Bandwidth`],
-//! [`Performability`] and [`Sensitivity`]. Their rows have the keys that `docs/commands.md` lists.
+//! The commands are the types that implement [`Command`], such as [`Formula`], [`Eval`] and [`Mttf`]. Their rows have
+//! the keys that `docs/commands.md` lists.
 
 mod assumptions;
 mod cases;
@@ -28,6 +27,7 @@ mod commands;
 pub(crate) mod derivation;
 mod interim;
 mod job;
+pub(crate) mod options;
 mod proven;
 mod request;
 mod result;
@@ -37,23 +37,7 @@ mod sweep;
 mod systems;
 
 pub use command::Command;
-pub use commands::availability::Availability;
-pub use commands::bandwidth::Bandwidth;
-pub use commands::check::Check;
-pub use commands::compare::Compare;
-pub use commands::derive::Derive;
-pub use commands::draw::{ColourBy, Draw};
-pub use commands::eval::Eval;
-pub use commands::formula::Formula;
-pub use commands::importance::Importance;
-pub use commands::info::{Info, builtins};
-pub use commands::mttf::Mttf;
-pub use commands::per_node::PerNode;
-pub use commands::performability::Performability;
-pub use commands::sdp::Sdp;
-pub use commands::sensitivity::{Scaling, Sensitivity};
-pub use commands::sets::MinimalSets;
-pub use commands::signature::Signature;
+pub use commands::*;
 pub use interim::Interim;
 pub use request::Request;
 pub use result::{Report, Row};

@@ -1,5 +1,6 @@
 //! Availability, downtime, failure frequency and the mean times between changes.
 
+use super::shared::{CREWS, WRITING};
 use std::num::NonZeroUsize;
 
 use itertools::Itertools;
@@ -23,6 +24,7 @@ use crate::render::style::Format;
 use crate::report::cells::set_method;
 use crate::report::command::Run;
 use crate::report::job::{Case, Job, method_name};
+use crate::report::options::{Declaration, Formats, Table, group, option, refusal};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -85,6 +87,30 @@ impl Availability {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "availability",
+    about: "Availability, downtime, failure frequency and MTBF; with proof tests, PFDavg",
+    examples: &[
+        "availability bridge",
+        "availability ring:3 --crews 1 --set lambda=1e-3,mu=0.1,t=100",
+        "availability ring:3 --law 'tested(rate=lambda, interval=tau)'",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Availability> = Table {
+    new: Availability::new,
+    rows: &[
+        CREWS.read(|availability, crews| Ok(availability.crews(crews.number()?))),
+        option("states", "A row for each state of a chain, with its long-run probability").switch(Availability::states),
+        option("in-time", "Also A(t) and U(t), as closed forms where t has no value").switch(Availability::in_time),
+        group(&WRITING, |availability, given| Ok(Availability { writing: WRITING.read(given)?, ..availability })),
+    ],
+};
 
 /// The states of a chain that a page lists unasked, and that JSON does.
 const LISTED_STATES: [usize; 2] = [12, 1000];

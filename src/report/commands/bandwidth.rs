@@ -1,5 +1,6 @@
 //! Bandwidth, connectivity and processing power.
 
+use super::shared::{SAMPLING, is_share};
 use crate::advice::{Setting, advice};
 use crate::algebra::numeric::sampling::Sampling;
 use crate::algebra::{Figure, Quantity, Rational, Real, Value, Values, number};
@@ -14,6 +15,7 @@ use crate::render::style::Format;
 use crate::report::cells::{estimate, simulated};
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
+use crate::report::options::{Argument, Declaration, Formats, Table, ValueKind, choice, group, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::{Point, values};
 use crate::report::systems::Built;
@@ -91,6 +93,67 @@ impl Bandwidth {
         self.sampling = sampling;
         self
     }
+}
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "bandwidth",
+    about: "Bandwidth, connectivity and processing power of a multistage network",
+    examples: &[
+        "bandwidth sen:8 --failed s2_1",
+        "bandwidth omega:16 --fail links,processors,memories",
+        "bandwidth omega:16 --set p_a=0.2 --requests resubmitted",
+    ],
+    options: &OPTIONS,
+    takes_solver: false,
+    formats: Formats::Code,
+    refuses: &[
+        refusal::FAULT_TREES,
+        refusal::CHAINS,
+        refusal::REWARDS,
+        refusal::COVERAGE,
+        refusal::COMMON_CAUSES,
+        refusal::QUESTIONS,
+    ],
+};
+
+static OPTIONS: Table<Bandwidth> = Table {
+    new: Bandwidth::new,
+    rows: &[
+        option("requests", "What becomes of a blocked request").default("lost").one_of(
+            "REQUESTS",
+            &[
+                choice("lost", "A blocked request is lost: Blake's model, and Koren's model I", |bandwidth| {
+                    bandwidth.requests(Requests::Lost)
+                }),
+                choice("resubmitted", "It is made again: Koren's model II", |bandwidth| {
+                    bandwidth.requests(Requests::Resubmitted)
+                }),
+            ],
+        ),
+        option("failed", "One configuration, in which these components are down")
+            .takes("NAMES", ValueKind::Text)
+            .list()
+            .read(|bandwidth, names| Ok(bandwidth.failed(&names.texts()))),
+        option("failures", "List the distinct configurations with this many failures")
+            .excludes(&["simulate", "subsystem", "falls-to", "terms", "requests"])
+            .count("K", Bandwidth::failures),
+        option("terms", "The inclusion–exclusion terms W(i) too").switch(Bandwidth::terms),
+        option("subsystem", "The mean size of the largest fully connected subsystem too, by simulation")
+            .switch(Bandwidth::subsystem),
+        option("falls-to", "The time at which a measure falls to a level, as in processing_power=6 or bandwidth=80%")
+            .takes("KEY=LEVEL", ValueKind::Text)
+            .read(read_level),
+        option("simulate", "Simulate cycles, as a multipath network always needs")
+            .excludes(&["falls-to"])
+            .switch(Bandwidth::simulate),
+        group(&SAMPLING, |bandwidth, given| Ok(bandwidth.sampling(SAMPLING.read(given)?))),
+    ],
+};
+
+fn read_level(bandwidth: Bandwidth, argument: &Argument) -> Result<Bandwidth> {
+    let (key, text) = argument.text().split_once('=').unwrap_or(("bandwidth", argument.text()));
+    let (measure, level) = (key.parse()?, argument.exact(text)?);
+    Ok(if is_share(text) { bandwidth.falls_to_share(measure, level) } else { bandwidth.falls_to(measure, level) })
 }
 
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ use crate::render::rows::{Role, Row};
 use crate::report::cells::set_method;
 use crate::report::command::Run;
 use crate::report::job::{Job, method_name, method_until_failure};
+use crate::report::options::{Declaration, Formats, Table, ValueKind, choice, option, refusal};
 use crate::report::result::Report;
 use crate::report::sides::{self, Horizon, RELIABILITY, Sides};
 
@@ -34,6 +35,38 @@ impl Check {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "check",
+    about: "Whether a claimed formula is this model's, exactly",
+    examples: &[
+        "check bridge --claim '2p^2 + 2p^3 - 5p^4 + 2p^5'",
+        "check sen+:8 --claim 'MTTF = \\frac{179}{1680\\lambda}'",
+        "check ring:N --claim 'p^N + N*p^(N-1)*(1-p)'",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Data,
+    refuses: &[refusal::PLOTS, refusal::SWEEPS, refusal::REWARDS],
+};
+
+static OPTIONS: Table<Check> = Table {
+    new: || Check::new(""),
+    rows: &[
+        option("claim", "The formula, as plain infix or as LaTeX")
+            .takes("EXPRESSION", ValueKind::Formula)
+            .required()
+            .read(|check, claim| Ok(Check { claim: claim.text().to_owned(), ..check })),
+        option("of", "What it is claimed to be [default: by its left-hand side and its symbols]").one_of(
+            "OF",
+            &[
+                choice("reliability", "", |check| check.of(Claim::Reliability)),
+                choice("mttf", "", |check| check.of(Claim::Mttf)),
+                choice("unreliability", "", |check| check.of(Claim::Unreliability)),
+            ],
+        ),
+    ],
+};
 
 impl Run for Check {
     fn run(&self, job: &Job) -> Result<Report> {

@@ -12,6 +12,7 @@ use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::command::Run;
 use crate::report::job::{Case, Job, method_until_failure};
+use crate::report::options::{Declaration, Formats, Table, ValueKind, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::{Point, values};
 
@@ -42,6 +43,32 @@ impl Compare {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "compare",
+    about: "Whether each later model is more reliable than the first, and by how much",
+    examples: &[
+        "compare sen:8 sen+:8 asen:8 --mission 0.95",
+        "compare sen:8 sen+:8 --set lambda=0.1 --weibull-shape 1.5",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Compare> = Table {
+    new: Compare::new,
+    rows: &[
+        option("mission", "The reliability at which mission times are compared").exact("R", Compare::mission),
+        option(
+            "weibull-shape",
+            "Also the rates of a Weibull law of this shape that keep the component's mean and the system's",
+        )
+        .takes("SHAPE", ValueKind::Text)
+        .read(|compare, shape| Ok(compare.weibull_shape(shape.parsed()?))),
+    ],
+};
 
 /// Whatever cannot be said of this pair is left out with a note, and the rest still stands.
 fn if_defined<T>(job: &Job, case: &Case, what: &str, found: Result<T>) -> Result<Option<T>> {

@@ -7,6 +7,7 @@ use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::derivation;
 use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, refusal};
 use crate::report::result::Report;
 
 /// The whole derivation of each model, as a page.
@@ -21,6 +22,16 @@ impl Derive {
         Self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "derive",
+    about: "The whole derivation, with a picture and a check",
+    examples: &["derive bridge", "derive sen+:8 --format latex --standalone", "derive grid:2xN --output ladder.html"],
+    options: &Table { new: Derive::new, rows: &[] },
+    takes_solver: true,
+    formats: Formats::Pages,
+    refuses: &[refusal::PLOTS, refusal::SWEEPS, refusal::REWARDS],
+};
 
 impl Run for Derive {
     fn run(&self, job: &Job) -> Result<Report> {

@@ -16,6 +16,7 @@ use crate::render::rows::{Row, Rows};
 use crate::render::style::{Format, Markup};
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
+use crate::report::options::{Declaration, Flag, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
 use crate::report::systems::AS_ASKED;
 
@@ -62,6 +63,44 @@ impl Draw {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "draw",
+    about: "A picture of a model, as SVG, TikZ or HTML",
+    examples: &[
+        "draw sen+:8 --output sen.svg",
+        "draw bridge --output bridge.tex",
+        "draw grid:4x6 --set p=0.99 --colour-by birnbaum --output grid.svg",
+    ],
+    options: &OPTIONS,
+    takes_solver: false,
+    formats: Formats::Pictures,
+    refuses: &[refusal::PLOTS, refusal::SWEEPS, refusal::ROUNDING, refusal::REWARDS],
+};
+
+const COLOUR_BY: Flag =
+    option("colour-by", "Colour by these numbers, darkest where they are greatest; every symbol needs a value")
+        .alias("color-by");
+
+static OPTIONS: Table<Draw> = Table {
+    new: Draw::new,
+    rows: &[COLOUR_BY.one_of(
+        "NUMBERS",
+        &[
+            choice("birnbaum", "How much R gains if the component is up and not down", |draw| {
+                draw.colour_by(ColourBy::Birnbaum)
+            }),
+            choice(
+                "criticality",
+                "The probability, if the system is down, that this component's repair brings it up",
+                |draw| draw.colour_by(ColourBy::Criticality),
+            ),
+            choice("supply", "Each node's probability of being cut off from --from or --sources", |draw| {
+                draw.colour_by(ColourBy::Supply)
+            }),
+        ],
+    )],
+};
 
 /// A legend shows three digits, and these are enough to round them by.
 const WANTED: Wanted = Wanted { digits: 6, rows: 1 };

@@ -1,6 +1,7 @@
 //! R and Q as numbers.
 
 use super::family;
+use super::shared::APPROACH;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::{Chance, Figure, Rational, Value, Values};
 use crate::error::{Result, bail};
@@ -16,6 +17,7 @@ use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::job::{Job, method_until_failure};
+use crate::report::options::{Declaration, Formats, Table, choice, group, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::values;
 
@@ -78,6 +80,45 @@ impl Eval {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "eval",
+    about: "Reliability and unreliability as numbers; with repair, availability",
+    examples: &[
+        "eval bridge --set p=0.9 --exact",
+        "eval sen:8 sen+:8 --set lambda=1 --sweep t=0:0.1:0.02",
+        "eval ring:6 --set lambda=1e-4 --mission 0.99",
+        "eval ring:6 --sources 0,3 --per-node --set p=0.9",
+        "eval wheel:N --set N=1e9,p=0.9999",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Data,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Eval> = Table {
+    new: Eval::new,
+    rows: &[
+        option("of", "[default: availability where components are repaired, else reliability]")
+            .excludes(&["per-node"])
+            .one_of(
+                "OF",
+                &[
+                    choice("reliability", "The chance of no system failure up to t", Eval::reliability),
+                    choice("availability", "The chance of being up at t, whatever happened before", Eval::availability),
+                ],
+            ),
+        option("exact", "R as an exact fraction too").excludes(&["bounds", "simulate"]).switch(Eval::exact),
+        option("mission", "The time at which R, the chance of no system failure so far, falls to this")
+            .excludes(&["bounds", "simulate", "exact"])
+            .exact("R", Eval::mission),
+        option("per-node", "A row for each node, with its chance of being reached from --from or --sources")
+            .excludes(&["bounds", "simulate", "mission"])
+            .runs(&super::per_node::OPTIONS),
+        group(&APPROACH, |eval, given| Ok(Eval { approach: APPROACH.read(given)?, ..eval })),
+    ],
+};
 
 /// Components up to which JSON has the fraction unasked, since it costs nothing.
 const FREE_FRACTION: usize = 32;

@@ -19,6 +19,7 @@ use crate::render::style::{Format, Markup};
 use crate::report::cells::set_method;
 use crate::report::command::Run;
 use crate::report::job::{Case, Job, MARKOV, method_name};
+use crate::report::options::{Declaration, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
 use crate::report::sides::{self, AVAILABILITY, Horizon, RELIABILITY, RELIABILITY_IN_TIME};
 
@@ -81,6 +82,55 @@ impl Formula {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "formula",
+    about: "The exact reliability formula",
+    examples: &[
+        "formula bridge --each",
+        "formula sen+:16 --form factored",
+        "formula grid:6x6 --of unreliability --order 4",
+        "formula ring:4 --in-time --format latex",
+        "formula grid:3xN",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Formula> = Table {
+    new: Formula::new,
+    rows: &[
+        option("of", "[default: reliability, or with repair availability; for a fault tree, one less that]").one_of(
+            "OF",
+            &[
+                choice("reliability", "", Formula::reliability),
+                choice("unreliability", "", Formula::unreliability),
+                choice("availability", "", Formula::availability),
+                choice("unavailability", "", Formula::unavailability),
+            ],
+        ),
+        option("form", "[default: expanded, unless a product would expand to over 1000 terms]").one_of(
+            "FORM",
+            &[
+                choice("expanded", "A sum of monomials", |formula| formula.form(Form::Expanded)),
+                choice("factored", "The factors that the structure gives, and common powers", |formula| {
+                    formula.form(Form::Factored)
+                }),
+                choice("disjoint", "One less the disjoint products", |formula| formula.form(Form::Disjoint)),
+                choice("counts", "Working states, counted by their failures", |formula| formula.form(Form::Counts)),
+                choice("nested", "With named shared parts, for what is too long to expand", |formula| {
+                    formula.form(Form::Nested)
+                }),
+            ],
+        ),
+        option("in-time", "R(t), with each class's law in place of its symbol").switch(Formula::in_time),
+        option("order", "Only the terms through q^K, for q = 1 − p, or in time through t^K")
+            .excludes(&["form"])
+            .count("K", Formula::order),
+    ],
+};
 
 fn terms(polynomial: &Polynomial) -> Datum {
     Datum::list(polynomial.terms().map(|(coefficient, powers)| {

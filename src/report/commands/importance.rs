@@ -12,6 +12,7 @@ use crate::render::rows::{Row, Rows};
 use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, option, refusal};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -36,6 +37,19 @@ impl Importance {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "importance",
+    about: "Birnbaum, criticality, Fussell–Vesely, RAW and RRW of every component",
+    examples: &["importance bridge --set p=0.9", "importance bridge"],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Importance> =
+    Table { new: Importance::new, rows: &[option("exact", "Exact fractions").switch(Importance::exact)] };
 
 impl Run for Importance {
     fn run(&self, job: &Job) -> Result<Report> {

@@ -8,13 +8,13 @@ use crate::error::Result;
 use crate::measure::system::System;
 use crate::model::problem::{Coupling, Input};
 use crate::model::sample::Sample;
-use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Diagram, Network};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, refusal};
 use crate::report::result::Report;
 use crate::report::systems::AS_ASKED;
 
@@ -44,6 +44,16 @@ impl Info {
         Self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "info",
+    about: "What was read from a model, and what was ignored",
+    examples: &["info sen+:8", "info bridge grid:3x3 --format json"],
+    options: &Table { new: Info::new, rows: &[] },
+    takes_solver: false,
+    formats: Formats::Data,
+    refuses: &[refusal::ROUNDING, refusal::COVERAGE],
+};
 
 /// Classes that are listed one by one.
 const CLASSES: usize = 12;
@@ -127,7 +137,7 @@ fn describe(row: &mut Row, system: &System, format: Format) {
         Diagram::Blocks(blocks) => {
             if let Some(tree) = &model.tree {
                 row.result("top_event", "top event", tree.top.as_str());
-                row.result("logic_gates", "gates", WithExclusiveOrs::new(model, blocks).gate_count());
+                row.result("logic_gates", "gates", model.gate_count());
                 row.result("coherent", "coherent", blocks.is_coherent());
             }
         }

@@ -1,22 +1,84 @@
 //! One file for each command: its options, and the rows that it makes from the measures.
+//!
+//! A command that is listed here is in the library, on the command line and within Python's reach.
 
-pub(super) mod availability;
-pub(super) mod bandwidth;
-pub(super) mod check;
+mod availability;
+mod bandwidth;
+mod check;
 mod closed;
-pub(super) mod compare;
-pub(super) mod derive;
-pub(super) mod draw;
-pub(super) mod eval;
+mod compare;
+mod derive;
+mod draw;
+mod eval;
 mod family;
-pub(super) mod formula;
-pub(super) mod importance;
-pub(super) mod info;
-pub(super) mod mttf;
-pub(super) mod per_node;
-pub(super) mod performability;
-pub(super) mod sdp;
-pub(super) mod sensitivity;
+mod formula;
+mod importance;
+mod info;
+mod mttf;
+mod per_node;
+mod performability;
+mod sdp;
+mod sensitivity;
 mod series;
-pub(super) mod sets;
-pub(super) mod signature;
+mod sets;
+mod shared;
+mod signature;
+
+pub use availability::Availability;
+pub use bandwidth::Bandwidth;
+pub use check::Check;
+pub use compare::Compare;
+pub use derive::Derive;
+pub use draw::{ColourBy, Draw};
+pub use eval::Eval;
+pub use formula::Formula;
+pub use importance::Importance;
+pub use info::{Info, builtins};
+pub use mttf::Mttf;
+pub use per_node::PerNode;
+pub use performability::Performability;
+pub use sdp::Sdp;
+pub use sensitivity::{Scaling, Sensitivity};
+pub use sets::MinimalSets;
+pub use signature::Signature;
+
+use super::options::Declaration;
+use crate::error::{Error, Result};
+
+/// In the order of the man page.
+pub(crate) static COMMANDS: &[&Declaration] = &[
+    &info::COMMAND,
+    &draw::COMMAND,
+    &sets::PATHS,
+    &sets::CUTS,
+    &sdp::COMMAND,
+    &formula::COMMAND,
+    &mttf::COMMAND,
+    &eval::COMMAND,
+    &availability::COMMAND,
+    &importance::COMMAND,
+    &signature::COMMAND,
+    &compare::COMMAND,
+    &check::COMMAND,
+    &derive::COMMAND,
+    &bandwidth::COMMAND,
+    &performability::COMMAND,
+    &sensitivity::COMMAND,
+];
+
+/// The headings of `symrel --help`, each with its commands. Those that only the command line has are among them.
+#[cfg(feature = "cli")]
+pub(crate) const TASKS: &[(&str, &[&str])] = &[
+    ("Look at a model", &["info", "draw", "list", "convert"]),
+    ("Formulas and numbers", &["formula", "eval", "mttf", "availability"]),
+    ("What makes it fail", &["cuts", "paths", "importance", "sensitivity", "signature"]),
+    ("For a paper", &["derive", "sdp", "check", "compare"]),
+    ("Systems that degrade", &["bandwidth", "performability"]),
+    ("The shell", &["completions", "man"]),
+];
+
+/// The command of this name.
+pub(crate) fn declaration(name: &str) -> Result<&'static Declaration> {
+    let found = COMMANDS.iter().find(|command| command.name == name);
+    found.copied().ok_or_else(|| Error::input(format!("unknown measure `{name}`")))
+}

@@ -1,6 +1,7 @@
 //! The mean time to failure.
 
 use super::closed::Writing;
+use super::shared::{APPROACH, CREWS, WRITING};
 use crate::algebra::{Expr, Figure, Formula, Value, Values};
 use crate::error::{Error, Result};
 use crate::measure::mttf::bounds as mttf_bounds;
@@ -17,6 +18,7 @@ use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::job::{Job, method_until_failure};
+use crate::report::options::{Declaration, Formats, Table, group, refusal};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -73,6 +75,29 @@ impl Mttf {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "mttf",
+    about: "The mean time to failure, in closed form where there is one",
+    examples: &[
+        "mttf sen+:8 --set lambda=0.1",
+        "mttf bridge --law 'weibull(rate=lambda, shape=alpha)'",
+        "mttf bridge --law 'repairable(rate=lambda, repair=mu)' --form nested",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Mttf> = Table {
+    new: Mttf::new,
+    rows: &[
+        CREWS.read(|mttf, crews| Ok(mttf.crews(crews.number()?))),
+        group(&WRITING, |mttf, given| Ok(Mttf { writing: WRITING.read(given)?, ..mttf })),
+        group(&APPROACH, |mttf, given| Ok(Mttf { approach: APPROACH.read(given)?, ..mttf })),
+    ],
+};
 
 /// Characters of a closed form, beyond which a page shows only its value.
 const READABLE: usize = 400;

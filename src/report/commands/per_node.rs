@@ -10,6 +10,7 @@ use crate::render::datum::Datum;
 use crate::render::rows::{Role, Rows};
 use crate::report::command::Run;
 use crate::report::job::Job;
+use crate::report::options::{Table, option};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -35,6 +36,10 @@ impl PerNode {
         self
     }
 }
+
+/// It is called as `eval --per-node`, so the help is that of `eval`.
+pub(super) static OPTIONS: Table<PerNode> =
+    Table { new: PerNode::new, rows: &[option("exact", "").switch(PerNode::exact)] };
 
 /// One number of a row.
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! Markov reward measures.
 
+use super::shared::DEGRADATION;
 use std::sync::Arc;
 
 use super::closed;
@@ -16,6 +17,7 @@ use crate::render::rows::{Role, Row, Rows};
 use crate::report::assumptions;
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
+use crate::report::options::{Declaration, Formats, Table, ValueKind, group, option};
 use crate::report::result::Report;
 use crate::report::sweep::{Point, values};
 use crate::report::systems::Built;
@@ -53,6 +55,29 @@ impl Performability {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "performability",
+    about: "The work that a system does while it degrades, from a Markov chain with rewards",
+    examples: &["performability sen:4", "performability sen:8 --min-bandwidth 75% --set lambda=0.1,t=2,x=5"],
+    options: &OPTIONS,
+    takes_solver: false,
+    formats: Formats::Code,
+    refuses: &[],
+};
+
+static OPTIONS: Table<Performability> = Table {
+    new: Performability::new,
+    rows: &[
+        option("states", "A row for each state of the chain, with its probability").switch(Performability::states),
+        option("only", "Compute just these measures, by their JSON keys, as in reliability,mttf")
+            .takes("KEYS", ValueKind::Text)
+            .list()
+            .excludes(&["states"])
+            .read(|measures, keys| Ok(measures.only(&keys.all_parsed()?))),
+        group(&DEGRADATION, |measures, given| Ok(measures.degradation(DEGRADATION.read(given)?))),
+    ],
+};
 
 /// Calls `visit` for every case and point. A new chain is made only where `p_a` changes.
 pub(super) fn each_chain(

@@ -11,6 +11,7 @@ use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::derivation::products;
 use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
 use crate::report::sides;
 use crate::solve::sdp::Algorithm;
@@ -56,6 +57,39 @@ impl Sdp {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "sdp",
+    about: "Sums of disjoint products",
+    examples: &["sdp bridge --steps", "sdp gamma:16 --from in0 --to out5 --method carel"],
+    options: &OPTIONS,
+    takes_solver: false,
+    formats: Formats::Data,
+    refuses: &[refusal::ROUNDING, refusal::COVERAGE, refusal::CHAINS, refusal::REWARDS, refusal::LAWS],
+};
+
+static OPTIONS: Table<Sdp> = Table {
+    new: Sdp::new,
+    rows: &[
+        option("over", "The minimal sets to start from").default("paths").one_of(
+            "OVER",
+            &[choice("paths", "", |sdp| sdp.over(Over::Paths)), choice("cuts", "", |sdp| sdp.over(Over::Cuts))],
+        ),
+        option("method", "How the products are formed").default("complement").one_of(
+            "METHOD",
+            &[
+                choice("complement", "Chuang and Kuo's: over paths its terms sum to Q, and over cuts to R", |sdp| {
+                    sdp.algorithm(Algorithm::Complement)
+                }),
+                choice("carel", "Over paths its terms sum to R, and over cuts to Q", |sdp| {
+                    sdp.algorithm(Algorithm::Carel)
+                }),
+            ],
+        ),
+        option("count", "Only count the terms").switch(Sdp::count),
+        option("steps", "Show each multiplication, and the identity that it uses").switch(Sdp::steps),
+    ],
+};
 
 /// Products whose multiplications are written out, which is more than anyone reads.
 const STEPS: usize = 5000;

@@ -1,6 +1,7 @@
 //! Derivatives by every parameter, and the bottleneck.
 
 use super::performability::each_chain;
+use super::shared::DEGRADATION;
 use crate::algebra::Real;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::accuracy::digits;
@@ -16,6 +17,7 @@ use crate::report::cells::error_datum;
 use crate::report::command::Run;
 use crate::report::job::Job;
 use crate::report::job::{MARKOV, method_name};
+use crate::report::options::{Declaration, Formats, Table, choice, group, option};
 use crate::report::result::Report;
 use crate::report::sweep::values;
 
@@ -57,6 +59,42 @@ impl Sensitivity {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "sensitivity",
+    about: "Derivatives by every parameter, and the bottleneck",
+    examples: &["sensitivity mps:16,network=omega,need=12 --set lambda_p=6.89e-5,lambda_m=2.241e-4,lambda_s=1.012e-5"],
+    options: &OPTIONS,
+    takes_solver: false,
+    formats: Formats::Code,
+    refuses: &[],
+};
+
+static OPTIONS: Table<Sensitivity> = Table {
+    new: || Sensitivity::new(Measure::Mttf),
+    rows: &[
+        option("of", "The measure: the MTTF, R(t) or the expected reward rate at t").default("mttf").one_of(
+            "OF",
+            &[
+                choice("mttf", "", |sensitivity| Sensitivity { measure: Measure::Mttf, ..sensitivity }),
+                choice("reliability", "", |sensitivity| Sensitivity { measure: Measure::Reliability, ..sensitivity }),
+                choice("reward", "", |sensitivity| Sensitivity { measure: Measure::ExpectedReward, ..sensitivity }),
+            ],
+        ),
+        option("scaling", "What `scaled` is, and so the bottleneck").default("cost").one_of(
+            "SCALING",
+            &[
+                choice("cost", "θ²/N times the derivative: where an investment pays best", |sensitivity| {
+                    sensitivity.scaling(Scaling::Cost)
+                }),
+                choice("relative", "θ times the derivative: which parameter to measure better", |sensitivity| {
+                    sensitivity.scaling(Scaling::Relative)
+                }),
+            ],
+        ),
+        group(&DEGRADATION, |sensitivity, given| Ok(sensitivity.degradation(DEGRADATION.read(given)?))),
+    ],
+};
 
 impl Run for Sensitivity {
     fn run(&self, job: &Job) -> Result<Report> {

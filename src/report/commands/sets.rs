@@ -13,6 +13,7 @@ use crate::render::rows::{Items, Listing, Role, Row, Rows, Weights};
 use crate::render::style::Format;
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
+use crate::report::options::{Declaration, Flag, Formats, Table, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::values;
 use crate::solve::sets::Over;
@@ -56,6 +57,40 @@ impl MinimalSets {
         self
     }
 }
+
+const COUNT: Flag = option("count", "Only count them, which needs no listing");
+
+pub(super) static PATHS: Declaration = Declaration {
+    name: "paths",
+    about: "Minimal paths: the least sets of components that keep the system up",
+    examples: &["paths bridge", "paths grid:8x8 --count"],
+    options: &Table { new: || MinimalSets::new(Over::Paths), rows: &[COUNT.switch(MinimalSets::count)] },
+    takes_solver: false,
+    formats: Formats::Data,
+    refuses: &[refusal::ROUNDING, refusal::COVERAGE, refusal::CHAINS, refusal::REWARDS, refusal::LAWS],
+};
+
+pub(super) static CUTS: Declaration = Declaration {
+    name: "cuts",
+    about: "Minimal cuts: the least sets of components that bring the system down",
+    examples: &["cuts bridge --fail links,nodes", "cuts sen+:16 --count", "cuts grid:4x4 --set p=0.99 --likeliest 5"],
+    options: &OPTIONS_OF_CUTS,
+    takes_solver: false,
+    formats: Formats::Data,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS_OF_CUTS: Table<MinimalSets> = Table {
+    new: || MinimalSets::new(Over::Cuts),
+    rows: &[
+        option("max-order", "Only the cuts of at most K components").count("K", MinimalSets::max_order),
+        option("cutoff", "Only the cuts whose probability is at least P, with their shares of Q")
+            .exact("P", MinimalSets::cutoff),
+        option("likeliest", "Only the N likeliest cuts, with their probabilities and their shares of Q")
+            .count("N", MinimalSets::likeliest),
+        COUNT.switch(MinimalSets::count),
+    ],
+};
 
 impl Run for MinimalSets {
     fn run(&self, job: &Job) -> Result<Report> {

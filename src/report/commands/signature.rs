@@ -6,6 +6,7 @@ use crate::render::datum::Datum;
 use crate::render::rows::Rows;
 use crate::report::command::Run;
 use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, option, refusal};
 use crate::report::result::Report;
 
 /// The system signature: for each k, the chance that the k-th failure is the fatal one.
@@ -27,6 +28,22 @@ impl Signature {
         self
     }
 }
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "signature",
+    about: "The system signature, or the survival signature",
+    examples: &["signature bridge", "signature ring:3 --fail links,nodes --from 0 --to 1 --survival"],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Data,
+    refuses: &[refusal::CHAINS, refusal::REWARDS, refusal::COMMON_CAUSES, &["dependent-order"]],
+};
+
+static OPTIONS: Table<Signature> = Table {
+    new: Signature::new,
+    rows: &[option("survival", "The chance of being up, by the number of working components in each class")
+        .switch(Signature::survival)],
+};
 
 impl Run for Signature {
     fn run(&self, job: &Job) -> Result<Report> {
