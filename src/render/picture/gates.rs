@@ -6,7 +6,7 @@ use super::geometry::{Point, Rect};
 use super::label::{Label, SMALL};
 use super::logic::{Element, Kind};
 use super::scale::{Shade, tip};
-use crate::model::dynamic::Gate;
+use crate::model::gates::Gate;
 
 /// The height of a gate, and half its width.
 pub(super) const HEIGHT: f64 = 19.0;
@@ -40,7 +40,7 @@ fn inscription(Element { kind, parts, .. }: &Element) -> Option<Label> {
         // A group that is up while `need` parts are fails once all but `need − 1` have.
         Kind::Group(need) if (2..parts.len()).contains(need) => format!("{}/{}", parts.len() + 1 - need, parts.len()),
         Kind::Dynamic(Gate::PriorityOr) => "POR".to_owned(),
-        Kind::Dynamic(Gate::Spare { .. }) => "SPARE".to_owned(),
+        Kind::Dynamic(Gate::Spare(_)) => "SPARE".to_owned(),
         Kind::Constraint(word) => word.clone(),
         _ => return None,
     };

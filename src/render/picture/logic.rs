@@ -3,9 +3,8 @@
 use super::scale::Shade;
 use super::subject::Colouring;
 use crate::export::tree_file::plain;
-use crate::model::dynamic::{Constraint, Gate};
-use crate::model::tree::WithExclusiveOrs;
-use crate::model::{Block, Blocks, Model};
+use crate::model::Model;
+use crate::model::gates::{Constraint, ConstraintKind, Gate, GateGraph};
 
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
@@ -13,7 +12,6 @@ pub(super) enum Kind {
         class: usize,
         shade: Option<Shade>,
     },
-    /// Up while so many of its parts are.
     Group(usize),
     Not,
     ExclusiveOr,
@@ -40,38 +38,59 @@ pub(super) struct Logic {
 }
 
 impl Logic {
-    pub(super) fn new(model: &Model, blocks: &Blocks, colouring: Option<&Colouring>) -> Self {
-        let shown = WithExclusiveOrs::new(model, blocks);
-        let (top, uses) = (blocks.0.len() - 1, shown.uses());
-        let element = |(index, block): (usize, &Block)| {
-            let gate =
-                model.tree.as_ref().and_then(|tree| tree.gates.get(&index).or((index == top).then_some(&tree.top)));
-            let (name, kind) = match *block {
-                _ if let Some(dynamic) = model.dynamics.gates.get(&index) => (gate, Kind::Dynamic(dynamic.clone())),
-                _ if shown.is_exclusive_or(index) => (gate, Kind::ExclusiveOr),
-                Block::Component(own) => {
+    #[allow(dead_code)]
+    pub(super) fn has_vote(&self) -> bool {
+        self.elements.iter().any(|own| matches!(own.kind, Kind::Group(need) if (2..own.parts.len()).contains(&need)))
+    }
+
+    #[allow(dead_code)]
+    pub(super) fn has_standby(&self) -> bool {
+        self.elements.iter().any(|own| matches!(own.kind, Kind::Dynamic(_)))
+    }
+
+    pub(super) fn new(model: &Model, graph: &GateGraph, colouring: Option<&Colouring>) -> Self {
+        let mut elements = Vec::new();
+        for (node, uses) in graph.nodes.iter().zip(graph.uses()) {
+            let (name, kind) = match node.component() {
+                Some(own) => {
                     let (component, shade) = (&model.components[own], colouring.and_then(|all| all.shade([own])));
-                    (Some(&component.name), Kind::Component { class: component.class, shade })
+                    (Some(component.name.clone()), Kind::Component { class: component.class, shade })
                 }
-                Block::Group { need, .. } => (gate, Kind::Group(need)),
-                Block::Not(_) => (gate, Kind::Not),
+                None => (
+                    node.name.clone(),
+                    match node.gate {
+                        Gate::AtLeast(need) => Kind::Group(need),
+                        Gate::Not => Kind::Not,
+                        Gate::Xor => Kind::ExclusiveOr,
+                        _ => Kind::Dynamic(node.gate.clone()),
+                    },
+                ),
             };
-            Element { name: name.cloned(), kind, parts: shown.parts(index).to_vec(), uses: uses[index] }
-        };
-        let mut logic = Self { elements: blocks.0.iter().enumerate().map(element).collect(), roots: vec![top] };
-        for (constraint, members) in model.dynamics.constraints.iter().filter(|(_, members)| members.len() > 1) {
-            let word = match constraint {
-                Constraint::Dependency(always) if always.is_one() => "FDEP".to_owned(),
-                Constraint::Dependency(probability) => format!("PDEP {}", plain(probability)),
-                Constraint::Sequence => "SEQ".to_owned(),
-                Constraint::Exclusion => "MUTEX".to_owned(),
-            };
-            members.iter().for_each(|&member| logic.elements[member].uses += 1);
-            logic.roots.push(logic.elements.len());
-            logic.elements.push(Element { name: None, kind: Kind::Constraint(word), parts: members.clone(), uses: 0 });
+            elements.push(Element { name, kind, parts: node.inputs.clone(), uses });
         }
-        let spares = model.dynamics.gates.keys().filter(|&&gate| gate != top && logic.elements[gate].uses == 0);
-        logic.roots.extend(Vec::from_iter(spares));
-        logic
+        let top = graph.system();
+        if let Some(tree) = &model.tree {
+            elements[top].name.get_or_insert_with(|| tree.top.clone());
+        }
+        let mut roots = vec![top];
+        for Constraint { kind, members } in graph.constraints.iter().filter(|own| own.members.len() > 1) {
+            let word = match kind {
+                ConstraintKind::Dependency(always) if always.is_one() => "FDEP".to_owned(),
+                ConstraintKind::Dependency(probability) => format!("PDEP {}", plain(probability)),
+                ConstraintKind::Sequence => "SEQ".to_owned(),
+                ConstraintKind::Exclusion => "MUTEX".to_owned(),
+            };
+            for &member in members {
+                elements[member].uses += 1;
+            }
+            roots.push(elements.len());
+            elements.push(Element { name: None, kind: Kind::Constraint(word), parts: members.clone(), uses: 0 });
+        }
+        for (index, node) in graph.nodes.iter().enumerate() {
+            if node.gate.is_dynamic() && index != top && elements[index].uses == 0 {
+                roots.push(index);
+            }
+        }
+        Self { elements, roots }
     }
 }

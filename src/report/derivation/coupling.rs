@@ -1,79 +1,101 @@
 //! The assumptions of a system whose components depend on one another: common causes, spares and dynamic gates.
 
-use itertools::Itertools;
-
 use super::wording::{ITEMS, ROWS, in_decimals, listed, prose};
+use crate::algebra::Expr;
 use crate::algebra::symbolic::name::natural;
 use crate::error::shorten;
 use crate::measure::system::System;
-use crate::model::dynamic::{Constraint, Dynamics, Gate};
+use crate::model::gates::{ConstraintKind, Gate, GateGraph, Spare};
 use crate::model::problem::Coupling;
-use crate::model::{Block, Diagram};
 use crate::render::datum::Datum;
 use crate::render::document::{Document, Table};
 
-/// Says what the kinds of dynamic gate that the model has do.
-fn explain_gates(dynamics: &Dynamics, page: &mut Document) {
-    let has_gate = |kind: Gate| dynamics.gates.values().contains(&kind);
-    let has_constraint = |test: fn(&Constraint) -> bool| dynamics.constraints.iter().any(|(own, _)| test(own));
-    let sentences = [
-        (has_gate(Gate::PriorityAnd), "A priority AND fails once all its inputs have failed from left to right."),
-        (has_gate(Gate::PriorityOr), "A priority OR fails if its first input fails no later than any other."),
-        (
-            has_constraint(|own| matches!(own, Constraint::Dependency(always) if always.is_one())),
-            "When the first input of an FDEP fails, so do the others.",
-        ),
-        (
-            has_constraint(|own| matches!(own, Constraint::Dependency(always) if !always.is_one())),
-            "When the first input of a PDEP fails, each of the others follows with the gate's probability.",
-        ),
-        (has_constraint(|own| *own == Constraint::Sequence), "The inputs of a SEQ can fail only from left to right."),
-        (has_constraint(|own| *own == Constraint::Exclusion), "At most one input of a MUTEX can fail."),
-    ];
-    sentences.into_iter().filter(|(applies, _)| *applies).for_each(|(_, sentence)| _ = page.say(prose![sentence]));
-    let spares = dynamics.gates.values().filter_map(|gate| match gate {
-        Gate::Spare { dormancy, switch } => Some((dormancy, switch)),
-        _ => None,
-    });
-    let spares = Vec::from_iter(spares.dedup());
-    if spares.is_empty() {
-        return;
+/// The components that state a dormancy of their own, each with that.
+fn own_dormancies(graph: &GateGraph) -> Vec<(usize, &Expr)> {
+    let mut found = Vec::new();
+    for node in &graph.nodes {
+        if let Gate::Component { index, dormancy: Some(share) } = &node.gate {
+            found.push((*index, share));
+        }
     }
-    page.say(prose![
+    found
+}
+
+/// Says what the kinds of priority gate and of constraint that the model has do.
+fn explain_order(graph: &GateGraph, page: &mut Document) {
+    let has_gate = |gate: Gate| graph.nodes.iter().any(|node| node.gate == gate);
+    let has_constraint = |test: fn(&ConstraintKind) -> bool| graph.constraints.iter().any(|own| test(&own.kind));
+    if has_gate(Gate::PriorityAnd) {
+        page.say(prose!["A priority AND fails once all its inputs have failed from left to right."]);
+    }
+    if has_gate(Gate::PriorityOr) {
+        page.say(prose!["A priority OR fails if its first input fails no later than any other."]);
+    }
+    if has_constraint(|kind| matches!(kind, ConstraintKind::Dependency(chance) if chance.is_one())) {
+        page.say(prose!["When the first input of an FDEP fails, so do the others."]);
+    }
+    if has_constraint(|kind| matches!(kind, ConstraintKind::Dependency(chance) if !chance.is_one())) {
+        page.say(prose![
+            "When the first input of a PDEP fails, each of the others follows with the gate's probability."
+        ]);
+    }
+    if has_constraint(|kind| *kind == ConstraintKind::Sequence) {
+        page.say(prose!["The inputs of a SEQ can fail only from left to right."]);
+    }
+    if has_constraint(|kind| *kind == ConstraintKind::Exclusion) {
+        page.say(prose!["At most one input of a MUTEX can fail."]);
+    }
+}
+
+fn explain_spares(graph: &GateGraph, page: &mut Document) {
+    let mut spares = Vec::new();
+    for node in &graph.nodes {
+        if let Gate::Spare(spare) = &node.gate {
+            spares.push(spare);
+        }
+    }
+    let Some(Spare { dormancy, switch }) = spares.first() else { return };
+    let mut sentence = prose![
         "When a part in use fails, the next spare that works takes over. A waiting spare fails at its rate times its dormancy"
-    ]
-    .into_iter()
-    .chain(match spares.iter().map(|(dormancy, _)| dormancy).all_equal_value() {
-        Ok(dormancy) if dynamics.dormancy.is_empty() => prose![", which is ", in_decimals(dormancy), "."],
-        Ok(dormancy) => prose![", which is ", in_decimals(dormancy), " unless the table gives another."],
-        Err(_) => prose![", which its gate sets."],
-    })
-    .collect());
-    match spares.iter().map(|(_, switch)| switch).all_equal_value() {
-        Ok(switch) if switch.is_one() => {}
-        Ok(switch) => _ = page.say(prose!["A takeover succeeds with probability ", in_decimals(switch), "."]),
-        Err(_) => _ = page.say(prose!["A takeover succeeds with the probability that its gate sets."]),
+    ];
+    sentence.extend(if spares.iter().any(|other| other.dormancy != *dormancy) {
+        prose![", which its gate sets."]
+    } else if own_dormancies(graph).is_empty() {
+        prose![", which is ", in_decimals(dormancy), "."]
+    } else {
+        prose![", which is ", in_decimals(dormancy), " unless the table gives another."]
+    });
+    page.say(sentence);
+    if spares.iter().any(|other| other.switch != *switch) {
+        page.say(prose!["A takeover succeeds with the probability that its gate sets."]);
+    } else if !switch.is_one() {
+        page.say(prose!["A takeover succeeds with probability ", in_decimals(switch), "."]);
     }
 }
 
 /// The rates of the components in dynamic modules, which have no symbols in the notation.
 fn state_rates(system: &System, page: &mut Document) {
     let (model, clocks) = (&*system.model, &system.problem.coupling.clocks);
-    let dormancy = |name: &str| {
-        let Diagram::Blocks(blocks) = &model.diagram else { return None };
-        let is_meant =
-            |block: usize| matches!(blocks.0[block], Block::Component(own) if model.components[own].name == name);
-        model.dynamics.dormancy.iter().find(|(block, _)| is_meant(**block)).map(|(_, share)| in_decimals(share))
-    };
-    let (has_stages, has_dormancy) =
-        (clocks.iter().any(|(_, own)| own.stages > 1), !model.dynamics.dormancy.is_empty());
-    let shown = [true, true, has_stages, has_dormancy];
-    let header = ["component", if has_stages { "rate of a stage" } else { "failure rate" }, "stages", "dormancy"];
-    let mut table = Table::new(header.into_iter().zip(shown).filter(|(_, shown)| *shown).map(|(word, _)| word));
-    for (name, clock) in clocks.iter().sorted_by(|a, b| natural(&a.0, &b.0)).take(ROWS) {
-        let own = dormancy(name).map_or(Datum::Missing, Into::into);
-        let row = [name.as_str().into(), in_decimals(&clock.rate).into(), clock.stages.into(), own];
-        table.rows.push(row.into_iter().zip(shown).filter(|(_, shown)| *shown).map(|(cell, _)| cell).collect());
+    let dormancies = model.gate_graph().map_or(Vec::new(), own_dormancies);
+    let has_stages = clocks.iter().any(|(_, own)| own.stages > 1);
+    let mut header =
+        if has_stages { vec!["component", "rate of a stage", "stages"] } else { vec!["component", "failure rate"] };
+    if !dormancies.is_empty() {
+        header.push("dormancy");
+    }
+    let mut table = Table::new(header);
+    let mut by_name = Vec::from_iter(clocks);
+    by_name.sort_by(|a, b| natural(&a.0, &b.0));
+    for (name, clock) in by_name.into_iter().take(ROWS) {
+        let mut row = vec![name.as_str().into(), in_decimals(&clock.rate).into()];
+        if has_stages {
+            row.push(clock.stages.into());
+        }
+        if !dormancies.is_empty() {
+            let own = dormancies.iter().find(|(component, _)| model.components[*component].name == *name);
+            row.push(own.map_or(Datum::Missing, |(_, share)| in_decimals(share).into()));
+        }
+        table.rows.push(row);
     }
     page.table(table).more(clocks.len(), "component");
 }
@@ -90,7 +112,10 @@ pub(super) fn assume(system: &System, page: &mut Document) {
     if modules.is_empty() {
         return;
     }
-    explain_gates(&system.model.dynamics, page);
+    if let Some(graph) = system.model.gate_graph() {
+        explain_order(graph, page);
+        explain_spares(graph, page);
+    }
     if let Some(order) = system.options.order {
         page.say(prose![format!("Dependent failures that are due at once take the {order} order.")]);
     }

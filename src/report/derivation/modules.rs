@@ -1,5 +1,7 @@
 //! The argument by hand: series and parallel steps, or the modules and gates of a tree.
 
+use rustc_hash::FxHashMap;
+
 use super::opening::noun;
 use super::wording::{ITEMS, counted, fits, in_decimals, label, letters, listed, measure, named, prose};
 use crate::algebra::symbolic::name::{free_stem, unique};
@@ -8,29 +10,35 @@ use crate::error::Result;
 use crate::measure::reliability::formula::component_reliabilities;
 use crate::measure::structure::modular::{Decomposition, Step, with_one_block_each};
 use crate::measure::system::{Side, System};
+use crate::model::gates::Gate;
 use crate::model::problem::Source;
-use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Block, Blocks, Logic, Method};
 use crate::render::document::{Document, Span};
 use crate::render::notation::{Line, Notation, Term};
 use crate::solve::sets::read_once::read_once;
 use crate::solve::sets::{self, Over};
 
-/// The minimal sets from which a structure is sought, and the components of a system that may have so few.
+/// The most minimal sets from which a structure is sought.
 const SETS: usize = 3000;
-const COMPONENTS: [usize; 3] = [40, 300, 3000];
+/// The most components for which those sets are listed: of any system, and of a network that is likely to have few.
+const COMPONENTS_OF_ANY: usize = 40;
+const COMPONENTS_OF_SIMPLE: usize = 300;
+/// The most components of a system that is even tested for being a series.
+const COMPONENTS_IN_SERIES: usize = 3000;
 /// Parts of a group that are named.
 const NAMED: usize = 6;
 
 pub(super) struct Argument {
     blocks: Blocks,
-    /// Whether they are the model's own, so that its gates have their names.
-    are_own: bool,
+    /// The names that the model has for some of the blocks.
+    names: FxHashMap<usize, String>,
+    /// The blocks that stand for an exclusive OR, each with its two inputs.
+    exclusive_ors: FxHashMap<usize, Vec<usize>>,
     side: Side,
     found: Decomposition,
 }
 
-fn argument(system: &System, blocks: Blocks, side: Side, are_own: bool) -> Result<Option<Argument>> {
+fn argument(system: &System, blocks: Blocks, side: Side) -> Result<Option<Argument>> {
     let ups = match component_reliabilities(system, &system.reliabilities(&system.formula_values()?)?) {
         Err(error) if error.is_out_of_reach() => return Ok(None),
         ups => ups?,
@@ -41,7 +49,8 @@ fn argument(system: &System, blocks: Blocks, side: Side, are_own: bool) -> Resul
         |found: &Decomposition| found.steps.iter().all(|step| step.vote.is_some() || fits(&step.chance.clone().into()));
     Ok(Decomposition::new(&blocks, side, &chances, &stem).filter(is_short).map(|found| Argument {
         blocks,
-        are_own,
+        names: FxHashMap::default(),
+        exclusive_ors: FxHashMap::default(),
         side,
         found,
     }))
@@ -50,38 +59,59 @@ fn argument(system: &System, blocks: Blocks, side: Side, are_own: bool) -> Resul
 /// From the gates or the groups that the model has.
 pub(super) fn of_own_blocks(system: &System, side: Side) -> Result<Option<Argument>> {
     let Logic::Blocks(blocks) = system.logic() else { return Ok(None) };
-    let coupling = &system.problem.coupling;
-    argument(system, with_one_block_each(blocks), side, coupling.causes.is_empty() && coupling.modules.is_empty())
+    let Some(mut argument) = argument(system, with_one_block_each(blocks), side)? else { return Ok(None) };
+    let (model, coupling) = (&*system.model, &system.problem.coupling);
+    if let (Some(_), Some(graph)) = (&model.tree, model.gate_graph())
+        && coupling.causes.is_empty()
+        && coupling.modules.is_empty()
+    {
+        let lowered = graph.lower(graph.system(), model.components.len(), &[])?;
+        for (block, node) in lowered.nodes(graph).into_iter().enumerate() {
+            let Some(node) = node else { continue };
+            if let Some(name) = &node.name {
+                argument.names.insert(block, name.clone());
+            }
+            if node.gate == Gate::Xor {
+                let inputs = node.inputs.iter().filter_map(|&input| lowered.block_of(input));
+                argument.exclusive_ors.insert(block, inputs.collect());
+            }
+        }
+    }
+    Ok(Some(argument))
 }
 
 /// From a series-parallel structure that the model has without saying so, as many networks do.
 pub(super) fn of_minimal_sets(system: &System, side: Side) -> Result<Option<Argument>> {
     let (logic, count) = (system.logic(), system.count());
     if !logic.is_coherent()
-        || count > COMPONENTS[2]
-        || system.model.link_count() > 3 * COMPONENTS[2]
+        || count > COMPONENTS_IN_SERIES
+        || system.model.link_count() > 3 * COMPONENTS_IN_SERIES
         || !system.can_work()
     {
         return Ok(None);
     }
     if (0..count).all(|down| !logic.is_up(|component| component != down)) {
         return read_once(vec![(0..count).collect()], Over::Paths)
-            .map_or(Ok(None), |blocks| argument(system, blocks, side, false));
+            .map_or(Ok(None), |blocks| argument(system, blocks, side));
     }
     let is_reduced = || {
         system.method() == Method::Frontier
             && system.recorded().is_ok_and(|solved| solved.solution.trace.kernels.is_empty())
     };
     let is_routed = matches!(logic, Logic::Network(wiring) if wiring.has_ports() && !wiring.is_undirected() && wiring.terminals().len() == 2);
-    if !(count <= COMPONENTS[0] || count <= COMPONENTS[1] && (is_routed || is_reduced())) {
+    if !(count <= COMPONENTS_OF_ANY || count <= COMPONENTS_OF_SIMPLE && (is_routed || is_reduced())) {
         return Ok(None);
     }
-    let few = |over: Over| {
-        let all = Vec::from_iter(sets::sets(logic, count, over, system.limits()).ok()?.take(SETS + 1));
-        (all.len() <= SETS).then_some((all, over))
-    };
-    let blocks = [Over::Paths, Over::Cuts].into_iter().filter_map(few).find_map(|(all, over)| read_once(all, over));
-    blocks.map_or(Ok(None), |blocks| argument(system, blocks, side, false))
+    for over in [Over::Paths, Over::Cuts] {
+        let Ok(minimal) = sets::sets(logic, count, over, system.limits()) else { continue };
+        let minimal = Vec::from_iter(minimal.take(SETS + 1));
+        if minimal.len() <= SETS
+            && let Some(blocks) = read_once(minimal, over)
+        {
+            return argument(system, blocks, side);
+        }
+    }
+    Ok(None)
 }
 
 impl Argument {
@@ -93,47 +123,34 @@ impl Argument {
         if self.side == Side::Up { "block" } else { "module" }
     }
 
-    fn gate_name<'a>(&self, system: &'a System, block: usize) -> Option<&'a String> {
-        system.model.tree.as_ref().filter(|_| self.are_own)?.gates.get(&block)
-    }
-
     /// The parts by their names. `None` if one is neither a component nor a module.
     fn parts(&self, system: &System, parts: &[usize]) -> Option<Vec<Span>> {
-        let (names, steps) =
-            (system.components(), Vec::from_iter(parts.iter().map(|part| self.found.step_of.get(part))));
-        let mut items = Vec::new();
+        let names = system.components();
+        let steps = Vec::from_iter(parts.iter().map(|part| self.found.step_of.get(part)));
+        let (mut items, mut modules, mut components) = (Vec::new(), Vec::new(), Vec::new());
         for (at, &part) in parts.iter().enumerate() {
-            match (&self.blocks.0[part], steps[at]) {
-                (Block::Component(component), _) => items.push((true, prose![named(names[*component])])),
-                (_, Some(_)) if steps[..at].contains(&steps[at]) => {}
-                (_, Some(step)) => items.push((
-                    false,
-                    prose![match steps.iter().filter(|own| **own == steps[at]).count() {
-                        1 => format!("{} {}", self.word(), step + 1),
-                        copies => format!("{copies} copies of {} {}", self.word(), step + 1),
-                    }],
-                )),
-                (_, None) => return None,
+            if let Block::Component(component) = self.blocks.0[part] {
+                components.push(prose![named(names[component])]);
+                items.extend(components.last().cloned());
+            } else if !steps[..at].contains(&Some(steps[at]?)) {
+                let number = steps[at]? + 1;
+                modules.push(prose![match steps.iter().filter(|own| **own == steps[at]).count() {
+                    1 => format!("{} {number}", self.word()),
+                    copies => format!("{copies} copies of {} {number}", self.word()),
+                }]);
+                items.extend(modules.last().cloned());
             }
         }
         // A list that is cut short must still name its modules.
-        if items.len() > NAMED {
-            items.sort_by_key(|(is_component, _)| *is_component);
-        }
-        let modules = items.iter().filter(|(is_component, _)| !is_component).count();
-        Some(listed(items.into_iter().map(|(_, words)| words).collect(), NAMED.max(modules + 2)))
+        let most = NAMED.max(modules.len() + 2);
+        Some(listed(if items.len() > NAMED { [modules, components].concat() } else { items }, most))
     }
 
     /// What a module is, after its subject.
-    fn predicate(
-        &self,
-        system: &System,
-        shown: Option<&WithExclusiveOrs>,
-        Step { block, pivots, .. }: &Step,
-    ) -> Vec<Span> {
+    fn predicate(&self, system: &System, Step { block, pivots, .. }: &Step) -> Vec<Span> {
         let (own, is_tree) = (&self.blocks.0[*block], self.side == Side::Down);
-        if let Some(shown) = shown.filter(|shown| shown.is_exclusive_or(*block))
-            && let Some(inputs) = self.parts(system, shown.parts(*block))
+        if let Some(inputs) = self.exclusive_ors.get(block)
+            && let Some(inputs) = self.parts(system, inputs)
         {
             return [prose![" is the exclusive OR of "], inputs].concat();
         }
@@ -165,6 +182,22 @@ impl Argument {
         [prose![before], parts, prose![after]].concat()
     }
 
+    fn state_idle_components(&self, system: &System, page: &mut Document) {
+        let names = system.components();
+        let mut is_used = vec![false; names.len()];
+        for (index, (block, uses)) in self.blocks.0.iter().zip(self.blocks.uses()).enumerate() {
+            if let Block::Component(component) = *block {
+                is_used[component] |= uses > 0 || index + 1 == self.blocks.0.len();
+            }
+        }
+        let idle = Vec::from_iter((0..names.len()).filter(|&own| !is_used[own]).map(|own| prose![named(names[own])]));
+        if idle.len() > NAMED {
+            page.say(prose![format!("The outcome does not depend on {}.", counted(idle.len(), noun(system)))]);
+        } else if !idle.is_empty() {
+            page.say([prose!["The outcome does not depend on "], listed(idle, ITEMS), prose!["."]].concat());
+        }
+    }
+
     /// Writes it, and returns the formula that it ends in.
     pub(super) fn state(&self, system: &System, page: &mut Document) -> Result<Formula> {
         let (steps, is_tree) = (&self.found.steps, self.side == Side::Down);
@@ -175,22 +208,7 @@ impl Argument {
         } else {
             "Series and parallel"
         });
-        let used = self.blocks.components_of(&[self.blocks.0.len() - 1]);
-        let idle = Vec::from_iter(system.components().into_iter().enumerate().filter(|(own, _)| !used.contains(own)));
-        match idle.len() {
-            0 => {}
-            1..=NAMED => {
-                _ = page.say(
-                    [
-                        prose!["The outcome does not depend on "],
-                        listed(idle.iter().map(|(_, name)| prose![named(name)]).collect(), ITEMS),
-                        prose!["."],
-                    ]
-                    .concat(),
-                )
-            }
-            count => _ = page.say(prose![format!("The outcome does not depend on {}.", counted(count, noun(system)))]),
-        }
+        self.state_idle_components(system, page);
         let inner = system.problem.structure.variables.iter().filter(|own| matches!(own.source, Source::Subsystem(_)));
         let inner = Vec::from_iter(inner.map(|own| prose![named(&own.name)]));
         if !inner.is_empty() {
@@ -210,11 +228,10 @@ impl Argument {
                 "A module is a gate whose events occur nowhere else, so that it counts as one independent event."
             ]);
         }
-        let shown = self.are_own.then(|| WithExclusiveOrs::new(&system.model, &self.blocks));
         let mut lines = Vec::new();
         for (index, step) in steps.iter().enumerate() {
             let is_last = index + 1 == steps.len();
-            let subject = match self.gate_name(system, step.block) {
+            let subject = match self.names.get(&step.block) {
                 _ if is_last => if is_tree { "The top event" } else { "The system" }.to_owned(),
                 Some(name) => format!("Module {}, the gate {name},", index + 1),
                 None => format!("{} {}", if is_tree { "Module" } else { "Block" }, index + 1),
@@ -224,7 +241,7 @@ impl Argument {
                 2 => format!(", and another {} is like it.", self.word()),
                 copies => format!(", and {} others are like it.", copies - 1),
             };
-            page.say([prose![subject], self.predicate(system, shown.as_ref(), step), prose![copies]].concat());
+            page.say([prose![subject], self.predicate(system, step), prose![copies]].concat());
             let left = if is_last {
                 label(self.side.of(letters(system)?))
             } else {

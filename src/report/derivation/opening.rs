@@ -8,11 +8,10 @@ use crate::algebra::symbolic::name::{is_symbol, natural};
 use crate::algebra::{Chance, Expr, Values};
 use crate::error::Result;
 use crate::export::model_file::block_text;
-use crate::export::tree_file::named_gates;
+use crate::export::tree_file::{NamedGates, named_gates};
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
-use crate::model::tree::WithExclusiveOrs;
 use crate::model::{Diagram, Kind, Network, Question};
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Span, Table};
@@ -85,15 +84,15 @@ pub(super) fn describe(system: &System, page: &mut Document) {
             list_links(system, network, &mut in_words);
             "The network."
         }
-        (Diagram::Blocks(blocks), Some(tree)) => {
-            let gates = WithExclusiveOrs::new(model, blocks).gate_count();
+        (Diagram::Blocks(graph), Some(tree)) => {
+            let gates = model.gate_count();
             page.say(prose![format!(
                 "The fault tree has {} over {}.",
                 counted(gates, "gate"),
                 counted(count, "basic event")
             )]);
             if gates <= ROWS {
-                let [gates, constraints] = named_gates(model, blocks, tree, &tree.top);
+                let NamedGates { gates, constraints } = named_gates(model, graph, &tree.top);
                 let gates = gates.into_iter().map(|(name, gate)| format!("{name} = {gate}"));
                 // A dependency or a restriction is no input of anything, so it needs no name.
                 let lines = gates.chain(constraints.into_iter().map(|(_, constraint)| constraint));
@@ -101,9 +100,9 @@ pub(super) fn describe(system: &System, page: &mut Document) {
             }
             "The fault tree."
         }
-        (Diagram::Blocks(_), None) => {
+        (Diagram::Blocks(graph), None) => {
             page.say(prose![format!("The block diagram has {}.", counted(count, "component"))]);
-            let text = drawing.as_ref().and_then(|_| block_text(model)).filter(|text| text.len() <= 200);
+            let text = drawing.as_ref().map(|_| block_text(model, graph)).filter(|text| text.len() <= 200);
             in_words.blocks.extend(text.map(Block::Listing));
             "The block diagram."
         }

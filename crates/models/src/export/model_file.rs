@@ -3,80 +3,84 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use petgraph::graph::NodeIndex;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use toml_writer::{ToTomlKey, ToTomlValue, TomlKeyBuilder, TomlStringBuilder};
 
-use super::tree_file::{named_gates, plain, spare_settings};
-use crate::algebra::symbolic::name::unique;
+use super::tree_file::{NamedGates, listed, named_gates, plain, spare_settings};
+use crate::algebra::symbolic::name::{free_stem, is_symbol, unique};
 use crate::algebra::{Expr, number};
 use crate::model::draft::Given;
-use crate::model::dynamic::Gate;
-use crate::model::family::{Family, FamilyLink, Part};
+use crate::model::family::{Family, Part};
+use crate::model::gates::{Gate, GateGraph};
 use crate::model::law::Rule;
 use crate::model::{
-    Block, Chain, Class, CommonCause, Component, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network,
-    Question,
+    Chain, Class, Component, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network, Question,
 };
 
-/// A TOML string. JSON's escapes are TOML's too.
 fn quoted(text: impl ToString) -> String {
-    serde_json::Value::from(text.to_string()).to_string().replace('\u{7f}', "\\u007f")
+    TomlStringBuilder::new(&text.to_string()).as_basic().to_toml_value()
 }
 
 fn key(name: &str) -> String {
-    if !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-') {
-        name.to_owned()
-    } else {
-        quoted(name)
-    }
+    let key = TomlKeyBuilder::new(name);
+    key.as_unquoted().unwrap_or_else(|| key.as_basic()).to_toml_key()
 }
 
 fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    format!("[{}]", items.into_iter().map(quoted).join(", "))
+    format!("[{}]", Vec::from_iter(items.into_iter().map(quoted)).join(", "))
+}
+
+/// A table of keys with their values, which are TOML already. An empty one is left out.
+fn section(prefix: &str, name: &str, lines: &[(String, String)]) -> String {
+    let mut text = if lines.is_empty() { String::new() } else { format!("\n[{prefix}{name}]\n") };
+    for (name, value) in lines {
+        let _ = writeln!(text, "{} = {value}", key(name));
+    }
+    text
+}
+
+fn with_quoted_values(mut lines: Vec<(String, String)>) -> Vec<(String, String)> {
+    for (_, value) in &mut lines {
+        *value = quoted(&value);
+    }
+    lines
 }
 
 /// A block diagram's named blocks, the system last. A group that is used twice gets a name.
-fn named_blocks(model: &Model) -> Option<Vec<(String, String)>> {
-    let Diagram::Blocks(blocks) = &model.diagram else { return None };
-    let uses = blocks.uses();
+fn named_blocks(model: &Model, graph: &GateGraph) -> Vec<(String, String)> {
+    let uses = graph.uses();
     let names: Vec<String> = model.components.iter().map(|component| component.name.clone()).collect();
-    let stem = crate::algebra::symbolic::name::free_stem("block", &names);
-    let (mut texts, mut named): (Vec<String>, Vec<_>) = (Vec::new(), Vec::new());
-    for (index, block) in blocks.0.iter().enumerate() {
-        texts.push(match block {
-            Block::Component(component)
-                if names[*component].contains(|c: char| c.is_whitespace() || "(),*=".contains(c)) =>
-            {
-                format!("'{}'", names[*component])
+    let stem = free_stem("block", &names);
+    let (mut texts, mut named) = (Vec::new(), Vec::new());
+    for (node, uses) in graph.nodes.iter().zip(uses) {
+        let parts = listed(&node.inputs, &texts);
+        let text = match node.gate {
+            Gate::Component { index, .. } => {
+                let is_plain = !names[index].contains(|c: char| c.is_whitespace() || "(),*=".contains(c));
+                if is_plain { names[index].clone() } else { format!("'{}'", names[index]) }
             }
-            Block::Component(component) => names[*component].clone(),
-            Block::Not(_) => return None,
-            Block::Group { need, parts } => {
-                let inner = parts.iter().map(|&part| texts[part].as_str()).join(", ");
-                let text = match *need {
-                    _ if let Some(Gate::Spare { dormancy, switch }) = model.dynamics.gates.get(&index) => {
-                        format!("standby({inner}{})", spare_settings(dormancy, switch))
-                    }
-                    all if all == parts.len() => format!("series({inner})"),
-                    1 => format!("parallel({inner})"),
-                    need => format!("at_least({need}, {inner})"),
-                };
-                if uses[index] > 1 {
-                    named.push((format!("{stem}_{}", named.len() + 1), text));
-                    format!("{stem}_{}", named.len())
-                } else {
-                    text
-                }
-            }
-        });
+            Gate::AtLeast(need) if need == node.inputs.len() => format!("series({parts})"),
+            Gate::AtLeast(1) => format!("parallel({parts})"),
+            Gate::AtLeast(need) => format!("at_least({need}, {parts})"),
+            Gate::Spare(ref spare) => format!("standby({parts}{})", spare_settings(spare)),
+            Gate::Not | Gate::Xor | Gate::PriorityAnd | Gate::PriorityOr => unreachable!("only a fault tree has it"),
+        };
+        if uses > 1 && node.component().is_none() {
+            let name = format!("{stem}_{}", named.len() + 1);
+            texts.push(name.clone());
+            named.push((name, text));
+        } else {
+            texts.push(text);
+        }
     }
-    named.push(("system".to_owned(), texts.pop()?));
-    Some(named)
+    named.push(("system".to_owned(), texts.swap_remove(graph.system())));
+    named
 }
 
-pub fn block_text(model: &Model) -> Option<String> {
-    Some(named_blocks(model)?.iter().rev().map(|(name, text)| format!("{name} = {text}")).join("; "))
+/// A block diagram on one line. The model must be no fault tree.
+pub fn block_text(model: &Model, graph: &GateGraph) -> String {
+    Vec::from_iter(named_blocks(model, graph).iter().rev().map(|(name, text)| format!("{name} = {text}"))).join("; ")
 }
 
 fn question_keys(question: &Question) -> String {
@@ -156,79 +160,84 @@ impl Model {
     /// A class's symbol. One that is only a number gets a name.
     fn symbol(&self, class: usize) -> String {
         let symbol = &self.classes[class].symbol;
-        if crate::algebra::symbolic::name::is_symbol(symbol) {
+        if is_symbol(symbol) {
             symbol.clone()
         } else {
-            unique(&format!("fixed_{class}"), |name| self.classes.iter().all(|class| class.symbol != name))
+            unique(&format!("fixed_{class}"), |name| self.class_named(name).is_none())
         }
     }
 
+    /// As [`Self::symbol`], for the class that the model calls so.
+    fn symbol_named(&self, name: &str) -> String {
+        self.class_named(name).map_or_else(|| name.to_owned(), |class| self.symbol(class))
+    }
+
+    /// A law or a number stands by itself, and anything else in a table.
     fn event(&self, class: &Class, dormancy: Option<&Expr>) -> String {
-        let (life, is_bare) = match (self.parameters.get(&class.symbol), &class.life) {
-            (Some(chance), _) => (Some(("failure_probability", plain(chance))), chance.as_number().is_some()),
-            (None, Life::Law(law)) => (Some(("law", law.to_string())), true),
-            _ => (None, false),
-        };
-        match (life, dormancy) {
-            (Some((_, text)), None) if is_bare => quoted(text),
-            (None, None) => "{}".to_owned(),
-            (life, dormancy) => {
-                let pairs = life.into_iter().chain(dormancy.map(|share| ("dormancy", plain(share))));
-                format!("{{ {} }}", pairs.map(|(key, text)| format!("{key} = {}", quoted(text))).join(", "))
-            }
+        let mut fields = Vec::new();
+        match (self.parameters.get(&class.symbol), &class.life) {
+            (Some(chance), _) if dormancy.is_none() && chance.as_number().is_some() => return quoted(plain(chance)),
+            (Some(chance), _) => fields.push(format!("failure_probability = {}", quoted(plain(chance)))),
+            (None, Life::Law(law)) if dormancy.is_none() => return quoted(law),
+            (None, Life::Law(law)) => fields.push(format!("law = {}", quoted(law))),
+            (None, _) => {}
         }
+        if let Some(share) = dormancy {
+            fields.push(format!("dormancy = {}", quoted(plain(share))));
+        }
+        if fields.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", fields.join(", ")) }
     }
 
     fn common_causes(&self, prefix: &str) -> String {
-        let table = |group: &CommonCause| {
+        let mut text = String::new();
+        for group in &self.causes {
             let members = match &group.members[..] {
-                [symbol] => {
-                    let class = self.classes.iter().position(|class| class.symbol == *symbol);
-                    format!("class = {}", quoted(class.map_or_else(|| symbol.clone(), |class| self.symbol(class))))
-                }
+                [class] => format!("class = {}", quoted(self.symbol_named(class))),
                 members => format!("members = {}", list(members)),
             };
-            format!("\n[[{prefix}common_cause]]\n{members}\nmodel = {}\n", quoted(group.model_text()))
-        };
-        self.causes.iter().map(table).collect()
+            text += &format!("\n[[{prefix}common_cause]]\n{members}\nmodel = {}\n", quoted(group.model_text()));
+        }
+        text
+    }
+
+    fn tree_tables(&self, graph: &GateGraph, prefix: &str) -> String {
+        let mut dormancies = vec![None; self.components.len()];
+        for node in &graph.nodes {
+            if let Gate::Component { index, dormancy } = &node.gate {
+                dormancies[*index] = dormancy.as_ref();
+            }
+        }
+        let mut events = Vec::new();
+        for (event, dormancy) in self.components.iter().zip(dormancies) {
+            events.push((event.name.clone(), self.event(&self.classes[event.class], dormancy)));
+        }
+        let NamedGates { mut gates, mut constraints } = named_gates(self, graph, "top");
+        gates.append(&mut constraints);
+        section(prefix, "events", &events) + &section(prefix, "fault_tree", &with_quoted_values(gates))
     }
 
     fn tables(&self, prefix: &str) -> String {
         let mut text = String::new();
-        let top = [
+        for (name, value) in [
             ("time_unit", self.time_unit.map(quoted)),
             ("coverage", self.coverage.as_ref().map(quoted)),
             ("reward", self.reward.as_ref().map(quoted)),
             ("gates", self.gates.map(|gates| gates.to_string())),
-        ];
-        top.iter()
-            .filter_map(|(name, value)| Some((name, value.as_ref()?)))
-            .for_each(|(name, value)| _ = writeln!(text, "{name} = {value}"));
-        let section = |name: &str, lines: Vec<(String, String)>| match lines.is_empty() {
-            true => String::new(),
-            false => lines.iter().fold(format!("\n[{prefix}{name}]\n"), |text, (name, value)| {
-                format!("{text}{} = {value}\n", key(name))
-            }),
-        };
-        let is_event = |name: &str| self.tree.is_some() && self.classes.iter().any(|class| class.symbol == name);
-        let parameters = self.parameters.iter().filter(|(name, _)| !is_event(name));
-        text += &section("parameters", parameters.map(|(name, value)| (name.clone(), quoted(value))).collect());
-        if let (Some(tree), Diagram::Blocks(blocks)) = (&self.tree, &self.diagram) {
-            let mut dormancy = vec![None; self.components.len()];
-            for (&block, share) in &self.dynamics.dormancy {
-                if let Block::Component(event) = blocks.0[block] {
-                    dormancy[event] = Some(share);
-                }
+        ] {
+            if let Some(value) = value {
+                let _ = writeln!(text, "{name} = {value}");
             }
-            let events = self.components.iter().zip(dormancy);
-            let events =
-                events.map(|(event, dormancy)| (event.name.clone(), self.event(&self.classes[event.class], dormancy)));
-            let gates =
-                named_gates(self, blocks, tree, "top").into_iter().flatten().map(|(name, gate)| (name, quoted(gate)));
-            return text
-                + &section("events", events.collect())
-                + &section("fault_tree", gates.collect())
-                + &self.common_causes(prefix);
+        }
+        let mut parameters = Vec::new();
+        for (name, value) in self.parameters.iter() {
+            // The probability of an event stands with that event.
+            if self.tree.is_none() || self.class_named(name).is_none() {
+                parameters.push((name.clone(), quoted(value)));
+            }
+        }
+        text += &section(prefix, "parameters", &parameters);
+        if let (Some(_), Diagram::Blocks(graph)) = (&self.tree, &self.diagram) {
+            return text + &self.tree_tables(graph, prefix) + &self.common_causes(prefix);
         }
         let mut inner = InnerModels { prefix, text: String::new(), names: FxHashSet::default(), written: Vec::new() };
         let mut classes = Vec::new();
@@ -245,25 +254,23 @@ impl Model {
             };
             classes.push((symbol, life));
         }
-        text += &section("classes", classes);
+        text += &section(prefix, "classes", &classes);
         let mut owned = vec![false; self.components.len()];
         let system = match &self.diagram {
             Diagram::Network(network) => format!("\n[{prefix}network]\n{}", self.network_table(network, &mut owned)),
-            Diagram::Blocks(_) => section(
-                "blocks",
-                named_blocks(self).into_iter().flatten().map(|(name, block)| (name, quoted(block))).collect(),
-            ),
+            Diagram::Blocks(graph) => section(prefix, "blocks", &with_quoted_values(named_blocks(self, graph))),
             Diagram::Chain(chain) => chain_table(chain, prefix),
             Diagram::Family(family) => self.family_tables(family, prefix),
         };
-        let mut components = format!("\n[{prefix}components]\n");
-        for (component, _) in self.components.iter().zip(&owned).filter(|(_, owned)| !**owned) {
-            components += &self.component_line(component);
+        if owned.contains(&false) {
+            text += &format!("\n[{prefix}components]\n");
         }
-        text + if owned.contains(&false) { &components } else { "" }
-            + &system
-            + &self.common_causes(prefix)
-            + &inner.text
+        for (component, is_owned) in self.components.iter().zip(owned) {
+            if !is_owned {
+                text += &self.component_line(component);
+            }
+        }
+        text + &system + &self.common_causes(prefix) + &inner.text
     }
 
     fn component_line(&self, component: &Component) -> String {
@@ -272,51 +279,101 @@ impl Model {
         format!("{} = {}\n", key(&component.name), component.kind.map_or(class.clone(), with_kind))
     }
 
-    fn family_tables(&self, family: &Family, prefix: &str) -> String {
-        let fields = |given: &Option<Box<Given>>| {
-            let Some(given) = given.as_deref() else { return String::new() };
-            let class = given.class.as_ref().map(|own| {
-                self.classes
-                    .iter()
-                    .position(|class| class.symbol == *own)
-                    .map_or_else(|| own.clone(), |class| self.symbol(class))
-            });
-            let fields = [
-                ("class", class.map(quoted)),
-                ("reliability", given.probability.as_ref().map(|up| quoted(number::exact_text(up)))),
-                ("perfect", given.perfect.then(|| "true".to_owned())),
-                ("kind", given.kind.map(|kind| quoted(kind.singular()))),
-                ("needs", (!given.needs.is_empty()).then(|| list(given.needs.iter().map(|(name, _)| name)))),
-            ];
-            fields.into_iter().filter_map(|(key, value)| Some(format!(", {key} = {}", value?))).collect()
-        };
-        let nodes = |part: Part| -> String {
-            let own = family.nodes.iter().filter(|(_, (own, _))| *own == part);
-            own.map(|(name, (_, given))| format!("  {{ name = {}{} }},\n", quoted(name), fields(given))).collect()
-        };
-        let link = |link: &FamilyLink| {
+    /// What a node or a link of a family says of its components.
+    fn given_fields(&self, given: Option<&Given>) -> String {
+        let mut text = String::new();
+        let Some(given) = given else { return text };
+        if let Some(class) = &given.class {
+            text += &format!(", class = {}", quoted(self.symbol_named(class)));
+        }
+        if let Some(up) = &given.probability {
+            text += &format!(", reliability = {}", quoted(number::exact_text(up)));
+        }
+        if given.perfect {
+            text += ", perfect = true";
+        }
+        if let Some(kind) = given.kind {
+            text += &format!(", kind = {}", quoted(kind.singular()));
+        }
+        if !given.needs.is_empty() {
+            text += &format!(", needs = {}", list(given.needs.iter().map(|(name, _)| name)));
+        }
+        text
+    }
+
+    fn family_nodes(&self, family: &Family, part: Part) -> String {
+        let mut text = String::new();
+        for (name, (own, given)) in &family.nodes {
+            if *own == part {
+                let _ = writeln!(text, "  {{ name = {}{} }},", quoted(name), self.given_fields(given.as_deref()));
+            }
+        }
+        text
+    }
+
+    fn family_links(&self, family: &Family, part: Part) -> String {
+        let mut text = String::new();
+        for link in family.links.iter().filter(|link| link.part == part) {
             let [from, to] = link.ends.map(|end| quoted(family.end_name(end)));
             let name = link.name.as_ref().map_or(String::new(), |name| format!(", name = {}", quoted(name)));
             let directed = if link.two_way { "" } else { ", directed = true" };
-            format!("  {{ from = {from}, to = {to}{name}{directed}{} }},\n", fields(&link.given))
-        };
+            let fields = self.given_fields(link.given.as_deref());
+            let _ = writeln!(text, "  {{ from = {from}, to = {to}{name}{directed}{fields} }},");
+        }
+        text
+    }
+
+    fn family_tables(&self, family: &Family, prefix: &str) -> String {
         let mut text = format!(
             "\n[{prefix}family]\nring = {}\nleast = {}\nfail = {}\n{}hubs = [\n{}]\n",
             family.is_ring,
             family.least,
             list(&family.failing),
             question_keys(&family.question),
-            nodes(Part::Hubs)
+            self.family_nodes(family, Part::Hubs)
         );
         for (part, key) in [(Part::First, "first"), (Part::Cell, "cell"), (Part::Last, "last")] {
-            let (nodes, links) = (nodes(part), family.links.iter().filter(|link| link.part == part).map(link).join(""));
+            let (nodes, links) = (self.family_nodes(family, part), self.family_links(family, part));
             if !nodes.is_empty() || !links.is_empty() {
                 let _ = write!(text, "\n[{prefix}family.{key}]\nnodes = [\n{nodes}]\nlinks = [\n{links}]\n");
             }
         }
         if !family.components.is_empty() {
             let _ = writeln!(text, "\n[{prefix}family.cell.components]");
-            text.extend(family.components.iter().map(|component| self.component_line(component)));
+            for component in &family.components {
+                text += &self.component_line(component);
+            }
+        }
+        text
+    }
+
+    /// The fields of a link, or of the `node` of this name, that has these needs. Its own component is the first of them
+    /// that fits it and that no other has `owned`. The kind of that is left out if it is the `usual` one.
+    fn needs_fields(&self, needs: &Needs, node: Option<&str>, usual: Kind, owned: &mut [bool]) -> String {
+        let fits = |component: &Component| match node {
+            Some(name) => component.name == name && component.kind.is_some(),
+            None => component.kind == Some(Kind::Link),
+        };
+        let needs = Vec::from_iter(needs.iter().map(|&need| need as usize));
+        let own = needs.iter().copied().find(|&need| !owned[need] && fits(&self.components[need]));
+        let mut text = String::new();
+        if let Some(own) = own {
+            owned[own] = true;
+            let component = &self.components[own];
+            if node.is_none() {
+                text += &format!(", name = {}", quoted(&component.name));
+            }
+            text += &format!(", class = {}", quoted(self.symbol(component.class)));
+            if let Some(kind) = component.kind.filter(|&kind| kind != usual) {
+                text += &format!(", kind = {}", quoted(kind.singular()));
+            }
+        } else {
+            text += ", perfect = true";
+        }
+        let shared =
+            Vec::from_iter(needs.iter().filter(|&&need| Some(need) != own).map(|&need| &self.components[need].name));
+        if !shared.is_empty() {
+            text += &format!(", needs = {}", list(shared));
         }
         text
     }
@@ -338,42 +395,11 @@ impl Model {
             let _ = writeln!(text, "{kind} = {}", names(nodes));
         }
         text += &question_keys(&network.question);
-        // An element's own component is the first of its needs that fits it and that no other has taken.
-        let mut fields = |needs: &Needs, node: Option<&String>, usual: Kind| {
-            let fits = |component: &crate::model::Component| {
-                node.map_or(component.kind == Some(Kind::Link), |name| {
-                    component.name == *name && component.kind.is_some()
-                })
-            };
-            let own = needs
-                .iter()
-                .map(|&need| need as usize)
-                .find(|&need| fits(&self.components[need]) && !std::mem::replace(&mut owned[need], true));
-            let mut text = own.map(|own| &self.components[own]).map_or(", perfect = true".to_owned(), |component| {
-                let name = if node.is_none() { format!(", name = {}", quoted(&component.name)) } else { String::new() };
-                let kind = component
-                    .kind
-                    .filter(|&kind| kind != usual)
-                    .map_or(String::new(), |kind| format!(", kind = {}", quoted(kind.singular())));
-                format!("{name}, class = {}{kind}", quoted(self.symbol(component.class)))
-            });
-            let shared: Vec<&String> = needs
-                .iter()
-                .filter(|&&need| Some(need as usize) != own)
-                .map(|&need| &self.components[need as usize].name)
-                .collect();
-            if !shared.is_empty() {
-                text += &format!(", needs = {}", list(shared));
-            }
-            text
-        };
         text += "nodes = [\n";
-        let ports: rustc_hash::FxHashMap<NodeIndex, Kind> = network
-            .inputs
-            .iter()
-            .map(|&node| (node, Kind::Processor))
-            .chain(network.outputs.iter().map(|&node| (node, Kind::Memory)))
-            .collect();
+        let mut ports = FxHashMap::default();
+        for (nodes, kind) in [(&network.inputs, Kind::Processor), (&network.outputs, Kind::Memory)] {
+            ports.extend(nodes.iter().map(|&node| (node, kind)));
+        }
         for node in graph.node_indices() {
             let usual =
                 ports.get(&node).copied().unwrap_or(if network.has_ports() { Kind::Switch } else { Kind::Node });
@@ -385,7 +411,7 @@ impl Model {
                 text,
                 "  {{ name = {}{}{position} }},",
                 quoted(&graph[node].name),
-                fields(&graph[node].needs, Some(&graph[node].name), usual)
+                self.needs_fields(&graph[node].needs, Some(&graph[node].name), usual, owned)
             );
         }
         text += "]\nlinks = [\n";
@@ -394,7 +420,7 @@ impl Model {
             let _ = writeln!(
                 text,
                 "  {{ from = {from}, to = {to}{}{} }},",
-                fields(&link.weight.needs, None, Kind::Link),
+                self.needs_fields(&link.weight.needs, None, Kind::Link, owned),
                 if directed && link.weight.two_way { ", directed = false" } else { "" }
             );
         }

@@ -14,10 +14,10 @@ use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail};
 use crate::model::law::{PERIODIC_TEST, Rule, TIME};
-use crate::model::{Block, Blocks, Class, Diagram, Law, Life, Model};
+use crate::model::{Block, Class, Diagram, GateGraph, Law, Life, Model};
 
-fn element(tag: &str, parts: impl IntoIterator<Item = String>) -> String {
-    format!("<{tag}>{}</{tag}>", parts.into_iter().join(""))
+fn element(tag: &str, parts: Vec<String>) -> String {
+    format!("<{tag}>{}</{tag}>", parts.concat())
 }
 
 /// A name that the format allows, and that nothing else has.
@@ -36,14 +36,20 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// An element that holds these expressions.
+    fn call(&mut self, tag: &str, arguments: &[&Expr]) -> Result<String> {
+        let mut parts = Vec::new();
+        for argument in arguments {
+            parts.push(self.expression(argument)?);
+        }
+        Ok(element(tag, parts))
+    }
+
     fn expression(&mut self, expr: &Expr) -> Result<String> {
-        let mut all = |tag: &str, parts: &[&Expr]| {
-            Ok(element(tag, parts.iter().map(|part| self.expression(part)).collect::<Result<Vec<_>>>()?))
-        };
         let float = |text: &str| format!(r#"<float value="{text}"/>"#);
         match expr.node() {
             Node::Number(value) => Ok(match number::exact_text(value) {
-                text if text.contains('/') => element("div", text.split('/').map(float)),
+                text if text.contains('/') => element("div", text.split('/').map(float).collect()),
                 text => float(&text),
             }),
             Node::Symbol(name) if name.0 == TIME => Ok(match self.model.time_unit {
@@ -55,12 +61,12 @@ impl Writer<'_> {
                 self.parameters.insert(name.0.clone());
                 Ok(format!(r#"<parameter name="{}"/>"#, escape(&name.0)))
             }
-            Node::Sum(terms) => all("add", &Vec::from_iter(terms)),
-            Node::Product(factors) => all("mul", &Vec::from_iter(factors)),
-            Node::Power(base, exponent) => all("pow", &[base, exponent]),
+            Node::Sum(terms) => self.call("add", &Vec::from_iter(terms)),
+            Node::Product(factors) => self.call("mul", &Vec::from_iter(factors)),
+            Node::Power(base, exponent) => self.call("pow", &[base, exponent]),
             Node::Call(Function::Gamma, _) => bail!("Open-PSA has no gamma function"),
             Node::RootSum { .. } => bail!("Open-PSA has no sum over roots"),
-            Node::Call(function, argument) => all(function.name(), &[argument]),
+            Node::Call(function, argument) => self.call(function.name(), &[argument]),
         }
     }
 
@@ -75,18 +81,19 @@ impl Writer<'_> {
             ("repairable", _, [rate, repair, initial @ ..]) => {
                 ("GLM", vec![initial.first().unwrap_or(zero), rate, repair, time])
             }
-            ("tested", ..) => return self.periodic_test(family.arguments.iter().map(|(key, _)| *key).zip(given)),
+            ("tested", ..) => {
+                return self.periodic_test(family.arguments.iter().map(|(key, _)| *key).zip(given).collect());
+            }
             _ => {
                 let survival =
                     law.survival().map_err(|_| Error::input(format!("Open-PSA cannot hold the law {law}")))?;
                 return self.expression(&survival.complement());
             }
         };
-        Ok(element(tag, arguments.into_iter().map(|argument| self.expression(argument)).collect::<Result<Vec<_>>>()?))
+        self.call(tag, &arguments)
     }
 
-    fn periodic_test<'e>(&mut self, arguments: impl Iterator<Item = (&'static str, &'e Expr)>) -> Result<String> {
-        let mut given = FxHashMap::from_iter(arguments);
+    fn periodic_test(&mut self, mut given: FxHashMap<&str, &Expr>) -> Result<String> {
         if given.contains_key("detection") && !given.contains_key("repair") {
             return Err(Error::input("Open-PSA holds a test that is not perfect only with a rate of repair")
                 .advise("give `tested` a `repair`"));
@@ -94,11 +101,11 @@ impl Writer<'_> {
         let interval = given["interval"];
         given.entry("first").or_insert(interval);
         let time = Expr::symbol(TIME);
-        let arguments = PERIODIC_TEST.iter().filter_map(|key| given.get(key).copied()).chain([&time]);
-        let whole =
-            element("periodic-test", arguments.map(|argument| self.expression(argument)).collect::<Result<Vec<_>>>()?);
+        let mut arguments = Vec::from_iter(PERIODIC_TEST.iter().filter_map(|key| given.get(key).copied()));
+        arguments.push(&time);
+        let whole = self.call("periodic-test", &arguments)?;
         Ok(match given.get("share") {
-            Some(share) => element("mul", [self.expression(share)?, whole]),
+            Some(share) => element("mul", vec![self.expression(share)?, whole]),
             None => whole,
         })
     }
@@ -120,19 +127,22 @@ impl Writer<'_> {
         }
     }
 
-    fn gates(&self, blocks: &Blocks, events: &[String], taken: &mut FxHashSet<String>) -> String {
-        let (tree, mut references, mut gates) = (self.model.tree.as_ref(), Vec::<String>::new(), Vec::new());
+    fn gates(&self, graph: &GateGraph, events: &[String], taken: &mut FxHashSet<String>) -> Result<String> {
+        let lowered = graph.lower(graph.system(), events.len(), &[])?;
+        let (blocks, nodes) = (&lowered.blocks, lowered.nodes(graph));
+        let top = self.model.tree.as_ref().map_or("top", |tree| &tree.top);
+        let (mut references, mut gates) = (Vec::<String>::new(), Vec::new());
         let mut define = |name: &str, formula: String| {
             let name = identifier(name, taken);
             gates.push(format!("    <define-gate name=\"{name}\">{formula}</define-gate>\n"));
             format!(r#"<gate name="{name}"/>"#)
         };
         for (index, block) in blocks.0.iter().enumerate() {
-            let (mut seen, is_top) = (FxHashSet::default(), index + 1 == blocks.0.len());
-            let mut input = |&part: &usize| {
-                if seen.insert(part) { references[part].clone() } else { define("again", references[part].clone()) }
-            };
-            let inputs: Vec<String> = block.parts().iter().map(&mut input).collect();
+            let (mut seen, mut inputs) = (FxHashSet::default(), Vec::new());
+            for &part in block.parts() {
+                let reference = references[part].clone();
+                inputs.push(if seen.insert(part) { reference } else { define("again", reference) });
+            }
             let formula = match block {
                 Block::Component(event) => format!(r#"<basic-event name="{}"/>"#, events[*event]),
                 Block::Not(_) => element("not", inputs),
@@ -144,14 +154,15 @@ impl Writer<'_> {
                     format!(r#"<atleast min="{}">{}</atleast>"#, parts.len() + 1 - need, inputs.concat())
                 }
             };
-            references.push(match tree.and_then(|tree| tree.gates.get(&index)) {
-                _ if is_top => define(tree.map_or("top", |tree| &tree.top), formula),
+            references.push(match nodes[index].and_then(|node| node.name.as_ref()) {
+                _ if index + 1 == blocks.0.len() => define(top, formula),
                 _ if matches!(block, Block::Component(_)) => formula,
                 Some(name) => define(name, formula),
                 None => define(&format!("gate_{index}"), formula),
             });
         }
-        gates.into_iter().rev().collect()
+        gates.reverse();
+        Ok(gates.concat())
     }
 }
 
@@ -171,12 +182,17 @@ impl Model {
     pub fn lost_in_open_psa(&self) -> Vec<String> {
         let lacking = self.components.iter().filter(|event| self.lacks_value(&self.classes[event.class]));
         let names = crate::error::shorten(&lacking.map(|event| &event.name).join(", "));
-        let lost = [
-            (!names.is_empty()).then(|| format!("the probabilities of {names}, whose symbols have no values")),
-            self.tree.as_ref().filter(|tree| tree.has_deviates).map(|_| "the spread of the random deviates".to_owned()),
-            self.reward.as_ref().map(|_| "the reward".to_owned()),
-        ];
-        lost.into_iter().flatten().collect()
+        let mut lost = Vec::new();
+        if !names.is_empty() {
+            lost.push(format!("the probabilities of {names}, whose symbols have no values"));
+        }
+        if self.tree.as_ref().is_some_and(|tree| tree.has_deviates) {
+            lost.push("the spread of the random deviates".to_owned());
+        }
+        if self.reward.is_some() {
+            lost.push("the reward".to_owned());
+        }
+        lost
     }
 
     /// The model as a fault tree in the Open-PSA Model Exchange Format.
@@ -185,11 +201,11 @@ impl Model {
     /// # Errors
     /// Unless it is a fault tree or a block diagram, with laws that the format can express.
     pub fn to_open_psa(&self) -> Result<String> {
-        let Diagram::Blocks(blocks) = &self.diagram else {
+        let Diagram::Blocks(graph) = &self.diagram else {
             return Err(Error::input("Open-PSA holds only fault trees and block diagrams")
                 .advise("a model file holds any model"));
         };
-        if !self.dynamics.is_empty() {
+        if !graph.is_static() {
             return Err(Error::input("Open-PSA holds no spares, priority gates or dependencies")
                 .advise("a model file holds any model"));
         }
@@ -204,7 +220,7 @@ impl Model {
         }
         let (mut writer, mut taken) = (Writer { model: self, parameters: IndexSet::new() }, FxHashSet::default());
         let events: Vec<String> = self.components.iter().map(|event| identifier(&event.name, &mut taken)).collect();
-        let gates = writer.gates(blocks, &events, &mut taken);
+        let gates = writer.gates(graph, &events, &mut taken)?;
         let mut data = String::new();
         for (name, event) in events.iter().zip(&self.components) {
             let probability = writer.probability(&self.classes[event.class])?.unwrap_or_default();

@@ -1,6 +1,6 @@
-//! Gate logic: series, parallel and k-of-n groups over components that may be used twice, and negation.
+//! The gate logic that solvers work on: k-of-n groups and negations, over variables that may be used twice.
 //!
-//! It says when a system is up. A fault tree says the same from the other side.
+//! It says when a system is up. A model's [`GateGraph`](super::GateGraph) is lowered to it.
 
 use crate::error::Error;
 
@@ -25,6 +25,7 @@ pub enum Block {
 }
 
 impl Block {
+    #[inline]
     pub fn parts(&self) -> &[usize] {
         match self {
             Self::Component(_) => &[],
@@ -38,16 +39,7 @@ impl Block {
 #[derive(Clone, Debug, Default)]
 pub struct Blocks(pub Vec<Block>);
 
-/// The gates of a model.
-pub type GateGraph = Blocks;
-
 impl Blocks {
-    /// The same graph, whose system is this node.
-    pub fn with_root(self, root: usize) -> Self {
-        debug_assert_eq!(root + 1, self.0.len());
-        self
-    }
-
     fn add(&mut self, block: Block) -> usize {
         self.0.push(block);
         self.0.len() - 1
@@ -59,14 +51,6 @@ impl Blocks {
 
     pub fn at_least(&mut self, need: usize, parts: Vec<usize>) -> usize {
         self.add(Block::Group { need, parts })
-    }
-
-    pub(crate) fn series(&mut self, parts: Vec<usize>) -> usize {
-        self.at_least(parts.len(), parts)
-    }
-
-    pub(crate) fn parallel(&mut self, parts: Vec<usize>) -> usize {
-        self.at_least(1, parts)
     }
 
     pub fn not(&mut self, part: usize) -> usize {
@@ -81,7 +65,11 @@ impl Blocks {
     /// How often each block is a part of others.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.0.len()];
-        self.0.iter().flat_map(Block::parts).for_each(|&part| uses[part] += 1);
+        for block in &self.0 {
+            for &part in block.parts() {
+                uses[part] += 1;
+            }
+        }
         uses
     }
 
@@ -92,12 +80,17 @@ impl Blocks {
     /// Whether each gate below the top joins only components that lie near one another in their order, as the cuts of a
     /// long line do.
     pub fn is_banded(&self) -> bool {
-        let mut spans: Vec<[usize; 2]> = Vec::new();
+        // The first and the last component below each block.
+        let mut spans: Vec<(usize, usize)> = Vec::new();
         for block in &self.0 {
-            let own = if let Block::Component(index) = *block { [index; 2] } else { [usize::MAX, 0] };
-            spans.push(block.parts().iter().fold(own, |[a, b], &part| [a.min(spans[part][0]), b.max(spans[part][1])]));
+            let (mut first, mut last) = if let Block::Component(own) = *block { (own, own) } else { (usize::MAX, 0) };
+            for &part in block.parts() {
+                first = first.min(spans[part].0);
+                last = last.max(spans[part].1);
+            }
+            spans.push((first, last));
         }
-        let length = |[first, last]: [usize; 2]| last.saturating_sub(first);
+        let length = |(first, last): (usize, usize)| last.saturating_sub(first);
         spans.pop().is_some_and(|whole| spans.into_iter().all(|own| 3 * length(own) < length(whole)))
     }
 
@@ -108,46 +101,6 @@ impl Blocks {
             depths.push(block.parts().iter().map(|&part| depths[part] + 1).max().unwrap_or(0));
         }
         depths.pop().unwrap_or(0)
-    }
-
-    /// Only what the roots use, with the place that each block has there. The first root becomes the system.
-    /// `number` renumbers the components.
-    pub(crate) fn below(&self, roots: &[usize], number: impl Fn(usize) -> usize) -> (Self, Vec<Option<usize>>) {
-        let (used, mut kept, mut places) = (self.used_by(roots), Self::default(), vec![None; self.0.len()]);
-        // The system comes last, unless another root needs it.
-        let is_needed = self.used_by(&roots[1..])[roots[0]];
-        let others = (0..used.len()).filter(|&index| used[index] && (is_needed || index != roots[0]));
-        for index in others.chain((!is_needed).then_some(roots[0])) {
-            let block = &self.0[index];
-            let parts: Vec<usize> = block.parts().iter().filter_map(|&part| places[part]).collect();
-            places[index] = Some(match block {
-                Block::Component(component) => kept.component(number(*component)),
-                Block::Group { need, .. } => kept.at_least(*need, parts),
-                Block::Not(_) => kept.not(parts[0]),
-            });
-        }
-        if let Some(system) = places[roots[0]].filter(|&system| system + 1 < kept.0.len()) {
-            kept.series(vec![system]);
-        }
-        (kept, places)
-    }
-
-    /// The components that the roots use.
-    pub fn components_of(&self, roots: &[usize]) -> Vec<usize> {
-        let used = self.0.iter().zip(self.used_by(roots)).filter(|(_, used)| *used);
-        used.filter_map(|(block, _)| if let Block::Component(component) = block { Some(*component) } else { None })
-            .collect()
-    }
-
-    fn used_by(&self, roots: &[usize]) -> Vec<bool> {
-        let mut used = vec![false; self.0.len()];
-        roots.iter().for_each(|&root| used[root] = true);
-        for index in (0..used.len()).rev() {
-            if used[index] {
-                self.0[index].parts().iter().for_each(|&part| used[part] = true);
-            }
-        }
-        used
     }
 
     pub fn is_up(&self, up: impl Fn(usize) -> bool) -> bool {

@@ -10,7 +10,7 @@ use std::str::FromStr;
 use itertools::Itertools;
 use num_bigint::BigInt;
 
-use super::dynamic::check_share;
+use super::gates::check_share;
 use crate::algebra::symbolic::parse::split_commas;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
@@ -51,8 +51,14 @@ impl CommonCause {
         let found = MODELS.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.trim()));
         let &(_, model) =
             found.ok_or_else(|| Error::unknown("common-cause model", name, MODELS.map(|(own, _)| own)))?;
-        let factors = split_commas(factors).into_iter().map(str::parse).collect::<Result<Vec<Expr>>>()?;
-        factors.iter().try_for_each(|factor| check_share(factor, "a common-cause factor"))?;
+        let mut parsed: Vec<Expr> = Vec::new();
+        for factor in split_commas(factors) {
+            parsed.push(factor.parse()?);
+        }
+        let factors = parsed;
+        for factor in &factors {
+            check_share(factor, "a common-cause factor")?;
+        }
         if model == CauseModel::Beta && factors.len() > 1 {
             bail!("the beta model has one factor, and not {}", factors.len());
         }
@@ -122,8 +128,9 @@ impl CauseModel {
         }
         // The beta model has no other sets than single members and all, so its groups may be huge.
         if self == Self::Beta {
-            let alone = (0..members).map(|member| (vec![member], factors[0].complement()));
-            return Ok(alone.chain([((0..members).collect(), factors[0].clone())]).collect());
+            let mut events = Vec::from_iter((0..members).map(|member| (vec![member], factors[0].complement())));
+            events.push(((0..members).collect(), factors[0].clone()));
+            return Ok(events);
         }
         let too_many =
             || Error::limit(format!("the group would have more than {MOST_EVENTS} events, which is the limit"));
@@ -132,27 +139,37 @@ impl CauseModel {
         }
         let (sets, others) = (number::binomials(members), number::binomials(members - 1));
         let sets_with_one = |k: usize| Expr::int(others[k - 1].clone());
-        let shares: Vec<(usize, Expr)> = match self {
-            Self::Beta | Self::Phi => (1..).zip(factors.iter().cloned()).collect(),
+        // The share of each set of one member, of two, and so on.
+        let mut shares = Vec::new();
+        match self {
+            Self::Beta | Self::Phi => shares.extend_from_slice(factors),
             Self::Mgl => {
-                let stops = |k: usize| factors.get(k - 1).map_or(Expr::int(1), Expr::complement);
-                let share = |k: usize| Expr::product(factors[..k - 1].iter().cloned()) * stops(k) / sets_with_one(k);
-                (1..=factors.len() + 1).map(|k| (k, share(k))).collect()
+                for k in 1..=factors.len() + 1 {
+                    let stops = factors.get(k - 1).map_or(Expr::int(1), Expr::complement);
+                    shares.push(Expr::product(factors[..k - 1].to_vec()) * stops / sets_with_one(k));
+                }
             }
             Self::Alpha => {
-                let total = Expr::sum((1usize..).zip(factors).map(|(k, alpha)| Expr::int(k) * alpha));
+                let weighted = Vec::from_iter((1..=factors.len()).map(|k| Expr::int(k) * &factors[k - 1]));
+                let total = Expr::sum(weighted.clone());
                 if total.is_zero() {
                     bail!("the group's factors are all zero");
                 }
-                (1..).zip(factors).map(|(k, alpha)| (k, Expr::int(k) * alpha / sets_with_one(k) / &total)).collect()
+                for (k, weight) in (1..).zip(weighted) {
+                    shares.push(weight / sets_with_one(k) / &total);
+                }
             }
-        };
-        if shares.iter().map(|(k, _)| &sets[*k]).sum::<BigInt>() > MOST_EVENTS.into() {
+        }
+        if sets[1..=shares.len()].iter().sum::<BigInt>() > MOST_EVENTS.into() {
             return Err(too_many());
         }
-        let events =
-            shares.into_iter().flat_map(|(k, share)| (0..members).combinations(k).map(move |set| (set, share.clone())));
-        Ok(events.collect())
+        let mut events = Vec::new();
+        for (k, share) in (1..).zip(shares) {
+            for set in (0..members).combinations(k) {
+                events.push((set, share.clone()));
+            }
+        }
+        Ok(events)
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod draft;
 pub mod dynamic;
 pub mod failing;
 pub mod family;
+pub mod gates;
 mod kind;
 pub mod law;
 pub mod network;
@@ -23,10 +24,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub use blocks::{Block, Blocks, GateGraph};
+pub use blocks::{Block, Blocks};
 pub use chain::Chain;
 pub use common_cause::CommonCause;
 pub use dynamic::DependentOrder;
+pub use gates::GateGraph;
 pub use kind::Kind;
 pub use law::Law;
 pub use network::Question;
@@ -36,7 +38,7 @@ pub use problem::{Logic, Problem};
 pub use wiring::Wiring;
 
 use crate::advice::Notes;
-use crate::algebra::symbolic::name::is_symbol;
+use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
 use crate::algebra::{Expr, Rational, Values};
 use crate::error::{Error, Result, bail, shorten};
 
@@ -80,12 +82,9 @@ pub struct Model {
     pub(crate) likely_column: Option<String>,
     #[doc(hidden)]
     pub rewards: Rewards,
-    /// It is there if the blocks are a fault tree, whose symbols are failure probabilities.
+    /// It is there if the gate graph is a fault tree, whose symbols are failure probabilities.
     #[doc(hidden)]
     pub tree: Option<tree::Tree>,
-    /// The spares, priority gates and dependencies among the blocks.
-    #[doc(hidden)]
-    pub dynamics: dynamic::Dynamics,
     pub(crate) causes: Vec<CommonCause>,
 }
 
@@ -101,10 +100,10 @@ pub enum Rewards {
 }
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a model has one, and most are networks")]
 pub enum Diagram {
     Network(Network),
-    Blocks(Blocks),
+    /// A block diagram or a fault tree.
+    Blocks(GateGraph),
     Chain(Arc<Chain>),
     Family(Arc<family::Family>),
 }
@@ -203,7 +202,7 @@ impl Model {
             description: None,
             classes: Vec::new(),
             components: Vec::new(),
-            diagram: Diagram::Blocks(Blocks::default()),
+            diagram: Diagram::Blocks(GateGraph::default()),
             parameters: Values::new(),
             coverage: None,
             reward: None,
@@ -214,7 +213,6 @@ impl Model {
             likely_column: None,
             rewards: Rewards::OfStates,
             tree: None,
-            dynamics: dynamic::Dynamics::default(),
             causes: Vec::new(),
         }
     }
@@ -224,6 +222,31 @@ impl Model {
         self.classes.len() - 1
     }
 
+    pub(crate) fn class_named(&self, symbol: &str) -> Option<usize> {
+        self.classes.iter().position(|class| class.symbol == symbol)
+    }
+
+    /// A free symbol for a component that is a class of its own. It is the component's name, if that can be one.
+    pub(crate) fn own_symbol(&self, component: &str) -> String {
+        let wanted = if is_symbol(component) { component.to_owned() } else { format!("p_{}", symbol_part(component)) };
+        unique(&wanted, |symbol| symbol != law::TIME && self.class_named(symbol).is_none())
+    }
+
+    /// The life of a class whose members are copies of `inner`. This model takes over its unit of time and its notes.
+    pub(crate) fn include(&mut self, inner: Arc<Self>) -> Result<Life> {
+        self.check_time_unit(&inner)?;
+        self.time_unit = self.time_unit.or(inner.time_unit);
+        self.notes.adopt(&inner.notes, &inner.title);
+        Ok(Life::Model(inner))
+    }
+
+    /// States an assumption, unless it has been stated.
+    pub(crate) fn assume_once(&mut self, assumption: &str) {
+        if !self.notes.assumptions().iter().any(|known| known == assumption) {
+            self.notes.assume(assumption);
+        }
+    }
+
     pub(crate) fn add_component(&mut self, name: String, class: usize, kind: Option<Kind>) -> usize {
         self.components.push(Component { name, class, kind });
         self.components.len() - 1
@@ -231,9 +254,15 @@ impl Model {
 
     /// The symbols of its coverage, its dynamic gates, its common causes and its chain.
     pub(crate) fn symbols_beside_lives(&self) -> Vec<String> {
-        let shares = self.dynamics.shares().into_iter().map(|(_, share)| share);
-        let factors = self.causes.iter().flat_map(|cause| &cause.factors);
-        let mut symbols = Vec::from_iter(self.coverage.iter().chain(shares).chain(factors).flat_map(Expr::symbols));
+        let mut symbols = self.coverage.as_ref().map_or(Vec::new(), Expr::symbols);
+        for (_, share) in self.gate_graph().map_or(Vec::new(), GateGraph::shares) {
+            symbols.extend(share.symbols());
+        }
+        for cause in &self.causes {
+            for factor in &cause.factors {
+                symbols.extend(factor.symbols());
+            }
+        }
         if let Diagram::Chain(chain) = &self.diagram {
             symbols.extend(chain.symbols());
         }
@@ -243,7 +272,9 @@ impl Model {
     /// The symbols that stand in its own laws, rates and other expressions.
     pub(crate) fn arguments(&self) -> Vec<String> {
         let mut symbols = self.symbols_beside_lives();
-        symbols.extend(self.parameters.iter().flat_map(|(_, value)| value.symbols()));
+        for (_, value) in self.parameters.iter() {
+            symbols.extend(value.symbols());
+        }
         for class in &self.classes {
             match &class.life {
                 Life::Law(law) => symbols.extend(law.symbols()),
@@ -286,8 +317,11 @@ impl Model {
 
     /// The gates of a fault tree or the groups of a block diagram.
     pub fn gate_count(&self) -> usize {
-        let Diagram::Blocks(blocks) = &self.diagram else { return 0 };
-        tree::WithExclusiveOrs::new(self, blocks).gate_count()
+        self.gate_graph().map_or(0, |graph| graph.nodes.iter().filter(|node| !node.inputs.is_empty()).count())
+    }
+
+    pub fn gate_graph(&self) -> Option<&GateGraph> {
+        if let Diagram::Blocks(graph) = &self.diagram { Some(graph) } else { None }
     }
 
     pub fn network(&self) -> Option<&Network> {

@@ -9,8 +9,8 @@ use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Rational, number};
 use crate::error::{Result, bail, shorten};
 use crate::limits;
-use crate::model::dynamic::{Dynamics, Gate};
-use crate::model::{self, Blocks, Diagram, Law, Life, Model, check_class_symbol};
+use crate::model::gates::{Gate, GateGraph, SpareSettings, check_group};
+use crate::model::{Diagram, Law, Life, Model, check_class_symbol};
 
 /// Components that share a symbol for their reliability and a lifetime law, and fail independently.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,16 +76,8 @@ pub struct Block {
 
 #[derive(Debug)]
 enum Node {
-    Component {
-        name: String,
-        class: Class,
-    },
-    /// A standby group has its dormancy and its switch too.
-    Group {
-        need: usize,
-        parts: Vec<Block>,
-        standby: Option<[Expr; 2]>,
-    },
+    Component { name: String, class: Class },
+    Group { need: usize, parts: Vec<Block>, standby: Option<SpareSettings> },
 }
 
 impl Block {
@@ -113,10 +105,10 @@ impl Block {
     /// The parts serve one after the other. A spare ages at `dormancy` times its rate while it waits, and each
     /// takeover succeeds with the probability `switch`. The components need exponential or Erlang laws.
     pub fn standby(parts: impl IntoIterator<Item = Self>, dormancy: Expr, switch: Expr) -> Self {
-        Self::group(1, Vec::from_iter(parts), Some([dormancy, switch]))
+        Self::group(1, Vec::from_iter(parts), Some(SpareSettings { dormancy: Some(dormancy), switch: Some(switch) }))
     }
 
-    fn group(need: usize, mut parts: Vec<Self>, standby: Option<[Expr; 2]>) -> Self {
+    fn group(need: usize, mut parts: Vec<Self>, standby: Option<SpareSettings>) -> Self {
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         // Such a block will be refused. Kept whole, it could be too deep even to drop.
         if depth > limits::NESTING {
@@ -126,13 +118,12 @@ impl Block {
     }
 }
 
-/// Lays a diagram out flat, with each shared block and each component once.
+/// Makes the gate graph of a diagram, with each shared block and each component once.
 #[derive(Default)]
 struct Layout<'a> {
-    blocks: Blocks,
-    dynamics: Dynamics,
+    graph: GateGraph,
     placed: FxHashMap<*const Node, usize>,
-    /// Each component's class, and its place among the blocks.
+    /// Each component's class, and its node.
     components: BTreeMap<&'a str, (&'a Class, usize)>,
 }
 
@@ -141,28 +132,28 @@ impl<'a> Layout<'a> {
         if let Some(&known) = self.placed.get(&Arc::as_ptr(&block.node)) {
             return Ok(known);
         }
-        limits::check_size(Some(self.blocks.0.len() as u64), "blocks")?;
+        limits::check_size(Some(self.graph.nodes.len() as u64), "blocks")?;
         let place = match &*block.node {
             Node::Component { name, .. } if name.is_empty() => bail!("a component needs a name"),
             Node::Component { name, class } => {
                 // Components get their numbers once all their names are known.
-                let (first, place) = *self.components.entry(name).or_insert_with(|| (class, self.blocks.component(0)));
+                let (first, place) = *self.components.entry(name).or_insert_with(|| (class, self.graph.component(0)));
                 if first != class {
                     bail!("the component `{}` is given two different classes", shorten(name));
                 }
                 place
             }
             Node::Group { parts, .. } if parts.is_empty() => bail!("a group needs at least one part"),
-            Node::Group { need, parts, .. } if !(1..=parts.len()).contains(need) => {
-                bail!("a group of {} parts cannot need {need} of them", parts.len())
-            }
             Node::Group { need, parts, standby } => {
-                let parts = parts.iter().map(|part| self.place(part)).collect::<Result<_>>()?;
-                let group = self.blocks.at_least(*need, parts);
-                if let Some([dormancy, switch]) = standby.clone() {
-                    self.dynamics.gates.insert(group, Gate::spare(dormancy, switch)?);
+                check_group(*need, parts.len())?;
+                let mut inputs = Vec::new();
+                for part in parts {
+                    inputs.push(self.place(part)?);
                 }
-                group
+                match standby {
+                    Some(settings) => self.graph.add(settings.clone().gate()?, inputs),
+                    None => self.graph.at_least(*need, inputs),
+                }
             }
         };
         self.placed.insert(Arc::as_ptr(&block.node), place);
@@ -179,8 +170,8 @@ impl Model {
     pub fn from_blocks(name: &str, system: &Block) -> Result<Self> {
         limits::check_depth(system.depth)?;
         let mut layout = Layout::default();
-        layout.place(system)?;
-        let Layout { mut blocks, components, dynamics, .. } = layout;
+        let root = layout.place(system)?;
+        let Layout { mut graph, components, .. } = layout;
         // In the order of their names, as a model file has them.
         let mut components = Vec::from_iter(components);
         components.sort_by(|a, b| natural(a.0, b.0));
@@ -194,9 +185,9 @@ impl Model {
             }
         }
         for (name, (class, place)) in components {
-            let component = built.add_component(name.to_owned(), numbers[&class.symbol], None);
-            blocks.0[place] = model::Block::Component(component);
+            let index = built.add_component(name.to_owned(), numbers[&class.symbol], None);
+            graph.nodes[place].gate = Gate::Component { index, dormancy: None };
         }
-        Ok(Self { diagram: Diagram::Blocks(blocks), dynamics, ..built })
+        Ok(Self { diagram: Diagram::Blocks(graph.with_root(root)), ..built })
     }
 }

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod chain;
+pub(crate) mod life;
 pub mod parts;
 
 pub use blocks::{Block, Class};

@@ -14,6 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::algebra::{Expr, Rational};
 use crate::model::Chain;
+use crate::model::chain::Transition;
 
 /// A state of the chain, or a draw among such states.
 pub(super) type Node = u32;
@@ -29,13 +30,27 @@ pub(super) type Moves = Vec<(Node, Weight)>;
 /// The pairs of states that one proof may look at. That takes some seconds.
 const MOST_PAIRS: usize = 1_000_000;
 
+/// How a node is left.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Exit {
+    /// After some time. The weights of its moves are rates.
+    Timed,
+    /// At once. The weights are probabilities.
+    Draw,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operation {
+    Add,
+    Multiply,
+}
+
 pub(super) struct Acyclic {
-    /// Whether each node is a draw, which takes no time, and its moves. No move leads to a draw.
-    nodes: Vec<(bool, Moves)>,
-    known: FxHashMap<(bool, Moves), Node>,
+    /// No move leads to a draw.
+    nodes: Vec<(Exit, Moves)>,
+    known: FxHashMap<(Exit, Moves), Node>,
     weights: IndexSet<Expr, FxBuildHasher>,
-    /// Sums, and with `true` products.
-    results: FxHashMap<(bool, Weight, Weight), Weight>,
+    results: FxHashMap<(Operation, Weight, Weight), Weight>,
     proofs: FxHashMap<(Node, Node), bool>,
 }
 
@@ -44,13 +59,13 @@ struct Offer {
     to: Node,
     unit: Vec<Expr>,
     left: Rational,
-    is_needy: bool,
+    needs_partner: bool,
 }
 
 impl Acyclic {
     pub(super) fn new() -> Self {
         Self {
-            nodes: vec![(false, Vec::new()); 2],
+            nodes: vec![(Exit::Timed, Vec::new()); 2],
             known: FxHashMap::default(),
             weights: IndexSet::from_iter([Expr::int(1)]),
             results: FxHashMap::default(),
@@ -66,45 +81,58 @@ impl Acyclic {
         self.weights[weight as usize].is_zero()
     }
 
-    fn combine(&mut self, multiply: bool, a: Weight, b: Weight) -> Weight {
-        if let Some(&known) = self.results.get(&(multiply, a, b)) {
+    fn combine(&mut self, operation: Operation, a: Weight, b: Weight) -> Weight {
+        if let Some(&known) = self.results.get(&(operation, a, b)) {
             return known;
         }
         let (x, y) = (&self.weights[a as usize], &self.weights[b as usize]);
-        let result = self.weight(if multiply { x * y } else { x + y });
-        *self.results.entry((multiply, a, b)).or_insert(result)
+        let result = self.weight(if operation == Operation::Multiply { x * y } else { x + y });
+        *self.results.entry((operation, a, b)).or_insert(result)
     }
 
     pub(super) fn times(&mut self, a: Weight, b: Weight) -> Weight {
-        if a.min(b) == ONE { a.max(b) } else { self.combine(true, a, b) }
+        if a.min(b) == ONE { a.max(b) } else { self.combine(Operation::Multiply, a, b) }
     }
 
     /// The node with these moves, which may lead to draws.
-    pub(super) fn node(&mut self, is_draw: bool, moves: Moves) -> Node {
+    pub(super) fn node(&mut self, exit: Exit, moves: Moves) -> Node {
         let mut flat = Moves::with_capacity(moves.len());
         for (to, weight) in moves {
-            match &self.nodes[to as usize] {
-                _ if self.is_zero(weight) => {}
-                (true, draws) => {
-                    flat.extend(draws.clone().into_iter().map(|(to, chance)| (to, self.times(chance, weight))))
+            if self.is_zero(weight) {
+                continue;
+            }
+            if self.is_draw(to) {
+                for (drawn, chance) in self.moves(to).clone() {
+                    flat.push((drawn, self.times(chance, weight)));
                 }
-                _ => flat.push((to, weight)),
+            } else {
+                flat.push((to, weight));
             }
         }
         flat.sort_unstable();
-        let mut summed = flat.clone();
-        summed.dedup_by(|next, kept| {
-            kept.1 = if next.0 == kept.0 { self.combine(false, kept.1, next.1) } else { kept.1 };
-            next.0 == kept.0
-        });
+        let mut summed = Moves::with_capacity(flat.len());
+        for &(to, weight) in &flat {
+            match summed.last_mut() {
+                Some((last, sum)) if *last == to => *sum = self.combine(Operation::Add, *sum, weight),
+                _ => summed.push((to, weight)),
+            }
+        }
         match summed[..] {
             [] | [(SAFE, _)] => SAFE,
-            [(only, _)] if is_draw => only,
-            _ => *self.known.entry((is_draw, summed)).or_insert_with(|| {
-                self.nodes.push((is_draw, flat));
+            [(only, _)] if exit == Exit::Draw => only,
+            _ => *self.known.entry((exit, summed)).or_insert_with(|| {
+                self.nodes.push((exit, flat));
                 self.nodes.len() as Node - 1
             }),
         }
+    }
+
+    fn is_draw(&self, node: Node) -> bool {
+        self.nodes[node as usize].0 == Exit::Draw
+    }
+
+    fn moves(&self, node: Node) -> &Moves {
+        &self.nodes[node as usize].1
     }
 
     /// Whether it is proved that `a` fails no later than `b`, in distribution.
@@ -122,32 +150,36 @@ impl Acyclic {
         *self.proofs.entry((a, b)).or_insert(proved)
     }
 
+    fn offer(&self, to: Node, weight: Weight) -> Offer {
+        let (left, unit) = self.weights[weight as usize].split_coefficient();
+        Offer { to, unit: unit.to_vec(), left, needs_partner: true }
+    }
+
     fn couple(&mut self, a: Node, b: Node) -> bool {
-        let is_draw = self.nodes[a as usize].0 || self.nodes[b as usize].0;
-        let [from_a, from_b] = [a, b].map(|node| match &self.nodes[node as usize] {
-            (false, _) if is_draw => vec![(node, ONE)],
-            (_, moves) => moves.clone(),
-        });
-        if is_draw && from_a.iter().all(|x| from_b.iter().all(|y| self.fails_first(x.0, y.0))) {
+        // While one of them makes a draw, the other stays where it is.
+        let has_draw = self.is_draw(a) || self.is_draw(b);
+        let moves =
+            |node: Node| if has_draw && !self.is_draw(node) { vec![(node, ONE)] } else { self.moves(node).clone() };
+        let (from_a, from_b) = (moves(a), moves(b));
+        if has_draw && from_a.iter().all(|&(x, _)| from_b.iter().all(|&(y, _)| self.fails_first(x, y))) {
             return true;
         }
-        let mut sides = [(from_a, true), (from_b, false)].map(|(moves, is_first)| {
-            Vec::from_iter(moves.into_iter().map(|(to, weight)| {
-                let is_needy = is_draw || !if is_first { self.fails_first(to, b) } else { self.fails_first(a, to) };
-                let (left, unit) = self.weights[weight as usize].split_coefficient();
-                Offer { to, unit: unit.to_vec(), left, is_needy }
-            }))
-        });
+        let (mut first, mut second) = (Vec::new(), Vec::new());
+        for (to, weight) in from_a {
+            first.push(Offer { needs_partner: has_draw || !self.fails_first(to, b), ..self.offer(to, weight) });
+        }
+        for (to, weight) in from_b {
+            second.push(Offer { needs_partner: has_draw || !self.fails_first(a, to), ..self.offer(to, weight) });
+        }
         // Moves that both need a partner are paired first, and of those the ones that end in one state.
         let rounds: [fn(&Offer, &Offer) -> bool; 3] = [
-            |x, y| x.is_needy && y.is_needy && x.to == y.to,
-            |x, y| x.is_needy && y.is_needy,
-            |x, y| x.is_needy || y.is_needy,
+            |x, y| x.needs_partner && y.needs_partner && x.to == y.to,
+            |x, y| x.needs_partner && y.needs_partner,
+            |x, y| x.needs_partner || y.needs_partner,
         ];
-        let [first, second] = &mut sides;
         for fits in rounds {
-            for x in first.iter_mut() {
-                for y in second.iter_mut() {
+            for x in &mut first {
+                for y in &mut second {
                     let is_open = !x.left.is_zero() && !y.left.is_zero() && x.unit == y.unit;
                     if is_open && fits(x, y) && self.fails_first(x.to, y.to) {
                         let paired = x.left.clone().min(y.left.clone());
@@ -156,12 +188,16 @@ impl Acyclic {
                 }
             }
         }
-        sides.iter().flatten().all(|offer| !offer.is_needy || offer.left.is_zero())
+        first.iter().chain(&second).all(|offer| !offer.needs_partner || offer.left.is_zero())
     }
 
     /// The chain that starts in this node, unless that is a draw.
     pub(super) fn chain(&self, start: Node) -> Option<Chain> {
-        let (mut chain, mut states) = (Chain::default(), IndexSet::<Node, FxBuildHasher>::from_iter([start]));
+        if self.is_draw(start) {
+            return None;
+        }
+        let mut chain = Chain::default();
+        let mut states = IndexSet::<Node, FxBuildHasher>::from_iter([start]);
         let mut terms: FxHashMap<Weight, _> = FxHashMap::default();
         while let Some(&node) = states.get_index(chain.states.len()) {
             let from = chain.add_state(node != FAILED, Expr::int(u8::from(node != FAILED))) as u32;
@@ -171,15 +207,11 @@ impl Acyclic {
                 _ if from == 0 => "start".to_owned(),
                 _ => format!("state {from}"),
             });
-            for &(to, weight) in &self.nodes[node as usize].1 {
+            for &(to, weight) in self.moves(node) {
                 let rate = *terms.entry(weight).or_insert_with(|| chain.term(self.weights[weight as usize].clone()));
-                chain.transitions.push(crate::model::chain::Transition {
-                    from,
-                    to: states.insert_full(to).0 as u32,
-                    rate,
-                });
+                chain.transitions.push(Transition { from, to: states.insert_full(to).0 as u32, rate });
             }
         }
-        (!self.nodes[start as usize].0).then_some(chain)
+        Some(chain)
     }
 }

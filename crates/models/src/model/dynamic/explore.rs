@@ -3,21 +3,22 @@
 //! Events fail one at a time, except that a common cause fails its members together. The failures that depend on one
 //! follow it at once, but one at a time, in any order. Where they act on different gates, one order is enough. Otherwise
 //! all are followed, as are the orders in which gates may claim one spare, and `dominance` tells whether they differ,
-//! and which is the worst. The cost is the states, times the events, times the elements.
+//! and which is the worst. The cost is the states, times the events, times the nodes.
 
 use rustc_hash::FxHashMap;
 
 use super::DependentOrder;
-use super::dominance::{Acyclic, FAILED, Moves, Node, ONE, SAFE, Weight};
+use super::dominance::{Acyclic, Exit, FAILED, Moves, Node, ONE, SAFE, Weight};
 use super::layout::Layout;
-use super::split::{Kind, Module};
-use super::state::{MOST_COUNT, State, Status};
+use super::split::Module;
+use super::state::{MOST_COUNT, Outcome, State, Status};
 use super::turns::{Rivals, Turns};
 use crate::advice::{Setting, advice};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::limits::{self, Limits};
 use crate::model::Chain;
+use crate::model::gates::Gate;
 
 /// An event's life: so many exponential stages at one rate.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +34,17 @@ struct Twins {
     dormancy: Option<Expr>,
 }
 
+/// All that the rate at which one of some twins fails depends on.
+#[derive(PartialEq, Eq, Hash)]
+struct Situation {
+    twins: usize,
+    /// How many of them are in this state.
+    count: usize,
+    is_active: bool,
+    /// Whether each of the spares above them still waits.
+    waiting: Vec<bool>,
+}
+
 /// The search recurses once for each failure and each stage.
 const DEEPEST: usize = 10_000;
 
@@ -43,8 +55,7 @@ struct Search<'a> {
     order: Option<DependentOrder>,
     chain: Acyclic,
     seen: FxHashMap<State, Node>,
-    /// By the twins, how many of them are alike, whether they are active, and which spares above them wait.
-    rates: FxHashMap<(usize, usize, bool, Vec<bool>), Weight>,
+    rates: FxHashMap<Situation, Weight>,
     limits: &'a Limits,
 }
 
@@ -68,7 +79,7 @@ impl Search<'_> {
     fn settle(&mut self, state: &State, turns: &Turns, weight: Weight, moves: &mut Moves) -> Result<()> {
         match self.layout.settle(state, turns) {
             Ok(outcomes) => {
-                for (next, chances) in outcomes {
+                for Outcome { state: next, chances } in outcomes {
                     let chance = if chances.is_empty() { ONE } else { self.chain.weight(Expr::product(chances)) };
                     moves.push((self.node(next)?, self.chain.times(chance, weight)));
                 }
@@ -89,7 +100,7 @@ impl Search<'_> {
             if moves.is_empty() {
                 bail!("two spare gates claim one spare at once under `seq` or `mutex`, which has no agreed meaning");
             }
-            choices.push(self.chain.node(true, moves));
+            choices.push(self.chain.node(Exit::Draw, moves));
         }
         self.choose(
             &choices,
@@ -100,12 +111,16 @@ impl Search<'_> {
 
     /// The rate at which one of so many twins in the state of `event` fails.
     fn rate(&mut self, state: &State, twins: usize, event: usize, count: usize) -> Weight {
-        let (Twins { clock, dormancy, .. }, is_active) = (&self.twins[twins], state.is_active(event));
+        let Twins { clock, dormancy, .. } = &self.twins[twins];
+        let is_active = state.is_active(event);
         let waits = if is_active { &[][..] } else { &self.layout.ties[event].waits };
-        let waiting = || waits.iter().map(|&(spare, _)| !state.is_claimed(spare));
-        *self.rates.entry((twins, count, is_active, waiting().collect())).or_insert_with(|| {
-            let by_gates = waits.iter().zip(waiting()).filter(|(_, waits)| *waits).map(|((_, share), _)| share.clone());
-            let share = dormancy.clone().filter(|_| !is_active).unwrap_or_else(|| Expr::product(by_gates));
+        let waiting = waits.iter().map(|wait| !state.is_claimed(wait.spare)).collect();
+        *self.rates.entry(Situation { twins, count, is_active, waiting }).or_insert_with(|| {
+            let by_gates = waits.iter().filter(|wait| !state.is_claimed(wait.spare)).map(|wait| wait.dormancy.clone());
+            let share = match dormancy {
+                Some(own) if !is_active => own.clone(),
+                _ => Expr::product(by_gates),
+            };
             self.chain.weight(Expr::int(count) * share * &clock.rate)
         })
     }
@@ -135,7 +150,7 @@ impl Search<'_> {
                 }
             }
         }
-        Ok(self.chain.node(false, moves))
+        Ok(self.chain.node(Exit::Timed, moves))
     }
 
     fn fire(&mut self, state: &State, index: usize) -> Result<Node> {
@@ -146,7 +161,7 @@ impl Search<'_> {
             let spared = self.node(self.layout.spared(state.clone(), index))?;
             moves.push((spared, self.chain.weight(dependency.probability.complement())));
         }
-        Ok(self.chain.node(true, moves))
+        Ok(self.chain.node(Exit::Draw, moves))
     }
 
     /// A state in which these dependent failures are due.
@@ -156,7 +171,10 @@ impl Search<'_> {
         if let Some(&first) = due.iter().find(is_apart) {
             return self.fire(state, first);
         }
-        let choices = due.iter().map(|&first| self.fire(state, first)).collect::<Result<Vec<Node>>>()?;
+        let mut choices = Vec::new();
+        for &first in due {
+            choices.push(self.fire(state, first)?);
+        }
         self.choose(
             &choices,
             "dependent failures that are due at once",
@@ -166,11 +184,9 @@ impl Search<'_> {
 
     /// The choice that is asked for, or any if all are alike. They are orders of `what`, which `remedy` would fix.
     fn choose(&mut self, choices: &[Node], what: &str, remedy: &str) -> Result<Node> {
-        let [worst, best] = [true, false].map(|worst| {
-            let mut precedes =
-                |a: Node, b: Node| if worst { self.chain.fails_first(a, b) } else { self.chain.fails_first(b, a) };
-            choices.iter().copied().find(|&one| choices.iter().all(|&other| precedes(one, other)))
-        });
+        let worst =
+            choices.iter().copied().find(|&one| choices.iter().all(|&other| self.chain.fails_first(one, other)));
+        let best = choices.iter().copied().find(|&one| choices.iter().all(|&other| self.chain.fails_first(other, one)));
         let found = match (self.order, worst.zip(best)) {
             (Some(DependentOrder::Worst), _) => worst,
             (Some(DependentOrder::Best), _) => best,
@@ -190,6 +206,27 @@ impl Search<'_> {
     }
 }
 
+/// Sorts the events into twins. `clocks` are those of the events, in their order.
+fn twins(layout: &Layout, clocks: Vec<Clock>) -> Vec<Twins> {
+    let mut twins: Vec<Twins> = Vec::new();
+    let mut clocks = clocks.into_iter();
+    for (event, node) in layout.module.nodes.iter().enumerate() {
+        let Gate::Component { dormancy, .. } = &node.gate else { continue };
+        let Some(clock) = clocks.next() else { break };
+        let joins = |others: &&mut Twins| {
+            clock.stages == 1
+                && others.clock == clock
+                && others.dormancy == *dormancy
+                && layout.are_twins(others.events[others.events.len() - 1], event)
+        };
+        match twins.iter_mut().find(joins) {
+            Some(others) => others.events.push(event),
+            None => twins.push(Twins { events: vec![event], clock, dormancy: dormancy.clone() }),
+        }
+    }
+    twins
+}
+
 /// The chain of a module until it fails. `clocks` are those of its components, in their order.
 pub(crate) fn chain(
     module: &Module,
@@ -199,32 +236,21 @@ pub(crate) fn chain(
 ) -> Result<Chain> {
     let longest = clocks.iter().map(|clock| clock.stages).sum::<usize>() + module.dependencies.len();
     if longest > DEEPEST
-        || module.elements.len() > MOST_COUNT
-        || module.elements.iter().any(|gate| gate.parts.len() > MOST_COUNT)
+        || module.nodes.len() > MOST_COUNT
+        || module.nodes.iter().any(|gate| gate.inputs.len() > MOST_COUNT)
     {
         return Err(Error::limit(format!("it is past the limit of {MOST_COUNT} elements and {DEEPEST} stages")));
     }
-    let (layout, mut twins, mut clocks) = (&Layout::new(module)?, Vec::<Twins>::new(), clocks.into_iter());
-    for (event, element) in module.elements.iter().enumerate() {
-        let Kind::Event { dormancy, .. } = &element.kind else { continue };
-        let Some(clock) = clocks.next() else { break };
-        let joins = |others: &&mut Twins| {
-            (&others.clock, &others.dormancy, 1) == (&clock, dormancy, clock.stages)
-                && layout.are_twins([others.events[others.events.len() - 1], event])
-        };
-        match twins.iter_mut().find(joins) {
-            Some(others) => others.events.push(event),
-            None => twins.push(Twins { events: vec![event], clock, dormancy: dormancy.clone() }),
-        }
-    }
-    let (turns, (seen, rates)) = (&Turns::new(module), Default::default());
-    let (mut search, mut moves) =
-        (Search { layout, turns, twins: &twins, order, chain: Acyclic::new(), seen, rates, limits }, Moves::new());
+    let layout = &Layout::new(module)?;
+    let (twins, turns) = (&twins(layout, clocks), &Turns::new(module));
+    let (seen, rates) = Default::default();
+    let mut search = Search { layout, turns, twins, order, chain: Acyclic::new(), seen, rates, limits };
+    let mut moves = Moves::new();
     limits::with_stack(|| search.settle(&layout.start(), turns, ONE, &mut moves))?;
     if moves.is_empty() {
         return Err(Error::input("what has failed from the start breaks a `seq` or a `mutex`"));
     }
-    let start = search.chain.node(true, moves);
+    let start = search.chain.node(Exit::Draw, moves);
     search
         .chain
         .chain(start)

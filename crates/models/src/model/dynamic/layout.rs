@@ -1,44 +1,64 @@
 //! What is worked out once about a dynamic module, before its states are explored.
 
-use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-use super::split::{Element, Kind, Module};
-use super::{Constraint, Gate};
+use super::split::Module;
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
+use crate::model::gates::{Constraint, ConstraintKind, Gate, Node};
 
-/// What an element has to do with the others.
+/// An input of a spare gate that waits for its turn.
+#[derive(Clone, PartialEq)]
+pub(super) struct Waiting {
+    pub spare: usize,
+    pub dormancy: Expr,
+}
+
+/// What a node has to do with the others.
 #[derive(Clone, Default)]
 pub(super) struct Ties {
     pub parents: Vec<usize>,
-    /// The spare gates above it.
-    pub claimers: Vec<usize>,
-    /// The inputs of spare gates that it is or lies under, each with its dormancy.
-    pub waits: Vec<(usize, Expr)>,
+    pub spare_gates_above: Vec<usize>,
+    /// The spares that it is or lies under.
+    pub waits: Vec<Waiting>,
     /// The restrictions that it lies under, and the dependencies that can fail it.
     pub restrictions: Vec<usize>,
     pub dependencies: Vec<usize>,
     /// The events that fail in the same instant, if it is a common cause.
     pub victims: Vec<usize>,
-    /// Whether its parts are active once it is. Those of a gate that is only a trigger are not.
-    pub wakes: bool,
+    /// Whether its inputs are active once it is. Those of a gate that is only a trigger are not.
+    pub activates: bool,
 }
 
 pub(super) struct Layout<'a> {
     pub module: &'a Module,
     pub ties: Vec<Ties>,
-    /// For each dependency, the groups of gates in which its place in the order could matter.
+    /// For each dependency, the gates to which its place in the order could matter.
     pub zones: Vec<FxHashSet<usize>>,
+}
+
+fn add_new<T: Clone + PartialEq>(list: &mut Vec<T>, items: &[T]) {
+    for item in items {
+        if !list.contains(item) {
+            list.push(item.clone());
+        }
+    }
+}
+
+fn are_distinct(nodes: &[usize]) -> bool {
+    let mut seen = FxHashSet::default();
+    nodes.iter().all(|&node| seen.insert(node))
 }
 
 impl<'a> Layout<'a> {
     pub(super) fn new(module: &'a Module) -> Result<Self> {
-        let mut ties = vec![Ties::default(); module.elements.len()];
-        ties[module.top].wakes = true;
-        for (index, (_, members)) in module.restrictions.iter().enumerate() {
-            members.iter().for_each(|&member| ties[member].restrictions.push(index));
+        let mut ties = vec![Ties::default(); module.nodes.len()];
+        ties[module.top].activates = true;
+        for (index, restriction) in module.restrictions.iter().enumerate() {
+            for &member in &restriction.members {
+                add_new(&mut ties[member].restrictions, &[index]);
+            }
         }
         for (index, dependency) in module.dependencies.iter().enumerate() {
             ties[dependency.event].dependencies.push(index);
@@ -46,27 +66,25 @@ impl<'a> Layout<'a> {
                 ties[dependency.trigger].victims.push(dependency.event);
             }
         }
-        for (gate, element) in module.elements.iter().enumerate().rev() {
-            let own = &mut ties[gate];
-            own.claimers = own.claimers.iter().copied().unique().collect();
-            own.restrictions = own.restrictions.iter().copied().unique().collect();
-            own.waits = own.waits.iter().cloned().unique().collect();
-            own.wakes |= element.is_spare();
-            let goes_by_gates = matches!(element.kind, Kind::Event { dormancy: None, .. });
-            if goes_by_gates && !own.waits.iter().map(|(input, _)| input).all_unique() {
+        for (gate, node) in module.nodes.iter().enumerate().rev() {
+            ties[gate].activates |= node.is_spare();
+            let above = ties[gate].clone();
+            let takes_dormancy_of_gate = matches!(node.gate, Gate::Component { dormancy: None, .. });
+            if takes_dormancy_of_gate && !are_distinct(&Vec::from_iter(above.waits.iter().map(|wait| wait.spare))) {
                 bail!("two spare gates share a spare, and give it different dormancies");
             }
-            let above = own.clone();
-            for (place, &part) in element.parts.iter().enumerate() {
-                let own = &mut ties[part];
+            for (place, &input) in node.inputs.iter().enumerate() {
+                let own = &mut ties[input];
                 own.parents.push(gate);
-                own.wakes |= above.wakes;
-                own.claimers.extend(&above.claimers);
-                own.restrictions.extend(&above.restrictions);
-                own.waits.extend(above.waits.iter().cloned());
-                if let Kind::Dynamic(Gate::Spare { dormancy, .. }) = &element.kind {
-                    own.claimers.push(gate);
-                    own.waits.extend((place > 0).then(|| (part, dormancy.clone())));
+                own.activates |= above.activates;
+                add_new(&mut own.spare_gates_above, &above.spare_gates_above);
+                add_new(&mut own.restrictions, &above.restrictions);
+                add_new(&mut own.waits, &above.waits);
+                if let Gate::Spare(spare) = &node.gate {
+                    add_new(&mut own.spare_gates_above, &[gate]);
+                    if place > 0 {
+                        add_new(&mut own.waits, &[Waiting { spare: input, dormancy: spare.dormancy.clone() }]);
+                    }
                 }
             }
         }
@@ -78,76 +96,87 @@ impl<'a> Layout<'a> {
 
     /// Refuses what has no agreed meaning.
     fn check(&self) -> Result<()> {
-        let spares = || self.module.elements.iter().filter(|element| element.is_spare());
-        if !spares().map(|gate| gate.parts[0]).all_unique() {
+        let spare_gates = Vec::from_iter(self.module.nodes.iter().filter(|node| node.is_spare()));
+        if !are_distinct(&Vec::from_iter(spare_gates.iter().map(|gate| gate.inputs[0]))) {
             bail!("two spare gates start with the same input, but only one can use it");
         }
-        if !spares().all(|gate| gate.parts.iter().all_unique()) {
+        if !spare_gates.iter().all(|gate| are_distinct(&gate.inputs)) {
             bail!("an input stands twice in a spare gate, but a spare must be another part");
         }
-        for (restriction, members) in &self.module.restrictions {
-            let mut held = members[usize::from(*restriction == Constraint::Sequence)..].to_vec();
+        for Constraint { kind, members } in &self.module.restrictions {
+            // Nothing holds back the first member of a sequence.
+            let mut held = if *kind == ConstraintKind::Sequence { members[1..].to_vec() } else { members.clone() };
             let mut seen = FxHashSet::default();
-            while let Some(element) = held.pop() {
-                if !self.ties[element].dependencies.is_empty() {
+            while let Some(node) = held.pop() {
+                if !self.ties[node].dependencies.is_empty() {
                     bail!(
                         "an event can be failed by a dependency or a common cause and held back by `seq` or `mutex`, which has no agreed meaning"
                     );
                 }
-                held.extend(self.module.elements[element].parts.iter().filter(|&&part| seen.insert(part)));
+                if seen.insert(node) {
+                    held.extend_from_slice(&self.module.nodes[node].inputs);
+                }
             }
         }
         Ok(())
     }
 
     /// Whether the gate ends in the same state, in whichever order its inputs fail.
-    fn ignores_order(&self, Element { kind, parts }: &Element) -> bool {
+    fn ignores_order(&self, node: &Node) -> bool {
         let is_own_event =
-            |&part: &usize| self.module.elements[part].parts.is_empty() && self.ties[part].parents.len() == 1;
-        match kind {
-            Kind::Dynamic(Gate::Spare { switch, .. }) => switch.is_one() && parts.iter().all(is_own_event),
-            Kind::Dynamic(_) => false,
-            _ => true,
+            |&input: &usize| self.module.nodes[input].inputs.is_empty() && self.ties[input].parents.len() == 1;
+        match &node.gate {
+            Gate::Spare(spare) => spare.switch.is_one() && node.inputs.iter().all(is_own_event),
+            gate => !gate.is_dynamic(),
         }
     }
 
     fn zones(&self) -> Vec<FxHashSet<usize>> {
-        let Module { elements, dependencies, .. } = self.module;
-        let mut rivals = UnionFind::new(elements.len());
+        let Module { nodes, dependencies, .. } = self.module;
+        let mut rivals = UnionFind::new(nodes.len());
         for ties in &self.ties {
-            for (&a, &b) in ties.parents.iter().filter(|&&gate| elements[gate].is_spare()).tuple_windows() {
-                rivals.union(a, b);
+            let claimants = Vec::from_iter(ties.parents.iter().copied().filter(|&gate| nodes[gate].is_spare()));
+            for pair in claimants.windows(2) {
+                rivals.union(pair[0], pair[1]);
             }
         }
-        let mut next = Vec::from_iter(self.ties.iter().map(|ties| ties.parents.clone()));
-        dependencies.iter().for_each(|dependency| next[dependency.trigger].push(dependency.event));
+        let mut affects = Vec::from_iter(self.ties.iter().map(|ties| ties.parents.clone()));
+        for dependency in dependencies {
+            affects[dependency.trigger].push(dependency.event);
+        }
         // A spare that one gate takes can make its rivals fail.
-        for gate in 0..elements.len() {
-            next[gate].push(rivals.find(gate));
-            next[rivals.find(gate)].push(gate);
+        for gate in 0..nodes.len() {
+            affects[gate].push(rivals.find(gate));
+            affects[rivals.find(gate)].push(gate);
         }
-        let zone = |event: usize| {
-            let (mut seen, mut pending) = (FxHashSet::from_iter([event]), vec![event]);
-            while let Some(element) = pending.pop() {
-                pending.extend(next[element].iter().filter(|&&other| seen.insert(other)));
+        let mut zones = Vec::new();
+        for dependency in dependencies {
+            let mut zone = FxHashSet::default();
+            let mut pending = vec![dependency.event];
+            while let Some(node) = pending.pop() {
+                if zone.insert(node) {
+                    pending.extend_from_slice(&affects[node]);
+                }
             }
-            seen.into_iter().filter(|&gate| !self.ignores_order(&elements[gate])).collect()
-        };
-        dependencies.iter().map(|dependency| zone(dependency.event)).collect()
+            zone.retain(|&gate| !self.ignores_order(&nodes[gate]));
+            zones.push(zone);
+        }
+        zones
     }
 
     /// Whether two events of one law could change places without changing the module.
-    pub(super) fn are_twins(&self, events: [usize; 2]) -> bool {
-        let Module { elements, dependencies, restrictions, .. } = self.module;
+    pub(super) fn are_twins(&self, first: usize, second: usize) -> bool {
+        let Module { nodes, dependencies, restrictions, .. } = self.module;
         let is_free = |event: usize| {
             dependencies.iter().all(|dependency| dependency.trigger != event && dependency.event != event)
-                && restrictions.iter().all(|(_, members)| !members.contains(&event))
+                && restrictions.iter().all(|restriction| !restriction.members.contains(&event))
         };
-        let [[gate], [other]] = events.map(|event| &self.ties[event].parents[..]) else { return false };
-        let fits = match elements[*gate].kind {
-            Kind::Vote(_) => true,
-            _ => elements[*gate].is_spare() && elements[*gate].parts[1..].windows(2).any(|pair| pair == events),
+        let (&[gate], &[other]) = (&self.ties[first].parents[..], &self.ties[second].parents[..]) else { return false };
+        let are_interchangeable = match nodes[gate].gate {
+            Gate::AtLeast(_) => true,
+            Gate::Spare(_) => nodes[gate].inputs[1..].windows(2).any(|pair| pair == [first, second]),
+            _ => false,
         };
-        gate == other && fits && events.into_iter().all(is_free)
+        gate == other && are_interchangeable && is_free(first) && is_free(second)
     }
 }

@@ -1,10 +1,10 @@
-//! Splits dynamic gate logic into independent dynamic modules, and the static logic above them.
+//! Splits a gate graph into independent dynamic modules, and the static graph above them.
 //!
-//! An element leads to all that can influence it: its parts, its triggers, and the gates that may wake it or hold it
+//! A node leads to all that can influence it: its inputs, its triggers, and the gates that may wake it or hold it
 //! back. It heads a module if it dominates all that it leads to, which means that every way from the top to those
-//! passes through it. Each dynamic element goes into the smallest module that holds it. A dependency outside all
+//! passes through it. Each dynamic node goes into the smallest module that holds it. A dependency outside all
 //! such modules is plain logic: the event is down if it has failed or its trigger has. The cost is about linear for
-//! each level of `and` and `or` gates whose parts have to be regrouped.
+//! each level of `and` and `or` gates whose inputs have to be regrouped.
 //!
 //! R. Gulati and J. B. Dugan, "A modular approach for analyzing static and dynamic fault trees", Annual Reliability
 //! and Maintainability Symposium, 1997.
@@ -13,37 +13,14 @@ use indexmap::IndexMap;
 use petgraph::algo::{dominators, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
-use petgraph::visit::{DfsPostOrder, Walker};
+use petgraph::visit::DfsPostOrder;
+use rustc_hash::FxBuildHasher;
 
-use super::{Constraint, Dynamics, Gate};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::model::blocks::{Block, Blocks};
+use crate::model::gates::{Constraint, ConstraintKind, Gate, GateGraph, Node, moved};
 
-#[derive(Clone, Debug)]
-pub(super) enum Kind {
-    Event {
-        component: usize,
-        dormancy: Option<Expr>,
-    },
-    /// It fails once so many of its parts have.
-    Vote(usize),
-    Not,
-    Dynamic(Gate),
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Element {
-    pub kind: Kind,
-    pub parts: Vec<usize>,
-}
-
-impl Element {
-    pub(super) fn is_spare(&self) -> bool {
-        matches!(self.kind, Kind::Dynamic(Gate::Spare { .. }))
-    }
-}
-
+/// One trigger with one of the events that it fails.
 #[derive(Clone, Debug)]
 pub(super) struct Dependency {
     pub trigger: usize,
@@ -53,193 +30,263 @@ pub(super) struct Dependency {
     pub is_simultaneous: bool,
 }
 
-/// Elements, each after its parts, with what ties them together.
+/// Nodes of a gate graph, each after its inputs, with what ties them together.
 #[derive(Default)]
 pub(crate) struct Module {
-    pub(super) elements: Vec<Element>,
+    pub(super) nodes: Vec<Node>,
     pub(super) dependencies: Vec<Dependency>,
     /// Sequences and exclusions.
-    pub(super) restrictions: Vec<(Constraint, Vec<usize>)>,
+    pub(super) restrictions: Vec<Constraint>,
     pub(super) top: usize,
 }
 
 /// A variable of the static logic.
 pub(crate) enum Leaf {
     Component(usize),
-    /// With the blocks that it stands for: one, or some parts of a gate.
-    Module(Module, Vec<usize>),
+    /// It stands for one gate, or for some inputs of a gate. `names` has those of them that have one.
+    Module {
+        module: Module,
+        names: Vec<String>,
+    },
+}
+
+pub(crate) struct Split {
+    /// It is static, and its components are the leaves.
+    pub graph: GateGraph,
+    pub leaves: Vec<Leaf>,
+    /// The place that each node of the whole has in the static graph.
+    pub places: Vec<Option<usize>>,
 }
 
 /// The heads of modules in a graph of influence.
 struct Heads {
-    graph: DiGraph<(), ()>,
-    /// The outermost head above each element, if that is in a dynamic module.
+    influences: DiGraph<(), ()>,
+    /// The outermost head above each node, if that is in a dynamic module.
     of: Vec<Option<usize>>,
     is_dynamic: Vec<bool>,
 }
 
-fn graph_of(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGraph<(), ()> {
-    let mut graph = DiGraph::with_capacity(count, count);
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+fn graph_of(count: usize, edges: &[(usize, usize)]) -> DiGraph<(), ()> {
+    let mut graph = DiGraph::with_capacity(count, edges.len());
+    for _ in 0..count {
+        graph.add_node(());
+    }
+    for &(from, to) in edges {
+        graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+    }
     graph
 }
 
 fn post_order(graph: &DiGraph<(), ()>, top: usize) -> Vec<usize> {
-    DfsPostOrder::new(graph, NodeIndex::new(top)).iter(graph).map(NodeIndex::index).collect()
+    let mut order = Vec::new();
+    let mut search = DfsPostOrder::new(graph, NodeIndex::new(top));
+    while let Some(node) = search.next(graph) {
+        order.push(node.index());
+    }
+    order
+}
+
+/// A range of places in a post-order, with both its ends.
+#[derive(Clone, Copy)]
+struct Span {
+    first: usize,
+    last: usize,
+}
+
+impl Span {
+    fn at(place: usize) -> Self {
+        Self { first: place, last: place }
+    }
+
+    fn joined(self, other: Self) -> Self {
+        Self { first: self.first.min(other.first), last: self.last.max(other.last) }
+    }
 }
 
 impl Module {
-    fn of(blocks: &Blocks, top: usize, dynamics: &Dynamics) -> Self {
-        let element = |(index, block): (usize, &Block)| {
-            let kind = match (block, dynamics.gates.get(&index)) {
-                (_, Some(gate)) => Kind::Dynamic(gate.clone()),
-                (&Block::Component(component), _) => {
-                    Kind::Event { component, dormancy: dynamics.dormancy.get(&index).cloned() }
-                }
-                (Block::Group { need, parts }, _) => Kind::Vote(parts.len() + 1 - need),
-                (Block::Not(_), _) => Kind::Not,
-            };
-            Element { kind, parts: block.parts().to_vec() }
-        };
-        let mut whole = Self { elements: blocks.0.iter().enumerate().map(element).collect(), top, ..Self::default() };
-        for (constraint, members) in &dynamics.constraints {
-            let Constraint::Dependency(probability) = constraint else {
-                whole.restrictions.push((constraint.clone(), members.clone()));
+    fn of(graph: &GateGraph, top: usize) -> Self {
+        let mut whole = Self { nodes: graph.nodes.clone(), top, ..Self::default() };
+        for constraint in &graph.constraints {
+            let ConstraintKind::Dependency(probability) = &constraint.kind else {
+                whole.restrictions.push(constraint.clone());
                 continue;
             };
-            let events = members[1..].iter().filter(|&&event| event != members[0] && !probability.is_zero());
-            whole.dependencies.extend(events.map(|&event| Dependency {
-                trigger: members[0],
-                event,
-                probability: probability.clone(),
-                is_simultaneous: false,
-            }));
-        }
-        for cause in &dynamics.causes {
-            whole.dependencies.extend(cause.victims.iter().map(|&event| Dependency {
-                trigger: cause.block,
-                event,
-                probability: Expr::int(1),
-                is_simultaneous: true,
-            }));
+            let trigger = constraint.members[0];
+            for &event in &constraint.members[1..] {
+                if event != trigger && !probability.is_zero() {
+                    let probability = probability.clone();
+                    whole.dependencies.push(Dependency { trigger, event, probability, is_simultaneous: false });
+                }
+            }
         }
         whole
     }
 
-    /// The components of its events, in their order.
-    pub(crate) fn components(&self) -> impl Iterator<Item = usize> {
-        self.elements
-            .iter()
-            .filter_map(|element| if let Kind::Event { component, .. } = element.kind { Some(component) } else { None })
+    /// Adds an event for each common cause, which triggers the components that it fails.
+    fn add_causes(&mut self, components: usize, causes: &[Vec<usize>]) {
+        let mut nodes_of = vec![Vec::new(); components];
+        for (index, node) in self.nodes.iter().enumerate() {
+            if let Some(component) = node.component() {
+                nodes_of[component].push(index);
+            }
+        }
+        for (cause, victims) in causes.iter().enumerate() {
+            let trigger = self.add(Gate::Component { index: components + cause, dormancy: None }, Vec::new());
+            for &victim in victims {
+                for &event in &nodes_of[victim] {
+                    let probability = Expr::int(1);
+                    self.dependencies.push(Dependency { trigger, event, probability, is_simultaneous: true });
+                }
+            }
+        }
     }
 
-    /// From each element to its parts and its triggers.
-    fn needs(&self) -> impl Iterator<Item = (usize, usize)> {
-        let parts = self
-            .elements
-            .iter()
-            .enumerate()
-            .flat_map(|(gate, element)| element.parts.iter().map(move |&part| (gate, part)));
-        parts.chain(self.dependencies.iter().map(|dependency| (dependency.event, dependency.trigger)))
+    fn add(&mut self, gate: Gate, inputs: Vec<usize>) -> usize {
+        self.nodes.push(Node { gate, inputs, name: None });
+        self.nodes.len() - 1
+    }
+
+    /// The components of its events, in their order.
+    pub(crate) fn components(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().filter_map(Node::component)
+    }
+
+    /// The edges from each node to its inputs and its triggers.
+    fn needs(&self) -> Vec<(usize, usize)> {
+        let mut edges = Vec::new();
+        for (gate, node) in self.nodes.iter().enumerate() {
+            for &input in &node.inputs {
+                edges.push((gate, input));
+            }
+        }
+        for dependency in &self.dependencies {
+            edges.push((dependency.event, dependency.trigger));
+        }
+        edges
     }
 
     fn influences(&self) -> DiGraph<(), ()> {
-        let (mut edges, mut is_tied) = (Vec::from_iter(self.needs()), vec![false; self.elements.len()]);
-        for (_, members) in &self.restrictions {
-            edges.extend(members.iter().copied().zip(members.iter().copied().cycle().skip(1)));
-            members.iter().for_each(|&member| is_tied[member] = true);
-        }
-        for (gate, element) in self.elements.iter().enumerate().rev() {
-            if is_tied[gate] || element.is_spare() {
-                element.parts.iter().for_each(|&part| is_tied[part] = true);
-                edges.extend(element.parts.iter().map(|&part| (part, gate)));
+        let mut edges = self.needs();
+        let mut is_tied = vec![false; self.nodes.len()];
+        // The members of a restriction all influence one another, so they form a ring.
+        for Constraint { members, .. } in &self.restrictions {
+            for (place, &member) in members.iter().enumerate() {
+                edges.push((member, members[(place + 1) % members.len()]));
+                is_tied[member] = true;
             }
         }
-        graph_of(self.elements.len(), edges)
+        for (gate, node) in self.nodes.iter().enumerate().rev() {
+            if is_tied[gate] || node.is_spare() {
+                for &input in &node.inputs {
+                    is_tied[input] = true;
+                    edges.push((input, gate));
+                }
+            }
+        }
+        graph_of(self.nodes.len(), &edges)
+    }
+
+    /// The dynamic gates, the nodes that influence one another, and the events that a trigger fails only by chance.
+    fn dynamic_nodes(&self, influences: &DiGraph<(), ()>) -> Vec<bool> {
+        let mut is_dynamic = Vec::from_iter(self.nodes.iter().map(|node| node.gate.is_dynamic()));
+        for class in kosaraju_scc(influences) {
+            for node in &class {
+                is_dynamic[node.index()] |= class.len() > 1;
+            }
+        }
+        for dependency in &self.dependencies {
+            is_dynamic[dependency.event] |= !dependency.probability.is_one();
+        }
+        is_dynamic
     }
 
     fn heads(&self) -> Heads {
-        let (graph, count) = (self.influences(), self.elements.len());
-        let mut is_dynamic =
-            Vec::from_iter(self.elements.iter().map(|element| matches!(element.kind, Kind::Dynamic(_))));
-        let uncertain = self.dependencies.iter().filter(|dependency| !dependency.probability.is_one());
-        let tied = kosaraju_scc(&graph).into_iter().filter(|class| class.len() > 1).flatten().map(NodeIndex::index);
-        tied.chain(uncertain.map(|dependency| dependency.event)).for_each(|element| is_dynamic[element] = true);
-        if !is_dynamic.contains(&true) {
-            return Heads { graph, of: vec![None; count], is_dynamic };
-        }
-        let dominators = dominators::simple_fast(&graph, NodeIndex::new(self.top));
-        let above = |element: usize| dominators.immediate_dominator(NodeIndex::new(element)).map(NodeIndex::index);
-        let tree = graph_of(count, (0..count).filter_map(|element| Some((above(element)?, element))));
-        // In this order, all that an element dominates stands right before it.
-        let (order, mut rank) = (post_order(&tree, self.top), vec![0; count]);
-        order.iter().enumerate().for_each(|(place, &element)| rank[element] = place);
-        let (mut first, mut reach, mut pending) =
-            (rank.clone(), Vec::from_iter(rank.iter().map(|&own| (own, own))), is_dynamic.clone());
-        let mut is_head = vec![false; count];
-        for &element in &order {
-            for next in graph.neighbors(NodeIndex::new(element)).map(|next| rank[next.index()]) {
-                reach[element] = (reach[element].0.min(next), reach[element].1.max(next));
-            }
-            let is_module = reach[element].0 >= first[element] && reach[element].1 <= rank[element];
-            is_head[element] = is_module && pending[element];
-            if let Some(parent) = above(element) {
-                first[parent] = first[parent].min(first[element]);
-                reach[parent] = (reach[parent].0.min(reach[element].0), reach[parent].1.max(reach[element].1));
-                pending[parent] |= pending[element] && !is_module;
-            }
-        }
+        let count = self.nodes.len();
+        let influences = self.influences();
+        let is_dynamic = self.dynamic_nodes(&influences);
         let mut of = vec![None; count];
-        for &element in order.iter().rev() {
-            of[element] = above(element).and_then(|parent| of[parent]).or(is_head[element].then_some(element));
+        if !is_dynamic.contains(&true) {
+            return Heads { influences, of, is_dynamic };
         }
-        Heads { graph, of, is_dynamic }
+        let dominators = dominators::simple_fast(&influences, NodeIndex::new(self.top));
+        let above = |node: usize| dominators.immediate_dominator(NodeIndex::new(node)).map(NodeIndex::index);
+        let tree = Vec::from_iter((0..count).filter_map(|node| Some((above(node)?, node))));
+        // In this order, all that a node dominates stands right before it.
+        let order = post_order(&graph_of(count, &tree), self.top);
+        let mut rank = vec![0; count];
+        for (place, &node) in order.iter().enumerate() {
+            rank[node] = place;
+        }
+        // What each node dominates, and what those lead to.
+        let mut dominated = Vec::from_iter(rank.iter().copied().map(Span::at));
+        let mut reached = dominated.clone();
+        let mut needs_module = is_dynamic.clone();
+        let mut is_head = vec![false; count];
+        for &node in &order {
+            for next in influences.neighbors(NodeIndex::new(node)) {
+                reached[node] = reached[node].joined(Span::at(rank[next.index()]));
+            }
+            let is_module = reached[node].first >= dominated[node].first && reached[node].last <= dominated[node].last;
+            is_head[node] = is_module && needs_module[node];
+            if let Some(parent) = above(node) {
+                dominated[parent] = dominated[parent].joined(dominated[node]);
+                reached[parent] = reached[parent].joined(reached[node]);
+                needs_module[parent] |= needs_module[node] && !is_module;
+            }
+        }
+        for &node in order.iter().rev() {
+            of[node] = above(node).and_then(|parent| of[parent]);
+            if of[node].is_none() && is_head[node] {
+                of[node] = Some(node);
+            }
+        }
+        Heads { influences, of, is_dynamic }
     }
 
-    /// Where an `and` or an `or` heads a module, gives each independent cluster of its parts a gate of its own.
+    /// Where an `and` or an `or` heads a module, gives each independent cluster of its inputs a gate of its own.
     /// Returns whether there was any.
     fn regroup(&mut self, heads: &Heads) -> bool {
-        let (count, mut clusters) = (self.elements.len(), UnionFind::new(self.elements.len()));
-        for edge in heads.graph.raw_edges() {
-            let [from, to] = [edge.source(), edge.target()].map(NodeIndex::index);
+        let count = self.nodes.len();
+        let mut clusters = UnionFind::new(count);
+        for edge in heads.influences.raw_edges() {
+            let from = edge.source().index();
             if heads.of[from].is_some_and(|head| head != from) {
-                clusters.union(from, to);
+                clusters.union(from, edge.target().index());
             }
         }
-        for head in (0..count).filter(|&head| heads.of[head] == Some(head) && !heads.is_dynamic[head]) {
-            let Element { kind: Kind::Vote(need), parts } = self.elements[head].clone() else { continue };
-            let mut groups: IndexMap<usize, Vec<usize>> = IndexMap::new();
-            parts.iter().for_each(|&part| groups.entry(clusters.find(part)).or_default().push(part));
-            if (need == 1 || need == parts.len()) && groups.len() > 1 {
-                let gate =
-                    |parts: Vec<usize>| Element { kind: Kind::Vote(if need == 1 { 1 } else { parts.len() }), parts };
-                let part = |group: Vec<usize>| {
-                    if let [only] = group[..] {
-                        return only;
-                    }
-                    self.elements.push(gate(group));
-                    self.elements.len() - 1
-                };
-                let parts = groups.into_values().map(part).collect();
-                self.elements[head] = gate(parts);
+        for head in 0..count {
+            let Node { gate: Gate::AtLeast(need), ref inputs, .. } = self.nodes[head] else { continue };
+            let is_series = need == inputs.len();
+            if heads.of[head] != Some(head) || heads.is_dynamic[head] || !is_series && need != 1 {
+                continue;
             }
+            let mut groups = IndexMap::<usize, Vec<usize>, FxBuildHasher>::default();
+            for &input in inputs {
+                groups.entry(clusters.find(input)).or_default().push(input);
+            }
+            if groups.len() < 2 {
+                continue;
+            }
+            let gate_over = |inputs: &[usize]| Gate::AtLeast(if is_series { inputs.len() } else { 1 });
+            let mut inputs = Vec::new();
+            for group in groups.into_values() {
+                inputs.push(if let [only] = group[..] { only } else { self.add(gate_over(&group), group) });
+            }
+            self.nodes[head].gate = gate_over(&inputs);
+            self.nodes[head].inputs = inputs;
         }
-        self.elements.len() > count
+        self.nodes.len() > count
     }
 
-    /// Each module by its head, with its elements numbered anew.
-    fn modules(&self, heads: &Heads) -> IndexMap<usize, Self> {
-        let (mut modules, mut places) = (IndexMap::<usize, Self>::new(), vec![0; self.elements.len()]);
-        for (index, element) in self.elements.iter().enumerate() {
+    /// Each module by its head, with its nodes numbered anew.
+    fn modules(&self, heads: &Heads) -> IndexMap<usize, Self, FxBuildHasher> {
+        let mut modules = IndexMap::<usize, Self, FxBuildHasher>::default();
+        let mut places = vec![0; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate() {
             let Some(head) = heads.of[index] else { continue };
             let module = modules.entry(head).or_default();
-            places[index] = module.elements.len();
+            places[index] = module.add(node.gate.clone(), moved(&node.inputs, &places));
             module.top = places[head];
-            module.elements.push(Element {
-                kind: element.kind.clone(),
-                parts: element.parts.iter().map(|&part| places[part]).collect(),
-            });
         }
         for dependency in &self.dependencies {
             if let Some(head) = heads.of[dependency.event] {
@@ -247,60 +294,67 @@ impl Module {
                 modules[&head].dependencies.push(Dependency { trigger, event, ..dependency.clone() });
             }
         }
-        for (restriction, members) in &self.restrictions {
+        for Constraint { kind, members } in &self.restrictions {
             if let Some(head) = heads.of[members[0]] {
-                modules[&head]
-                    .restrictions
-                    .push((restriction.clone(), members.iter().map(|&member| places[member]).collect()));
+                modules[&head].restrictions.push(Constraint { kind: kind.clone(), members: moved(members, &places) });
             }
         }
         modules
     }
 }
 
-/// The static logic of the block `top`, and what each of its components stands for.
-pub(crate) fn split(blocks: &Blocks, top: usize, dynamics: &Dynamics) -> Result<(Blocks, Vec<Leaf>)> {
-    let mut whole = Module::of(blocks, top, dynamics);
+/// Splits the logic of the node `top`. The other arguments are those of [`GateGraph::lower`].
+pub(crate) fn split(graph: &GateGraph, top: usize, components: usize, causes: &[Vec<usize>]) -> Result<Split> {
+    let mut whole = Module::of(graph, top);
+    whole.add_causes(components, causes);
     let mut heads = whole.heads();
     while whole.regroup(&heads) {
         heads = whole.heads();
     }
     let mut modules = whole.modules(&heads);
-    if !modules.is_empty() && !blocks.is_coherent() {
+    if !modules.is_empty() && !graph.is_coherent() {
         bail!("a fault tree cannot have both negation and dynamic gates");
     }
-    let graph = graph_of(whole.elements.len(), whole.needs().filter(|&(from, _)| heads.of[from].is_none()));
-    let order = post_order(&graph, top);
-    // Components keep their order, and the modules follow them.
-    let key = |element: usize| match whole.elements[element].kind {
-        _ if heads.of[element].is_some() => Some((true, element)),
-        Kind::Event { component, .. } => Some((false, component)),
-        _ => None,
+    let mut needs = whole.needs();
+    needs.retain(|&(from, _)| heads.of[from].is_none());
+    let needs = graph_of(whole.nodes.len(), &needs);
+    let order = post_order(&needs, top);
+
+    // Among the leaves, the components keep their order, and the modules follow them in that of their heads.
+    let first_module = components + causes.len();
+    let leaf_key = |node: usize| match heads.of[node] {
+        Some(head) => Some(first_module + head),
+        None => whole.nodes[node].component(),
     };
-    let keys = std::collections::BTreeSet::from_iter(order.iter().filter_map(|&element| key(element)));
-    let keys = Vec::from_iter(keys);
-    let (mut logic, mut places) = (Blocks::default(), vec![0; whole.elements.len()]);
-    for element in order {
-        let Element { kind, parts } = &whole.elements[element];
-        let parts = Vec::from_iter(parts.iter().map(|&part| places[part]));
-        places[element] = match (key(element), kind) {
-            (Some(key), _) => {
-                let own = logic.component(keys.partition_point(|other| *other < key));
-                let triggers =
-                    Vec::from_iter(graph.neighbors(NodeIndex::new(element)).map(|trigger| places[trigger.index()]));
-                if triggers.is_empty() { own } else { logic.series([vec![own], triggers].concat()) }
-            }
-            (_, Kind::Vote(need)) => logic.at_least(parts.len() + 1 - need, parts),
-            _ => logic.not(parts[0]),
+    let mut keys = Vec::from_iter(order.iter().filter_map(|&node| leaf_key(node)));
+    keys.sort_unstable();
+    keys.dedup();
+    let mut leaves = Vec::new();
+    for &key in &keys {
+        let Some(head) = key.checked_sub(first_module) else {
+            leaves.push(Leaf::Component(key));
+            continue;
         };
+        let is_from_regrouping = head >= graph.nodes.len();
+        let gates = if is_from_regrouping { &whole.nodes[head].inputs[..] } else { &[head] };
+        let names = gates.iter().filter_map(|&gate| whole.nodes[gate].name.clone()).collect();
+        leaves.push(Leaf::Module { module: std::mem::take(&mut modules[&head]), names });
     }
-    let leaf = |(is_module, index): (bool, usize)| match modules.swap_remove(&index).filter(|_| is_module) {
-        Some(module) if index < blocks.0.len() => Leaf::Module(module, vec![index]),
-        Some(module) => Leaf::Module(module, whole.elements[index].parts.clone()),
-        None => Leaf::Component(index),
-    };
-    // The modules are taken first, since a component may have the number of a head.
-    let mut leaves: Vec<Leaf> = keys.into_iter().rev().map(leaf).collect();
-    leaves.reverse();
-    Ok((logic, leaves))
+
+    let mut above = GateGraph::default();
+    let mut places = vec![None; whole.nodes.len()];
+    for index in order {
+        let node = &whole.nodes[index];
+        places[index] = Some(if let Some(key) = leaf_key(index) {
+            let mut own_and_triggers = vec![above.component(keys.partition_point(|&other| other < key))];
+            for trigger in needs.neighbors(NodeIndex::new(index)) {
+                own_and_triggers.extend(places[trigger.index()]);
+            }
+            if let [own] = own_and_triggers[..] { own } else { above.series(own_and_triggers) }
+        } else {
+            above.add(node.gate.clone(), node.inputs.iter().filter_map(|&input| places[input]).collect())
+        });
+    }
+    above.roots.extend(places[top]);
+    Ok(Split { graph: above, leaves, places })
 }

@@ -3,7 +3,7 @@
 //! A gate always responds after its inputs. Beyond that, the order matters only where two spare gates want one spare
 //! in the same instant, and the search then tries both.
 
-use super::split::{Kind, Module};
+use super::split::Module;
 
 /// Two spare gates that want the same spare, in the order in which they would respond.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,8 +20,8 @@ pub(super) struct Turns {
 
 impl Turns {
     pub(super) fn new(module: &Module) -> Self {
-        let is_gate = |&element: &usize| !matches!(module.elements[element].kind, Kind::Event { .. });
-        Self { gates: (0..module.elements.len()).filter(is_gate).collect(), decided: Vec::new() }
+        let is_gate = |&node: &usize| module.nodes[node].component().is_none();
+        Self { gates: (0..module.nodes.len()).filter(is_gate).collect(), decided: Vec::new() }
     }
 
     pub(super) fn has_decided(&self, rivals: Rivals) -> bool {
@@ -31,7 +31,7 @@ impl Turns {
     /// These turns with one more decision, unless the inputs of gates and the earlier decisions rule that out.
     pub(super) fn deciding(&self, rivals: Rivals, module: &Module) -> Option<Self> {
         let decided = [&self.decided[..], &[rivals]].concat();
-        let mut is_waiting = vec![false; module.elements.len()];
+        let mut is_waiting = vec![false; module.nodes.len()];
         for &gate in &self.gates {
             is_waiting[gate] = true;
         }
@@ -39,8 +39,9 @@ impl Turns {
         while gates.len() < self.gates.len() {
             let before = gates.len();
             for &gate in &self.gates {
-                let ahead = decided.iter().filter(|rivals| rivals.second == gate).map(|rivals| &rivals.first);
-                if is_waiting[gate] && !ahead.chain(&module.elements[gate].parts).any(|&other| is_waiting[other]) {
+                let waits_for_rival = decided.iter().any(|rivals| rivals.second == gate && is_waiting[rivals.first]);
+                let waits_for_input = module.nodes[gate].inputs.iter().any(|&input| is_waiting[input]);
+                if is_waiting[gate] && !waits_for_rival && !waits_for_input {
                     is_waiting[gate] = false;
                     gates.push(gate);
                 }

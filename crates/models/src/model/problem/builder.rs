@@ -12,7 +12,6 @@ use super::{Coupling, Input, Logic, Source, Structure, Variable};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
 use crate::algebra::{Expr, Values, number};
 use crate::error::{Result, bail};
-use crate::model::dynamic::split::{Leaf, split};
 use crate::model::failing::wire;
 use crate::model::family::no_size;
 use crate::model::law::{Rule, TIME};
@@ -120,15 +119,15 @@ impl<'a> Builder<'a> {
         if !outermost && model.coverage.is_some() {
             bail!("`{}` has a coverage factor, so it cannot be a component of another model", model.name);
         }
-        let (mut failing, mut logic) = match &model.diagram {
+        let (mut failing, wiring) = match &model.diagram {
             Diagram::Network(network) => {
-                wire(model, network, asked).map(|(failing, wiring)| (failing, Logic::Network(wiring)))?
+                wire(model, network, asked).map(|(failing, wiring)| (failing, Some(wiring)))?
             }
             Diagram::Family(_) if outermost => return Err(no_size(&model.name)),
             Diagram::Family(_) => {
                 bail!("`{}` is a family of networks, so it cannot be a component of another model", model.name)
             }
-            Diagram::Blocks(blocks) => ((0..model.components.len()).collect(), Logic::Blocks(blocks.clone())),
+            Diagram::Blocks(_) => ((0..model.components.len()).collect(), None),
             Diagram::Chain(_) if !asked.causes.is_empty() => {
                 bail!("a chain has states, and no components that could share a cause")
             }
@@ -142,7 +141,6 @@ impl<'a> Builder<'a> {
                 return Ok(Structure::single(&model.name, source));
             }
         };
-        self.is_coherent &= logic.is_coherent();
         if let Some(tree) = &model.tree {
             self.has_deviates |= tree.has_deviates;
             self.states_repair |= tree.states_repair;
@@ -152,30 +150,14 @@ impl<'a> Builder<'a> {
         let mut scope = self.scope(model, renaming, &failing, asked.each);
         self.note_symbols(&scope)?;
         let victims = self.expand_causes(&mut scope, &asked.causes, &failing)?;
-        let variables = match &mut logic {
-            Logic::Blocks(blocks) if !victims.is_empty() || !model.dynamics.is_empty() => {
-                let top = blocks.0.len() - 1;
-                let dynamics = super::victims::as_dependencies(model, blocks, &victims);
-                let (logic, leaves) = split(blocks, top, &dynamics)?;
-                *blocks = logic;
-                self.note_fractions(model.dynamics.shares());
-                let variable = |leaf: Leaf| match leaf {
-                    Leaf::Component(component) => self.variable(&mut scope, component),
-                    Leaf::Module(module, blocks) => self.module(&mut scope, &module, &blocks),
-                };
-                let variables: Vec<Variable> = leaves.into_iter().map(variable).collect::<Result<_>>()?;
-                self.check_triggers(model, &variables)?;
-                variables
-            }
-            logic => {
-                if let Logic::Network(wiring) = logic {
-                    super::victims::as_needs(wiring, &failing, &victims);
-                }
-                failing.extend((0..victims.len()).map(|cause| model.components.len() + cause));
-                failing.into_iter().map(|component| self.variable(&mut scope, component)).collect::<Result<_>>()?
-            }
-        };
-        Ok(Structure { variables, logic })
+        let Some(mut wiring) = wiring else { return self.gate_structure(&mut scope, &victims) };
+        super::victims::as_needs(&mut wiring, &failing, &victims);
+        failing.extend((0..victims.len()).map(|cause| model.components.len() + cause));
+        let mut variables = Vec::new();
+        for component in failing {
+            variables.push(self.variable(&mut scope, component)?);
+        }
+        Ok(Structure { variables, logic: Logic::Network(wiring) })
     }
 
     fn scope<'m>(&mut self, model: &'m Model, renaming: &'m Renaming, failing: &[usize], each: bool) -> Scope<'m> {
@@ -200,7 +182,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn variable(&mut self, scope: &mut Scope, index: usize) -> Result<Variable> {
+    pub(super) fn variable(&mut self, scope: &mut Scope, index: usize) -> Result<Variable> {
         let (model, name) = (scope.model, scope.name(index).clone());
         let component = model.components.get(index);
         let class = component.map(|component| component.class).filter(|_| !scope.own_shares.contains_key(&index));

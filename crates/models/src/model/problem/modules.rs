@@ -1,4 +1,4 @@
-//! Turns a dynamic module into one component, whose law is the module's chain.
+//! The structure of a gate graph. Each dynamic module becomes one component, whose law is the module's chain.
 
 use std::sync::Arc;
 
@@ -6,19 +6,40 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::builder::{Builder, Scope};
-use super::{Input, Source, Variable};
+use super::victims::Victims;
+use super::{Input, Logic, Source, Structure, Variable};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
 use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::dynamic::Constraint;
 use crate::model::dynamic::explore::{self, Clock};
-use crate::model::dynamic::split::Module;
+use crate::model::dynamic::split::{Leaf, Module};
+use crate::model::gates::{ConstraintKind, GateGraph};
 use crate::model::law::{Rule, Stages};
-use crate::model::{Diagram, Law, Life, Model};
+use crate::model::{Law, Life};
 
 const NEEDS: &str = "a spare or an input of a dynamic gate needs";
 
 impl Builder<'_> {
+    /// The scope's model must be a block diagram or a fault tree.
+    pub(super) fn gate_structure(&mut self, scope: &mut Scope, victims: &Victims) -> Result<Structure> {
+        let model = scope.model;
+        let graph = model.gate_graph().expect("the model has gates");
+        self.is_coherent &= graph.is_coherent();
+        let lowered = graph.lower(graph.system(), model.components.len(), victims)?;
+        self.note_fractions(graph.shares());
+        let mut variables = Vec::new();
+        for leaf in lowered.leaves {
+            variables.push(match leaf {
+                Leaf::Component(component) => self.variable(scope, component)?,
+                Leaf::Module { module, names } => self.module(scope, &module, names.join("+"))?,
+            });
+        }
+        if !graph.is_static() || !victims.is_empty() {
+            self.check_triggers(graph, &variables)?;
+        }
+        Ok(Structure { variables, logic: Logic::Blocks(lowered.blocks) })
+    }
+
     fn clock(&mut self, scope: &mut Scope, component: usize) -> Result<Clock> {
         let (name, is_own) = (scope.name(component).clone(), component < scope.model.components.len());
         if is_own
@@ -55,12 +76,10 @@ impl Builder<'_> {
 
     /// Refuses a dependency whose trigger can come back up. Outside a module it is plain logic, in which that would
     /// mend the dependents too.
-    pub(super) fn check_triggers(&self, model: &Model, variables: &[Variable]) -> Result<()> {
-        let Diagram::Blocks(blocks) = &model.diagram else { return Ok(()) };
-        let dependencies =
-            model.dynamics.constraints.iter().filter(|(kind, _)| matches!(kind, Constraint::Dependency(_)));
-        let triggers = Vec::from_iter(dependencies.map(|(_, members)| members[0]));
-        let events = FxHashSet::from_iter(blocks.components_of(&triggers));
+    fn check_triggers(&self, graph: &GateGraph, variables: &[Variable]) -> Result<()> {
+        let dependencies = graph.constraints.iter().filter(|own| matches!(own.kind, ConstraintKind::Dependency(_)));
+        let triggers = Vec::from_iter(dependencies.map(|dependency| dependency.members[0]));
+        let events = FxHashSet::from_iter(graph.components_below(&triggers));
         let values = self.defaults.overridden(&self.options.values)?;
         for variable in variables.iter().filter(|own| own.component.is_some_and(|event| events.contains(&event))) {
             if let Source::Input(input) = variable.source
@@ -78,14 +97,13 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// `blocks` are those of the model that the module stands for.
-    pub(super) fn module(&mut self, scope: &mut Scope, module: &Module, blocks: &[usize]) -> Result<Variable> {
+    /// `gates` has the names of those that the module stands for.
+    fn module(&mut self, scope: &mut Scope, module: &Module, gates: String) -> Result<Variable> {
         if self.has_coverage {
             return Err(Error::input("a coverage factor does not reach inside spares and dynamic gates")
                 .advise("the `switch` of a spare is the chance that its takeover succeeds"));
         }
         let model = scope.model;
-        let gates = blocks.iter().filter_map(|block| model.tree.as_ref()?.gates.get(block)).join("+");
         let wanted = match (&model.tree, gates.is_empty()) {
             (_, false) => gates,
             (Some(_), _) => "module".to_owned(),

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::{Expr, Values};
 use crate::error::Result;
-use crate::model::dynamic::{Constraint, Dynamics, Gate};
 use crate::model::law::{Rule, TIME};
 use crate::model::{CommonCause, Diagram, Law, Life, Model};
 
@@ -89,8 +88,8 @@ impl Renaming {
             }
         }
         renamed.causes = model.causes.iter().map(|group| self.cause(group)).collect();
-        for share in renamed.dynamics.shares_mut() {
-            *share = self.expr(share);
+        if let Diagram::Blocks(graph) = &mut renamed.diagram {
+            graph.change_shares(&|share| self.expr(share));
         }
         Ok(Cow::Owned(renamed))
     }
@@ -99,22 +98,5 @@ impl Renaming {
     pub(super) fn class_law(&self, class: usize, law: Law) -> Law {
         // An inner chain is in those already.
         if self.inner.contains_key(&class) && matches!(law.0, Rule::Chain(_)) { law } else { self.law(law) }
-    }
-}
-
-impl Dynamics {
-    fn shares_mut(&mut self) -> Vec<&mut Expr> {
-        let mut shares = Vec::from_iter(self.dormancy.values_mut());
-        for gate in self.gates.values_mut() {
-            if let Gate::Spare { dormancy, switch } = gate {
-                shares.extend([dormancy, switch]);
-            }
-        }
-        for (constraint, _) in &mut self.constraints {
-            if let Constraint::Dependency(probability) = constraint {
-                shares.push(probability);
-            }
-        }
-        shares
     }
 }

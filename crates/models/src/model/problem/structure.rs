@@ -107,13 +107,18 @@ impl Structure {
 
     /// The name and the input of each component, with those of a subsystem in its place.
     pub fn leaves(&self) -> Vec<(String, usize)> {
-        let leaves = |variable: &Variable| match &variable.source {
-            Source::Input(input) => vec![(variable.name.clone(), *input)],
-            Source::Subsystem(part) => {
-                part.leaves().into_iter().map(|(name, input)| (format!("{}.{name}", variable.name), input)).collect()
+        let mut leaves = Vec::new();
+        for variable in &self.variables {
+            match &variable.source {
+                Source::Input(input) => leaves.push((variable.name.clone(), *input)),
+                Source::Subsystem(part) => {
+                    for (name, input) in part.leaves() {
+                        leaves.push((format!("{}.{name}", variable.name), input));
+                    }
+                }
             }
-        };
-        self.variables.iter().flat_map(leaves).collect()
+        }
+        leaves
     }
 
     /// Whether each variable is up, from the states of the leaves in their order.
@@ -136,7 +141,9 @@ impl Structure {
                 Source::Input(input) => members[*input] += 1,
                 Source::Subsystem(part) => {
                     let more: &Vec<usize> = inner.entry(Arc::as_ptr(part)).or_insert_with(|| part.members(inputs));
-                    members.iter_mut().zip(more).for_each(|(count, more)| *count = count.saturating_add(*more));
+                    for (count, more) in members.iter_mut().zip(more) {
+                        *count = count.saturating_add(*more);
+                    }
                 }
             }
         }

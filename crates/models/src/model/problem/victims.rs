@@ -1,28 +1,11 @@
-//! Ties common causes to the components that they fail, in gate logic and in a network.
+//! Ties common causes to the components that they fail in a network.
 
 use itertools::Itertools;
 
-use crate::model::dynamic::{Cause, Dynamics};
-use crate::model::{Block, Blocks, Model, Wiring};
+use crate::model::Wiring;
 
 /// For each cause, the components that it fails.
 pub(super) type Victims = Vec<Vec<usize>>;
-
-/// Adds a block for each cause, and returns the model's dynamics with those causes among them.
-pub(super) fn as_dependencies(model: &Model, blocks: &mut Blocks, victims: &Victims) -> Dynamics {
-    let (mut dynamics, mut places) = (model.dynamics.clone(), vec![Vec::new(); model.components.len()]);
-    for (place, block) in blocks.0.iter().enumerate() {
-        if let Block::Component(component) = block {
-            places[*component].push(place);
-        }
-    }
-    for (cause, victims) in victims.iter().enumerate() {
-        let block = blocks.component(model.components.len() + cause);
-        let victims = victims.iter().flat_map(|&victim| &places[victim]).copied().collect();
-        dynamics.causes.push(Cause { block, victims });
-    }
-    dynamics
-}
 
 /// Has whatever needs a victim need its causes too. They are numbered after the components that can fail.
 pub(super) fn as_needs(wiring: &mut Wiring, failing: &[usize], victims: &Victims) {

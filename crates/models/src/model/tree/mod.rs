@@ -1,34 +1,27 @@
-//! Fault trees as they are read, and their translation into gate logic.
+//! Fault trees as they are read, with their gates and events by name, and their translation into a gate graph.
 //!
-//! A tree says when the system is down and a block when it is up, so a tree's `or` is a series group and
-//! its `and` a parallel one. Each basic event is a component and a class of its own, whose symbol stands
-//! for its *failure* probability.
+//! Each basic event is a component and a class of its own, whose symbol stands for its *failure* probability.
 
-mod exclusive;
 mod formula;
 
-pub use exclusive::WithExclusiveOrs;
-pub use formula::{Connective, Formula};
-use formula::{Failures, NEVER};
+use formula::Failures;
+pub(crate) use formula::{Connective, Formula};
 use indexmap::IndexMap;
-use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::dynamic::{Constraint, Dynamics, Gate};
+use super::gates::{COLD_BY_DEFAULT, ConstraintKind, Gate, GateGraph, SpareSettings};
 use super::law::TIME;
-use super::{Block, Blocks, Diagram, Law, Life, Model};
+use super::{Diagram, Law, Life, Model};
 use crate::advice::{Notes, Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, natural, symbol_part, unique};
 use crate::algebra::symbolic::parse::spell_greek;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
 
-/// What a model that is a fault tree has beside its logic.
+/// What a model that is a fault tree has beside its gates.
 #[derive(Clone, Debug)]
 pub struct Tree {
     pub top: String,
-    /// The names of gates, by their blocks.
-    pub gates: FxHashMap<usize, String>,
     /// Whether the probability of an event is uncertain, and stands at the mean of its random deviates. A result is then
     /// a point value.
     pub has_deviates: bool,
@@ -48,20 +41,23 @@ pub(crate) enum Definition {
     /// A house event or a member of a common-cause group. It is no gate of the user's, so never the top.
     Derived(Formula),
     /// A dependency or a restriction. Only a sequence can fail, and so be the input of a gate.
-    Constraint(Constraint, Vec<Formula>),
+    Constraint(ConstraintKind, Vec<Formula>),
 }
 
 impl Definition {
     fn has_no_output(&self) -> bool {
-        matches!(self, Self::Constraint(constraint, _) if *constraint != Constraint::Sequence)
+        matches!(self, Self::Constraint(kind, _) if *kind != ConstraintKind::Sequence)
     }
 
-    fn elements(&self) -> Vec<usize> {
+    fn inputs(&self) -> Vec<usize> {
+        let formulas = match self {
+            Self::Gate(formula) | Self::Derived(formula) => std::slice::from_ref(formula),
+            Self::Constraint(_, members) => members,
+            _ => &[],
+        };
         let mut found = Vec::new();
-        match self {
-            Self::Gate(formula) | Self::Derived(formula) => formula.elements(&mut found),
-            Self::Constraint(_, members) => members.iter().for_each(|member| member.elements(&mut found)),
-            _ => {}
+        for formula in formulas {
+            formula.list_elements(&mut found);
         }
         found
     }
@@ -72,7 +68,9 @@ impl Definition {
 pub(crate) struct TreeDraft {
     pub elements: IndexMap<String, Definition, FxBuildHasher>,
     /// The dormancy that basic events state for themselves, by their places.
-    pub dormancy: Vec<(usize, Expr)>,
+    pub dormancy: FxHashMap<usize, Expr>,
+    /// Whether some spare is cold only because neither it nor its gate states a dormancy.
+    has_default_dormancy: bool,
 }
 
 /// Puts an error at the place where an element is defined.
@@ -86,117 +84,174 @@ pub(crate) fn symbol_for(name: &str, taken: &mut FxHashSet<String>) -> String {
 }
 
 /// States the meanings that tools differ on, where the tree lets them matter.
-fn note_ties(blocks: &Blocks, dynamics: &Dynamics, notes: &mut Notes) {
-    let has_priority = dynamics.gates.values().any(|gate| !matches!(gate, Gate::Spare { .. }));
-    if has_priority && blocks.shares_parts() {
+fn note_ties(graph: &GateGraph, notes: &mut Notes) {
+    let has_priority = graph.nodes.iter().any(|node| matches!(node.gate, Gate::PriorityAnd | Gate::PriorityOr));
+    let (mut has_dependency, mut has_several_draws) = (false, false);
+    for constraint in &graph.constraints {
+        if let ConstraintKind::Dependency(probability) = &constraint.kind {
+            has_dependency = true;
+            has_several_draws |= constraint.members.len() > 2 && !probability.is_zero() && !probability.is_one();
+        }
+    }
+    if has_priority && graph.uses().into_iter().any(|uses| uses > 1) {
         notes.assume("inputs of `pand` and `por` that fail at one instant count as in order");
     }
-    let mut dependencies = dynamics.constraints.iter().filter_map(|(constraint, members)| match constraint {
-        Constraint::Dependency(probability) => Some((probability, members.len() - 1)),
-        _ => None,
-    });
-    if has_priority && dependencies.clone().next().is_some() {
+    if has_priority && has_dependency {
         notes.assume("a dependent event fails just after its trigger, and not with it");
     }
-    if dependencies.any(|(probability, events)| events > 1 && !probability.is_zero() && !probability.is_one()) {
+    if has_several_draws {
         notes.assume("each dependent of a `pdep` fails by a draw of its own");
     }
 }
 
 impl TreeDraft {
-    fn name(&self, element: usize) -> &str {
+    pub(crate) fn name(&self, element: usize) -> &str {
         self.elements.get_index(element).map_or("", |(name, _)| name)
     }
 
-    /// The logic of all elements, and each one's block. Its components are the elements' places. The blocks are built
-    /// from each of the `starts` in turn.
-    fn logic(
-        &self,
-        inputs: &[Vec<usize>],
-        starts: impl Iterator<Item = usize>,
-        place: Place,
-    ) -> Result<(Failures, Vec<Option<usize>>)> {
-        let mut failures = Failures::new();
-        let (mut built, mut is_open) = (vec![None; inputs.len()], vec![false; inputs.len()]);
-        // A chain of gates may be longer than the stack allows, so the way down is kept here.
-        for start in starts {
-            let mut way = Vec::from_iter(built[start].is_none().then_some((start, 0)));
-            while let Some((element, next)) = way.pop() {
-                is_open[element] = true;
-                let Some(&input) = inputs[element].get(next) else {
-                    built[element] = Some(match &self.elements[element] {
-                        Definition::Gate(formula) | Definition::Derived(formula) => failures.of(formula, &built),
-                        Definition::Constraint(constraint, members) => {
-                            failures.constrain(constraint, members, &built).map_err(|error| place(element, error))?
-                        }
-                        _ => failures.blocks.component(element),
-                    });
-                    continue;
-                };
-                if self.elements[input].has_no_output() {
-                    let fault = format!(
-                        "`{}` ties events together and never fails, so it cannot be an input",
-                        self.name(input)
-                    );
-                    return Err(place(element, Error::input(fault)));
-                }
-                way.push((element, next + 1));
-                if built[input].is_none() && is_open[input] {
-                    let cycle = way.iter().map(|step| step.0).skip_while(|&step| step != input).chain([input]);
-                    let cycle = shorten(&cycle.map(|step| self.name(step)).join(" → "));
-                    return Err(place(element, Error::input(format!("the gates form a cycle: {cycle}"))));
-                }
-                way.extend(built[input].is_none().then_some((input, 0)));
+    /// The names of these elements, for a message.
+    fn names(&self, elements: &[usize], separator: &str) -> String {
+        shorten(&Vec::from_iter(elements.iter().map(|&element| self.name(element))).join(separator))
+    }
+
+    fn sort_by_name(&self, elements: &mut [usize]) {
+        elements.sort_by(|&a, &b| natural(self.name(a), self.name(b)));
+    }
+
+    /// A spare gate. The events must have been given their dormancies by now.
+    pub(crate) fn spare(&mut self, settings: SpareSettings, inputs: Vec<Formula>) -> Result<Formula> {
+        let states_dormancy =
+            |spare: &Formula| matches!(spare, Formula::Element(event) if self.dormancy.contains_key(event));
+        self.has_default_dormancy |= settings.dormancy.is_none() && !inputs.iter().skip(1).all(states_dormancy);
+        Formula::gate(Connective::Dynamic(settings.gate()?), inputs)
+    }
+
+    /// Builds an element, after all that it uses. A component's number is its element's place.
+    fn build(&self, start: usize, inputs: &[Vec<usize>], built: &mut Failures, place: Place) -> Result<()> {
+        if built.node_of[start].is_some() {
+            return Ok(());
+        }
+        // A chain of gates may be longer than the stack allows, so the way down is kept here. Each element on it has
+        // the number of its inputs that have been visited.
+        let mut way = IndexMap::<usize, usize, FxBuildHasher>::default();
+        way.insert(start, 0);
+        while let Some((&element, visited)) = way.last_mut() {
+            let Some(&input) = inputs[element].get(*visited) else {
+                built.node_of[element] = Some(self.add_node(element, built).map_err(|error| place(element, error))?);
+                way.pop();
+                continue;
+            };
+            *visited += 1;
+            if self.elements[input].has_no_output() {
+                let fault =
+                    format!("`{}` ties events together and never fails, so it cannot be an input", self.name(input));
+                return Err(place(element, Error::input(fault)));
+            }
+            if built.node_of[input].is_some() {
+                continue;
+            }
+            if let Some(first) = way.get_index_of(&input) {
+                let mut cycle = Vec::from_iter(way[first..].keys().copied());
+                cycle.push(input);
+                let fault = format!("the gates form a cycle: {}", self.names(&cycle, " → "));
+                return Err(place(element, Error::input(fault)));
+            }
+            way.insert(input, 0);
+        }
+        Ok(())
+    }
+
+    fn add_node(&self, element: usize, built: &mut Failures) -> Result<usize> {
+        match &self.elements[element] {
+            Definition::Gate(formula) | Definition::Derived(formula) => Ok(built.add(formula)),
+            Definition::Constraint(kind, members) => built.add_constraint(kind, members),
+            Definition::Unstated | Definition::Probability(_) | Definition::Law(_) => {
+                let dormancy = self.dormancy.get(&element).cloned();
+                Ok(built.graph.add(Gate::Component { index: element, dormancy }, Vec::new()))
             }
         }
-        failures
-            .dynamics
-            .dormancy
-            .extend(self.dormancy.iter().filter_map(|(event, share)| Some((built[*event]?, share.clone()))));
-        Ok((failures, built))
     }
 
     /// The gate that is asked for, or else the only one that is no input of another.
     fn top(&self, asked: Option<&str>, inputs: &[Vec<usize>]) -> Result<usize> {
-        let gates = || (0..inputs.len()).filter(|&element| matches!(self.elements[element], Definition::Gate(_)));
+        let mut gates = Vec::from_iter(0..inputs.len());
+        gates.retain(|&element| matches!(self.elements[element], Definition::Gate(_)));
         if let Some(name) = asked {
-            return self
-                .elements
-                .get_index_of(name)
-                .filter(|&element| !self.elements[element].has_no_output())
-                .ok_or_else(|| Error::unknown("gate", name, gates().map(|gate| self.name(gate))));
+            return match self.elements.get_index_of(name) {
+                Some(top) if !self.elements[top].has_no_output() => Ok(top),
+                _ => Err(Error::unknown("gate", name, gates.iter().map(|&gate| self.name(gate)))),
+            };
         }
-        let used: FxHashSet<usize> = inputs.iter().flatten().copied().collect();
-        match gates().filter(|gate| !used.contains(gate)).collect::<Vec<_>>()[..] {
+        let mut is_input = vec![false; inputs.len()];
+        for &input in inputs.iter().flatten() {
+            is_input[input] = true;
+        }
+        gates.retain(|&gate| !is_input[gate]);
+        match gates[..] {
             [] => bail!("the file has no gate, and so no fault tree"),
             [only] => Ok(only),
-            ref tops => {
-                let names = shorten(&tops.iter().map(|&top| self.name(top)).join(", "));
-                Err(Error::input(format!("the file has {} top gates: {names}", tops.len()))
-                    .advise(advice!["name one with ", Setting::Event]))
+            _ => Err(Error::input(format!("the file has {} top gates: {}", gates.len(), self.names(&gates, ", ")))
+                .advise(advice!["name one with ", Setting::Event])),
+        }
+    }
+
+    /// The graph of all elements, whose root is the top if that is known.
+    fn graph(&self, top: Option<usize>, inputs: &[Vec<usize>], place: Place) -> Result<GateGraph> {
+        // From the top and then by name, so that the order of a file's lines leaves no trace in the graph.
+        let mut by_name = Vec::from_iter(0..inputs.len());
+        self.sort_by_name(&mut by_name);
+        let mut built = Failures::new(inputs.len());
+        if let Some(top) = top {
+            self.build(top, inputs, &mut built, place)?;
+            built.graph.roots.extend(built.node_of[top]);
+        }
+        for &element in &by_name {
+            self.build(element, inputs, &mut built, place)?;
+        }
+        for element in by_name {
+            let Some(node) = built.node_of[element] else { continue };
+            let node = &mut built.graph.nodes[node];
+            if node.component().is_none() && node.name.is_none() {
+                node.name = Some(self.name(element).to_owned());
             }
         }
+        Ok(built.graph)
     }
 
     /// `model` brings its name and its parameters.
     pub(crate) fn finish(self, mut model: Model, top: Option<&str>, place: Place) -> Result<Model> {
-        let inputs: Vec<Vec<usize>> = self.elements.values().map(Definition::elements).collect();
+        let inputs: Vec<Vec<usize>> = self.elements.values().map(Definition::inputs).collect();
         // A cycle can hide the top gate, and is then the fault to report.
         let top = self.top(top, &inputs);
-        // From the top and then by name, so that the order of a file's lines leaves no trace in the blocks.
-        let by_name = (0..inputs.len()).sorted_by(|&a, &b| natural(self.name(a), self.name(b)));
-        let starts = top.iter().copied().chain(by_name.clone());
-        let (Failures { blocks: all, dynamics }, built) = self.logic(&inputs, starts, place)?;
+        let whole = self.graph(top.as_ref().ok().copied(), &inputs, place)?;
         let top = top?;
-        let roots = Vec::from_iter([built[top].unwrap_or(NEVER)].into_iter().chain(dynamics.roots()));
-        let mut events = all.components_of(&roots);
-        events.sort_by(|&a, &b| natural(self.name(a), self.name(b)));
         // Only now that all are known can it show that definitions double at each step.
         for (name, value) in model.parameters.definitions().iter() {
             model.parameters.set(name, value.clone())?;
         }
+        let beside = whole.side_influences();
+        let mut events = whole.components_below(&[&whole.roots[..], &beside].concat());
+        self.sort_by_name(&mut events);
+        let numbers = self.add_components(&events, &mut model, place)?;
+        let graph = whole.pruned(&beside, &numbers);
+
+        let is_sequence =
+            |&element: &usize| matches!(self.elements[element], Definition::Constraint(ConstraintKind::Sequence, _));
+        if is_sequence(&top) || inputs.iter().flatten().any(is_sequence) {
+            model.notes.assume("a `seq` that is an input or the top fails once all its inputs have, as in DFTCalc");
+        }
+        note_ties(&graph, &mut model.notes);
+        if self.has_default_dormancy {
+            model.notes.assume(COLD_BY_DEFAULT);
+        }
+        let tree = Tree { top: self.name(top).to_owned(), has_deviates: false, states_repair: false };
+        Ok(Model { diagram: Diagram::Blocks(graph), tree: Some(tree), ..model })
+    }
+
+    /// Gives each of these events a class and a component, and returns the components by the events' places.
+    fn add_components(&self, events: &[usize], model: &mut Model, place: Place) -> Result<Vec<usize>> {
         let mut taken: FxHashSet<String> = model.parameters.names().collect();
-        for &event in &events {
+        for &event in events {
             match &self.elements[event] {
                 // `q = { failure_probability = "q" }` only says what holds anyway.
                 Definition::Probability(chance) if chance.as_symbol() == Some(self.name(event)) => {}
@@ -205,29 +260,14 @@ impl TreeDraft {
                 _ => {}
             }
         }
-        let mut numbers = vec![0; inputs.len()];
-        for &event in &events {
+        let mut numbers = vec![0; self.elements.len()];
+        for &event in events {
             let symbol = symbol_for(self.name(event), &mut taken);
-            let life = self.life(event, &symbol, &mut model).map_err(|error| place(event, error))?;
+            let life = self.life(event, &symbol, model).map_err(|error| place(event, error))?;
             let class = model.add_class(&symbol, life);
             numbers[event] = model.add_component(self.name(event).to_owned(), class, None);
         }
-        let (blocks, places) = all.below(&roots, |event| numbers[event]);
-        let mut gates = FxHashMap::default();
-        for (element, block) in by_name.filter_map(|element| Some((element, places[built[element]?]?))) {
-            if !matches!(blocks.0[block], Block::Component(_)) {
-                gates.entry(block).or_insert_with(|| self.name(element).to_owned());
-            }
-        }
-        let tree = Some(Tree { top: self.name(top).to_owned(), gates, has_deviates: false, states_repair: false });
-        let is_sequence =
-            |&element: &usize| matches!(self.elements[element], Definition::Constraint(Constraint::Sequence, _));
-        if inputs.iter().flatten().chain([&top]).any(is_sequence) {
-            model.notes.assume("a `seq` that is an input or the top fails once all its inputs have, as in DFTCalc");
-        }
-        let dynamics = dynamics.moved(&places);
-        note_ties(&blocks, &dynamics, &mut model.notes);
-        Ok(Model { diagram: Diagram::Blocks(blocks), tree, dynamics, ..model })
+        Ok(numbers)
     }
 
     /// An event's probability becomes the default value of its symbol.

@@ -10,7 +10,7 @@ use super::{Dft, Draft, Element, Kind};
 use crate::advice::Notes;
 use crate::error::{Error, Result, shorten};
 use crate::model::Law;
-use crate::model::dynamic::Constraint;
+use crate::model::gates::ConstraintKind;
 use crate::model::tree::{Connective, Definition, Formula, Place};
 
 /// Whether each element belongs to the system of `top`: it lies below it, or can fail, hold back or take away what does.
@@ -18,9 +18,9 @@ fn system_of(dft: &Dft, top: usize) -> Vec<bool> {
     let mut ties = vec![Vec::new(); dft.elements.len()];
     for (index, gate) in dft.gates() {
         let tied = match gate.kind {
-            Kind::Dependency(_) | Kind::Spare(_) => &gate.inputs[1..],
-            Kind::Sequence | Kind::Exclusion => &gate.inputs,
-            _ => &[],
+            Kind::Constraint(ConstraintKind::Dependency(_)) | Kind::Spare(_) => &gate.inputs[1..],
+            Kind::Constraint(_) => &gate.inputs,
+            Kind::Gate(_) => &[],
         };
         for &input in tied {
             ties[input].push(index);
@@ -33,7 +33,9 @@ fn system_of(dft: &Dft, top: usize) -> Vec<bool> {
         }
         pending.extend(&ties[element]);
         match &dft.elements[element] {
-            Element::Gate(gate) if matches!(gate.kind, Kind::Dependency(_)) => pending.push(gate.inputs[0]),
+            Element::Gate(gate) if matches!(gate.kind, Kind::Constraint(ConstraintKind::Dependency(_))) => {
+                pending.push(gate.inputs[0])
+            }
             Element::Gate(gate) => pending.extend(&gate.inputs),
             Element::Event(_) => {}
         }
@@ -42,17 +44,17 @@ fn system_of(dft: &Dft, top: usize) -> Vec<bool> {
 }
 
 /// Adds the failures that are not covered, and returns the gate that is then the top.
-pub fn add(dft: &Dft, top: usize, draft: &mut Draft, notes: &mut Notes, place: Place) -> Result<usize> {
+pub(super) fn add(dft: &Dft, top: usize, draft: &mut Draft, notes: &mut Notes, place: Place) -> Result<usize> {
     let belongs = system_of(dft, top);
     let (mut is_dynamic, mut dependents) = (false, FxHashSet::<usize>::default());
     for (_, gate) in dft.gates().filter(|(index, _)| belongs[*index]) {
         is_dynamic |= match &gate.kind {
-            Kind::And | Kind::Or | Kind::Vote(_) => false,
-            Kind::Dependency(probability) => {
+            Kind::Gate(connective) => matches!(connective, Connective::Dynamic(_)),
+            Kind::Constraint(ConstraintKind::Dependency(probability)) => {
                 dependents.extend(&gate.inputs[1..]);
                 !probability.is_one()
             }
-            _ => true,
+            Kind::Spare(_) | Kind::Constraint(_) => true,
         };
     }
     let (mut fatal, mut shared) = (vec![Formula::Element(top)], None);
@@ -70,7 +72,7 @@ pub fn add(dft: &Dft, top: usize, draft: &mut Draft, notes: &mut Notes, place: P
         } else if is_dynamic {
             let uncovered = *shared.get_or_insert_with(|| draft.add("uncovered", Definition::Law(Law::never()), index));
             let members = vec![own, Formula::Element(uncovered)];
-            draft.add(&name, Definition::Constraint(Constraint::Dependency(coverage.complement()), members), index);
+            draft.add(&name, Definition::Constraint(ConstraintKind::Dependency(coverage.complement()), members), index);
         } else {
             let partner = draft.add(&name, Definition::Probability(coverage.complement()), index);
             fatal.push(Formula::gate(Connective::And, vec![own, Formula::Element(partner)])?);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail};
 use crate::model::Law;
-use crate::model::dynamic::check_share;
+use crate::model::gates::check_share;
 use crate::model::tree::{Definition, Formula};
 
 /// The attributes, by their names in Galileo.

@@ -11,6 +11,8 @@ use super::{Dft, Element, Gate, Kind, Parameters, Standby, check_one_file, exclu
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::Model;
+use crate::model::gates::{self, ConstraintKind};
+use crate::model::tree::Connective;
 use crate::read::{File, ReadOptions};
 
 #[derive(Clone, Copy)]
@@ -30,9 +32,7 @@ fn statements(text: &str) -> Result<Vec<Statement<'_>>> {
     while !rest.is_empty() {
         let offset = text.len() - rest.len();
         let unclosed = |what: &str| Error::input(format!("{what} is never closed")).at_offset(text, offset);
-        let mut push = |text, is_quoted| {
-            open.get_or_insert(Statement { words: Vec::new(), offset }).words.push(Word { text, is_quoted })
-        };
+        let mut push = |word| open.get_or_insert(Statement { words: Vec::new(), offset }).words.push(word);
         rest = if rest.starts_with("//") || rest.starts_with('#') {
             rest.split_once('\n').map_or("", |(_, after)| after)
         } else if let Some(comment) = rest.strip_prefix("/*") {
@@ -40,7 +40,7 @@ fn statements(text: &str) -> Result<Vec<Statement<'_>>> {
         } else if let Some(quoted) = rest.strip_prefix('"') {
             let (name, after) =
                 quoted.split_once('"').filter(|(name, _)| !name.contains('\n')).ok_or_else(|| unclosed("a quote"))?;
-            push(name, true);
+            push(Word { text: name, is_quoted: true });
             after
         } else if let Some(after) = rest.strip_prefix(';') {
             all.extend(open.take());
@@ -50,7 +50,7 @@ fn statements(text: &str) -> Result<Vec<Statement<'_>>> {
                 c.is_whitespace() || ";\"".contains(c) || ["//", "/*"].iter().any(|mark| rest[at..].starts_with(mark))
             };
             let (word, after) = rest.split_at(rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at));
-            push(word, false);
+            push(Word { text: word, is_quoted: false });
             after
         }
         .trim_start();
@@ -90,23 +90,25 @@ impl Reader<'_> {
             .map(|(need, all)| (need, Some(all)))
             .or(word.strip_prefix("vot").map(|need| (need, None)));
         Ok(match word {
-            "and" => Kind::And,
-            "or" => Kind::Or,
-            "pand" | "pand-incl" | "pand-inc" | "pand<=" => Kind::PriorityAnd,
-            "por" | "por-incl" | "por-inc" | "por<=" => Kind::PriorityOr,
+            "and" => Kind::Gate(Connective::And),
+            "or" => Kind::Gate(Connective::Or),
+            "pand" | "pand-incl" | "pand-inc" | "pand<=" => Kind::Gate(Connective::Dynamic(gates::Gate::PriorityAnd)),
+            "por" | "por-incl" | "por-inc" | "por<=" => Kind::Gate(Connective::Dynamic(gates::Gate::PriorityOr)),
             "pand-excl" | "pand-ex" | "pand<" | "por-excl" | "por-ex" | "por<" => return Err(exclusive_gate(word)),
             "csp" => Kind::Spare(Standby::Cold),
             "wsp" | "spare" => Kind::Spare(Standby::Warm),
             "hsp" => Kind::Spare(Standby::Hot),
-            "seq" => Kind::Sequence,
-            "mutex" => Kind::Exclusion,
-            "fdep" => Kind::Dependency(Expr::int(1)),
-            _ if let Some(probability) = word.strip_prefix("pdep=") => Kind::Dependency(self.number(probability)?),
+            "seq" => Kind::Constraint(ConstraintKind::Sequence),
+            "mutex" => Kind::Constraint(ConstraintKind::Exclusion),
+            "fdep" => Kind::Constraint(ConstraintKind::Dependency(Expr::int(1))),
+            _ if let Some(probability) = word.strip_prefix("pdep=") => {
+                Kind::Constraint(ConstraintKind::Dependency(self.number(probability)?))
+            }
             _ if let Some((Ok(need @ 1..), all)) = vote.map(|(need, all)| (need.parse::<usize>(), all)) => {
                 if all.is_some_and(|all| all.parse() != Ok(inputs)) {
                     bail!("the gate is `{}`, but has {inputs} inputs", shorten(word));
                 }
-                Kind::Vote(need)
+                Kind::Gate(Connective::AtLeast(need))
             }
             _ => return Err(Error::unknown("kind of gate", word, GATES)),
         })
@@ -122,7 +124,10 @@ impl Reader<'_> {
             return Err(Error::input(format!("`{}` stands among a gate's inputs", shorten(stray.text)))
                 .advise("a `;` may be missing before it"));
         }
-        let inputs = names.iter().map(|name| self.find(name.text)).try_collect()?;
+        let mut inputs = Vec::new();
+        for name in names {
+            inputs.push(self.find(name.text)?);
+        }
         Ok(Gate { kind: self.kind(word, names.len())?, inputs })
     }
 

@@ -9,8 +9,7 @@ pub(super) mod galileo;
 pub(super) mod storm_json;
 
 use event::Event;
-use indexmap::IndexMap;
-use itertools::Itertools;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::ReadOptions;
@@ -18,22 +17,16 @@ use crate::advice::Notes;
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::dynamic::{self, Constraint, check_share};
+use crate::model::gates::{ConstraintKind, SpareSettings};
 use crate::model::tree::{Connective, Definition, Formula, Place, TreeDraft};
 use crate::model::{Law, Model};
 
 #[derive(Clone, PartialEq)]
 enum Kind {
-    And,
-    Or,
-    Vote(usize),
-    PriorityAnd,
-    PriorityOr,
+    Gate(Connective),
     Spare(Standby),
-    /// With the probability that its trigger fails all its dependents.
-    Dependency(Expr),
-    Sequence,
-    Exclusion,
+    /// Here, the probability of a dependency is that with which its trigger fails all its dependents.
+    Constraint(ConstraintKind),
 }
 
 /// What a spare gate's name says of the spares that state no dormancy.
@@ -45,12 +38,9 @@ enum Standby {
 }
 
 impl Standby {
-    fn dormancy(self) -> Option<Expr> {
-        match self {
-            Self::Cold => Some(Expr::int(0)),
-            Self::Warm => None,
-            Self::Hot => Some(Expr::int(1)),
-        }
+    /// That of a warm gate never applies, since each of its spares must have one of its own.
+    fn dormancy(self) -> Expr {
+        Expr::int(if self == Self::Cold { 0 } else { 1 })
     }
 }
 
@@ -116,17 +106,27 @@ impl Dft {
 
     /// Whether it never fails. A gate may still list it as an input, which only hangs it into the picture.
     fn has_no_output(&self, element: usize) -> bool {
-        matches!(self.elements[element], Element::Gate(Gate { kind: Kind::Dependency(_) | Kind::Exclusion, .. }))
+        matches!(&self.elements[element], Element::Gate(Gate { kind: Kind::Constraint(kind), .. }) if *kind != ConstraintKind::Sequence)
     }
 
-    /// The events at and below these elements, apart from those that were `seen`.
-    fn events_below(&self, elements: &[usize], seen: &mut FxHashSet<usize>) -> Vec<(usize, &Event)> {
-        let (mut pending, mut events) = (elements.to_vec(), Vec::new());
+    /// The events that age, among the spares of the gates of this kind or below them.
+    fn ageing_spares(&self, standby: Standby) -> Vec<(usize, &Event)> {
+        let mut pending = Vec::new();
+        for (_, gate) in self.gates() {
+            if gate.kind == Kind::Spare(standby) {
+                pending.extend_from_slice(gate.inputs.get(1..).unwrap_or_default());
+            }
+        }
+        // They are taken from the end, and so in the order of the file.
+        pending.sort_unstable();
+        pending.reverse();
+        let (mut seen, mut events) = (FxHashSet::default(), Vec::new());
         while let Some(element) = pending.pop() {
             match &self.elements[element] {
                 _ if self.has_no_output(element) || !seen.insert(element) => {}
                 Element::Gate(gate) => pending.extend(gate.inputs.iter().rev()),
-                Element::Event(event) => events.push((element, event)),
+                Element::Event(event) if event.ages() => events.push((element, event)),
+                Element::Event(_) => {}
             }
         }
         events
@@ -134,77 +134,80 @@ impl Dft {
 
     /// Refuses a warm spare that states no dormancy, and says what the others have.
     fn check_dormancy(&self, notes: &mut Notes, place: Place) -> Result<()> {
-        for standby in [Standby::Warm, Standby::Cold, Standby::Hot] {
-            let gates = self.gates().filter(|(_, gate)| gate.kind == Kind::Spare(standby));
-            let spares = Vec::from_iter(gates.flat_map(|(_, gate)| gate.inputs.iter().skip(1).copied()).sorted().rev());
-            let mut events = self.events_below(&spares, &mut FxHashSet::default());
-            events.retain(|(_, event)| event.ages());
-            let unstated = Vec::from_iter(events.iter().filter(|(_, event)| event.dormancy.is_none()).map(|own| own.0));
-            let Some(usual) = standby.dormancy() else {
-                let Some(&spare) = unstated.first() else { continue };
-                let fault = format!("`{}` is a warm spare, and has no `dorm`", shorten(self.name(spare)));
-                let advice =
-                    "give it the share of its rate at which it fails while it waits, from 0 for cold to 1 for hot";
-                return Err(place(spare, Error::input(fault).advise(advice)));
-            };
-            let word = if standby == Standby::Cold { "csp" } else { "hsp" };
+        if let Some(&(spare, _)) = self.ageing_spares(Standby::Warm).iter().find(|(_, event)| event.dormancy.is_none())
+        {
+            let fault = format!("`{}` is a warm spare, and has no `dorm`", shorten(self.name(spare)));
+            let advice = "give it the share of its rate at which it fails while it waits, from 0 for cold to 1 for hot";
+            return Err(place(spare, Error::input(fault).advise(advice)));
+        }
+        for (standby, word) in [(Standby::Cold, "csp"), (Standby::Hot, "hsp")] {
+            let usual = standby.dormancy();
+            let (mut unstated, mut odd) = (Vec::new(), Vec::new());
+            for (spare, event) in self.ageing_spares(standby) {
+                match &event.dormancy {
+                    None => unstated.push(self.name(spare)),
+                    Some(own) if *own != usual => {
+                        let own = own.as_number().map_or(own.to_string(), number::exact_text);
+                        odd.push(format!("{} has {own}", self.name(spare)));
+                    }
+                    Some(_) => {}
+                }
+            }
             if !unstated.is_empty() {
-                let names = shorten(&unstated.iter().map(|&spare| self.name(spare)).join(", "));
+                let names = shorten(&unstated.join(", "));
                 notes.assume(format!("a spare of `{word}` that has no `dorm` has the dormancy {usual}: {names}"));
             }
-            let odd = events.iter().filter_map(|(spare, event)| {
-                let own = event.dormancy.as_ref().filter(|own| **own != usual)?;
-                Some(format!(
-                    "{} has {}",
-                    self.name(*spare),
-                    own.as_number().map_or(own.to_string(), number::exact_text)
-                ))
-            });
-            let odd = shorten(&{ odd }.join(", "));
             if !odd.is_empty() {
-                notes.assume(format!("a spare ages by its own `dorm`, also under `{word}`: {odd}"));
+                notes.assume(format!(
+                    "a spare ages by its own `dorm`, also under `{word}`: {}",
+                    shorten(&odd.join(", "))
+                ));
             }
         }
         Ok(())
     }
 
     fn definition(&self, gate: &Gate) -> Result<Definition> {
-        let is_tie = matches!(gate.kind, Kind::Dependency(_) | Kind::Sequence | Kind::Exclusion);
-        let inputs = gate.inputs.iter().filter(|&&input| is_tie || !self.has_no_output(input));
+        let is_constraint = matches!(gate.kind, Kind::Constraint(_));
+        let inputs = gate.inputs.iter().filter(|&&input| is_constraint || !self.has_no_output(input));
         let inputs = Vec::from_iter(inputs.copied().map(Formula::Element));
         if inputs.is_empty() {
             bail!("a gate needs an input");
         }
-        Ok(match &gate.kind {
-            Kind::And => Definition::Gate(Formula::gate(Connective::And, inputs)?),
-            Kind::Or => Definition::Gate(Formula::gate(Connective::Or, inputs)?),
-            Kind::Vote(need) => Definition::Gate(Formula::gate(Connective::AtLeast(*need), inputs)?),
-            Kind::PriorityAnd => Definition::Gate(Formula::Dynamic(dynamic::Gate::PriorityAnd, inputs)),
-            Kind::PriorityOr => Definition::Gate(Formula::Dynamic(dynamic::Gate::PriorityOr, inputs)),
+        Ok(match gate.kind.clone() {
+            Kind::Gate(connective) => Definition::Gate(Formula::gate(connective, inputs)?),
             Kind::Spare(standby) => {
-                // Each spare of a warm gate has a dormancy of its own.
-                let gate = dynamic::Gate::spare(standby.dormancy().unwrap_or(Expr::int(1)), Expr::int(1))?;
-                Definition::Gate(Formula::Dynamic(gate, inputs))
+                let gate = SpareSettings { dormancy: Some(standby.dormancy()), switch: None }.gate()?;
+                Definition::Gate(Formula::gate(Connective::Dynamic(gate), inputs)?)
             }
-            Kind::Dependency(probability) => {
-                check_share(probability, "the probability of a dependent failure")?;
-                Definition::Constraint(Constraint::Dependency(probability.clone()), inputs)
+            Kind::Constraint(ConstraintKind::Dependency(probability)) => {
+                Definition::Constraint(ConstraintKind::dependency(probability)?, inputs)
             }
-            Kind::Sequence => Definition::Constraint(Constraint::Sequence, inputs),
-            Kind::Exclusion => Definition::Constraint(Constraint::Exclusion, inputs),
+            Kind::Constraint(kind) => Definition::Constraint(kind, inputs),
         })
     }
 
     fn note_readings(&self, notes: &mut Notes) {
-        let events =
-            self.elements.values().filter_map(|own| if let Element::Event(event) = own { Some(event) } else { None });
-        for reading in events.flat_map(|event| &event.readings).unique() {
-            notes.assume(*reading);
+        let mut readings = IndexSet::<&str, FxBuildHasher>::default();
+        let mut idle = IndexSet::<&str, FxBuildHasher>::default();
+        for element in self.elements.values() {
+            match element {
+                Element::Event(event) => readings.extend(event.readings.iter().copied()),
+                // Under `or`, an input that never fails is as good as none.
+                Element::Gate(Gate { kind: Kind::Gate(Connective::Or), .. }) => {}
+                Element::Gate(gate) => {
+                    for &input in &gate.inputs {
+                        if self.has_no_output(input) {
+                            idle.insert(self.name(input));
+                        }
+                    }
+                }
+            }
         }
-        // Under `or`, an input that never fails is as good as none.
-        let gates = self.gates().filter(|(_, gate)| gate.kind != Kind::Or);
-        let idle = gates.flat_map(|(_, gate)| &gate.inputs).filter(|&&input| self.has_no_output(input));
-        let idle = shorten(&idle.unique().map(|&input| self.name(input)).join(", "));
+        for reading in readings {
+            notes.assume(reading);
+        }
+        let idle = shorten(&Vec::from_iter(idle).join(", "));
         if !idle.is_empty() {
             notes.assume(format!(
                 "a dependency or a `mutex` that a gate lists is none of its inputs, as in Storm: {idle}"
@@ -233,7 +236,9 @@ impl Dft {
             let definition = match element {
                 Element::Gate(gate) => self.definition(gate).map_err(|error| place(index, error))?,
                 Element::Event(event) => {
-                    draft.tree.dormancy.extend(event.dormancy.clone().map(|share| (index, share)));
+                    if let Some(share) = &event.dormancy {
+                        draft.tree.dormancy.insert(index, share.clone());
+                    }
                     event.definition()
                 }
             };
@@ -244,8 +249,8 @@ impl Dft {
         draft.draw_once(&mut model.notes);
         let top = coverage::add(&self, top, &mut draft, &mut model.notes, place)?;
         let Draft { tree, sources } = draft;
-        let top = tree.elements.get_index(top).map(|(name, _)| name.clone());
-        tree.finish(model, top.as_deref(), &|element, error| place(sources[element], error))
+        let top = tree.name(top).to_owned();
+        tree.finish(model, Some(&top), &|element, error| place(sources[element], error))
     }
 }
 
@@ -269,7 +274,7 @@ impl Draft {
         let mut drawn = Vec::new();
         for element in 0..self.sources.len() {
             let next = self.sources.len();
-            let Some((name, Definition::Constraint(Constraint::Dependency(probability), members))) =
+            let Some((name, Definition::Constraint(ConstraintKind::Dependency(probability), members))) =
                 self.tree.elements.get_index_mut(element)
             else {
                 continue;
@@ -281,8 +286,9 @@ impl Draft {
             let dependents = members.split_off(1);
             members.push(Formula::Element(next));
             self.add(&format!("{name}_strikes"), Definition::Law(Law::never()), element);
-            let members = [Formula::Element(next)].into_iter().chain(dependents).collect();
-            self.add(&name, Definition::Constraint(Constraint::Dependency(Expr::int(1)), members), element);
+            let mut members = vec![Formula::Element(next)];
+            members.extend(dependents);
+            self.add(&name, Definition::Constraint(ConstraintKind::Dependency(Expr::int(1)), members), element);
             drawn.push(name);
         }
         if !drawn.is_empty() {

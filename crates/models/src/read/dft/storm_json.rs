@@ -14,6 +14,8 @@ use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::Model;
+use crate::model::gates::{self, ConstraintKind};
+use crate::model::tree::Connective;
 use crate::read::detect::signature::json_keys;
 use crate::read::{File, ReadOptions};
 
@@ -96,30 +98,36 @@ impl Reader {
 
     fn gate(&self, word: &str, data: &mut Data) -> Result<Gate> {
         let kind = match word {
-            "and" => Kind::And,
-            "or" => Kind::Or,
+            "and" => Kind::Gate(Connective::And),
+            "or" => Kind::Gate(Connective::Or),
             "vot" => match data.take_text("voting")?.parse() {
-                Ok(need @ 1..) => Kind::Vote(need),
+                Ok(need @ 1..) => Kind::Gate(Connective::AtLeast(need)),
                 _ => bail!("`voting` must be a whole number from 1"),
             },
             "pand" | "por" if data.take_flag("inclusive")? == Some(false) => {
                 return Err(exclusive_gate("\"inclusive\": false"));
             }
-            "pand" => Kind::PriorityAnd,
-            "por" => Kind::PriorityOr,
+            "pand" => Kind::Gate(Connective::Dynamic(gates::Gate::PriorityAnd)),
+            "por" => Kind::Gate(Connective::Dynamic(gates::Gate::PriorityOr)),
             "spare" => Kind::Spare(Standby::Warm),
-            "seq" => Kind::Sequence,
-            "mutex" => Kind::Exclusion,
-            "fdep" => Kind::Dependency(Expr::int(1)),
+            "seq" => Kind::Constraint(ConstraintKind::Sequence),
+            "mutex" => Kind::Constraint(ConstraintKind::Exclusion),
+            "fdep" => Kind::Constraint(ConstraintKind::Dependency(Expr::int(1))),
             // Storm's early versions call it `prob`.
-            "pdep" if data.0.contains_key("prob") => Kind::Dependency(self.take_number(data, "prob")?),
-            "pdep" => Kind::Dependency(self.take_number(data, "probability")?),
+            "pdep" if data.0.contains_key("prob") => {
+                Kind::Constraint(ConstraintKind::Dependency(self.take_number(data, "prob")?))
+            }
+            "pdep" => Kind::Constraint(ConstraintKind::Dependency(self.take_number(data, "probability")?)),
             _ => return Err(Error::unknown("type of node", word, TYPES)),
         };
         let Some(Value::Array(children)) = data.0.remove("children") else {
             bail!("a gate needs a list of `children`")
         };
-        Ok(Gate { kind, inputs: children.iter().map(|child| self.find(child, "children")).try_collect()? })
+        let mut inputs = Vec::new();
+        for child in &children {
+            inputs.push(self.find(child, "children")?);
+        }
+        Ok(Gate { kind, inputs })
     }
 
     fn event(&self, data: &mut Data) -> Result<Event> {
@@ -214,8 +222,8 @@ pub(in crate::read) fn read(file: &File, options: &ReadOptions) -> Result<Model>
         };
         declare().map_err(|error| place(node, error))?;
     }
-    let (mut dft, mut sources) =
-        (Dft { elements: IndexMap::default(), top: reader.find(top, "toplevel")? }, Vec::new());
+    let mut dft = Dft { elements: IndexMap::default(), top: reader.find(top, "toplevel")? };
+    let mut sources = Vec::new();
     for (name, (node, data)) in named {
         dft.elements.insert(name, reader.element(data).map_err(|error| place(node, error))?);
         sources.push(node);

@@ -1,5 +1,7 @@
 //! `[chain]`: states with their rewards, and transitions with their rates.
 
+use rustc_hash::FxHashMap;
+
 use super::item::{Item, flag};
 use super::sorted;
 use crate::algebra::Expr;
@@ -22,7 +24,7 @@ pub(super) fn read(item: Item) -> Result<Chain> {
         chain.add_state(up, reward.map_or(Ok(Expr::int(u8::from(up))), timeless)?);
         chain.names.push(state.key.to_owned());
     }
-    let numbers: rustc_hash::FxHashMap<String, usize> = chain.names.iter().cloned().zip(0..).collect();
+    let numbers: FxHashMap<String, usize> = chain.names.iter().cloned().zip(0..).collect();
     let names = chain.names.clone();
     let number = |item: Item| {
         let name = item.text()?;
@@ -44,6 +46,8 @@ pub(super) fn read(item: Item) -> Result<Chain> {
         steps.push((number(from)?, number(to)?, value));
     }
     steps.sort();
-    steps.into_iter().for_each(|(from, to, rate)| chain.add_transition(from, to, rate));
+    for (from, to, rate) in steps {
+        chain.add_transition(from, to, rate);
+    }
     Ok(chain)
 }

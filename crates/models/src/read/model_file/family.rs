@@ -3,20 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::item::{Item, flag};
-use super::network::{add_link, add_nodes, has_life, question};
+use super::network::{Direction, add_link, add_nodes, has_life, kinds, question};
 use crate::error::{Error, Result};
 use crate::model::draft::{Draft, DraftLink};
 use crate::model::family::{End, FIRST, Family, FamilyLink, MOST_CELLS, NEXT, Naming, Part, SIZE};
 use crate::model::network::{EACH, LAST};
 use crate::model::{Kind, Model};
-
-/// The `[family.cell.components]` of a family, which are read as the model's own are.
-pub(super) fn cell_components(family: Item) -> Option<Item> {
-    fn field<'a>(table: Item<'a>, key: &str) -> Option<Item<'a>> {
-        table.entries().ok()?.into_iter().find(|entry| entry.key == key)
-    }
-    field(field(family, "cell")?, "components")
-}
 
 /// One part as it is written, with the item of each link.
 struct Written<'a> {
@@ -32,7 +24,7 @@ impl<'a> Written<'a> {
     fn new(
         part: Part,
         item: Item<'a>,
-        directed: bool,
+        direction: Direction,
         model: &mut Model,
         taken: &mut FxHashSet<String>,
     ) -> Result<Self> {
@@ -48,7 +40,7 @@ impl<'a> Written<'a> {
         }
         let (listed, links) = (draft.nodes.len(), links.map_or(Ok(Vec::new()), Item::list)?);
         for &link in &links {
-            add_link(&mut draft, link, directed, model, taken).map_err(|error| link.place(error))?;
+            add_link(&mut draft, link, direction, model, taken).map_err(|error| link.place(error))?;
         }
         Ok(Self { part, item, draft, listed, links })
     }
@@ -102,7 +94,7 @@ impl<'a> Written<'a> {
 
 /// The model's components from `shared` on are those of the cell.
 pub(super) fn read(item: Item, mut model: Model, shared: usize) -> Result<Model> {
-    let [hubs, first, cell, last, ring, least, directed, fail, from, to, terminals, all, sources] = item.fields([
+    let [hubs, first, cell, last, ring, least, directed, fail, ..] = item.fields([
         "hubs",
         "first",
         "cell",
@@ -123,13 +115,18 @@ pub(super) fn read(item: Item, mut model: Model, shared: usize) -> Result<Model>
     if let Some(twice) = model.components.iter().find(|component| !taken.insert(component.name.clone())) {
         return Err(cell.fault(format!("`{}` names a component of the cell and also one of the whole", twice.name)));
     }
-    let (directed, mut parts) = (flag(directed)? == Some(true), Vec::new());
+    let direction = Direction::TwoWay.unless(directed)?;
+    let mut parts = Vec::new();
     for (part, written) in [(Part::Hubs, hubs), (Part::Cell, Some(cell)), (Part::First, first), (Part::Last, last)] {
-        parts.extend(written.map(|written| Written::new(part, written, directed, &mut model, &mut taken)).transpose()?);
+        if let Some(written) = written {
+            parts.push(Written::new(part, written, direction, &mut model, &mut taken)?);
+        }
     }
     let components = model.components.split_off(shared);
     let mut family = Family { components, is_ring: flag(ring)? == Some(true), ..Family::new(model, Naming::Suffix) };
-    parts.iter().try_for_each(|part| part.add_nodes(&mut family))?;
+    for part in &parts {
+        part.add_nodes(&mut family)?;
+    }
     if family.cell_size()[0] == 0 {
         return Err(cell.fault("the cell has no node"));
     }
@@ -140,13 +137,13 @@ pub(super) fn read(item: Item, mut model: Model, shared: usize) -> Result<Model>
     }
     check_names(&family, &taken, item)?;
     family.failing = match fail {
-        Some(kinds) => kinds.one_or_more().into_iter().map(Item::parse).collect::<Result<_>>()?,
+        Some(list) => kinds(list)?,
         None if family.nodes.values().flat_map(|(_, given)| given).any(|given| has_life(given)) => {
             vec![Kind::Link, Kind::Node]
         }
         None => vec![Kind::Link],
     };
-    let asked = question([from, to, terminals, None, all, sources])?;
+    let asked = question(item)?;
     if let Some((_, question)) = &asked {
         family.question = question.clone();
     }
@@ -159,9 +156,10 @@ pub(super) fn read(item: Item, mut model: Model, shared: usize) -> Result<Model>
         }
     }
     if let Some(least) = least {
-        family.least = Some(least.count()? as u64)
-            .filter(|size| (1..=MOST_CELLS).contains(size))
-            .ok_or_else(|| least.expected("1 or more"))?;
+        family.least = least.count()? as u64;
+        if !(1..=MOST_CELLS).contains(&family.least) {
+            return Err(least.expected("1 or more"));
+        }
     }
     Ok(family.into_model())
 }
@@ -178,12 +176,14 @@ fn check_names(family: &Family, taken: &FxHashSet<String>, item: Item) -> Result
             return Err(item.fault(format!("`{name}` is also the name of a copy of the cell's `{role}`")));
         }
     }
-    let givens =
-        || family.nodes.values().map(|(_, given)| given).chain(family.links.iter().map(|link| &link.given)).flatten();
-    if let Some((need, line)) = givens().flat_map(|given| &given.needs).find(|(need, _)| !names.contains(&need)) {
-        return Err(Error::unknown("component", need, names).at_line(*line));
+    let mut givens = Vec::from_iter(family.nodes.values().filter_map(|(_, given)| given.as_deref()));
+    givens.extend(family.links.iter().filter_map(|link| link.given.as_deref()));
+    for given in &givens {
+        if let Some((need, line)) = given.needs.iter().find(|(need, _)| !names.contains(&need)) {
+            return Err(Error::unknown("component", need, names).at_line(*line));
+        }
     }
-    if family.base.mentions(SIZE) || givens().any(|given| given.class.as_deref() == Some(SIZE)) {
+    if family.base.mentions(SIZE) || givens.iter().any(|given| given.class.as_deref() == Some(SIZE)) {
         return Err(item.fault(format!("`{SIZE}` is the number of cells in a family, and can stand for nothing else")));
     }
     Ok(())

@@ -3,8 +3,9 @@
 use toml::Spanned;
 use toml::de::DeValue;
 
-use crate::algebra::{Expr, number};
+use crate::algebra::Expr;
 use crate::error::{Error, Result};
+use crate::model::build::life::{self, Field, Stated};
 
 #[derive(Clone, Copy)]
 pub(super) struct Item<'a> {
@@ -16,11 +17,7 @@ pub(super) struct Item<'a> {
 
 impl<'a> Item<'a> {
     pub(super) fn line(self) -> usize {
-        self.line_of(self.value.span().start)
-    }
-
-    fn line_of(self, offset: usize) -> usize {
-        self.lines.partition_point(|&start| start <= offset)
+        self.lines.partition_point(|&start| start <= self.value.span().start)
     }
 
     pub(super) fn place(self, error: Error) -> Error {
@@ -51,6 +48,17 @@ impl<'a> Item<'a> {
         Ok(entries.into_iter().map(|(key, value)| Self { value, key: key.get_ref(), ..self }).collect())
     }
 
+    /// The value of this key, if it is a table that has one.
+    pub(super) fn get(self, wanted: &str) -> Option<Self> {
+        let (key, value) = self.value.get_ref().as_table()?.iter().find(|(key, _)| key.get_ref() == wanted)?;
+        Some(Self { value, key: key.get_ref(), ..self })
+    }
+
+    /// The first entry of a table that states a life.
+    pub(super) fn life_entry(self) -> Result<Option<Self>> {
+        Ok(self.entries()?.into_iter().find(|entry| life::KEYS.contains(&entry.key)))
+    }
+
     /// The values of a table's keys. Any other key is an error.
     pub(super) fn fields<const N: usize>(self, keys: [&str; N]) -> Result<[Option<Self>; N]> {
         self.fields_beside(keys, &[])
@@ -59,11 +67,21 @@ impl<'a> Item<'a> {
     /// As [`Self::fields`], but the table may also have the keys `others`, which are read elsewhere.
     pub(super) fn fields_beside<const N: usize>(self, keys: [&str; N], others: &[&str]) -> Result<[Option<Self>; N]> {
         let mut fields = [None; N];
-        for entry in self.entries()?.into_iter().filter(|entry| !others.contains(&entry.key)) {
-            let unknown = || entry.place(Error::unknown("key", entry.key, others.iter().chain(&keys)));
-            fields[keys.iter().position(|key| *key == entry.key).ok_or_else(unknown)?] = Some(entry);
-        }
+        self.fill(&mut fields, &keys, others)?;
         Ok(fields)
+    }
+
+    fn fill(self, fields: &mut [Option<Self>], keys: &[&str], others: &[&str]) -> Result<()> {
+        for entry in self.entries()? {
+            if others.contains(&entry.key) {
+                continue;
+            }
+            let Some(place) = keys.iter().position(|key| *key == entry.key) else {
+                return Err(entry.place(Error::unknown("key", entry.key, [others, keys].concat())));
+            };
+            fields[place] = Some(entry);
+        }
+        Ok(())
     }
 
     pub(super) fn list(self) -> Result<Vec<Self>> {
@@ -88,17 +106,44 @@ impl<'a> Item<'a> {
         }
     }
 
-    pub fn parse<T: std::str::FromStr<Err = Error>>(self) -> Result<T> {
+    /// The texts of a list, or of one value.
+    pub(super) fn texts(self) -> Result<Vec<String>> {
+        let mut texts = Vec::new();
+        for item in self.one_or_more() {
+            texts.push(item.text()?);
+        }
+        Ok(texts)
+    }
+
+    pub(super) fn parse<T: std::str::FromStr<Err = Error>>(self) -> Result<T> {
         self.text()?.parse().map_err(|error| self.place(error))
     }
 
+    fn field(self) -> Result<Field<'a>> {
+        Ok(Field { key: self.key, text: self.text()?, line: Some(self.line()) })
+    }
+
     pub(super) fn probability(self) -> Result<Expr> {
-        let expr: Expr = self.parse()?;
-        expr.as_number()
-            .map(|value| number::check_probability(value, format_args!("`{}`", self.key)))
-            .transpose()
-            .map_err(|error| self.place(error))?;
-        Ok(expr)
+        self.field()?.probability()
+    }
+
+    /// What a table says under [`life::KEYS`], if it has any of them.
+    pub(super) fn life_in_table(self) -> Result<Option<Stated>> {
+        let mut fields = Vec::new();
+        for key in life::KEYS {
+            if let Some(entry) = self.get(key) {
+                fields.push(entry.field()?);
+            }
+        }
+        Stated::of(self.key, &fields)
+    }
+
+    /// A life that is no table. One call is a law, and anything else a probability, which `side` says the kind of.
+    pub(super) fn bare_life(self, side: fn(Expr) -> Stated) -> Result<Stated> {
+        let field = self.field()?;
+        let is_name = |name: &str| !name.is_empty() && name.trim().chars().all(char::is_alphabetic);
+        let is_call = field.text.trim().split_once('(').is_some_and(|(name, _)| is_name(name));
+        if is_call || field.text.contains('=') { field.law().map(Stated::Law) } else { field.probability().map(side) }
     }
 
     pub(super) fn count(self) -> Result<usize> {
