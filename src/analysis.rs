@@ -7,28 +7,26 @@ use num_bigint::BigUint;
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{Expr, Formula, Polynomial, Quantity, Rational, Value, Values};
 use crate::error::Result;
+use crate::measure::availability::{self, SteadyState, settled::Settled};
 use crate::measure::chain::degradation::Measure;
 use crate::measure::mttf::bounds as mttf_bounds;
 use crate::measure::mttf::{self, Mttf};
 use crate::measure::reliability::check::{self, Claim, Verdict};
-use crate::measure::reliability::claim;
 use crate::measure::reliability::compare::{self, Dominance};
 use crate::measure::reliability::evaluate::{self, PointAvailability, Reliability};
 use crate::measure::reliability::formula::{self, Form};
 use crate::measure::reliability::points::{self, Points};
 use crate::measure::reliability::series::{self, Series};
 use crate::measure::reliability::simulate;
-use crate::measure::resolve::first_failure::{at_a_time, reliability, reliability_in_time, without_repair};
-use crate::measure::resolve::long_run as settled;
+use crate::measure::resolve::{self, Horizon, Lifetime, MTTF, Subject, assumptions, resolve, subject};
 use crate::measure::sensitivity::{self, Sensitivity};
 use crate::measure::structure::bounds::{self, Interval};
 use crate::measure::structure::counts::{self, StateCounts};
 use crate::measure::structure::importance::{self, Fallback, Importance};
 use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::structure::supply::{self, Supply};
-use crate::measure::system::Side;
-use crate::measure::system::System;
-use crate::model::{Method, Model, Options};
+use crate::measure::system::{Held, Side, System};
+use crate::model::{DynamicModules, Method, Model, Options};
 use crate::render::document::Document;
 use crate::report::derivation;
 use crate::solve::sdp::Algorithm;
@@ -56,7 +54,7 @@ impl Analysis<'static> {
     /// # Errors
     /// As [`Analysis::new`].
     pub fn owning(model: impl Into<Arc<Model>>, options: &Options) -> Result<Self> {
-        System::owning(model.into(), options).map(|system| Self { system })
+        Self::holding(Held::Owned(model.into()), options)
     }
 }
 
@@ -66,10 +64,21 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If the options name a node, a class or a kind that the model does not have.
     pub fn new(model: &'m Model, options: &Options) -> Result<Self> {
-        System::new(model, options).map(|system| Self { system })
+        Self::holding(Held::Borrowed(model), options)
     }
 
+    fn holding(model: Held<'m>, options: &Options) -> Result<Self> {
+        let options = Options { dynamic_modules: DynamicModules::Opaque, ..options.clone() };
+        System::holding(model, &options).map(|system| Self { system })
+    }
+
+    /// Takes a measure that needs the components' laws, with the stack and the threads of the limits.
     fn run<T: Send>(&self, measure: impl FnOnce(&System<'m>) -> Result<T> + Send) -> Result<T> {
+        self.system.limits().run(|| measure(self.system.explored()?))
+    }
+
+    /// The same for one that needs only the structure.
+    fn of_structure<T: Send>(&self, measure: impl FnOnce(&System<'m>) -> Result<T> + Send) -> Result<T> {
         self.system.limits().run(|| measure(&self.system))
     }
 
@@ -80,7 +89,7 @@ impl<'m> Analysis<'m> {
 
     /// Every symbol that can be given a value.
     pub fn symbols(&self) -> Vec<String> {
-        self.system.symbols()
+        self.system.explored().unwrap_or(&self.system).symbols()
     }
 
     /// The solver that runs.
@@ -124,7 +133,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If the formula cannot be read or has an unknown symbol, or a limit is reached.
     pub fn check(&self, text: &str, claim: Claim) -> Result<Verdict> {
-        self.run(|system| check::check(claim::subject(system, text, claim)?, text, claim))
+        self.run(|system| check::check(&resolve(system, check::horizon(text, claim), &Values::new())?, text, claim))
     }
 
     /// Proves how this system lies against `base`, by isolating the roots of their difference.
@@ -135,7 +144,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If the difference depends on more than one variable, components are repaired, or a limit is reached.
     pub fn dominance(&self, base: &Analysis, values: &Values) -> Result<Dominance> {
-        self.run(|system| compare::dominance(system, &base.system, values))
+        self.run(|system| compare::dominance(system, base.system.explored()?, values))
     }
 
     /// The normalized MTTF: this system's over that of `base`. A common rate cancels.
@@ -143,7 +152,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::mttf`], and if both are zero or both infinite.
     pub fn nmttf(&self, base: &Analysis, values: &Values) -> Result<Quantity> {
-        self.run(|system| compare::nmttf(system, &base.system, values)).map(|found| found.value)
+        self.run(|system| compare::nmttf(system, base.system.explored()?, values)).map(|found| found.value)
     }
 
     /// The mission time improvement factor: how much longer than `base` it holds the reliability `level`.
@@ -151,7 +160,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::mission_time`], and if both times are zero or both infinite.
     pub fn mtif(&self, base: &Analysis, level: &Rational, values: &Values) -> Result<Value> {
-        self.run(|system| compare::mtif(system, &base.system, level, values))?.within(2e-6)
+        self.run(|system| compare::mtif(system, base.system.explored()?, level, values))?.within(2e-6)
     }
 
     /// The rates λ of the law exp(−λtᵅ) that keep the mean of a component, and that of the system,
@@ -198,7 +207,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::evaluate`], at the first faulty point.
     pub fn evaluate_at(&self, points: Points) -> Result<Vec<Reliability>> {
-        self.run(|system| points::evaluate(reliability(system, &points.first()?)?, points))
+        self.run(|system| points::evaluate(at_points(system, Horizon::UntilFailure, points)?, points))
     }
 
     /// A(t) and U(t): the chances of being up and down at the time `t`, whatever happened before.
@@ -216,7 +225,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a symbol that is needed has no value, a value is out of range, or a limit is reached.
     pub fn point_availability(&self, values: &Values) -> Result<PointAvailability> {
-        self.run(|system| evaluate::evaluate(at_a_time(system, values)?, values))
+        self.run(|system| evaluate::evaluate(subject(system, Horizon::AtATime, values)?, values))
             .map(|found| PointAvailability::of(found.value))
     }
 
@@ -225,7 +234,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::point_availability`], at the first faulty point.
     pub fn point_availability_at(&self, points: Points) -> Result<Vec<PointAvailability>> {
-        let all = self.run(|system| points::evaluate(at_a_time(system, &points.first()?)?, points))?;
+        let all = self.run(|system| points::evaluate(at_points(system, Horizon::AtATime, points)?, points))?;
         Ok(all.into_iter().map(PointAvailability::of).collect())
     }
 
@@ -237,7 +246,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::evaluate_at`].
     pub fn gradients(&self, points: Points) -> Result<Vec<f64>> {
-        self.run(|system| points::gradients(reliability(system, &points.first()?)?, points))
+        self.run(|system| points::gradients(at_points(system, Horizon::UntilFailure, points)?, points))
     }
 
     /// The same for A(t).
@@ -245,7 +254,55 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::point_availability_at`].
     pub fn availability_gradients(&self, points: Points) -> Result<Vec<f64>> {
-        self.run(|system| points::gradients(at_a_time(system, &points.first()?)?, points))
+        self.run(|system| points::gradients(at_points(system, Horizon::AtATime, points)?, points))
+    }
+
+    /// The availability in the long run, with the failure frequency and the mean times between changes. Each is a
+    /// number where all symbols have values, and else a closed form. A class with no law of its own fails at the rate
+    /// `lambda`, and is repaired at the rate `mu`. Under proof tests, the chances are means over the tests' cycle.
+    ///
+    /// ```
+    /// # use symrel::{Analysis, Model, Options, Values};
+    /// let (model, one_crew) = (Model::builtin("ring:3")?, Options::new().crews(std::num::NonZeroUsize::MIN));
+    /// let found = Analysis::new(&model, &one_crew)?.long_run(&"lambda=1,mu=10".parse()?)?;
+    /// assert_eq!(found.unavailability.to_string(), "33/683");
+    /// # Ok::<(), symrel::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If coverage is imperfect, a value is out of range, or a limit is reached.
+    pub fn long_run(&self, values: &Values) -> Result<SteadyState> {
+        self.run(|system| {
+            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
+            SteadyState::of(availability::long_run(subject, &subject.system().bind(values)?, None, Form::Auto)?)
+        })
+    }
+
+    /// U averaged from zero to `t`, which under proof tests is PFDavg. Classes are repaired as in
+    /// [`Analysis::long_run`].
+    ///
+    /// # Errors
+    /// As [`Analysis::long_run`], and if there is no closed form and a symbol has no value.
+    pub fn mean_unavailability(&self, values: &Values) -> Result<Quantity> {
+        self.run(|system| {
+            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
+            availability::mean_unavailability(subject, &subject.system().bind(values)?)?.within(1e-6)
+        })
+    }
+
+    /// The readings and the defaults that results with these values depend on, as sentences.
+    ///
+    /// # Errors
+    /// If the values define a symbol in terms of itself.
+    pub fn assumptions(&self, values: &Values) -> Result<Vec<String>> {
+        self.run(|system| {
+            let mut clauses = system.model.notes.assumptions().to_vec();
+            clauses.extend(assumptions::of_question(system, None));
+            clauses.extend(assumptions::of_failures(system));
+            clauses.extend(assumptions::of_inner_symbols(system));
+            clauses.extend(resolve(system, Horizon::AsWritten, values)?.assumptions());
+            Ok(clauses.iter().map(|clause| assumptions::sentence(clause)).collect())
+        })
     }
 
     /// Each node's chance of being reached from the sources, and the expected number of nodes cut off.
@@ -309,7 +366,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::formula`], and where components are repaired, since Q then has only a formula in time.
     pub fn unreliability_formula(&self, form: Form) -> Result<Formula> {
-        self.run(|system| formula::formula(without_repair(system)?, Side::Down, form))
+        self.run(|system| system.without_repair().and_then(|()| formula::formula(system, Side::Down, form)))
     }
 
     /// R(t): the formula with each class's law in place of its symbol. Where components are
@@ -318,7 +375,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::formula`], and if a law has no closed form.
     pub fn in_time(&self, form: Form) -> Result<Formula> {
-        self.run(|system| formula::in_time(reliability_in_time(system, &Values::new())?, Side::Up, form))
+        self.run(|system| formula::in_time(subject(system, Horizon::UntilFailure, &Values::new())?, Side::Up, form))
     }
 
     /// The exact terms of Q through this total degree in the classes' failure probabilities, with the values of the
@@ -337,10 +394,10 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a value is out of range, or a limit is reached.
     pub fn series(&self, order: usize) -> Result<Series> {
-        if self.system.is_availability(&Values::new())? {
+        if series::needs_time(&self.system) || self.system.is_availability(&Values::new())? {
             return self.series_in_time(order);
         }
-        self.run(|system| series::series(system, order, false)).map(|(series, _)| series)
+        self.run(|system| series::in_probabilities(system, order)).map(|(series, _)| series)
     }
 
     /// The Taylor series of Q(t) through this power of `t`.
@@ -348,7 +405,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::series`], if the options give `t` a value, and if a law has no power series.
     pub fn series_in_time(&self, order: usize) -> Result<Series> {
-        self.run(|system| series::series(reliability_in_time(system, &Values::new())?, order, true))
+        self.run(|system| series::in_time(&resolve(system, Horizon::UntilFailure, &Values::new())?, order))
             .map(|(series, _)| series)
     }
 
@@ -360,7 +417,8 @@ impl<'m> Analysis<'m> {
     /// If a value is out of range, or a limit is reached.
     pub fn importance(&self, values: &Values) -> Result<Vec<Importance>> {
         self.run(|system| {
-            settled::with(system, values, |system, at| importance::importance(system, &at.values, true, Fallback::None))
+            let (system, at) = settled(system, values)?;
+            importance::importance(system, &at.values, true, Fallback::None)
         })
         .map(|found| found.value)
     }
@@ -370,7 +428,10 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::exact`].
     pub fn exact_importance(&self, values: &Values) -> Result<Vec<Importance>> {
-        self.run(|system| settled::with(system, values, |system, at| importance::exact_importance(system, at.exact()?)))
+        self.run(|system| {
+            let (system, at) = settled(system, values)?;
+            importance::exact_importance(system, at.exact()?)
+        })
     }
 
     /// The MTTF. The closed form keeps the laws' symbols, and `values` give its value.
@@ -390,7 +451,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If there is no closed form and a symbol has no value, or a limit is reached.
     pub fn mttf(&self, values: &Values) -> Result<Mttf> {
-        self.run(|system| mttf::mttf(system, values))
+        self.run(|system| mttf::of_system(system, values))
     }
 
     /// A proven interval for the MTTF, from bounds on R at many times. It is narrowest where all laws are exponential.
@@ -398,7 +459,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a symbol has no value, or a limit is reached.
     pub fn mttf_bounds(&self, values: &Values) -> Result<Interval> {
-        self.run(|system| mttf_bounds::mttf_bounds(system, values))
+        self.run(|system| mttf_bounds::mttf_bounds(subject(system, MTTF, values)?, values))
     }
 
     /// The sensitivity of [`Measure::Mttf`] or [`Measure::Reliability`] to each parameter, for any law.
@@ -407,7 +468,8 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a symbol has no value, the MTTF is infinite, or a limit is reached.
     pub fn sensitivity(&self, measure: Measure, values: &Values) -> Result<Vec<Sensitivity>> {
-        self.run(|system| sensitivity::sensitivity(system, measure, values))
+        let horizon = Horizon::Lifetime(Lifetime::Sensitivities);
+        self.run(|system| sensitivity::sensitivity(&resolve(system, horizon, values)?, measure, values))
     }
 
     /// The minimal paths or cuts, lazily. Trees are the paths of a question with many terminals.
@@ -424,7 +486,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a limit is reached before the first set is known.
     pub fn minimal_sets(&self, over: Over) -> Result<impl Iterator<Item = Vec<String>> + use<>> {
-        self.run(|system| sets::minimal_sets(system, over))
+        self.of_structure(|system| sets::minimal_sets(system, over))
     }
 
     /// How many minimal paths or cuts there are, without listing them.
@@ -432,7 +494,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a limit is reached.
     pub fn count_minimal_sets(&self, over: Over) -> Result<BigUint> {
-        self.run(|system| sets::count_minimal_sets(system, over))
+        self.of_structure(|system| sets::count_minimal_sets(system, over))
     }
 
     /// The disjoint products, lazily. The complement product's sum to Q over paths and to R over
@@ -445,7 +507,7 @@ impl<'m> Analysis<'m> {
         over: Over,
         algorithm: Algorithm,
     ) -> Result<impl Iterator<Item = DisjointProduct> + use<>> {
-        self.run(|system| sets::disjoint_products(system, over, algorithm))
+        self.of_structure(|system| sets::disjoint_products(system, over, algorithm))
     }
 
     /// Estimates of R and of Q, by permutation Monte Carlo, or where failure is rare in a large sparse
@@ -465,7 +527,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a symbol has no value, the MTTF is infinite, or a limit is reached.
     pub fn simulate_mttf(&self, sampling: &Sampling, values: &Values) -> Result<Estimate> {
-        self.run(|system| simulate::simulate_mttf(system, sampling, values))
+        self.run(|system| simulate::simulate_mttf(subject(system, MTTF, values)?, sampling, values))
     }
 
     /// The derivation: a picture, the assumptions, the notation, the argument, the result, a check and a reference.
@@ -476,4 +538,24 @@ impl<'m> Analysis<'m> {
     pub fn derive(&self) -> Result<Document> {
         self.run(|system| derivation::derive(system))
     }
+}
+
+/// The subject of R as a number.
+fn reliability<'s, 'm>(system: &'s System<'m>, values: &Values) -> Result<Subject<'s, 'm>> {
+    subject(system, resolve::of_reliability(system, values)?, values)
+}
+
+/// The system that is evaluated at many points. Those of components are for the structure itself.
+fn at_points<'s, 'm>(system: &'s System<'m>, horizon: Horizon, points: Points) -> Result<&'s System<'m>> {
+    let Points::Symbols(..) = points else { return Ok(system) };
+    let first = points.first()?;
+    let found =
+        if horizon == Horizon::AtATime { subject(system, horizon, &first) } else { reliability(system, &first) };
+    found.map(Subject::system)
+}
+
+/// The system and the values for a measure of the structure, which with repair and no time are those of the long run.
+fn settled<'s, 'm>(system: &'s System<'m>, values: &Values) -> Result<(&'s System<'m>, Settled)> {
+    let system = if resolve::is_long_run(system, values)? { system.repaired_by_default()? } else { system };
+    Ok((system, Settled::new(system, values)?))
 }

@@ -68,6 +68,7 @@ pub use analysis::Analysis;
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, Monitor};
+pub use measure::availability::SteadyState;
 pub use measure::chain::degradation::{Degradation, Measure};
 pub use measure::chain::performability::Performability;
 pub use measure::mttf::Mttf;

@@ -51,7 +51,11 @@ impl Job<'_> {
 }
 
 pub(super) fn set_method(row: &mut Row, method: &str) {
-    row.cells.iter_mut().filter(|cell| cell.key == "method").for_each(|cell| cell.datum = method.into());
+    for cell in &mut row.cells {
+        if cell.key == "method" {
+            cell.datum = method.into();
+        }
+    }
 }
 
 /// `prefix` goes before the keys `lower` and `upper`.

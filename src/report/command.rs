@@ -25,9 +25,6 @@ impl Request {
     /// If a model cannot be read, a value is for no symbol of the models, the command cannot answer
     /// for one of them, or a limit is reached. An [`Interim`](super::Interim) keeps what was found by then.
     pub fn run(&self, command: &dyn Command, format: Format) -> Result<Report> {
-        self.options.limits.run(|| match command.run(&Job::new(self, format)?) {
-            Err(error) if error.is_order_matters() => command.run(&Job::new(self, format)?.in_both_orders()),
-            other => other,
-        })
+        self.options.limits.run(|| command.run(&Job::new(self, format)?))
     }
 }

@@ -1,12 +1,11 @@
 //! One run of a request: its cases, its points and its notes.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::assumptions::{sentence, sentence_for_a_page};
 use super::cases;
 pub(super) use super::cases::Case;
 use super::chart;
@@ -15,12 +14,12 @@ use super::request::Request;
 use super::result::Report;
 use super::sweep::{Point, values};
 use crate::advice::{Advice, Remedy, Setting, advice};
-use crate::algebra::Values;
 use crate::error::{Error, Result, bail};
 use crate::limits::locked;
+use crate::measure::resolve::assumptions::{sentence, sentence_for_a_page};
 use crate::measure::system::System;
 use crate::model::sample::Sample;
-use crate::model::{DependentOrder, Model, Options};
+use crate::model::{DependentOrder, DynamicModules, Model, Options};
 use crate::read::ReadOptions;
 use crate::render::datum::Datum;
 use crate::render::plot::Plot;
@@ -29,20 +28,20 @@ use crate::render::style::{Format, Markup};
 
 /// The method of every result that comes from a family's transfer matrix.
 const TRANSFER: &str = "transfer";
-/// The method of every result that comes from a Markov chain.
-pub(super) const MARKOV: &str = "markov";
+
+/// The cases in their order, each with what was made of it.
+pub(super) type Each<'j, T> = Box<dyn Iterator<Item = Result<(&'j Case, T)>> + 'j>;
 
 #[derive(Clone)]
 pub(crate) struct Job<'a> {
     pub(super) request: &'a Request,
     pub(super) options: Options,
     pub(super) format: Format,
-    pub(super) cases: Vec<Case>,
+    cases: Vec<Case>,
+    in_both_orders: OnceLock<Vec<Case>>,
     pub(super) interim: Interim,
     /// Symbols that stand for sizes of built-ins.
     pub(super) sizes: IndexSet<String>,
-    /// The points of all cases together.
-    pub(super) row_count: usize,
     /// What the results of each case depend on, as clauses.
     assumed: Arc<Mutex<FxHashMap<usize, IndexSet<String>>>>,
     /// The cases in which a random deviate stands at its mean.
@@ -65,8 +64,7 @@ impl<'a> Job<'a> {
             _ => {}
         }
         let swept = request.sweeps.iter().map(|sweep| sweep.symbol().to_owned()).collect();
-        let (options, row_count) =
-            (Options { swept, ..request.options.clone() }, cases.iter().map(|case| case.points.len()).sum());
+        let options = Options { swept, dynamic_modules: DynamicModules::Probed, ..request.options.clone() };
         Ok(Self {
             request,
             options,
@@ -74,7 +72,7 @@ impl<'a> Job<'a> {
             cases,
             interim,
             sizes,
-            row_count,
+            in_both_orders: OnceLock::new(),
             assumed: Arc::default(),
             at_means: Arc::default(),
         })
@@ -100,8 +98,29 @@ impl<'a> Job<'a> {
         !self.sizes.is_empty()
     }
 
-    /// The same job with each case twice: in the worst order of dependent failures, and in the best.
-    pub(super) fn in_both_orders(self) -> Self {
+    /// The same job with other options.
+    pub(super) fn with_options(&self, change: impl FnOnce(&mut Options)) -> Self {
+        let mut job = self.clone();
+        change(&mut job.options);
+        job
+    }
+
+    /// Each model at each of its sizes, and in both orders of dependent failures once that is known to matter.
+    pub(super) fn cases(&self) -> &[Case] {
+        self.in_both_orders.get().unwrap_or(&self.cases)
+    }
+
+    /// The points of all cases together.
+    pub(super) fn row_count(&self) -> usize {
+        self.cases().iter().map(|case| case.points.len()).sum()
+    }
+
+    /// Takes each case twice from now on: in the worst order of dependent failures, and in the best.
+    pub(super) fn take_both_orders(&self) {
+        // What was said of the single cases is said again of the new ones.
+        drop(self.interim.take());
+        locked(&self.assumed).clear();
+        locked(&self.at_means).clear();
         self.note(advice![
             "the order of dependent failures that are due at once changes the answer, so both extremes are given; ",
             Setting::DependentOrder,
@@ -113,7 +132,7 @@ impl<'a> Job<'a> {
                 cases.push(Case { index: cases.len(), order: Some(order), ..case.clone() });
             }
         }
-        Self { cases, row_count: 2 * self.row_count, ..self }
+        self.in_both_orders.get_or_init(|| cases);
     }
 
     pub(super) fn worded(&self, note: impl Into<Advice>) -> String {
@@ -183,18 +202,18 @@ impl<'a> Job<'a> {
         row
     }
 
-    /// A row for each case and point, with the system of that case.
-    pub(super) fn rows<'c>(
+    /// A row for each case and point, with the system of that case. `fill` says which method a row has, unless it is
+    /// about a family.
+    pub(super) fn rows(
         &self,
-        systems: impl Iterator<Item = Result<(&'c Case, System<'static>)>>,
-        mut fill: impl FnMut(&mut Row, &System<'static>, &Case, &Point) -> Result<()>,
+        systems: Each<System<'static>>,
+        fill: &dyn Fn(&mut Row, &System<'static>, &Case, &Point) -> Result<()>,
     ) -> Result<Rows> {
         let mut report = Rows::default();
         for built in systems {
             let (case, system) = built?;
-            let method = if case.sample.is_some() { TRANSFER.to_owned() } else { method_name(&system) };
             for point in &case.points {
-                let mut row = self.row(case, point, &method);
+                let mut row = self.row(case, point, TRANSFER);
                 fill(&mut row, &system, case, point).map_err(|error| match error.remedy() {
                     // A solver sees only its own part, but negation anywhere leaves no bounds to turn to.
                     Some(Remedy::Approximation) if !system.problem.is_coherent => error.without_remedy(),
@@ -208,7 +227,7 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn is_single(&self) -> bool {
-        matches!(&self.cases[..], [only] if only.points.len() == 1)
+        matches!(self.cases(), [only] if only.points.len() == 1)
     }
 
     /// Gives what was found, or leaves a measure out with a note if it is only out of reach.
@@ -244,7 +263,8 @@ impl<'a> Job<'a> {
         let (assumed, mut own, mut sentences) = (locked(&self.assumed), IndexSet::new(), Vec::new());
         for (place, case) in row.cases.iter().enumerate() {
             for clause in assumed.get(case).into_iter().flatten().filter(|&clause| own.insert(clause)) {
-                let whose = if place == 0 { String::new() } else { format!("for {}, ", self.cases[*case].source.name) };
+                let whose =
+                    if place == 0 { String::new() } else { format!("for {}, ", self.cases()[*case].source.name) };
                 sentences.push(sentence(&(whose + clause)));
             }
         }
@@ -254,7 +274,7 @@ impl<'a> Job<'a> {
     /// The assumptions of all cases, for a page. One that holds for some models only names them.
     fn assumptions_for_a_page(&self) -> Vec<String> {
         let (assumed, mut holders) = (locked(&self.assumed), indexmap::IndexMap::<_, IndexSet<_>>::new());
-        for case in &self.cases {
+        for case in self.cases() {
             for clause in assumed.get(&case.index).into_iter().flatten() {
                 holders.entry(clause).or_default().insert(case.model_index);
             }
@@ -317,17 +337,4 @@ impl<'a> Job<'a> {
             limits: self.options.limits.clone(),
         }
     }
-}
-
-pub(super) fn method_name(system: &System) -> String {
-    if system.problem.chain().is_some() || system.coverage().is_some() {
-        MARKOV.to_owned()
-    } else {
-        system.method().to_string()
-    }
-}
-
-/// The same for a measure that ends at the first system failure, which with repair only a chain knows.
-pub(super) fn method_until_failure(system: &System, values: &Values) -> Result<String> {
-    Ok(if system.is_availability(values)? { MARKOV.to_owned() } else { method_name(system) })
 }

@@ -18,7 +18,6 @@
 //! The commands are the types that implement [`Command`], such as [`Formula`], [`Eval`] and [`Mttf`]. Their rows have
 //! the keys that `docs/commands.md` lists.
 
-mod assumptions;
 mod cases;
 mod cells;
 mod chart;
@@ -30,8 +29,8 @@ mod job;
 pub(crate) mod options;
 mod proven;
 mod request;
+mod resolved;
 mod result;
-mod sides;
 mod source;
 mod sweep;
 mod systems;

@@ -42,7 +42,7 @@ pub(super) fn check_digits(numbers: &[(&str, Bracket)]) -> Result<()> {
 impl Job<'_> {
     pub(super) fn wanted(&self) -> Wanted {
         let digits = if let Format::Page(style) = self.format { style.digits } else { DIGITS };
-        Wanted { digits, rows: self.row_count }
+        Wanted { digits, rows: self.row_count() }
     }
 
     /// A number with just the digits that are proved. A program gets one that lies in the interval.

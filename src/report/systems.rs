@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::assumptions;
 use super::cases::Case;
-use super::job::Job;
+use super::job::{Each, Job};
 use crate::advice::{Setting, advice};
 use crate::algebra::Values;
 use crate::error::{Error, Result};
 use crate::limits::locked;
+use crate::measure::resolve::{self, assumptions};
 use crate::measure::system::System;
 use crate::model::problem::{Input, Source};
-use crate::model::{Kind, Model, Options, Question};
+use crate::model::{Kind, Model, Question};
 
 /// What a command has made of one case.
 pub(super) struct Built<T> {
@@ -23,49 +22,53 @@ pub(super) struct Built<T> {
     pub model: Arc<Model>,
     /// Those that can be given a value.
     pub symbols: Vec<String>,
+    /// Whether the order of dependent failures changes the answer, and none was chosen.
+    pub order_matters: bool,
 }
-
-/// How a command puts its question to a model.
-pub(super) type Make<'a> = &'a dyn Fn(Arc<Model>, Options) -> Result<System<'static>>;
-
-/// The question as the options have it.
-pub(super) const AS_ASKED: Make = &|model, options| System::owning(model, &options);
-
-/// The cases in their order, each with what was made of it.
-pub(super) type Each<'j, T> = Box<dyn Iterator<Item = Result<(&'j Case, T)>> + 'j>;
 
 impl Job<'_> {
     /// Builds each case when its turn comes. Only the first of each model is built beforehand, so that a value for
-    /// an unknown symbol is refused before any work.
+    /// an unknown symbol is refused before any work, and so that it is known whether both orders are needed.
     pub(super) fn one_at_a_time<'j, T: 'j>(
         &'j self,
         more_symbols: Vec<String>,
         build: impl Fn(&Case) -> Result<Built<T>> + 'j,
     ) -> Result<Each<'j, T>> {
+        let first_of_each = || {
+            let mut first = IndexMap::new();
+            for case in self.cases().iter().unique_by(|case| case.model_index) {
+                first.insert(case.index, build(case)?);
+            }
+            Ok::<_, Error>(first)
+        };
+        let mut ready = first_of_each()?;
+        if ready.values().any(|built| built.order_matters) {
+            self.take_both_orders();
+            ready = first_of_each()?;
+        }
         let mut known: IndexSet<String> = more_symbols.into_iter().chain(self.sizes.clone()).collect();
         known.extend(self.options.values.iter().flat_map(|(_, value)| value.symbols()));
-        let (mut ready, mut models) = (FxHashMap::default(), Vec::new());
-        for case in self.cases.iter().unique_by(|case| case.model_index) {
-            let Built { subject, model, symbols } = build(case)?;
-            ready.insert(case.index, subject);
-            models.push(model);
-            known.extend(symbols);
+        for built in ready.values_mut() {
+            known.extend(std::mem::take(&mut built.symbols));
         }
         // A larger member may have more symbols.
-        let mut others = self.cases.iter().filter(|case| !ready.contains_key(&case.index));
+        let mut others = self.cases().iter().filter(|case| !ready.contains_key(&case.index));
         while let Some(unknown) = self.named().find(|name| !known.contains(*name)) {
-            let Some(case) = others.next() else { return Err(self.unknown_symbol(unknown, known, &models)) };
+            let Some(case) = others.next() else {
+                let models = Vec::from_iter(ready.values().map(|built| built.model.clone()));
+                return Err(self.unknown_symbol(unknown, known, &models));
+            };
             self.options.limits.check_time()?;
             known.extend(build(case)?.symbols);
         }
-        Ok(Box::new(self.cases.iter().map(move |case| match ready.remove(&case.index) {
-            Some(subject) => Ok((case, subject)),
+        Ok(Box::new(self.cases().iter().map(move |case| match ready.swap_remove(&case.index) {
+            Some(built) => Ok((case, built.subject)),
             None => Ok((case, build(case)?.subject)),
         })))
     }
 
     /// The symbols that are set or swept.
-    fn named(&self) -> impl Iterator<Item = &String> {
+    pub(super) fn named(&self) -> impl Iterator<Item = &String> {
         self.options.values.iter().map(|(name, _)| name).chain(&self.options.swept)
     }
 
@@ -93,37 +96,37 @@ impl Job<'_> {
 
     /// Puts the question to each model, and says what a user could otherwise misread.
     pub(super) fn systems(&self, more_symbols: Vec<String>) -> Result<Each<'_, System<'static>>> {
-        self.systems_made(more_symbols, AS_ASKED)
+        self.built_systems(more_symbols, Self::announce)
     }
 
-    /// The same, in the command's own way.
-    pub(super) fn systems_made<'j>(
-        &'j self,
+    /// The same with no note on the question, for a command that is not about the system as a whole.
+    pub(super) fn unannounced_systems(&self, more_symbols: Vec<String>) -> Result<Each<'_, System<'static>>> {
+        self.built_systems(more_symbols, |_, _, _| Ok(()))
+    }
+
+    fn built_systems(
+        &self,
         more_symbols: Vec<String>,
-        make: Make<'j>,
-    ) -> Result<Each<'j, System<'static>>> {
+        announce: fn(&Self, &Case, &System) -> Result<()>,
+    ) -> Result<Each<'_, System<'static>>> {
         self.one_at_a_time(more_symbols, move |case| {
-            let built = self.system(case, make)?;
-            self.announce(case, &built.subject)?;
+            let built = self.system(case)?;
+            announce(self, case, &built.subject)?;
             Ok(built)
         })
     }
 
-    /// The same with no note on the question, for a command that is not about the system as a whole.
-    pub(super) fn unannounced_systems<'j>(&'j self, make: Make<'j>) -> Result<Each<'j, System<'static>>> {
-        self.one_at_a_time(Vec::new(), move |case| self.system(case, make))
-    }
-
-    pub(super) fn system(&self, case: &Case, make: Make) -> Result<Built<System<'static>>> {
+    fn system(&self, case: &Case) -> Result<Built<System<'static>>> {
         let model = self.load(case)?;
-        let system = make(model.clone(), self.options_of(case))?;
+        let system = resolve::system(model.clone(), &self.options_of(case))?;
         let question = case.sample.as_ref().map(|sample| sample.question(&system.options));
         self.assume_silently(
             case,
             assumptions::of_question(&system, question).filter(|_| self.options.question != system.problem.question),
         );
         self.assume_parts(case, &system);
-        Ok(Built { symbols: system.symbols(), subject: system, model })
+        let order_matters = system.problem.coupling.order_matters;
+        Ok(Built { symbols: system.symbols(), subject: system, model, order_matters })
     }
 
     /// What is assumed of which components fail, and of the symbols of inner models.
@@ -155,12 +158,6 @@ impl Job<'_> {
                 self.note_on(case, advice![kept, "; to change that too, add ", Setting::values_for([&inner.symbol])]);
             }
         }
-    }
-
-    /// What is assumed of how components fail and are repaired in time.
-    pub(super) fn assume_lives(&self, case: &Case, system: &System, values: &Values) -> Result<()> {
-        self.assume_silently(case, assumptions::of_lives(system, &system.bind(values)?));
-        Ok(())
     }
 
     fn announce(&self, case: &Case, system: &System) -> Result<()> {
@@ -197,7 +194,7 @@ impl Job<'_> {
         let modules = &system.problem.coupling.modules;
         if !modules.is_empty() {
             let names =
-                modules.iter().map(|(name, components, _)| format!("{name} ({})", components.join(", "))).join(", ");
+                modules.iter().map(|module| format!("{} ({})", module.name, module.components.join(", "))).join(", ");
             self.assume(
                 case,
                 format!("each dynamic module counts as one component here: {}", crate::error::shorten(&names)),
@@ -206,8 +203,8 @@ impl Job<'_> {
     }
 
     /// The system with its share of the time, where several rows each plan their work by it.
-    pub(super) fn share_of_time<'m>(&self, system: &System<'m>) -> Result<Option<System<'m>>> {
-        let limits = self.options.limits.one_of(self.row_count);
-        Ok((self.row_count > 1).then(|| system.within(limits)))
+    pub(super) fn share_of_time<'m>(&self, system: &System<'m>) -> Option<System<'m>> {
+        let rows = self.row_count();
+        (rows > 1).then(|| system.within(self.options.limits.one_of(rows)))
     }
 }

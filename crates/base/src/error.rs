@@ -41,8 +41,6 @@ enum Cause {
     Exhausted(Resource),
     /// No closed form exists, however high the limits are.
     NoClosedForm,
-    /// The answer depends on the order of dependent failures, and none was chosen.
-    OrderMatters,
     ClosedPipe,
 }
 
@@ -124,14 +122,6 @@ impl Error {
 
     pub fn closed_form_too_long() -> Self {
         Self::limit("the closed form would be too long")
-    }
-
-    pub fn order_matters(message: &str) -> Self {
-        Self::input(message).because(Cause::OrderMatters)
-    }
-
-    pub fn is_order_matters(&self) -> bool {
-        self.0.cause == Some(Cause::OrderMatters)
     }
 
     fn because(mut self, cause: Cause) -> Self {

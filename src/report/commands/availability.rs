@@ -11,11 +11,12 @@ use crate::advice::{Setting, advice};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Expr, Figure, Quantity, Real, Rounded, Value, Values};
 use crate::error::{Error, Result, bail, shorten};
-use crate::measure::availability::{self, LongRun};
-use crate::measure::reliability::formula::{self, Form};
+use crate::measure::availability::{self, LongRun, Routines};
+use crate::measure::reliability::formula::Form;
 use crate::measure::resolve::reach::Answer;
-use crate::measure::system::{Side, System};
-use crate::model::Options;
+use crate::measure::resolve::{self, Horizon, Subject};
+use crate::measure::system::System;
+use crate::model::DefaultRepair;
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
 use crate::render::plot::Plot;
@@ -23,7 +24,7 @@ use crate::render::rows::{Cell, Role, Row, Rows};
 use crate::render::style::Format;
 use crate::report::cells::set_method;
 use crate::report::command::Run;
-use crate::report::job::{Case, Job, method_name};
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, group, option, refusal};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
@@ -112,8 +113,10 @@ static OPTIONS: Table<Availability> = Table {
     ],
 };
 
-/// The states of a chain that a page lists unasked, and that JSON does.
-const LISTED_STATES: [usize; 2] = [12, 1000];
+/// The states of a chain that a page lists unasked.
+const STATES_ON_A_PAGE: usize = 12;
+/// The same in JSON.
+const STATES_IN_JSON: usize = 1000;
 
 /// The keys and the labels of [`LongRun::mean_times`].
 const MEAN_TIMES: [[&str; 2]; 3] =
@@ -129,20 +132,21 @@ impl Run for Availability {
         let mut report = Rows::default();
         let wants_teeth = job.request.plotted.is_some() && job.request.sweeps.is_empty();
         let mut teeth = Plot::new("t", "U(t)");
-        let in_service =
-            |model, options| System::owning(model, &Options { in_service: true, crews: self.crews, ..options });
-        for built in job.systems_made(Vec::new(), &in_service)? {
-            let (case, whole) = built?;
-            let whole = &whole;
+        let job = &job.with_options(|options| {
+            options.default_repair = DefaultRepair::Always;
+            options.crews = self.crews.or(options.crews);
+        });
+        for built in job.systems(Vec::new())? {
+            let (case, ref whole) = built?;
             // A sweep over time leaves the long run as it is.
             let mut last: Option<(Values, Row)> = None;
             for point in &case.points {
-                let system = availability::served(whole, &values(point))?;
-                job.assume_lives(case, whole, &values(point))?;
-                let (values, mut row) = (system.bind(&values(point))?, job.row(case, point, method_name(system)));
+                let resolution = job.resolve(case, whole, Horizon::LongRun, &values(point))?;
+                let (subject, method) = (resolution.subject()?, resolution.method());
+                let (values, mut row) = (subject.system().bind(&values(point))?, job.row(case, point, method));
                 if self.states {
-                    for (state, chance) in states(system, &values)? {
-                        let mut row = job.row(case, point, "markov");
+                    for (state, chance) in states(subject, &values)? {
+                        let mut row = job.row(case, point, method);
                         job.quantity(
                             row.context("state", "state", state),
                             ["probability", "P", "probability_exact"],
@@ -155,7 +159,7 @@ impl Run for Availability {
                 let timeless = values.without(TIME);
                 let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
                     Some(known) => last.insert(known),
-                    None => last.insert((timeless, long_run(job, case, [whole, system], &values, &self.writing)?)),
+                    None => last.insert((timeless, long_run(job, case, whole, subject, &values, &self.writing)?)),
                 };
                 let is_hidden = constant_role(case, point) == Role::Data;
                 if steady.get("lower").is_some() {
@@ -172,7 +176,7 @@ impl Run for Availability {
                 }
                 row.remarks.extend(steady.remarks.iter().cloned());
                 if self.in_time || values.has(TIME) {
-                    in_time(job, case, &mut row, system, &values)?;
+                    in_time(job, case, &mut row, subject, &values)?;
                 }
                 if values.has(TIME) && is_about_a_mission(whole, &values) {
                     lead_with_mission(&mut row.cells[context..]);
@@ -195,8 +199,8 @@ impl Run for Availability {
     }
 }
 
-fn states(system: &System, values: &Values) -> Result<Vec<(String, Figure)>> {
-    let Some(chain) = system.problem.chain() else {
+fn states(subject: Subject, values: &Values) -> Result<Vec<(String, Figure)>> {
+    let Subject::Chain(chain, system) = subject else {
         bail!("only a chain has states to list, and a system whose components share fewer crews than they are")
     };
     availability::chain::states(chain, values, system.limits())
@@ -208,7 +212,9 @@ fn add(job: &Job, row: &mut Row, [key, label]: [&str; 2], figure: Option<Figure>
         job.quantity(row, [key, label, &exact_key], figure);
         // Only a symbol can stand before both a fraction and its decimal.
         if label.contains(' ') {
-            row.cells.iter_mut().filter(|cell| cell.key == exact_key).for_each(|cell| cell.role = Role::Data);
+            for cell in row.cells.iter_mut().filter(|cell| cell.key == exact_key) {
+                cell.role = Role::Data;
+            }
         }
     }
 }
@@ -232,7 +238,7 @@ fn note_upkeep(job: &Job, case: &Case, system: &System, values: &Values) {
             case,
             "nothing repairs spares and the inputs of dynamic gates, so in the long run what fails there stays down",
         );
-    } else if !lost.is_empty() && system.problem.chain().is_none() {
+    } else if !lost.is_empty() && system.problem.chain.is_none() {
         let clause = format!("nothing repairs {}, so in the long run what fails there stays down", shorten(&lost));
         job.note_on(case, advice![clause.as_str(), "; for repair, use ", Setting::RepairableLaw]);
         job.assume_silently(case, [clause]);
@@ -245,11 +251,20 @@ fn note_upkeep(job: &Job, case: &Case, system: &System, values: &Values) {
     }
 }
 
-/// The cells of the long run. `whole` is the system as it was given, and `system` is the one that answers.
-fn long_run(job: &Job, case: &Case, [whole, system]: [&System; 2], values: &Values, writing: &Writing) -> Result<Row> {
+/// The cells of the long run. `whole` is the system as it was given.
+fn long_run(
+    job: &Job,
+    case: &Case,
+    whole: &System,
+    subject: Subject,
+    values: &Values,
+    writing: &Writing,
+) -> Result<Row> {
+    let system = subject.system();
     note_upkeep(job, case, whole, values);
     job.assume_silently(case, ["the hours down a year are 8760 times the unavailability"]);
-    let (mut row, found) = (Row::default(), availability::long_run(system, values, job.wanted(), writing.is_nested()?));
+    let form = if writing.is_nested()? { Form::Nested } else { Form::Auto };
+    let (mut row, found) = (Row::default(), availability::long_run(subject, values, Some(job.wanted()), form));
     let found = if values.has(TIME) { job.within_reach(case, "the long run", found)? } else { Some(found?) };
     let Some(found @ LongRun { up, down, frequency, .. }) = &found else { return Ok(row) };
     if found.is_proven && writing.rare.is_empty() {
@@ -284,7 +299,9 @@ fn long_run(job: &Job, case: &Case, [whole, system]: [&System; 2], values: &Valu
     }
     add(job, &mut row, ["downtime_per_year", "hours down a year"], found.downtime());
     add(job, &mut row, ["failure_frequency", "failure frequency"], frequency.clone());
-    MEAN_TIMES.into_iter().zip(found.mean_times()).for_each(|(name, mean)| add(job, &mut row, name, mean));
+    for (name, mean) in MEAN_TIMES.into_iter().zip(found.mean_times()) {
+        add(job, &mut row, name, mean);
+    }
     if frequency.is_none() {
         job.note_on(case, "the failure frequency and the mean times are left out: they are not given under negation, or where tests take time or are not perfect");
     } else if found.comes_to_rest() {
@@ -294,12 +311,12 @@ fn long_run(job: &Job, case: &Case, [whole, system]: [&System; 2], values: &Valu
         );
     }
     // The states of a dynamic module have no names that the user knows.
-    let given = whole.problem.chain().filter(|_| whole.problem.coupling.modules.is_empty());
+    let given = whole.problem.chain.as_deref().filter(|_| whole.problem.coupling.modules.is_empty());
     let size = given.map_or(usize::MAX, |chain| chain.states.len());
-    let is_shown = size <= LISTED_STATES[0] && job.is_single() && matches!(job.format, Format::Page(_));
-    if (is_shown || size <= LISTED_STATES[1] && matches!(job.format, Format::Json))
+    let is_shown = size <= STATES_ON_A_PAGE && job.is_single() && matches!(job.format, Format::Page(_));
+    if (is_shown || size <= STATES_IN_JSON && matches!(job.format, Format::Json))
         && (formula.is_none() || !writing.is_nested()?)
-        && let Some(states) = job.within_reach(case, "the probability of each state", states(system, values))?
+        && let Some(states) = job.within_reach(case, "the probability of each state", states(subject, values))?
     {
         let datum = |chance: Figure| match chance.value {
             Quantity::Number(value) => job.decimal(&Figure { value, error: chance.error }),
@@ -307,9 +324,9 @@ fn long_run(job: &Job, case: &Case, [whole, system]: [&System; 2], values: &Valu
         };
         let states = Vec::from_iter(states.into_iter().map(|(state, chance)| (state, datum(chance))));
         if is_shown {
-            states.iter().for_each(|(state, chance)| {
-                _ = row.result(&format!("state {state}"), &format!("state {state}"), chance.clone())
-            });
+            for (state, chance) in &states {
+                row.result(&format!("state {state}"), &format!("state {state}"), chance.clone());
+            }
         }
         row.add(Role::Json, "state_probabilities", "states", Datum::Record(states));
     }
@@ -342,16 +359,17 @@ fn proven(job: &Job, case: &Case, found: &LongRun) -> Result<Row> {
     Ok(row)
 }
 
-fn in_time(job: &Job, case: &Case, row: &mut Row, system: &System, values: &Values) -> Result<()> {
+fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, values: &Values) -> Result<()> {
+    let system = subject.system();
     if job.format.is_numeric_code()
-        && let Some([up, down, mean]) = availability::routines(system, values)?
+        && let Some(Routines { point, mean }) = availability::routines(subject, values)?
     {
-        row.result("point_availability", "A(t)", up).result("point_unavailability", "U(t)", down);
+        row.result("point_availability", "A(t)", point.up).result("point_unavailability", "U(t)", point.down);
         row.result("mean_unavailability", "mean U up to t", mean);
         return Ok(());
     }
     let (before, is_proven) = (row.cells.len(), row.get("lower").is_some());
-    let point = match job.within_reach(case, "A(t)", availability::point(system, values, job.wanted()))? {
+    let point = match job.within_reach(case, "A(t)", availability::point(subject, values, job.wanted()))? {
         Some(Answer::Exact(point)) => Some(point),
         Some(Answer::Proven(point)) => {
             job.proven(row, ["point_availability", "A(t)", "point_availability_"], point.up);
@@ -363,7 +381,7 @@ fn in_time(job: &Job, case: &Case, row: &mut Row, system: &System, values: &Valu
     add(job, row, ["point_availability", "A(t)"], point.as_ref().map(|point| point.up.clone()));
     add(job, row, ["point_unavailability", "U(t)"], point.as_ref().map(|point| point.down.clone()));
     if matches!(row.get("point_availability"), Some(Datum::Formula(_)))
-        && let Some(transform) = formula::transform(&availability::with_values(system, values), Side::Up)?
+        && let Some(transform) = availability::transform(subject, values)?
     {
         closed::transform(job, row, ["point_availability_laplace_transform", "A(t)"], &transform);
     }
@@ -372,7 +390,7 @@ fn in_time(job: &Job, case: &Case, row: &mut Row, system: &System, values: &Valu
         _ if is_proven || row.get("point_availability_lower").is_some() => {
             Err(Error::limit("it takes hundreds of exact solutions"))
         }
-        _ => availability::mean_unavailability(system, values),
+        _ => availability::mean_unavailability(subject, values),
     };
     // With nothing else to show, a limit is the answer.
     let mean = if row.cells.len() == before && row.get("availability").is_none() {
@@ -394,7 +412,7 @@ fn in_time(job: &Job, case: &Case, row: &mut Row, system: &System, values: &Valu
 
 /// Adds a model's U(t) from zero to `t`, with its mean.
 fn add_saw_tooth(plot: Plot, job: &Job, case: &Case, whole: &System, mean: Option<Real>) -> Result<Plot> {
-    let system = availability::served(whole, &Values::new())?;
+    let system = resolve::subject(whole, Horizon::LongRun, &Values::new())?.system();
     let values = system.bind(&Values::new())?;
     if !values.has(TIME) {
         return Err(Error::input("a plot needs a time to run up to, or a sweep")
@@ -402,7 +420,7 @@ fn add_saw_tooth(plot: Plot, job: &Job, case: &Case, whole: &System, mean: Optio
     }
     let (points, name) = (availability::saw_tooth(system, &values)?, &case.source.name);
     let level = mean.zip(points.last()).map(|(mean, &(end, _))| [(Real::ZERO, mean), (end, mean)]);
-    let [own, average] = if job.cases.len() == 1 {
+    let [own, average] = if job.cases().len() == 1 {
         ["U(t)".to_owned(), "mean".to_owned()]
     } else {
         [name.clone(), format!("{name}, mean")]

@@ -193,7 +193,7 @@ impl Run for Bandwidth {
                     (model.clone(), Traffic::new(&model, &options, &failed)?)
                 }
             };
-            Ok(Built { symbols: traffic.symbols(), subject: traffic, model })
+            Ok(Built { symbols: traffic.symbols(), subject: traffic, model, order_matters: false })
         };
         let mut report = Rows::default();
         for built in job.one_at_a_time(Vec::new(), build)? {

@@ -2,18 +2,18 @@
 
 use crate::algebra::{Expr, Values};
 use crate::error::{Result, bail};
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::measure::family::check::Finding;
 use crate::measure::reliability::check::{self, Claim, Verdict};
-use crate::measure::reliability::claim;
+use crate::measure::resolve::labels::{self, Labels};
+use crate::measure::resolve::{MTTF, resolve};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::report::cells::set_method;
 use crate::report::command::Run;
-use crate::report::job::{Job, method_name, method_until_failure};
+use crate::report::job::Job;
 use crate::report::options::{Declaration, Formats, Table, ValueKind, choice, option, refusal};
 use crate::report::result::Report;
-use crate::report::sides::{self, Horizon, RELIABILITY, Sides};
 
 /// Whether a claimed formula is exactly the model's. The key `holds` has the answer.
 #[derive(Clone, Debug)]
@@ -76,41 +76,33 @@ impl Run for Check {
         // The claim's own symbols may be given values too. Its errors are reported once the model's are known.
         let own = Expr::from_claim(&self.claim, &[]).map(|claim| claim.symbols()).unwrap_or_default();
         let job = &job.with_families()?;
-        let report = job.rows(job.systems(own)?, |row, whole, case, _| {
-            let system = claim::subject(whole, &self.claim, self.of)?;
-            if case.sample.is_some() && system.problem.chain().is_some() && whole.problem.chain().is_none() {
-                bail!("with repair, a family has a formula for its availability A(t), and none for R(t)");
-            }
-            let finding = case
-                .sample
-                .as_ref()
-                .map(|sample| Strip::new(sample, system)?.check(&self.claim, self.of))
-                .transpose()?;
+        let report = job.rows(job.systems(own)?, &|row, system, case, _| {
+            let (horizon, none) = (check::horizon(&self.claim, self.of), &Values::new());
+            let resolution = resolve(system, horizon, none)?;
+            let finding = match &case.sample {
+                Some(sample) => {
+                    Some(FamilySystem::new(sample, resolution.subject_of_family()?)?.check(&self.claim, self.of)?)
+                }
+                None => None,
+            };
             let verdict = match &finding {
                 Some(finding) => finding.verdict.clone(),
-                None => check::check(system, &self.claim, self.of)?,
+                None => check::check(&resolution, &self.claim, self.of)?,
             };
             for (symbol, reading) in &verdict.readings {
                 job.assume(case, format!("`{symbol}` was read as {reading}"));
             }
-            let none = &Values::new();
-            let sides = match verdict.claim {
-                Claim::Mttf => {
-                    job.assume_lives(case, whole, none)?;
-                    RELIABILITY
+            let labels = if verdict.claim == Claim::Mttf {
+                job.resolve_row(case, row, system, MTTF, none)?.labels()
+            } else if check::is_in_time(&self.claim) {
+                job.resolve_row(case, row, system, horizon, none)?.labels()
+            } else {
+                if case.sample.is_none() {
+                    set_method(row, &resolution.method().to_string());
                 }
-                _ if claim::is_availability(&self.claim) => job.in_time(case, row, whole, Horizon::AtATime, none)?.1,
-                _ if claim::is_in_time(&self.claim) => {
-                    job.assume_lives(case, whole, none)?;
-                    job.sides(case, system, none)?
-                }
-                _ => sides::without_time(system)?,
+                labels::without_time(system)?
             };
-            if case.sample.is_none() {
-                let is_mttf = verdict.claim == Claim::Mttf;
-                set_method(row, &if is_mttf { method_until_failure(system, none)? } else { method_name(system) });
-            }
-            fill(row, verdict, sides, finding.as_ref());
+            fill(row, verdict, labels, finding.as_ref());
             Ok(())
         })?;
         job.finish(report, &[])
@@ -133,15 +125,17 @@ fn fill_sizes(row: &mut Row, &Finding { least, fails_at, holds_from, last, .. }:
     );
 }
 
-fn fill(row: &mut Row, verdict: Verdict, sides: Sides, family: Option<&Finding>) {
+fn fill(row: &mut Row, verdict: Verdict, labels: Labels, family: Option<&Finding>) {
     let holds = verdict.holds();
     let claim = match verdict.claim {
         Claim::Mttf => "mttf",
-        Claim::Unreliability => sides.down.key,
-        _ => sides.up.key,
+        Claim::Unreliability => labels.down.key,
+        _ => labels.up.key,
     };
     row.data("claim", claim).result("holds", "the claim holds", holds);
-    family.into_iter().for_each(|finding| fill_sizes(row, finding));
+    if let Some(finding) = family {
+        fill_sizes(row, finding);
+    }
     row.add(if holds { Role::Data } else { Role::Result }, "difference", "claim − truth", verdict.difference);
     if let Some((point, claimed, truth)) = verdict.witness {
         let point = point

@@ -6,12 +6,12 @@ use crate::algebra::{Expr, Figure, Rational, Value, Values, number};
 use crate::error::{Result, bail};
 use crate::measure::reliability::compare::{self, Dominance};
 use crate::measure::reliability::evaluate;
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::{self, Horizon, Lifetime, resolve};
 use crate::measure::system::System;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::command::Run;
-use crate::report::job::{Case, Job, method_until_failure};
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, ValueKind, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::{Point, values};
@@ -79,7 +79,9 @@ fn if_defined<T>(job: &Job, case: &Case, what: &str, found: Result<T>) -> Result
 impl Run for Compare {
     fn run(&self, job: &Job) -> Result<Report> {
         let (level, shape, alone) = (&self.mission, &self.weibull_shape, job.request.sources.len() == 1);
-        level.iter().try_for_each(evaluate::check_mission)?;
+        if let Some(level) = level {
+            evaluate::check_mission(level)?;
+        }
         if alone && shape.is_none() {
             bail!("a comparison needs two models or more");
         }
@@ -89,18 +91,20 @@ impl Run for Compare {
         for built in job.systems(shape.iter().flat_map(Expr::symbols).collect())? {
             let (case, system) = built?;
             if case.model_index == 0 && !alone {
-                job.assume_lives(case, &system, &values(&case.points[0]))?;
+                job.resolve(case, &system, resolve::MTTF, &values(&case.points[0]))?;
                 bases.push((case, system));
                 continue;
             }
             for own in &case.points {
-                job.assume_lives(case, &system, &values(own))?;
+                job.resolve(case, &system, resolve::MTTF, &values(own))?;
                 let partners = if alone { vec![(own.clone(), None)] } else { partners(case, own, &bases) };
                 for (point, base) in partners {
                     report.rows.push(self.row(job, case, &point, &system, base)?);
                 }
             }
-            others.extend(is_curved.then_some((case, system)));
+            if is_curved {
+                others.push((case, system));
+            }
         }
         let usual = ["nmttf", "mtif", "reliability", "unreliability"];
         if is_curved {
@@ -112,11 +116,11 @@ impl Run for Compare {
 }
 
 /// A case with its system.
-type Subject<'a> = (&'a Case, System<'static>);
+type Contender<'a> = (&'a Case, System<'static>);
 
 /// The bases that a point of a later model is held against, each with the point that both make up. A model has no
 /// value for the size of another.
-fn partners<'a>(case: &Case, own: &Point, bases: &'a [Subject<'a>]) -> Vec<(Point, Option<&'a Subject<'a>>)> {
+fn partners<'a>(case: &Case, own: &Point, bases: &'a [Contender<'a>]) -> Vec<(Point, Option<&'a Contender<'a>>)> {
     let mut partners = Vec::new();
     for base in bases.iter().filter(|(base, _)| base.order == case.order) {
         for other in &base.0.points {
@@ -135,15 +139,15 @@ impl Compare {
         case: &Case,
         point: &Point,
         system: &System<'static>,
-        base: Option<&Subject>,
+        base: Option<&Contender>,
     ) -> Result<Row> {
         let values = &values(point);
-        let mut row = job.row(case, point, method_until_failure(system, values)?);
+        let mut row = job.row(case, point, resolve(system, resolve::MTTF, values)?.method());
         if let Some((base_case, base)) = base {
             base.model.check_time_unit(&system.model)?;
             row.data("against", base_case.source.name.as_str());
             row.cases.push(base_case.index);
-            against(job, case, &mut row, [system, base], self.mission.as_ref(), values)?;
+            against(job, case, &mut row, system, base, self.mission.as_ref(), values)?;
         }
         if let Some(shape) = &self.weibull_shape {
             let [component, system] = compare::matching_weibull_rates(system, shape, values)?;
@@ -158,17 +162,24 @@ fn against(
     job: &Job,
     case: &Case,
     row: &mut Row,
-    [own, base]: [&System; 2],
+    own: &System<'static>,
+    base: &System<'static>,
     level: Option<&Rational>,
     values: &Values,
 ) -> Result<()> {
-    [own, base].into_iter().try_for_each(|side| side.reliabilities(&side.bind(values)?).map(drop))?;
+    for side in [own, base] {
+        side.reliabilities(&side.bind(values)?)?;
+    }
     let (dominance, nmttf) = (compare::dominance(own, base, values), compare::nmttf(own, base, values));
-    let top_event = |side: &System| evaluate::evaluate(side, values).ok().filter(|_| own.is_tree() || base.is_tree());
+    let written = |side| resolve(side, Horizon::AsWritten, values);
+    let top_event = |side| evaluate::evaluate(written(side).ok()?.subject().ok()?, values).ok();
     // A reliability is not held against an availability.
-    let is_alike = own.comes_back_up(values)? == base.comes_back_up(values)?;
-    if let Some((found, base)) = top_event(own).zip(top_event(base)).filter(|_| is_alike) {
-        let (down, own) = (job.sides(case, own, values)?.down, found);
+    let is_alike = written(own)?.comes_back_up() == written(base)?.comes_back_up();
+    if is_alike
+        && (own.is_tree() || base.is_tree())
+        && let Some((found, base)) = top_event(own).zip(top_event(base))
+    {
+        let (down, own) = (job.resolve(case, own, Horizon::AsWritten, values)?.labels().down, found);
         let ([mine, other], error) =
             ([own.value, base.value].map(|found| Value::Approximate(found.unreliability)), own.error + base.error);
         let ratio = mine.over(&other).map_or(Datum::Missing, |value| job.decimal(&Figure { value, error }));
@@ -211,7 +222,7 @@ fn against(
 }
 
 /// Each model's reliability over time, for as long as the first is likely to live.
-fn curves(job: &Job, subjects: &[Subject]) -> Result<Rows> {
+fn curves(job: &Job, subjects: &[Contender]) -> Result<Rows> {
     /// Enough points for a curve to look smooth in a column.
     const STEPS: usize = 60;
     let systems = Vec::from_iter(subjects.iter().map(|(_, system)| system));
@@ -229,8 +240,11 @@ fn curves(job: &Job, subjects: &[Subject]) -> Result<Rows> {
     for (case, system) in subjects {
         for time in (0..=STEPS).map(|step| &end * Rational::new(step.into(), STEPS.into())) {
             let mut row = job.row(case, &Vec::new(), "none");
-            let found =
-                evaluate::evaluate(first_failure::until_failure(system, &unit)?, &unit.with("t", time.clone()))?.value;
+            let found = evaluate::evaluate(
+                resolve::subject(system, Horizon::Lifetime(Lifetime::MissionTime), &unit)?,
+                &unit.with("t", time.clone()),
+            )?
+            .value;
             row.context("t", &label, Datum::Given(time)).result("reliability", "R", found.reliability).result(
                 "unreliability",
                 "Q",

@@ -1,7 +1,7 @@
 //! The whole derivation.
 
 use crate::error::{Result, bail};
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::render::rows::{Row, Rows};
 use crate::render::style::Format;
 use crate::report::command::Run;
@@ -46,7 +46,7 @@ impl Run for Derive {
         for built in job.systems(Vec::new())? {
             let (case, system) = built?;
             let page = match &case.sample {
-                Some(sample) => derivation::family::derive(&Strip::new(sample, &system)?)?,
+                Some(sample) => derivation::family::derive(&FamilySystem::new(sample, &system)?)?,
                 None => derivation::derive(&system)?,
             };
             row.preface.blocks.extend(page.blocks);

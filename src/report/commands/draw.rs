@@ -4,12 +4,12 @@ use crate::algebra::number::accuracy::{self, DIGITS};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Quantity, Real, Values};
 use crate::error::{Result, bail};
-use crate::measure::resolve::long_run as settled;
 use crate::measure::resolve::reach::{Answer, Wanted};
 use crate::measure::structure::importance_bounds;
 use crate::measure::structure::supply;
 use crate::measure::system::System;
 use crate::model::Diagram;
+use crate::model::{DefaultRepair, DynamicModules};
 use crate::render::document::{Block, Figure};
 use crate::render::picture::{Colouring, Drawing, Scale};
 use crate::render::rows::{Row, Rows};
@@ -18,7 +18,6 @@ use crate::report::command::Run;
 use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Flag, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
-use crate::report::systems::AS_ASKED;
 
 /// The numbers that a picture's colours show. The greatest are the darkest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +124,9 @@ fn by_importance(system: &System, values: &Values, is_birnbaum: bool) -> Result<
         };
     let mut numbers = vec![None; system.model.components.len()];
     for (variable, number) in system.problem.structure.variables.iter().zip(found) {
-        variable.component.into_iter().for_each(|component| numbers[component] = number);
+        if let Some(component) = variable.component {
+            numbers[component] = number;
+        }
     }
     let title = if is_birnbaum { "Birnbaum importance" } else { "criticality importance" };
     Ok(Colouring { scale: Scale::new(title, &numbers, digits, are_bounds), is_by_node: false, numbers })
@@ -182,11 +183,13 @@ impl Run for Draw {
             bail!("a picture takes no sweep and no plot");
         }
         // The colours of a whole family would be those of a size that nobody chose.
-        let job = &if self.colour_by.is_some() { job.clone() } else { job.with_families()? };
+        let job = &match self.colour_by {
+            Some(_) => job.with_options(|options| options.default_repair = DefaultRepair::InTheLongRun),
+            None => job.with_families()?.with_options(|options| options.dynamic_modules = DynamicModules::Opaque),
+        };
         let systems = match self.colour_by {
-            Some(ColourBy::Birnbaum | ColourBy::Criticality) => job.systems_made(Vec::new(), &settled::system)?,
-            Some(ColourBy::Supply) => job.unannounced_systems(&settled::system)?,
-            None => job.unannounced_systems(AS_ASKED)?,
+            Some(ColourBy::Birnbaum | ColourBy::Criticality) => job.systems(Vec::new())?,
+            Some(ColourBy::Supply) | None => job.unannounced_systems(Vec::new())?,
         };
         let mut row = Row::default();
         for built in systems {

@@ -3,28 +3,29 @@
 use super::family;
 use super::shared::APPROACH;
 use crate::algebra::number::accuracy::DIGITS;
-use crate::algebra::{Chance, Figure, Rational, Value, Values};
+use crate::algebra::{Chance, Figure, Rational, Real, Value, Values, number};
 use crate::error::{Result, bail};
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::measure::reliability::evaluate;
 use crate::measure::reliability::simulate;
 use crate::measure::resolve::reach::Answer;
-use crate::measure::structure::bounds::{self};
+use crate::measure::structure::bounds;
 use crate::measure::system::{Side, System};
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::command::Run;
-use crate::report::job::{Job, method_until_failure};
+use crate::report::job::Job;
 use crate::report::options::{Declaration, Formats, Table, choice, group, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::values;
 
 use crate::algebra::numeric::sampling::Sampling;
+use crate::measure::resolve::labels::{AVAILABILITY, Labels};
+use crate::measure::resolve::{self, Horizon, Lifetime, Resolution, Subject};
 use crate::report::cells::{Approach, estimate, interval, set_method, simulated};
 use crate::report::proven::check_digits;
-use crate::report::sides::{AVAILABILITY, Horizon, Sides};
 
 /// R and Q as numbers. Where the system can come back up they are the availabilities A(t) and U(t), under keys of
 /// those names, unless [`Eval::reliability`] is asked for.
@@ -131,28 +132,32 @@ impl Run for Eval {
         let level = &self.mission;
         let is_plain = matches!(self.approach, Approach::Exact) && !self.exact && level.is_none();
         let job = &job.with_samples(|sample| is_plain && family::is_far(job, sample))?;
-        let report = job.rows(job.systems(Vec::new())?, |row, whole, case, point| {
+        let report = job.rows(job.systems(Vec::new())?, &|row, system, case, point| {
             let values = values(point);
-            let has_time = whole.bind(&values)?.has(TIME);
-            if level.is_none() || has_time {
-                let horizon = if has_time || self.horizon == Horizon::AtATime { self.horizon } else { Horizon::Usual };
-                let (system, sides) = job.in_time(case, row, whole, horizon, &values)?;
-                row.context("measure", "measure", sides.up.key);
-                match &case.sample {
-                    Some(sample) => family::evaluate(job, row, &Strip::new(sample, system)?, &values, sides)?,
-                    None => self.fill(job, row, system, &values, sides)?,
-                }
-            } else {
-                job.assume_lives(case, whole, &values)?;
-                set_method(row.context("measure", "measure", "reliability"), &method_until_failure(whole, &values)?);
+            let has_time = system.bind(&values)?.has(TIME);
+            let horizon = match self.horizon {
+                _ if level.is_some() && !has_time => Horizon::Lifetime(Lifetime::MissionTime),
+                Horizon::UntilFailure => resolve::of_reliability(system, &values)?,
+                asked => asked,
+            };
+            let resolution = job.resolve_row(case, row, system, horizon, &values)?;
+            let labels = resolution.labels();
+            row.context("measure", "measure", labels.up.key);
+            if let Some(sample) = &case.sample {
+                family::evaluate(
+                    job,
+                    row,
+                    &FamilySystem::new(sample, resolution.subject_of_family()?)?,
+                    &values,
+                    labels,
+                )?;
+            } else if level.is_none() || has_time {
+                self.fill(job, row, &resolution, &values)?;
             }
-            if let Some(level) = &level {
-                row.result(
-                    "mission_time",
-                    "mission time",
-                    job.decimal(&evaluate::mission_time(whole, level, &values)?),
-                );
-                if whole.is_availability(&values)? {
+            if let Some(level) = level {
+                let time = evaluate::mission_time(system, level, &values)?;
+                row.result("mission_time", "mission time", job.decimal(&time));
+                if system.is_availability(&values)? {
                     job.assume(case, "the mission time is that of R(t), which ends at the first system failure");
                 }
             }
@@ -173,57 +178,73 @@ impl Run for Eval {
 }
 
 impl Eval {
-    fn fill(&self, job: &Job, row: &mut Row, system: &System, values: &Values, sides: Sides) -> Result<()> {
-        if let Approach::Bounds = self.approach {
-            let [up, down] = bounds::bounds(job.share_of_time(system)?.as_ref().unwrap_or(system), values)?;
-            interval(row, sides.up.prefix, sides.up.label, up);
-            interval(row, sides.down.prefix, sides.down.label, down);
-        } else if let Approach::Simulation(sampling) = &self.approach {
-            let [up, down] = simulate::simulate(system, sampling, values)?;
-            set_method(row, "simulation");
-            estimate(job, row, sides.up.of_interval(), up);
-            estimate(job, row, sides.down.of_interval(), down);
-            simulated(row, up.samples, sampling);
+    fn fill(&self, job: &Job, row: &mut Row, resolution: &Resolution, values: &Values) -> Result<()> {
+        let (subject, labels) = (resolution.subject()?, resolution.labels());
+        match &self.approach {
+            Approach::Bounds => {
+                let share = job.share_of_time(subject.system());
+                let [up, down] = bounds::bounds(share.as_ref().map_or(subject, |share| subject.with(share)), values)?;
+                interval(row, labels.up.prefix, labels.up.label, up);
+                interval(row, labels.down.prefix, labels.down.label, down);
+            }
+            Approach::Simulation(sampling) => {
+                let [up, down] = simulate::simulate(subject, sampling, values)?;
+                set_method(row, "simulation");
+                estimate(job, row, labels.up.of_interval(), up);
+                estimate(job, row, labels.down.of_interval(), down);
+                simulated(row, up.samples, sampling);
+            }
+            Approach::Exact => self.fill_exactly(job, row, subject, labels, values)?,
+        }
+        Ok(())
+    }
+
+    fn fill_exactly(&self, job: &Job, row: &mut Row, subject: Subject, labels: Labels, values: &Values) -> Result<()> {
+        let system = subject.system();
+        let mut exact = if self.exact { Some(evaluate::exact(subject, values)?) } else { None };
+        let answer = if self.exact || self.mission.is_some() {
+            Answer::Exact(evaluate::evaluate(subject, values)?)
         } else {
-            let mut exact = self.exact.then(|| evaluate::exact(system, values)).transpose()?;
-            let answer = match self.exact || self.mission.is_some() {
-                true => Answer::Exact(evaluate::evaluate(system, values)?),
-                false => bounds::answer(system, values, job.wanted())?,
-            };
-            let Figure { value: found, error } = match answer {
-                Answer::Exact(figure) => figure,
-                Answer::Proven(Chance { up, down }) => {
-                    check_digits(&[(sides.up.label, up), (sides.down.label, down)])?;
-                    for side in in_order(system) {
-                        job.proven(row, side.of(sides).of_interval(), side.of(Chance { up, down }));
-                    }
-                    return Ok(());
+            evaluate::answer(subject, values, job.wanted())?
+        };
+        let Figure { value: found, error } = match answer {
+            Answer::Exact(figure) => figure,
+            Answer::Proven(proven) => {
+                check_digits(&[(labels.up.label, proven.up), (labels.down.label, proven.down)])?;
+                for side in in_order(system) {
+                    job.proven(row, side.of(labels).of_interval(), side.of(proven));
                 }
-            };
-            let both = [found.reliability, found.unreliability];
-            // A page says `=` only of a number that is proved to end where it seems to.
-            let seems_short = both.iter().any(|side| side.with_digits(DIGITS) == side.with_digits(DIGITS + 2));
-            let wanted = matches!(job.format, Format::Json) || matches!(job.format, Format::Page(_)) && seems_short;
-            if exact.is_none() && wanted && system.count() <= FREE_FRACTION {
-                exact = evaluate::exact(system, values).ok();
+                return Ok(());
             }
-            if let Some(exact) = exact.as_ref().filter(|_| self.exact || matches!(job.format, Format::Json)) {
-                let role = |is_shown: bool| if self.exact && is_shown { Role::Result } else { Role::Data };
-                row.add(role(!system.is_tree()), sides.up.exact_key, sides.up.label, exact.clone());
-                if system.is_tree() || sides.up.key == AVAILABILITY.up.key {
-                    let down = Rational::from_integer(1.into()) - exact;
-                    row.add(role(system.is_tree()), sides.down.exact_key, sides.down.label, down);
-                }
+        };
+        let found = Chance { up: found.reliability, down: found.unreliability };
+        // A page says `=` only of a number that is proved to end where it seems to.
+        let seems_short = |side: Real| side.with_digits(DIGITS) == side.with_digits(DIGITS + 2);
+        let is_json = matches!(job.format, Format::Json);
+        let is_page = matches!(job.format, Format::Page(_));
+        let is_wanted = is_json || is_page && (seems_short(found.up) || seems_short(found.down));
+        if exact.is_none() && is_wanted && system.count() <= FREE_FRACTION {
+            exact = evaluate::exact(subject, values).ok();
+        }
+        if let Some(up) = &exact
+            && (self.exact || is_json)
+        {
+            let role = |side: Side| if self.exact && side == in_order(system)[0] { Role::Result } else { Role::Data };
+            row.add(role(Side::Up), labels.up.exact_key, labels.up.label, up.clone());
+            if system.is_tree() || labels.up.key == AVAILABILITY.up.key {
+                row.add(role(Side::Down), labels.down.exact_key, labels.down.label, number::integer(1) - up);
             }
-            // A sum of positive terms is zero only if it has none.
-            let certain = both.iter().position(|side| side.is_zero()).map(|side| Rational::from_integer(side.into()));
-            let [up, down] = match exact.or(certain) {
-                Some(exact) => [exact.clone(), Rational::from_integer(1.into()) - exact].map(Datum::Decimal),
-                None => both.map(|side| job.decimal(&Figure { value: Value::Approximate(side), error })),
-            };
-            for side in in_order(system) {
-                row.result(side.of(sides).key, side.of(sides).label, side.of(Chance { up: &up, down: &down }).clone());
-            }
+        }
+        // A sum of positive terms is zero only if it has none.
+        if exact.is_none() && (found.up.is_zero() || found.down.is_zero()) {
+            exact = Some(number::integer(u8::from(!found.up.is_zero())));
+        }
+        let shown = match exact {
+            Some(up) => Chance { down: Datum::Decimal(number::integer(1) - &up), up: Datum::Decimal(up) },
+            None => found.map(|&side| job.decimal(&Figure { value: Value::Approximate(side), error })),
+        };
+        for side in in_order(system) {
+            row.result(side.of(labels).key, side.of(labels).label, side.of(shown.clone()));
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use crate::algebra::{Chance, Expr, Figure, Formula, Value, Values, number};
 use crate::error::Result;
 use crate::limits;
 use crate::measure::family::{Strip, check_options};
+use crate::measure::resolve::labels::Labels;
 use crate::measure::system::Side;
 use crate::model::family::SIZE;
 use crate::model::sample::Sample;
@@ -12,7 +13,6 @@ use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::derivation::recurrence::Written;
 use crate::report::job::{Case, Job};
-use crate::report::sides::Sides;
 
 /// Nodes or links from which the transfer matrix of a narrow family is quicker than its member.
 const LONG: u64 = 20_000;
@@ -29,7 +29,7 @@ pub(super) fn is_far(job: &Job, sample: &Sample) -> bool {
         && (elements > limits::ELEMENTS || elements >= LONG && is_narrow && job.has_sizes())
 }
 
-pub(super) fn evaluate(job: &Job, row: &mut Row, strip: &Strip, values: &Values, sides: Sides) -> Result<()> {
+pub(super) fn evaluate(job: &Job, row: &mut Row, strip: &Strip, values: &Values, labels: Labels) -> Result<()> {
     let Figure { value, error } = strip.evaluate(strip.sample.size.unwrap_or(strip.transfer.least), values)?;
     // A sum of positive terms is zero only if it has none.
     let is_certain = value.reliability.is_zero() || value.unreliability.is_zero();
@@ -37,26 +37,26 @@ pub(super) fn evaluate(job: &Job, row: &mut Row, strip: &Strip, values: &Values,
         true => Datum::Decimal(number::integer(u8::from(!side.is_zero()))),
         false => job.decimal(&Figure { value: Value::Approximate(side), error }),
     });
-    row.result(sides.up.key, sides.up.label, up).result(sides.down.key, sides.down.label, down);
+    row.result(labels.up.key, labels.up.label, up).result(labels.down.key, labels.down.label, down);
     Ok(())
 }
 
 /// Which formula in N is asked for.
 pub(super) struct Wanted {
     pub side: Side,
-    pub sides: Sides,
+    pub labels: Labels,
     pub in_time: bool,
     pub is_expanded: bool,
 }
 
 pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, strip: &Strip, wanted: Wanted) -> Result<()> {
-    let Wanted { side, sides, in_time, is_expanded } = wanted;
-    let (up, down) = (&sides.up.label[..1], &sides.down.label[..1]);
+    let Wanted { side, labels, in_time, is_expanded } = wanted;
+    let (up, down) = (&labels.up.label[..1], &labels.down.label[..1]);
     let label = |letter: &str| format!("{letter}({SIZE})");
     if job.format.is_numeric_code() {
         let forms = strip.stable_forms(in_time)?;
         row.remarks.push(format!("{SIZE} is the number of cells, a whole number from {} on.", strip.transfer.least));
-        row.result("expression", &label(up), forms.up).result(sides.down.key, &label(down), forms.down);
+        row.result("expression", &label(up), forms.up).result(labels.down.key, &label(down), forms.down);
         return Ok(());
     }
     let (letter, sequence) = (side.of(Chance { up, down }), strip.sequence(side, in_time)?);

@@ -4,10 +4,12 @@ use super::{closed, family};
 use crate::advice::{Setting, advice};
 use crate::algebra::{Polynomial, Values};
 use crate::error::{Error, Result, bail};
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::measure::reliability::formula::{self, Form};
 use crate::measure::reliability::series;
 use crate::measure::reliability::stable;
+use crate::measure::resolve::labels::{self, AVAILABILITY};
+use crate::measure::resolve::{Horizon, Resolution, Subject};
 use crate::measure::structure::counts;
 use crate::measure::structure::sets;
 use crate::measure::system::{Side, System};
@@ -18,10 +20,9 @@ use crate::render::rows::{Items, Listing, Role, Row};
 use crate::render::style::{Format, Markup};
 use crate::report::cells::set_method;
 use crate::report::command::Run;
-use crate::report::job::{Case, Job, MARKOV, method_name};
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
-use crate::report::sides::{self, AVAILABILITY, Horizon, RELIABILITY, RELIABILITY_IN_TIME};
 
 /// The exact reliability formula. As C or MATLAB, it has R and Q in forms that suit floating point.
 ///
@@ -149,31 +150,32 @@ impl Run for Formula {
                 .advise(advice!["use ", Setting::FormatsForData]));
         }
         let job = &job.with_families()?;
-        let report = job.rows(job.systems(Vec::new())?, |row, system, case, point| match point[..] {
+        let report = job.rows(job.systems(Vec::new())?, &|row, system, case, point| match point[..] {
             [] => self.fill(job, case, row, system),
             _ => self.fill(job, case, row, &System::new(&system.model, &job.options_at(case, point)?)?),
         })?;
-        let usual: &[&str] = if job.cases.iter().any(|case| case.sample.is_some()) { &["growth_factor"] } else { &[] };
+        let usual: &[&str] =
+            if job.cases().iter().any(|case| case.sample.is_some()) { &["growth_factor"] } else { &[] };
         job.finish(report, usual)
     }
 }
 
 impl Formula {
-    fn fill(&self, job: &Job, case: &Case, row: &mut Row, whole: &System) -> Result<()> {
+    fn fill(&self, job: &Job, case: &Case, row: &mut Row, system: &System) -> Result<()> {
         let (asked, none) = (self.form, &Values::new());
         let in_time = self.in_time
-            || whole.is_timed()
-            || self.order.is_some() && series::is_in_time(whole, false)
-            || self.horizon == Horizon::UntilFailure && whole.is_availability(none)?;
-        let (system, sides) = match self.horizon {
-            _ if in_time => job.in_time(case, row, whole, self.horizon, none)?,
-            Horizon::AtATime => (whole, AVAILABILITY),
-            _ => (whole, sides::without_time(whole)?),
+            || system.has_formula_only_in_time()
+            || self.order.is_some() && series::needs_time(system)
+            || self.horizon == Horizon::UntilFailure && system.is_availability(none)?;
+        let resolution = if in_time { Some(job.resolve_row(case, row, system, self.horizon, none)?) } else { None };
+        let labels = match &resolution {
+            Some(resolution) => resolution.labels_in_time(),
+            None if self.horizon == Horizon::AtATime => AVAILABILITY,
+            None => labels::without_time(system)?,
         };
-        let sides = if in_time && sides.up.key == RELIABILITY.up.key { RELIABILITY_IN_TIME } else { sides };
         let side = self.side.unwrap_or(if system.is_tree() { Side::Down } else { Side::Up });
         // Numeric code always has both.
-        let name = if job.format.is_numeric_code() { sides.up } else { side.of(sides) };
+        let name = if job.format.is_numeric_code() { labels.up } else { side.of(labels) };
         row.context("measure", "measure", name.key);
         if let Some(sample) = &case.sample {
             if self.order.is_some() || !matches!(asked, Form::Auto | Form::Expanded | Form::Factored) {
@@ -182,14 +184,19 @@ impl Formula {
                 ))
                 .advise(advice!["one member has them: add ", Setting::values_for([SIZE])]));
             }
-            let wanted = family::Wanted { side, sides, in_time, is_expanded: asked == Form::Expanded };
-            return family::formula(job, case, row, &Strip::new(sample, system)?, wanted);
+            let wanted = family::Wanted { side, labels, in_time, is_expanded: asked == Form::Expanded };
+            let system = resolution.map_or(Ok(system), |resolution| resolution.subject_of_family())?;
+            return family::formula(job, case, row, &FamilySystem::new(sample, system)?, wanted);
+        }
+        if !in_time {
+            set_method(row, &system.method().to_string());
         }
         if let Some(order) = self.order {
-            let (series, method) = series::series(system, order, in_time)?;
-            if method != system.method() && method_name(system) != MARKOV {
-                set_method(row, &method.to_string());
-            }
+            let (series, method) = match &resolution {
+                Some(resolution) => series::in_time(resolution, order)?,
+                None => series::in_probabilities(system, order)?,
+            };
+            set_method(row, &method.to_string());
             super::series::fill(job, case, row, system, &series, (side, name));
             if matches!(job.format, Format::Json) {
                 row.add(Role::Json, "terms", "terms", terms(&series.polynomial(side)));
@@ -200,10 +207,12 @@ impl Formula {
             if asked != Form::Auto {
                 job.note("numeric code is written in the form that suits floating point, whichever form was asked for");
             }
-            let forms = stable::stable_forms(system, in_time)?;
-            row.result("expression", sides.up.label, forms.up).result(sides.down.key, sides.down.label, forms.down);
+            let forms = resolution.as_ref().map_or_else(|| stable::in_probabilities(system), stable::in_time)?;
+            row.result("expression", labels.up.label, forms.up).result(labels.down.key, labels.down.label, forms.down);
             return Ok(());
         }
+        let subject = resolution.as_ref().map_or(Ok(Subject::Structure(system)), Resolution::subject)?;
+        let system = subject.system();
         let form = formula::settle(system, side, asked, in_time)?;
         if asked == Form::Auto && form == Form::Nested {
             job.note("the formula is too long to expand, so it is written with named parts");
@@ -215,18 +224,18 @@ impl Formula {
                 " insists"
             ]);
         }
-        if form == Form::Disjoint && method_name(system) != MARKOV {
+        if form == Form::Disjoint && system.problem.chain.is_none() {
             set_method(row, &Method::Sdp.to_string());
         }
         let label = name.label;
         row.result(
             "expression",
             label,
-            if in_time { formula::in_time(system, side, form)? } else { formula::formula(system, side, form)? },
+            if in_time { formula::in_time(subject, side, form)? } else { formula::formula(system, side, form)? },
         );
         match (form, job.format) {
             _ if in_time => {
-                if let Some(transform) = formula::transform(system, side)? {
+                if let Some(transform) = formula::transform(subject, side)? {
                     closed::transform(job, row, ["laplace_transform", label], &transform);
                 }
             }
@@ -236,8 +245,8 @@ impl Formula {
             (Form::Disjoint, Format::Json) => {
                 let (over, algorithm) = Default::default();
                 let items = Items::Products(Box::new(sets::disjoint_products(system, over, algorithm)?));
-                row.data("sums_to", sides.down.key).listing =
-                    Some(Listing { over, sum: Some(sides.down.label), items, weights: None });
+                row.data("sums_to", labels.down.key).listing =
+                    Some(Listing { over, sum: Some(labels.down.label), items, weights: None });
             }
             (Form::Counts, format) => {
                 let mut counts = counts::state_counts(system)?.by_failures();

@@ -3,10 +3,10 @@
 use crate::algebra::{Figure, Quantity, Value};
 use crate::error::Result;
 use crate::measure::availability;
-use crate::measure::resolve::long_run as settled;
 use crate::measure::resolve::reach::Answer;
 use crate::measure::structure::importance;
 use crate::measure::structure::importance_bounds::{self, ProvenImportance};
+use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
 use crate::render::rows::{Row, Rows};
 use crate::render::style::Format;
@@ -54,19 +54,20 @@ static OPTIONS: Table<Importance> =
 impl Run for Importance {
     fn run(&self, job: &Job) -> Result<Report> {
         let mut report = Rows::default();
-        for built in job.systems_made(Vec::new(), &settled::system)? {
+        let job = &job.with_options(|options| options.default_repair = DefaultRepair::InTheLongRun);
+        for built in job.systems(Vec::new())? {
             let (case, system) = built?;
             job.note_modules(case, &system);
             let method = system.method();
             for point in &case.points {
-                let (settled, sides) = job.settled(case, &system, &values(point))?;
+                let (settled, labels) = job.settled(case, &system, &values(point))?;
                 let answer = match self.exact {
                     true => Answer::Exact(Figure::full(importance::exact_importance(&system, settled.exact()?)?)),
                     false => importance_bounds::answer(&system, &settled.values, job.wanted(), true)?,
                 };
                 let row_of = |component: &str| {
                     let mut row = job.row(case, point, method);
-                    row.context("component", "component", component).context("measure", "measure", sides.up.key);
+                    row.context("component", "component", component).context("measure", "measure", labels.up.key);
                     row
                 };
                 let Figure { value: all, error } = match answer {
@@ -137,7 +138,9 @@ fn proven(job: &Job, all: &[ProvenImportance], row_of: impl Fn(&str) -> Row) -> 
             ("rrw", "RRW", found.rrw),
         ];
         for (key, label, bracket) in measures {
-            bracket.into_iter().for_each(|bracket| job.proven(&mut row, [key, label, &format!("{key}_")], bracket));
+            if let Some(bracket) = bracket {
+                job.proven(&mut row, [key, label, &format!("{key}_")], bracket);
+            }
         }
         row
     };

@@ -6,7 +6,7 @@ use crate::algebra::number;
 use crate::catalog::BUILTINS;
 use crate::error::Result;
 use crate::measure::system::System;
-use crate::model::problem::{Coupling, Input};
+use crate::model::problem::{Coupling, DynamicModule, Input};
 use crate::model::sample::Sample;
 use crate::model::{Diagram, Network};
 use crate::render::datum::Datum;
@@ -16,7 +16,6 @@ use crate::report::command::Run;
 use crate::report::job::Job;
 use crate::report::options::{Declaration, Formats, Table, refusal};
 use crate::report::result::Report;
-use crate::report::systems::AS_ASKED;
 
 /// The built-ins, a row for each.
 pub fn builtins(format: Format) -> Report {
@@ -159,8 +158,9 @@ impl Run for Info {
     fn run(&self, job: &Job) -> Result<Report> {
         let job = &job.with_families()?;
         let mut report = Rows::default();
-        for case in &job.cases {
-            let system = &job.system(case, AS_ASKED)?.subject;
+        // No value is needed, so none is refused.
+        for built in job.unannounced_systems(job.named().cloned().collect())? {
+            let (case, ref system) = built?;
             let (model, mut row) = (&*system.model, job.row(case, &case.points[0], "none"));
             match &case.sample {
                 Some(sample) => describe_family(&mut row, sample, system),
@@ -185,7 +185,7 @@ impl Run for Info {
                 })
                 .collect();
             let Coupling { causes, modules, .. } = &system.problem.coupling;
-            let module = |(name, components, states): &(String, Vec<String>, usize)| {
+            let module = |DynamicModule { name, components, states }: &DynamicModule| {
                 format!("{name} of {} components and {states} states", components.len())
             };
             for (key, items) in

@@ -4,20 +4,18 @@ use super::closed::Writing;
 use super::shared::{APPROACH, CREWS, WRITING};
 use crate::algebra::{Expr, Figure, Formula, Value, Values};
 use crate::error::{Error, Result};
-use crate::measure::mttf::bounds as mttf_bounds;
-use crate::measure::mttf::nested as mttf_nested;
+use crate::measure::mttf;
 use crate::measure::reliability::formula::Form;
 use crate::measure::reliability::simulate;
 use crate::measure::reliability::stable::{self, Routine};
 use crate::measure::resolve::reach::Answer;
-use crate::measure::system::System;
-use crate::model::Options;
+use crate::measure::resolve::{self, Subject};
 use crate::render::code::may_lose_digits;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::command::Run;
-use crate::report::job::{Job, method_until_failure};
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, group, refusal};
 use crate::report::proven::check_digits;
 use crate::report::result::Report;
@@ -101,6 +99,8 @@ static OPTIONS: Table<Mttf> = Table {
 
 /// Characters of a closed form, beyond which a page shows only its value.
 const READABLE: usize = 400;
+/// The same of a fraction, which cannot be broken over lines.
+const READABLE_FRACTION: usize = 80;
 
 impl Run for Mttf {
     fn run(&self, job: &Job) -> Result<Report> {
@@ -108,69 +108,61 @@ impl Run for Mttf {
         if is_nested && (self.approach.is_simulation() || matches!(self.approach, Approach::Bounds)) {
             return Err(Error::input("bounds and estimates are numbers, and have no nested form"));
         }
-        let with_crews = |model, options| System::owning(model, &Options { crews: self.crews, ..options });
-        let report = job.rows(job.systems_made(Vec::new(), &with_crews)?, |row, system, case, point| {
+        let job = &job.with_options(|options| options.crews = self.crews.or(options.crews));
+        let report = job.rows(job.systems(Vec::new())?, &|row, system, case, point| {
             let values = values(point);
-            job.assume_lives(case, system, &values)?;
-            set_method(row, &method_until_failure(system, &values)?);
-            if self.crews.is_some() && !system.problem.laws(&system.bind(&values)?).any(|(_, law)| law.is_repairable())
-            {
-                return Err(Error::input("no component has a repairable law, so crews have nothing to do")
-                    .advise(advice!["give one with ", Setting::RepairableLaw]));
-            }
+            let subject = job.resolve_row(case, row, system, resolve::MTTF, &values)?.subject()?;
             let mut formula = None;
-            if let Approach::Bounds = self.approach {
-                interval(
-                    row,
-                    "",
-                    "MTTF",
-                    mttf_bounds::mttf_bounds(job.share_of_time(system)?.as_ref().unwrap_or(system), &values)?,
-                );
-            } else if let Approach::Simulation(sampling) = &self.approach {
-                let found = simulate::simulate_mttf(system, sampling, &values)?;
-                set_method(row, "simulation");
-                estimate(job, row, ["value", "MTTF", ""], found);
-                simulated(row, found.samples, sampling);
-            } else {
-                formula = fill_mttf(job, row, system, &values, [case.points.len() > 1, is_nested])?;
+            match &self.approach {
+                Approach::Bounds => {
+                    let share = job.share_of_time(subject.system());
+                    let subject = share.as_ref().map_or(subject, |share| subject.with(share));
+                    interval(row, "", "MTTF", mttf::bounds::mttf_bounds(subject, &values)?);
+                }
+                Approach::Simulation(sampling) => {
+                    let found = simulate::simulate_mttf(subject, sampling, &values)?;
+                    set_method(row, "simulation");
+                    estimate(job, row, ["value", "MTTF", ""], found);
+                    simulated(row, found.samples, sampling);
+                }
+                Approach::Exact if is_nested => {
+                    formula = fill_mttf(job, case, row, subject, &values, mttf::nested::nested(subject, &values)?);
+                }
+                Approach::Exact => match mttf::bounds::answer(subject, &values, job.wanted())? {
+                    Answer::Exact(found) => formula = fill_mttf(job, case, row, subject, &values, found),
+                    Answer::Proven(bracket) => {
+                        check_digits(&[("the MTTF", bracket)])?;
+                        job.proven(row, ["value", "MTTF", ""], bracket);
+                    }
+                },
             }
             self.writing.leading_term(job, row, ["leading_term", "MTTF"], (system, &values), formula.as_ref())
         })?;
-        job.finish(report, &["value", "lower", "upper"][..if self.approach.is_simulation() { 1 } else { 3 }])
+        let usual: &[&str] = if self.approach.is_simulation() { &["value"] } else { &["value", "lower", "upper"] };
+        job.finish(report, usual)
     }
 }
 
 /// Returns the closed form, if it has no value.
 fn fill_mttf(
     job: &Job,
+    case: &Case,
     row: &mut Row,
-    system: &System,
+    subject: Subject,
     values: &Values,
-    [swept, is_nested]: [bool; 2],
-) -> Result<Option<Formula>> {
-    let answer = if is_nested {
-        Answer::Exact(mttf_nested::nested(system, values)?)
-    } else {
-        mttf_bounds::answer(system, values, job.wanted())?
-    };
-    let mttf = match answer {
-        Answer::Exact(mttf) => mttf,
-        Answer::Proven(bracket) => {
-            check_digits(&[("the MTTF", bracket)])?;
-            job.proven(row, ["value", "MTTF", ""], bracket);
-            return Ok(None);
-        }
-    };
-    let (page, exact) = (matches!(job.format, Format::Page(_)), mttf.value.as_ref().and_then(Value::exact));
-    let shown = |text: String| {
-        if page && mttf.value.is_some() && (swept || text.len() > READABLE) { Role::Data } else { Role::Result }
+    mttf: mttf::Mttf,
+) -> Option<Formula> {
+    let (page, swept) = (matches!(job.format, Format::Page(_)), case.points.len() > 1);
+    let exact = mttf.value.as_ref().and_then(Value::exact);
+    let shown = |text: String, longest: usize| {
+        if page && mttf.value.is_some() && (swept || text.len() > longest) { Role::Data } else { Role::Result }
     };
     if let Some(formula) = &mttf.formula {
-        let role = shown(formula.to_string());
+        let role = shown(formula.to_string(), READABLE);
         if role == Role::Data && !swept {
             job.note(advice!["the closed form is long, so only its value is shown; ", Setting::Json, " has both"]);
         }
-        let stable = job.format.is_numeric_code().then(|| stable(job, system, formula, values));
+        let stable = job.format.is_numeric_code().then(|| stable(job, subject, formula, values));
         row.add(role, "expression", "MTTF", stable.map_or_else(|| formula.clone().into(), Datum::from));
     } else if mttf.value == Some(Value::Infinite) {
         job.note("the MTTF is infinite, since the system may stay up for ever; a reliability that is given as a number never falls");
@@ -188,7 +180,12 @@ fn fill_mttf(
     if let Some(exact) = exact {
         let repeats = mttf.formula.as_ref().is_some_and(|formula| formula.body.as_number().is_some())
             || exact.is_integer() && exact.numer().bits() < 30;
-        row.add(if repeats { Role::Data } else { shown(exact.to_string().repeat(5)) }, "exact", "MTTF", exact.clone());
+        row.add(
+            if repeats { Role::Data } else { shown(exact.to_string(), READABLE_FRACTION) },
+            "exact",
+            "MTTF",
+            exact.clone(),
+        );
     }
     if let Some(value) = &mttf.value {
         let repeats =
@@ -204,16 +201,16 @@ fn fill_mttf(
         job.note("there is no closed form within reach, so the MTTF is numeric");
         row.data("numeric", true).result("error", "numeric error", error_datum(error));
     }
-    Ok(mttf.formula.filter(|_| mttf.value.is_none()))
+    mttf.formula.filter(|_| mttf.value.is_none())
 }
 
 /// A form for floating point. A sum whose terms have symbols and both signs would cancel there.
-fn stable(job: &Job, system: &System, formula: &Formula, values: &Values) -> Routine {
+fn stable(job: &Job, subject: Subject, formula: &Formula, values: &Values) -> Routine {
     let plain = Routine::from(formula.clone());
     if !may_lose_digits(&plain) {
         return plain;
     }
-    stable::stable_mttf(system, formula, values).unwrap_or_else(|| {
+    stable::stable_mttf(subject, formula, values).unwrap_or_else(|| {
         job.note(advice![
             "this MTTF has no form that is stable in floating point, and the code says so; with ",
             Setting::Values(None),

@@ -3,9 +3,10 @@
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Figure, Rational, Rounded, Value, Values, number};
 use crate::error::Result;
-use crate::measure::resolve::long_run::{self as settled, Settled};
+use crate::measure::availability::settled::Settled;
 use crate::measure::structure::supply::{self, ByNode};
 use crate::measure::system::System;
+use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Rows};
 use crate::report::command::Run;
@@ -90,12 +91,13 @@ fn in_fractions(system: &System, values: &Values) -> Result<Found> {
 impl Run for PerNode {
     fn run(&self, job: &Job) -> Result<Report> {
         let mut report = Rows::default();
-        for built in job.unannounced_systems(&settled::system)? {
+        let job = &job.with_options(|options| options.default_repair = DefaultRepair::InTheLongRun);
+        for built in job.unannounced_systems(Vec::new())? {
             let (case, system) = built?;
             job.note_unused_law(case, &system)?;
             for point in &case.points {
                 job.options.limits.reserve(0)?;
-                let (settled, sides) = job.settled(case, &system, &values(point))?;
+                let (settled, labels) = job.settled(case, &system, &values(point))?;
                 settled.check_numbers(&system)?;
                 let found = if self.exact {
                     in_fractions(&system, settled.exact()?)
@@ -105,12 +107,12 @@ impl Run for PerNode {
                 let method = supply::method(&system)?;
                 for (index, (name, Chance { up, down })) in found.nodes.into_iter().enumerate() {
                     let mut row = job.row(case, point, method);
-                    row.context("measure", "measure", sides.up.key).context("node", "node", name);
+                    row.context("measure", "measure", labels.up.key).context("node", "node", name);
                     if let (true, Number::Known(Datum::Decimal(exact))) = (self.exact, &up) {
-                        row.result(sides.up.exact_key, sides.up.label, exact.clone());
+                        row.result(labels.up.exact_key, labels.up.label, exact.clone());
                     }
                     for (names @ [key, label, _], side) in
-                        [(sides.up.of_interval(), up), (sides.down.of_interval(), down)]
+                        [(labels.up.of_interval(), up), (labels.down.of_interval(), down)]
                     {
                         match side {
                             Number::Known(datum) => _ = row.result(key, label, datum),

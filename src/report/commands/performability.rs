@@ -10,11 +10,11 @@ use crate::error::{Error, Result, bail};
 use crate::measure::chain::degradation::{Degradation, MEASURES, Measure, WORK};
 use crate::measure::chain::measures::REQUEST;
 use crate::measure::chain::performability as reward;
+use crate::measure::resolve::{Horizon, assumptions};
 use crate::model::Model;
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
-use crate::report::assumptions;
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, ValueKind, group, option};
@@ -91,14 +91,15 @@ pub(super) fn each_chain(
     let build = |case: &Case| {
         let model = job.load(case)?;
         let chain = make(&model, case, &case.points[0])?;
-        Ok(Built { symbols: chain.symbols(), subject: (model.clone(), chain), model })
+        let order_matters = chain.system().problem.coupling.order_matters;
+        Ok(Built { symbols: chain.symbols(), subject: (model.clone(), chain), model, order_matters })
     };
     for built in job.one_at_a_time(Vec::new(), build)? {
         let (case, (ref model, mut chain)) = built?;
         let system = chain.system();
         job.assume_silently(case, assumptions::of_question(system, None).filter(|_| job.options.question.is_none()));
         job.assume_parts(case, system);
-        job.assume_lives(case, system, &Values::new())?;
+        job.resolve(case, system, Horizon::UntilFailure, &Values::new())?;
         job.assume_silently(case, chain.default_reward());
         let mut request = values(&case.points[0]).get(REQUEST).cloned();
         for point in &case.points {

@@ -1,8 +1,10 @@
 //! Sums of disjoint products.
 
 use crate::error::Result;
+use crate::measure::resolve::labels;
 use crate::measure::structure::sets::{self};
 use crate::measure::system::Side;
+use crate::model::DynamicModules;
 use crate::render::datum::Datum;
 use crate::render::products::{equations, text};
 use crate::render::rows::Rows;
@@ -13,7 +15,6 @@ use crate::report::derivation::products;
 use crate::report::job::Job;
 use crate::report::options::{Declaration, Formats, Table, choice, option, refusal};
 use crate::report::result::Report;
-use crate::report::sides;
 use crate::solve::sdp::Algorithm;
 use crate::solve::sets::Over;
 
@@ -99,11 +100,12 @@ impl Run for Sdp {
         let Self { over, algorithm, .. } = *self;
         let name = if algorithm == Algorithm::Complement { "complement" } else { "carel" };
         let side = if (over == Over::Paths) == (algorithm == Algorithm::Complement) { Side::Down } else { Side::Up };
+        let job = &job.with_options(|options| options.dynamic_modules = DynamicModules::Opaque);
         let mut rows = Rows::default();
         for built in job.systems(Vec::new())? {
             let (case, ref system) = built?;
             job.note_modules(case, system);
-            let (mut row, sum) = (job.row(case, &case.points[0], name), side.of(sides::without_time(system)?));
+            let (mut row, sum) = (job.row(case, &case.points[0], name), side.of(labels::without_time(system)?));
             if system.is_tree() {
                 job.note("in these products a name says that its event has not occurred, and ~ before it that it has");
             }

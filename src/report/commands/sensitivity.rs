@@ -8,15 +8,13 @@ use crate::algebra::number::accuracy::digits;
 use crate::algebra::{Figure, Rounded, Value};
 use crate::error::Result;
 use crate::measure::chain::degradation::{Degradation, Measure};
+use crate::measure::resolve::{Horizon, Lifetime, SolvedBy};
 use crate::measure::sensitivity;
-use crate::measure::system::System;
-use crate::model::Options;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::cells::error_datum;
 use crate::report::command::Run;
 use crate::report::job::Job;
-use crate::report::job::{MARKOV, method_name};
 use crate::report::options::{Declaration, Formats, Table, choice, group, option};
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -108,22 +106,19 @@ impl Run for Sensitivity {
                     );
                 }
                 let found = chain.sensitivity(measure, &values(point))?;
-                report.rows.extend(self.rows(job, &found, || job.row(case, point, "markov")));
+                report.rows.extend(self.rows(job, &found, || job.row(case, point, SolvedBy::Markov)));
                 Ok(())
             })?;
-        } else {
-            let most_states = self.degradation.most_states;
-            let limited = |model, options| System::owning(model, &Options { most_states, ..options });
-            for built in job.systems_made(Vec::new(), &limited)? {
-                let (case, system) = built?;
-                for point in &case.points {
-                    let found = sensitivity::sensitivity(&system, measure, &values(point))?;
-                    let all = system.bind(&values(point))?;
-                    job.assume_lives(case, &system, &all)?;
-                    let method =
-                        if sensitivity::needs_chain(&system, &all) { MARKOV.to_owned() } else { method_name(&system) };
-                    report.rows.extend(self.rows(job, &found, || job.row(case, point, &method)));
-                }
+            return job.finish(report, &["scaled"]);
+        }
+        let job = &job.with_options(|options| options.most_states = self.degradation.most_states);
+        for built in job.systems(Vec::new())? {
+            let (case, system) = built?;
+            for point in &case.points {
+                let values = values(point);
+                let resolution = job.resolve(case, &system, Horizon::Lifetime(Lifetime::Sensitivities), &values)?;
+                let found = sensitivity::sensitivity(&resolution, measure, &values)?;
+                report.rows.extend(self.rows(job, &found, || job.row(case, point, resolution.method())));
             }
         }
         job.finish(report, &["scaled"])

@@ -5,12 +5,12 @@ use crate::algebra::symbolic::expr::Function;
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, Formula};
 use crate::measure::reliability::series::Series;
+use crate::measure::resolve::labels::Name;
 use crate::measure::system::{Side, System};
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
 use crate::render::style::Format;
 use crate::report::job::{Case, Job};
-use crate::report::sides::Name;
 
 /// Up to so many small symbols are written out in the remainder.
 const WRITTEN_OUT: usize = 3;

@@ -5,9 +5,11 @@ use num_bigint::{BigInt, BigUint};
 use crate::algebra::{Figure, Rational, Value, Values};
 use crate::error::{Result, bail};
 use crate::measure::reliability::evaluate;
+use crate::measure::resolve::{Horizon, Subject};
 use crate::measure::structure::cuts::{self, Selection};
 use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::system::System;
+use crate::model::DynamicModules;
 use crate::render::datum::Datum;
 use crate::render::rows::{Items, Listing, Role, Row, Rows, Weights};
 use crate::render::style::Format;
@@ -97,6 +99,14 @@ impl Run for MinimalSets {
         if self.over == Over::Paths && self.selection != Selection::default() {
             bail!("only cuts are selected by their order or their probability");
         }
+        // A list of cuts in JSON has their probabilities too.
+        let has_probabilities = self.selection.needs_values()
+            || self.over == Over::Cuts && !self.count && matches!(job.format, Format::Json);
+        let job = if has_probabilities {
+            job
+        } else {
+            &job.with_options(|options| options.dynamic_modules = DynamicModules::Opaque)
+        };
         let mut report = Rows::default();
         for built in job.systems(Vec::new())? {
             let (case, system) = built?;
@@ -136,7 +146,7 @@ fn listing(over: Over, sets: impl Iterator<Item = Vec<String>> + Send + 'static,
 /// With `ranked` it has Q too, which takes a solution of the system.
 fn weights(system: &System, values: &Values, ranked: bool) -> Result<Weights> {
     let Figure { value: chances, error } = cuts::failure_chances(system, values)?;
-    let total = ranked.then(|| evaluate::evaluate(system, values)).transpose()?;
+    let total = ranked.then(|| evaluate::evaluate(Subject::Structure(system), values)).transpose()?;
     Ok(Weights {
         chances: system.components().into_iter().map(str::to_owned).zip(chances).collect(),
         error: error + total.as_ref().map_or(0.0, |total| total.error),
@@ -169,7 +179,7 @@ impl MinimalSets {
             false => matches!(job.format, Format::Json).then(|| weights(system, values, false).ok()).flatten(),
         };
         if let Some(Weights { total: Some(total), error, .. }) = weights {
-            let down = job.sides(case, system, values)?.down;
+            let down = job.resolve(case, system, Horizon::AsWritten, values)?.labels().down;
             row.result(down.key, down.label, job.decimal(&Figure { value: Value::Approximate(total), error }));
         }
         row.listing =

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::measure::structure::counts;
+use crate::model::DynamicModules;
 use crate::render::datum::Datum;
 use crate::render::rows::Rows;
 use crate::report::command::Run;
@@ -47,10 +48,11 @@ static OPTIONS: Table<Signature> = Table {
 
 impl Run for Signature {
     fn run(&self, job: &Job) -> Result<Report> {
+        let job = &job.with_options(|options| options.dynamic_modules = DynamicModules::Opaque);
         let mut report = Rows::default();
         for built in job.systems(Vec::new())? {
             let (case, system) = built?;
-            system.problem.without_coupling("a signature")?;
+            system.without_coupling("a signature")?;
             let counts = if self.survival { counts::state_counts(&system) } else { counts::pooled_counts(&system) }?;
             let mut add =
                 |place: Vec<(String, String, usize)>, [key, label]: [&str; 2], share: crate::algebra::Rational| {

@@ -113,7 +113,11 @@ fn state_equations(system: &System, chain: &Chain, side: Side, is_repaired: bool
     let unknown = |stem: &str, end: &str, state: usize| Expr::symbol(format!("{stem}_{}{end}", chain.name(state)));
     let any = |stem: &str, end: &str| Expr::symbol(format!("{stem}_i{end}"));
     let shown = |expr: Expr| {
-        if system.problem.chain().is_some_and(|own| own.symbols().is_empty()) { in_decimals(&expr) } else { expr }
+        if system.problem.chain.as_deref().is_some_and(|own| own.symbols().is_empty()) {
+            in_decimals(&expr)
+        } else {
+            expr
+        }
     };
     // Repair after a system failure counts only where the question is availability.
     let (counted, letter) = if is_repaired {

@@ -7,6 +7,7 @@ use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::gates::{ConstraintKind, Gate, GateGraph, Spare};
 use crate::model::problem::Coupling;
+use crate::model::problem::DynamicModule;
 use crate::render::datum::Datum;
 use crate::render::document::{Document, Table};
 
@@ -120,10 +121,10 @@ pub(super) fn assume(system: &System, page: &mut Document) {
         page.say(prose![format!("Dependent failures that are due at once take the {order} order.")]);
     }
     state_rates(system, page);
-    if system.problem.chain().is_none() {
+    if system.problem.chain.is_none() {
         page.say(prose!["The order of failures matters only within the parts of the next table. Each such part is solved as a Markov chain, and from here on counts as one component."]);
         let mut table = Table::new(["part", "components", "states"]);
-        for (name, components, states) in modules.iter().take(ROWS) {
+        for DynamicModule { name, components, states } in modules.iter().take(ROWS) {
             table.row([name.as_str().into(), shorten(&components.join(", ")).into(), (*states).into()]);
         }
         page.table(table).more(modules.len(), "part");

@@ -10,8 +10,9 @@ use crate::algebra::transfer::recurrence::{Recurrence, with_complements};
 use crate::algebra::transfer::{Matrices, START, UP};
 use crate::algebra::{Chance, Expr, Polynomial};
 use crate::error::Result;
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::measure::reliability::evaluate;
+use crate::measure::resolve::Subject;
 use crate::measure::system::{Side, System};
 use crate::model::family::{Part, SIZE};
 use crate::render::document::{Document, Table};
@@ -23,7 +24,7 @@ const ENTRIES: usize = 30;
 /// The points that a matrix may be wide, so that it fits a column of two.
 const WIDEST: f64 = 205.0;
 
-pub(in crate::report) fn derive(strip: &Strip) -> Result<Document> {
+pub(in crate::report) fn derive(strip: &FamilySystem) -> Result<Document> {
     let (mut page, system) = (Document::new(), strip.system);
     let letter = letters(system)?.up;
     page.title(&format!("The {} of {}", measure(system)?.0, system.model.title));
@@ -63,7 +64,7 @@ pub(in crate::report) fn derive(strip: &Strip) -> Result<Document> {
 }
 
 /// Holds the first term that the recurrence gives, and the closed form, against a solution of that one network.
-fn check(strip: &Strip, recurrence: &Recurrence, written: &Written, page: &mut Document) -> Result<()> {
+fn check(strip: &FamilySystem, recurrence: &Recurrence, written: &Written, page: &mut Document) -> Result<()> {
     let (size, options) = (recurrence.least + recurrence.terms.len() as u64, &strip.system.options);
     let inputs = strip.system.reliabilities(&strip.system.formula_values()?)?;
     let (at, words) = point(&Expr::sum(inputs.iter().map(|up| up.exp())).symbols(), |index| 9 - index)?;
@@ -72,7 +73,9 @@ fn check(strip: &Strip, recurrence: &Recurrence, written: &Written, page: &mut D
         written.coefficients.iter().zip(written.terms.iter().rev()).map(|(c, term)| number(c) * number(term)),
     );
     let member = System::owning(Arc::new(strip.sample.family.member(size)?), options)?;
-    let (Some(found), Ok(wanted)) = (next.as_number(), evaluate::exact(&member, &at)) else { return Ok(()) };
+    let (Some(found), Ok(wanted)) = (next.as_number(), evaluate::exact(Subject::Structure(&member), &at)) else {
+        return Ok(());
+    };
     let closed =
         written.explicit.as_ref().and_then(|own| value(own, &at.with(SIZE, crate::algebra::number::integer(size))));
     closed.iter().chain([found]).try_for_each(|found| confirm(found, &wanted))?;
@@ -91,7 +94,7 @@ fn check(strip: &Strip, recurrence: &Recurrence, written: &Written, page: &mut D
     Ok(())
 }
 
-fn describe(strip: &Strip, page: &mut Document) {
+fn describe(strip: &FamilySystem, page: &mut Document) {
     let (family, system) = (&strip.sample.family, strip.system);
     let [nodes, links] = family.cell_size();
     let mut words = format!(
@@ -115,7 +118,7 @@ fn describe(strip: &Strip, page: &mut Document) {
     }
 }
 
-fn state_states(strip: &Strip, open: &[usize], page: &mut Document) {
+fn state_states(strip: &FamilySystem, open: &[usize], page: &mut Document) {
     page.topic("The states").say(prose![format!(
         "The components are decided cell by cell. After a cell, only its state matters: how the nodes that still have links ahead are connected so far. \
         States with the same future are merged, and those from which the system cannot be up are left out. That leaves {}.",
@@ -140,7 +143,7 @@ fn state_states(strip: &Strip, open: &[usize], page: &mut Document) {
     page.table(table).more(open.len(), "state");
 }
 
-fn state_matrix(strip: &Strip, open: &[usize], page: &mut Document) -> Result<()> {
+fn state_matrix(strip: &FamilySystem, open: &[usize], page: &mut Document) -> Result<()> {
     let (transfer, n) = (&strip.transfer, Expr::symbol(SIZE));
     let ([u, m, v], first) = (["u", "M", "v"].map(Expr::symbol), transfer.first_regular());
     page.topic("The transfer matrix").say(prose![

@@ -17,9 +17,8 @@ mod wording;
 
 use sources::Source;
 
-use crate::algebra::{Formula, Values};
+use crate::algebra::Formula;
 use crate::error::Result;
-use crate::measure::resolve::first_failure;
 use crate::measure::system::{Side, System};
 use crate::model::Method;
 use crate::render::document::Document;
@@ -28,13 +27,14 @@ use crate::render::document::Document;
 pub(crate) fn derive(system: &System) -> Result<Document> {
     let (mut page, title) = (Document::new(), &system.model.title);
     let side = if system.is_tree() { Side::Down } else { Side::Up };
-    let timed = first_failure::timed(system, &Values::new())?;
+    system.without_crews("a derivation")?;
+    let solved = wording::as_written(system)?.subject()?.system();
     page.title(&match side {
         Side::Down => format!("The probability of the top event of {title}"),
         Side::Up => format!("The {} of {title}", wording::measure(system)?.0),
     });
     opening::describe(system, &mut page);
-    let source = if let Some(own) = timed.problem.chain() {
+    let source = if let Some(own) = &solved.problem.chain {
         chain::derive(system, own, side, &mut page)?;
         sources::CHAINS
     } else {

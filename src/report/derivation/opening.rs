@@ -9,6 +9,7 @@ use crate::algebra::{Chance, Expr, Values};
 use crate::error::Result;
 use crate::export::model_file::block_text;
 use crate::export::tree_file::{NamedGates, named_gates};
+use crate::measure::resolve::assumptions;
 use crate::measure::system::System;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
@@ -16,7 +17,6 @@ use crate::model::{Diagram, Kind, Network, Question};
 use crate::render::datum::Datum;
 use crate::render::document::{Block, Document, Span, Table};
 use crate::render::picture::Drawing;
-use crate::report::assumptions;
 
 /// The picture, if it is small enough for a page. Without its labels, only a network still shows something.
 pub(super) fn drawing(system: &System) -> Option<Drawing> {

@@ -4,7 +4,7 @@ use super::wording::{counted, prose};
 use crate::algebra::symbolic::expr::Function;
 use crate::algebra::transfer::recurrence::with_complements;
 use crate::algebra::{Expr, Formula, Polynomial};
-use crate::measure::family::Strip;
+use crate::measure::family::FamilySystem;
 use crate::measure::family::sequence::Sequence;
 use crate::model::family::SIZE;
 use crate::render::document::{Block, Document};
@@ -28,7 +28,7 @@ fn size(cells: u64) -> Notation {
 
 impl<'a> Written<'a> {
     pub(in crate::report) fn new(
-        strip: &Strip,
+        strip: &FamilySystem,
         sequence: &'a Sequence,
         letter: &'static str,
         is_expanded: bool,

@@ -1,14 +1,14 @@
 //! The result of a derivation: the formula, the same in time, and the means that follow from that.
 
-use super::wording::{counted, ends_of, fits, in_decimals, label, length, letters, prose, reason};
+use super::wording::{as_written, counted, ends_of, fits, in_decimals, label, length, letters, prose, reason};
 use crate::algebra::{Chance, Expr, Figure, Formula, Quantity, Values, number};
 use crate::error::Result;
 use crate::measure::availability;
 use crate::measure::mttf;
 use crate::measure::reliability::evaluate;
 use crate::measure::reliability::formula::{self, Form};
-use crate::measure::resolve::first_failure;
 use crate::measure::resolve::reach::Wanted;
+use crate::measure::resolve::{self, SolvedBy, Subject};
 use crate::measure::system::{Side, System};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
@@ -70,7 +70,7 @@ pub(super) fn state(
     let is_number =
         formula.as_ref().is_some_and(|own| own.parts.is_empty() && own.body.as_number().is_some() && fits(own));
     if !is_number {
-        let at_a_time = system.comes_back_up(&Values::new())?;
+        let at_a_time = as_written(system)?.comes_back_up();
         state_value(system, side, &if at_a_time { format!("{letter}(t)") } else { letter.to_owned() }, page);
     }
     if system.problem.is_coherent && system.problem.laws(&given).next().is_some() {
@@ -86,9 +86,10 @@ pub(super) fn state(
 
 /// States the number, if all symbols have values.
 pub(super) fn state_value(system: &System, side: Side, name: &str, page: &mut Document) {
-    let Ok(found) = evaluate::evaluate(system, &Values::new()) else { return };
+    let Ok(subject) = as_written(system).and_then(|resolution| resolution.subject()) else { return };
+    let Ok(found) = evaluate::evaluate(subject, &Values::new()) else { return };
     let sides = Chance { up: found.value.reliability, down: found.value.unreliability };
-    let exact = (system.count() <= EXACT).then(|| evaluate::exact(system, &Values::new()).ok()).flatten();
+    let exact = (system.count() <= EXACT).then(|| evaluate::exact(subject, &Values::new()).ok()).flatten();
     let exact = exact.map(|up| Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up })));
     let value = exact.unwrap_or_else(|| Datum::rough(side.of(sides), found.error));
     page.say(prose!["The values above give"]).add(Block::Result(name.to_owned(), vec![value]));
@@ -98,7 +99,8 @@ pub(super) fn state_value(system: &System, side: Side, name: &str, page: &mut Do
 pub(super) fn state_in_time(system: &System, side: Side, page: &mut Document) -> Result<Option<Formula>> {
     let is_repaired = system.is_availability(&Values::new())?;
     let name = &format!("{}(t)", side.of(letters(system)?));
-    let is_chain = first_failure::timed(system, &Values::new())?.problem.chain().is_some();
+    let resolution = as_written(system)?;
+    let is_chain = resolution.method() == SolvedBy::Markov;
     if is_repaired {
         let state = side.of(Chance { up: "up", down: "down" });
         page.say(prose![
@@ -109,7 +111,7 @@ pub(super) fn state_in_time(system: &System, side: Side, page: &mut Document) ->
             ", whatever happened before."
         ]);
     }
-    let formula = formula::in_time(system, side, Form::Auto);
+    let formula = formula::in_time(resolution.subject()?, side, Form::Auto);
     match &formula {
         Ok(own) if (is_chain || length(own) <= IN_TIME) && fits(own) => {
             let lead = if is_chain {
@@ -142,7 +144,9 @@ fn datum(figure: Figure) -> Option<Datum> {
 /// States the share of time that the system is up or down, and returns the first, if they are within reach.
 pub(super) fn state_long_run(system: &System, side: Side, page: &mut Document) -> Result<Option<Quantity>> {
     let (given, wanted) = (system.bind(&Values::new())?, Wanted { digits: Style::DIGITS, rows: 1 });
-    let Ok(found) = availability::long_run(system, &given, wanted, false) else { return Ok(None) };
+    let Ok(found) = availability::long_run(as_written(system)?.subject()?, &given, Some(wanted), Form::Auto) else {
+        return Ok(None);
+    };
     // Proof tests are for protection that is seldom down, so that is the share which matters.
     let side = if availability::is_tested(system, &given) { Side::Down } else { side };
     let up = found.up.value.clone();
@@ -156,23 +160,26 @@ pub(super) fn state_long_run(system: &System, side: Side, page: &mut Document) -
     Ok(Some(up))
 }
 
-/// Whether a system is a chain whose closed forms could take long to find, and would not fit a page.
-fn is_unwieldy(system: Result<&System>) -> Result<bool> {
+/// Whether it is a chain whose closed forms could take long to find, and would not fit a page.
+fn is_unwieldy(subject: Subject) -> Result<bool> {
     const STATES: usize = 24;
-    let Some((system, chain)) = system.ok().and_then(|own| Some((own, own.problem.chain()?))) else { return Ok(false) };
+    let Subject::Chain(chain, system) = subject else { return Ok(false) };
     let given = system.bind(&Values::new())?;
     Ok(chain.states.len() > STATES && chain.symbols().iter().filter(|symbol| !given.has(symbol)).count() > 1)
 }
 
 /// Returns the closed form, if there is one.
 pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<Formula>> {
-    if is_unwieldy(first_failure::until_failure(system, &Values::new()))? {
+    let subject = resolve::subject(system, resolve::MTTF, &Values::new());
+    if let Ok(subject) = subject
+        && is_unwieldy(subject)?
+    {
         page.say(prose![
             "The mean time to failure is left to the command symrel mttf, since its Markov chain is large."
         ]);
         return Ok(None);
     }
-    let found = match mttf::mttf(system, &Values::new()) {
+    let found = match subject.clone().and_then(|subject| mttf::mttf(subject, &Values::new())) {
         Ok(found) => found,
         Err(error) => {
             page.say(prose![format!("The mean time to failure is not given here: {}.", reason(&error, &system.model))]);
@@ -180,12 +187,12 @@ pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<
         }
     };
     let (is_repaired, error) = (system.is_availability(&Values::new())?, found.relative_error());
-    let lead = match first_failure::until_failure(system, &Values::new())?.problem.chain() {
-        Some(_) if is_repaired && system.problem.chain().is_none() => prose![
+    let lead = match subject? {
+        Subject::Chain(..) if is_repaired && system.problem.chain.is_none() => prose![
             "The mean time to the first system failure comes from the Markov chain of the components' states, and is"
         ],
-        Some(_) => prose!["The mean time to failure is"],
-        None => {
+        Subject::Chain(..) => prose!["The mean time to failure is"],
+        Subject::Structure(_) => {
             prose!["The mean time to failure is ", Notation::from(Term::Integral(Expr::symbol("R(t)"))), ", which is"]
         }
     };

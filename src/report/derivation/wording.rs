@@ -7,6 +7,7 @@ use itertools::Itertools;
 use crate::algebra::symbolic::expr::Node;
 use crate::algebra::{Chance, Expr, Formula, Rational, Real, Values, number};
 use crate::error::{Error, Result};
+use crate::measure::resolve::{Horizon, Resolution, resolve};
 use crate::measure::system::System;
 use crate::model::Model;
 use crate::render::document::{Block, Document, Figure, Span};
@@ -120,18 +121,19 @@ pub(super) fn sets(sets: impl IntoIterator<Item = Vec<String>>) -> Vec<Span> {
     listed(sets.into_iter().map(|set| prose![Notation::from(Term::Set(set))]).collect(), usize::MAX)
 }
 
+/// A derivation is about the model as it is written.
+pub(super) fn as_written<'s, 'm>(system: &'s System<'m>) -> Result<Resolution<'s, 'm>> {
+    resolve(system, Horizon::AsWritten, &Values::new())
+}
+
 /// The letters for the system's chances of being up and down: A and U if it can come back up, and else R and Q.
 pub(super) fn letters(system: &System) -> Result<Chance<&'static str>> {
-    Ok(if system.comes_back_up(&Values::new())? {
-        Chance { up: "A", down: "U" }
-    } else {
-        Chance { up: "R", down: "Q" }
-    })
+    Ok(if as_written(system)?.comes_back_up() { Chance { up: "A", down: "U" } } else { Chance { up: "R", down: "Q" } })
 }
 
 /// The word for the chance of being up, and its plural.
 pub(super) fn measure(system: &System) -> Result<(&'static str, &'static str)> {
-    let comes_back = system.comes_back_up(&Values::new())?;
+    let comes_back = as_written(system)?.comes_back_up();
     Ok(if comes_back { ("availability", "availabilities") } else { ("reliability", "reliabilities") })
 }
 

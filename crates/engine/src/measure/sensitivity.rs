@@ -14,11 +14,12 @@ use crate::markov::transient::{Part, Transient};
 use crate::measure::chain::degradation::Measure;
 use crate::measure::chain::measures::{Mean, numeric_terms};
 use crate::measure::chain::performability::Performability;
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::{self, Timeline};
 use crate::model::Chain;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 
@@ -40,7 +41,7 @@ pub struct Sensitivity {
 }
 
 fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
-    let chain = chain.without_rewards();
+    let chain = chain.for_reliability();
     let mean = |terms: &[Dual]| Mean::MTTF.numeric(&chain, terms, limits);
     let terms: Vec<Dual> = numeric_terms(&chain, values, Some(parameter))?;
     // A rate of zero is a way out for the derivative, but not for the chain.
@@ -61,7 +62,9 @@ fn reward_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &L
     let mean = plain.part(parts[0], time, limits)?.value - plain.part(parts[1], time, limits)?.value;
     let nearer = |best: Real, level: Real| if (level - mean).abs() < (best - mean).abs() { level } else { best };
     let usual = generator.reward.iter().map(|reward| reward.value).reduce(nearer).unwrap_or_default();
-    generator.reward.iter_mut().for_each(|reward| reward.value = reward.value - usual);
+    for reward in &mut generator.reward {
+        reward.value = reward.value - usual;
+    }
     Transient::new(generator)?.net_slope(parts, time, limits)
 }
 
@@ -88,7 +91,9 @@ fn by_parameter(
     let mut note = |symbols: Vec<String>, users: usize| {
         let leaves: indexmap::IndexSet<String> =
             symbols.iter().flat_map(|symbol| definitions.apply(&Expr::symbol(symbol)).symbols()).collect();
-        leaves.into_iter().for_each(|leaf| *parameters.entry(leaf).or_default() += users);
+        for leaf in leaves {
+            *parameters.entry(leaf).or_default() += users;
+        }
     };
     for (input, members) in
         system.problem.inputs.iter().zip(system.problem.structure.members(system.problem.inputs.len()))
@@ -137,34 +142,24 @@ fn reliability_derivative(system: &System, parameter: &str, values: &Values) -> 
     differentiated(system, &mut timeline, Real::from_rational(&time), Real::ZERO).map(Rounded::slope)
 }
 
-/// Whether repair can come before the first system failure. A repair rate of zero has a derivative too.
-pub fn needs_chain(system: &System, values: &Values) -> bool {
-    let problem = &system.problem;
-    problem
-        .laws(values)
-        .any(|(symbol, law)| law.is_repairable() || law.is_repaired(values) || problem.is_tolerated(symbol))
-}
-
 /// The sensitivity of [`Measure::Mttf`] or [`Measure::Reliability`] to each parameter, for any law.
 /// Both are about the first system failure, also where components are repaired.
-pub fn sensitivity(system: &System, measure: Measure, values: &Values) -> Result<Vec<Sensitivity>> {
+pub fn sensitivity(resolution: &Resolution, measure: Measure, values: &Values) -> Result<Vec<Sensitivity>> {
+    let system = resolution.asked;
     let all = system.bind(values)?;
     check_measure(measure, &all)?;
-    system.without_negation("time of first failure, which sensitivities are about")?;
-    let this = if needs_chain(system, &all) {
-        first_failure::chained(system, values)?
-    } else {
-        first_failure::timed(system, values)?
-    };
+    let subject = resolution.subject()?;
     let timeless = all.without(TIME);
-    match (measure, this.problem.chain()) {
+    match (measure, subject) {
         (Measure::ExpectedReward, _) => bail!("the expected reward belongs to a Markov reward model"),
         (Measure::Reliability, _) => {
+            let this = subject.system();
+            let all = this.bind(values)?;
             this.inputs(&all)?;
             this.recorded()?;
             by_parameter(system, Vec::new(), &all, &|parameter| reliability_derivative(this, parameter, &all))
         }
-        (_, Some(chain)) => by_parameter(system, Vec::new(), &all, &|parameter| {
+        (_, Subject::Chain(chain, _)) => by_parameter(system, Vec::new(), &all, &|parameter| {
             mttf_derivative(chain, parameter, &all, system.limits())
         }),
         _ => {
@@ -209,11 +204,11 @@ impl Performability<'_> {
             let whole = System::of(
                 self.system.model.clone(),
                 self.system.options.clone(),
-                self.system.problem.as_chain("", chain.clone()),
+                self.system.problem.with_chain("", chain.clone(), AfterFailure::Stops),
             );
             by_parameter(&self.system, chain.symbols(), &values, &|parameter| match measure {
                 Measure::Mttf => mttf_derivative(chain, parameter, &values, limits),
-                Measure::Reliability => reliability_derivative(&whole, parameter, &values),
+                Measure::Reliability => reliability_derivative(&whole, parameter, &whole.bind(&values)?),
                 _ => reward_derivative(chain, parameter, &values, limits),
             })
         })

@@ -128,7 +128,7 @@ impl Chain {
     }
 
     /// The chain as reliability sees it: no rewards, and no way back from a down state.
-    pub fn without_rewards(&self) -> Self {
+    pub fn for_reliability(&self) -> Self {
         let mut chain = self.clone();
         let none = chain.term(Expr::int(0));
         chain.states.iter_mut().for_each(|state| state.reward = none);
@@ -137,11 +137,19 @@ impl Chain {
     }
 
     /// The chain as availability sees it: an up state earns 1, and a down state −1.
-    pub fn with_signs(&self) -> Self {
+    pub fn for_availability(&self) -> Self {
         let mut chain = self.clone();
         let signs = [-1, 1].map(|sign| chain.term(Expr::int(sign)));
         chain.states.iter_mut().for_each(|state| state.reward = signs[usize::from(state.up)]);
         chain.pruned()
+    }
+
+    /// The chain as reliability sees it if it stops, and else as availability does.
+    pub fn seen(&self, after: AfterFailure) -> Self {
+        match after {
+            AfterFailure::Stops => self.for_reliability(),
+            AfterFailure::GoesOn => self.for_availability(),
+        }
     }
 
     /// A part that passes through so many stages at one rate, and then is down until it is repaired.

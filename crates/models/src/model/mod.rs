@@ -33,7 +33,7 @@ pub use kind::Kind;
 pub use law::Law;
 pub use network::Question;
 pub use network::{Needs, Network};
-pub use options::{Method, Options};
+pub use options::{DefaultRepair, DynamicModules, Method, Options};
 pub use problem::{Logic, Problem};
 pub use wiring::Wiring;
 

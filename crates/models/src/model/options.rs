@@ -1,6 +1,7 @@
 //! What is asked of a model, and with what means.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 
 use super::{CommonCause, DependentOrder, Kind, Law, Question};
 use crate::algebra::Values;
@@ -35,6 +36,29 @@ impl fmt::Display for Method {
     }
 }
 
+/// Whether a class with no law of its own is repaired.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DefaultRepair {
+    #[default]
+    Never,
+    /// It is, and inner chains go on after a down state.
+    Always,
+    /// The same, but only if other components are repaired and no time is given. Choosing a system settles this.
+    InTheLongRun,
+}
+
+/// How far the spares and the dynamic gates of a model are worked out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DynamicModules {
+    /// Each module becomes its chain. If the order of dependent failures matters, one must be chosen.
+    #[default]
+    Explored,
+    /// The same, but an order that matters is only noted, for a caller that then asks in both orders.
+    Probed,
+    /// Each is a component with no law, which is enough for the minimal sets and for pictures.
+    Opaque,
+}
+
 /// The question, what can fail, the laws and the values. The default is the model's own of each.
 ///
 /// ```
@@ -61,13 +85,12 @@ pub struct Options {
     pub causes: Vec<CommonCause>,
     #[doc(hidden)]
     pub order: Option<DependentOrder>,
-    /// Whether the question is about a system in service. The default law is then a repairable one, and an inner
-    /// chain goes on after a down state.
     #[doc(hidden)]
-    pub in_service: bool,
-    /// The repair crews that the failed components share. Only the commands that can honour it set it.
+    pub default_repair: DefaultRepair,
     #[doc(hidden)]
-    pub crews: Option<std::num::NonZeroUsize>,
+    pub dynamic_modules: DynamicModules,
+    #[doc(hidden)]
+    pub crews: Option<NonZeroUsize>,
     /// The states of a generated chain, where a command lets the caller limit them.
     #[doc(hidden)]
     pub most_states: Option<usize>,
@@ -131,6 +154,11 @@ impl Options {
     /// Says in which order dependent failures happen, where that matters in a dynamic fault tree.
     pub fn dependent_order(self, order: DependentOrder) -> Self {
         Self { order: Some(order), ..self }
+    }
+
+    /// Has the failed components share so many repair crews equally. Without it, no repair waits for another.
+    pub fn crews(self, crews: NonZeroUsize) -> Self {
+        Self { crews: Some(crews), ..self }
     }
 
     /// Chooses the solver.

@@ -13,8 +13,10 @@ use super::schedule::{Piece, Schedule};
 use crate::algebra::{Expr, Figure, Polynomial, Rational, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::chain::in_time::MeanInTime;
+use crate::measure::system::Side;
 use crate::measure::system::System;
 use crate::model::Law;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Term, Tests, Upkeep};
 use crate::model::problem::{Input, Source};
 use crate::solve::sets::{self, Over};
@@ -205,8 +207,8 @@ pub(super) fn until(system: &System, values: &Values, end: &Expr) -> Result<Figu
             _ => Life::Constant(up),
         });
     }
-    if let (Some(_), [Life::Law(Law(Rule::Chain(chain)))]) = (system.problem.chain(), &lives[..]) {
-        let lost = MeanInTime::chance(chain, true, true, system.limits())?.accumulated();
+    if let (Some(_), [Life::Law(Law(Rule::Chain(chain)))]) = (system.problem.chain.as_deref(), &lives[..]) {
+        let lost = MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Down, system.limits())?.accumulated();
         if lost.has_repair() {
             return figure(lost.closed(system.limits())?.substitute(&|name| (name == TIME).then(|| end.clone())) / end);
         }
@@ -230,9 +232,8 @@ fn law_terms(system: &System, law: &Law, age: Expr, piece: &Piece) -> Result<Vec
         }
         (rule, _) => {
             let up = match rule {
-                Rule::Chain(chain) => {
-                    MeanInTime::chance(chain, true, false, system.limits())?.terms(system.limits())?
-                }
+                Rule::Chain(chain) => MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Up, system.limits())?
+                    .terms(system.limits())?,
                 _ => law
                     .lifetime()
                     .and_then(|own| own.terms())

@@ -14,7 +14,7 @@ use crate::model::Chain;
 /// The chain has its values put in. Its failure frequency is the mean rate from its up states into its down states.
 /// With `taken` names that no part may have, its closed forms are nested.
 pub(super) fn long_run(chain: &Chain, taken: Option<&[String]>, limits: &Limits) -> Result<LongRun> {
-    let chain = lump(&chain.with_signs(), limits)?;
+    let chain = lump(&chain.for_availability(), limits)?;
     let mean = |stem: &str, rewards: &mut dyn Iterator<Item = Expr>| {
         let mut rewarded = chain.clone();
         for (state, reward) in rewards.enumerate() {
@@ -48,7 +48,7 @@ pub(super) fn long_run(chain: &Chain, taken: Option<&[String]>, limits: &Limits)
 pub fn states(chain: &Chain, values: &Values, limits: &Limits) -> Result<Vec<(String, Figure)>> {
     /// The states for which a quotient of determinants for each is quicker than one elimination in fractions.
     const ONE_BY_ONE: std::ops::RangeInclusive<usize> = 9..=32;
-    let chain = chain.with_signs().map(|term| values.apply(term));
+    let chain = chain.for_availability().map(|term| values.apply(term));
     let closed = || {
         let generator = Generator::new(&chain, &closed_terms(&chain)?, false)?;
         let mean = |state| Ok(generator.closed_mean(Horizon::Steady, &generator.indicator(state), limits)?.finite());

@@ -16,11 +16,14 @@ mod means;
 mod proven;
 mod quadrature;
 mod schedule;
+pub mod settled;
 mod steady;
+mod steady_state;
 
 use course::{Course, Courses};
 pub use long_run::{LongRun, tidy};
 use schedule::Schedule;
+pub use steady_state::SteadyState;
 
 use crate::advice::{Setting, advice};
 use crate::algebra::number::bracket::Bracket;
@@ -28,34 +31,18 @@ use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Chance, Expr, Figure, Quantity, Real, Rounded, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::markov::transient::Part;
-use crate::measure::chain::generation;
+use crate::measure::reliability::evaluate::{self, Reliability};
 use crate::measure::reliability::formula::{self, Form};
 use crate::measure::reliability::stable::{Routine, Step, Weighted};
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::Subject;
 use crate::measure::resolve::reach::{Answer, Wanted};
-use crate::measure::structure::bounds;
 use crate::measure::system::curve::Curve;
 use crate::measure::system::{Side, System};
+use crate::model::chain::AfterFailure;
 use crate::model::law::{TIME, Upkeep};
 
 /// Components up to which numbers are exact fractions, since that costs nothing.
 const EXACT_COMPONENTS: usize = 32;
-
-/// The system that answers: this one, or its chain if there are fewer crews than components.
-pub fn served<'a, 'm>(system: &'a System<'m>, values: &Values) -> Result<&'a System<'m>> {
-    if system.coverage().is_some() {
-        return Err(Error::input("a model with imperfect coverage has no availability")
-            .advise("nothing says how it recovers from a failure that was not covered; a chain can say that"));
-    }
-    generation::check_crews(system)?;
-    match system.options.crews {
-        Some(_) if system.problem.chain().is_some() => {
-            bail!("this model is one chain with its own rates, so it takes no number of crews")
-        }
-        Some(crews) if crews.get() < system.problem.members().iter().sum() => first_failure::chained(system, values),
-        _ => Ok(system),
-    }
-}
 
 /// Whether some component has proof tests.
 pub fn is_tested(system: &System, values: &Values) -> bool {
@@ -64,9 +51,11 @@ pub fn is_tested(system: &System, values: &Values) -> bool {
 
 /// The measures of the long run. Under proof tests they are averages over the cycle in which the tests repeat.
 /// `values` are complete, here and below.
-pub fn long_run(system: &System, values: &Values, wanted: Wanted, is_nested: bool) -> Result<LongRun> {
-    let values = &values.without(TIME);
-    if let Some(given) = system.problem.chain().filter(|_| system.problem.laws(values).next().is_some()) {
+///
+/// Digits may be proved in place of an exact result only if some are `wanted`.
+pub fn long_run(subject: Subject, values: &Values, wanted: Option<Wanted>, form: Form) -> Result<LongRun> {
+    let (system, values, is_nested) = (subject.system(), &values.without(TIME), form == Form::Nested);
+    if let Subject::Chain(given, _) = subject {
         let taken = is_nested.then(|| system.taken_names());
         return chain::long_run(&given.map(|term| values.apply(term)), taken.as_deref(), system.limits());
     }
@@ -76,9 +65,10 @@ pub fn long_run(system: &System, values: &Values, wanted: Wanted, is_nested: boo
         true if is_bound => means::long_run(system, &courses)?,
         true if is_nested => bail!("a mean over proof tests has no nested form"),
         true => average::long_run(system, &courses).map_err(|error| ask_for(error, courses.symbols()))?,
-        false if is_bound && (system.count() > EXACT_COMPONENTS || courses.error > 0.0) => {
-            proven::numeric(system, &courses, wanted)?
-        }
+        false if is_bound && (system.count() > EXACT_COMPONENTS || courses.error > 0.0) => match wanted {
+            Some(wanted) => proven::numeric(system, &courses, wanted)?,
+            None => steady::numeric(system, &courses)?,
+        },
         false if courses.error > 0.0 => {
             let error = Error::limit("an inner chain is too large for a closed form");
             return Err(ask_for(error, courses.symbols()));
@@ -90,14 +80,6 @@ pub fn long_run(system: &System, values: &Values, wanted: Wanted, is_nested: boo
         found.frequency = None;
     }
     Ok(found)
-}
-
-/// Each input's chances in the long run, with the relative error that inner chains bring in. `None` under proof tests,
-/// where no chance settles.
-pub(crate) fn settled_chances(system: &System, values: &Values) -> Result<Option<Figure<Vec<Chance<Expr>>>>> {
-    let Courses { all, error } = Courses::new(system, &values.without(TIME))?;
-    let settled = |course| if let Course::Steady(chance, _) = course { Some(chance) } else { None };
-    Ok(all.into_iter().map(settled).collect::<Option<_>>().map(|value| Figure { value, error }))
 }
 
 fn ask_for(error: Error, symbols: Vec<String>) -> Error {
@@ -125,48 +107,76 @@ fn free_symbols(system: &System, values: &Values) -> Vec<String> {
 }
 
 /// A formula must see the values of a sweep too, since a rate of zero changes its form.
-pub fn with_values<'m>(system: &System<'m>, values: &Values) -> System<'m> {
+fn with_values<'m>(system: &System<'m>, values: &Values) -> System<'m> {
     System::of(system.model.clone(), system.options.clone().values(values.clone()), system.problem.clone())
 }
 
-/// A(t), U(t) and the mean of U up to t, as routines. `None` unless the system is a chain and symbols are left.
-pub fn routines(system: &System, values: &Values) -> Result<Option<[Routine; 3]>> {
-    let Some(chain) = system.problem.chain().filter(|_| !free_symbols(system, values).is_empty()) else {
+/// A(t), U(t) and the mean of U up to t, for generated code.
+pub struct Routines {
+    pub point: Chance<Routine>,
+    pub mean: Routine,
+}
+
+/// `None` unless the subject is a chain and symbols are left.
+pub fn routines(subject: Subject, values: &Values) -> Result<Option<Routines>> {
+    let Subject::Chain(chain, system) = subject else { return Ok(None) };
+    if free_symbols(system, values).is_empty() {
         return Ok(None);
-    };
+    }
     let (chain, time) = (chain.map(|term| values.apply(term)), values.apply(&Expr::symbol(TIME)));
-    let step = |down, accumulated| {
-        let chain = Weighted::indicator(&chain, true, down, system.limits())?;
+    let step = |side, accumulated| {
+        let chain = Weighted::indicator(&chain, AfterFailure::GoesOn, side, system.limits())?;
         Ok::<_, Error>(Step::ChainAt { chain, time: time.clone(), accumulated })
     };
     let lost = unique("downtime", |name| !system.taken_names().iter().any(|taken| taken == name));
-    let mean = Routine { result: Step::Expr(Expr::symbol(&lost) / &time), steps: vec![(lost, step(true, true)?)] };
-    Ok((!time.is_zero()).then_some([step(false, false)?.into(), step(true, false)?.into(), mean]))
+    let mean =
+        Routine { result: Step::Expr(Expr::symbol(&lost) / &time), steps: vec![(lost, step(Side::Down, true)?)] };
+    let point = Chance { up: step(Side::Up, false)?.into(), down: step(Side::Down, false)?.into() };
+    Ok((!time.is_zero()).then_some(Routines { point, mean }))
 }
 
-/// A(t) and U(t).
-pub fn point(system: &System, values: &Values, wanted: Wanted) -> Result<Answer<Chance<Figure>, Chance<Bracket>>> {
-    let free = free_symbols(system, values);
-    if free.is_empty() {
-        return Ok(match bounds::answer(system, values, wanted)? {
-            Answer::Exact(Figure { value, error }) => {
-                let sides = Chance { up: value.reliability, down: value.unreliability };
-                Answer::Exact(sides.map(|&side| Figure { value: Value::Approximate(side).into(), error }))
-            }
-            Answer::Proven(sides) => Answer::Proven(sides),
-        });
+/// A(t) and U(t), or their proven digits where those cost far less.
+pub fn point(subject: Subject, values: &Values, wanted: Wanted) -> Result<Answer<Chance<Figure>, Chance<Bracket>>> {
+    if !free_symbols(subject.system(), values).is_empty() {
+        return exactly_at_a_time(subject, values).map(Answer::Exact);
     }
-    let bound = with_values(system, values);
-    let closed = Chance { up: Side::Up, down: Side::Down }.try_map(|&side| {
-        let closed = formula::in_time(&bound, side, Form::Auto).map_err(|error| ask_for(error, free.clone()))?;
-        Quantity::of(&closed, values).map(Figure::full)
-    });
-    closed.map(Answer::Exact)
+    Ok(match evaluate::answer(subject, values, wanted)? {
+        Answer::Exact(found) => Answer::Exact(both_sides(found)),
+        Answer::Proven(sides) => Answer::Proven(sides),
+    })
 }
 
-/// U averaged from zero to `t`, where that is not zero.
-pub fn mean_unavailability(system: &System, values: &Values) -> Result<Figure> {
+fn both_sides(Figure { value, error }: Figure<Reliability>) -> Chance<Figure> {
+    let sides = Chance { up: value.reliability, down: value.unreliability };
+    sides.map(|&side| Figure { value: Value::Approximate(side).into(), error })
+}
+
+/// Numbers where all symbols have values, and else closed forms.
+fn exactly_at_a_time(subject: Subject, values: &Values) -> Result<Chance<Figure>> {
+    let free = free_symbols(subject.system(), values);
+    if free.is_empty() {
+        return evaluate::evaluate(subject, values).map(both_sides);
+    }
+    let bound = with_values(subject.system(), values);
+    Chance { up: Side::Up, down: Side::Down }.try_map(|&side| {
+        let closed = formula::in_time(subject.with(&bound), side, Form::Auto);
+        Quantity::of(&closed.map_err(|error| ask_for(error, free.clone()))?, values).map(Figure::full)
+    })
+}
+
+/// The Laplace transform of A(t), if the subject is a chain with repair.
+pub fn transform(subject: Subject, values: &Values) -> Result<Option<Expr>> {
+    let bound = with_values(subject.system(), values);
+    formula::transform(subject.with(&bound), Side::Up)
+}
+
+/// U averaged from zero to `t`.
+pub fn mean_unavailability(subject: Subject, values: &Values) -> Result<Figure> {
+    let system = subject.system();
     let (time, free) = (values.apply(&Expr::symbol(TIME)), free_symbols(system, values));
+    if time.is_zero() {
+        return Ok(exactly_at_a_time(subject, values)?.down);
+    }
     if !free.is_empty() {
         return average::until(system, &values.without(TIME), &time).map_err(|error| ask_for(error, free));
     }
@@ -174,8 +184,8 @@ pub fn mean_unavailability(system: &System, values: &Values) -> Result<Figure> {
     system.inputs(values)?;
     let (timeless, end) = (&values.without(TIME), values.real(&time)?);
     let mean = system.with_timeline(timeless, false, |timeline| match &mut timeline.curves[..] {
-        // A chain in service earns −1 while it is down.
-        [Curve::Chain(transient, Chance { down: Part::Loss, .. })] if system.problem.chain().is_some() => {
+        // A chain that goes on earns −1 while it is down.
+        [Curve::Chain(transient, Chance { down: Part::Loss, .. })] if matches!(subject, Subject::Chain(..)) => {
             let lost = transient.part(Part::Lost, end, system.limits())?;
             Ok(Rounded { value: lost.value / end, error: lost.error / end })
         }

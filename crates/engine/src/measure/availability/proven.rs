@@ -42,7 +42,7 @@ fn prove(system: &System, courses: &Courses, goal: Goal) -> Result<LongRun> {
     let (chances, rates): (Vec<_>, Vec<_>) = courses.all.iter().map(steady::numbers).collect::<Result<_>>()?;
     let inputs = Inputs { chances, relative: courses.error + 1e-25, absolute: Real::ZERO };
     let half = Goal { seconds: goal.seconds / 2.0, ..goal };
-    let sides = Bounder::new(system, 1.0, Effort::Instead(half))?.enclose(&inputs, true)?;
+    let sides = Bounder::new(system, 1.0, Effort::Instead(half))?.bounds(&inputs)?;
     let Chance { up, down } = sides.try_map(|&side| Figure::of(side.into()))?;
     let frequency = frequency(system, &inputs, &rates, half)?.map(|found| Figure::of(found.into())).transpose()?;
     Ok(LongRun { up, down, frequency, is_proven: true })
@@ -75,12 +75,12 @@ fn frequency(system: &System, inputs: &Inputs, rates: &[Real], goal: Goal) -> Re
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Model, Options};
+    use crate::model::{DefaultRepair, Model, Options};
 
     #[test]
     fn intervals_hold_the_exact_long_run() {
         let model = Model::builtin("grid:7x9").unwrap();
-        let system = System::new(&model, &Options { in_service: true, ..Options::new() }).unwrap();
+        let system = System::new(&model, &Options { default_repair: DefaultRepair::Always, ..Options::new() }).unwrap();
         for (at, error) in [("lambda=0.01,mu=2", 1e-2), ("lambda=0.01,mu=2", 1e-9), ("lambda=1,mu=20", 1e-4)] {
             let courses = Courses::new(&system, &system.bind(&at.parse().unwrap()).unwrap()).unwrap();
             let measures = |found: LongRun| [found.up, found.down, found.frequency.unwrap()];

@@ -1,4 +1,4 @@
-//! From a network or a block diagram to its Markov chain: until the system first fails, or for all time in service.
+//! From a network or a block diagram to its Markov chain: until the system first fails, or for all time.
 
 use num_traits::{Signed, Zero};
 
@@ -11,6 +11,7 @@ use crate::markov::product::Product;
 use crate::measure::chain::degradation::{Degradation, Threshold};
 use crate::measure::chain::measures::request_probability;
 use crate::measure::system::System;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, Stages};
 use crate::model::problem::{Input, Source, Variable};
 use crate::model::{Chain, Law, Logic};
@@ -34,58 +35,18 @@ impl<'a> Reward<'a> {
     }
 }
 
-/// Refuses a number of crews beside a common cause. A cause stands among the components as one of them, so it would
-/// take one repair where each member that it fails needs its own.
-pub(crate) fn check_crews(system: &System) -> Result<()> {
-    if let (Some(_), Some(cause)) = (system.options.crews, system.problem.coupling.causes.first()) {
-        return Err(Error::input(format!("repair crews cannot be combined with a common cause, such as {cause}"))
-            .advise("each member that a cause fails needs a repair of its own, which a `[chain]` can describe"));
-    }
-    Ok(())
-}
-
-/// The law of each input, if all can be parts of a chain.
-pub(crate) fn check_laws<'a>(system: &'a System, values: &Values) -> Result<Vec<&'a Law>> {
-    let need = match system.options.in_service {
-        true => "shared repair crews are followed in a Markov chain",
-        false => "with repair, coverage or rewards, the first system failure is found from a Markov chain",
-    };
-    system.without_negation("Markov chain")?;
-    check_crews(system)?;
-    let law = |input: &'a Input| match input {
-        Input::Fixed(probability) => {
-            bail!(
-                "{need}, which needs failure rates, but a component has the fixed reliability {}",
-                number::exact_text(probability)
-            )
-        }
-        Input::Symbol(symbol, _) if values.has(symbol) => {
-            bail!("{need}, which needs failure rates, but `{symbol}` has a fixed reliability")
-        }
-        Input::Symbol(_, law @ Law(Rule::Chain(_))) => Ok(law),
-        Input::Symbol(symbol, law) => match law.map(|argument| values.apply(argument))?.stages(values) {
-            Some(_) => Ok(law),
-            None => {
-                bail!("{need}, which takes exp, erlang and repairable laws and chains, but `{symbol}` follows {law}")
-            }
-        },
-    };
-    system.problem.inputs.iter().map(law).collect()
-}
-
 /// The rates of failure and of repair, if a component of this law has just two states.
 fn rates(law: &Law, values: &Values) -> Option<[Expr; 2]> {
     law.stages(values).filter(|stages| stages.count.is_one()).map(|stages| [stages.rate, stages.repair])
 }
 
 /// A component's own chain. It goes on after a down state only if the system is repaired.
-fn own_chain(law: &Law, values: &Values, in_service: bool) -> Result<Chain> {
+fn own_chain(law: &Law, values: &Values, after: AfterFailure) -> Result<Chain> {
     Ok(match (&law.0, law.stages(values)) {
         (_, Some(Stages { count, rate, repair })) if let Some(count) = count.as_integer() => {
             Chain::in_stages(count as usize, &rate, &repair)
         }
-        (Rule::Chain(chain), _) if in_service => chain.with_signs(),
-        (Rule::Chain(chain), _) => chain.without_rewards(),
+        (Rule::Chain(chain), _) => chain.seen(after),
         _ => bail!("a chain is generated once for all values, so the stages or the shape of {law} cannot be swept"),
     })
 }
@@ -153,7 +114,7 @@ pub(crate) fn configurations(system: &System, degradation: &Degradation, reward:
     let (mut pending, mut count) = (vec![(vec![true; system.count()], 0)], 0);
     while let Some((up, first)) = pending.pop() {
         system.limits().check_time()?;
-        if count > MOST || system.count() > 64 || system.problem.chain().is_some() {
+        if count > MOST || system.count() > 64 || system.problem.chain.is_some() {
             return Err(Error::limit("there are too many configurations to count"));
         }
         if judge(&up)?.is_some() {
@@ -179,9 +140,16 @@ pub(crate) fn can_retire(system: &System) -> bool {
     wiring.at_least.is_some() && terminals.len() == ports.len() && terminals.iter().all(|node| ports.contains(node))
 }
 
-/// The lumped chain of a network or a block diagram. It ends at the first system failure, unless that is in service.
-pub(crate) fn generate(system: &System, degradation: &Degradation, reward: &Reward, values: &Values) -> Result<Chain> {
-    let (structure, limits, laws) = (&system.problem.structure, system.limits(), check_laws(system, values)?);
+/// The lumped chain of a network or a block diagram. Its laws have passed `check_chain`.
+pub(crate) fn generate(
+    system: &System,
+    degradation: &Degradation,
+    reward: &Reward,
+    after: AfterFailure,
+    values: &Values,
+) -> Result<Chain> {
+    let (structure, limits) = (&system.problem.structure, system.limits());
+    let laws = Vec::from_iter(system.problem.laws(values).map(|(_, law)| law));
     let coverage = system.coverage().cloned().unwrap_or(Expr::int(1));
     if let Some(known) = values.apply(&coverage).as_number() {
         number::check_probability(known, "the coverage")?;
@@ -190,17 +158,17 @@ pub(crate) fn generate(system: &System, degradation: &Degradation, reward: &Rewa
     let classes: Vec<Option<usize>> = structure.variables.iter().map(class).collect();
     let judge = judge(system, degradation, reward, classes.clone(), values)?;
     // Switching off changes what is counted, and forgets what could be repaired.
-    let in_service = system.problem.is_repaired(values);
+    let is_repaired = system.problem.is_repaired(values);
     let retire = can_retire(system)
         && reward.parts().1.is_none()
         && degradation.most_failures.is_none()
-        && !in_service
-        && !system.options.in_service;
+        && !is_repaired
+        && after == AfterFailure::Stops;
     let most_states = degradation.most_states.unwrap_or(limits::STATES);
     let two_states: Option<Vec<[Expr; 2]>> = laws.iter().map(|law| rates(law, values)).collect();
     let chain = if let Some((classes, rates)) = classes.into_iter().collect::<Option<Vec<usize>>>().zip(two_states) {
         let (logic, names, ports) = (system.logic(), system.components(), ports(system));
-        let (crews, in_service) = (system.options.crews.map(usize::from), system.options.in_service);
+        let (crews, in_service) = (system.options.crews.map(usize::from), after == AfterFailure::GoesOn);
         Recipe { logic, names, classes, rates, ports, coverage, retire, crews, in_service, judge: &judge, most_states }
             .generate(limits)
             // The commands that can raise the limit on states take no crews.
@@ -212,8 +180,8 @@ pub(crate) fn generate(system: &System, degradation: &Degradation, reward: &Rewa
     } else if retire && !coverage.is_one() {
         bail!("with coverage, a network that switches off idle components takes exponential laws only");
     } else {
-        let chains =
-            laws.iter().map(|law| lump(&own_chain(law, values, in_service)?, limits)).collect::<Result<_>>()?;
+        let inner = if is_repaired { AfterFailure::GoesOn } else { AfterFailure::Stops };
+        let chains = laws.iter().map(|law| lump(&own_chain(law, values, inner)?, limits)).collect::<Result<_>>()?;
         limits::check_size(
             Some(system.problem.members().iter().fold(0u64, |sum, &count| sum.saturating_add(count as u64))),
             "components",

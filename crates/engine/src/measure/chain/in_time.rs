@@ -9,6 +9,8 @@ use crate::limits::Limits;
 use crate::markov::generator::Generator;
 use crate::markov::lump::lump;
 use crate::measure::chain::measures::closed_terms;
+use crate::measure::system::Side;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME};
 use crate::model::{Chain, Law};
 
@@ -22,12 +24,14 @@ pub(crate) struct MeanInTime {
 }
 
 impl MeanInTime {
-    /// The chance that it has not yet been down, or if it is `in_service`, that it is up. Or else the opposite: `down`.
-    pub(crate) fn chance(chain: &Chain, in_service: bool, down: bool, limits: &Limits) -> Result<Self> {
-        let chain = lump(&if in_service { chain.with_signs() } else { chain.without_rewards() }, limits)?;
-        let generator = Generator::new(&chain, &closed_terms(&chain)?, !in_service)?;
-        let weights = generator.up.iter().map(|&up| Fraction::int((up != (down && in_service)).into())).collect();
-        Ok(Self { generator, weights, is_accumulated: false, is_complement: down && !in_service })
+    /// One of the two chances of a chain.
+    pub(crate) fn chance(chain: &Chain, after: AfterFailure, side: Side, limits: &Limits) -> Result<Self> {
+        let (chain, stops) = (lump(&chain.seen(after), limits)?, after == AfterFailure::Stops);
+        let generator = Generator::new(&chain, &closed_terms(&chain)?, stops)?;
+        // The generator of a chain that stops has only its up states, so the other side is a complement.
+        let counts_up = stops || side == Side::Up;
+        let weights = generator.up.iter().map(|&up| Fraction::int((up == counts_up).into())).collect();
+        Ok(Self { generator, weights, is_accumulated: false, is_complement: stops && side == Side::Down })
     }
 
     /// The expected reward.
@@ -72,10 +76,10 @@ pub(crate) fn offer_numbers(error: Error) -> Error {
 }
 
 /// A law's chance of being up, as an expression in `t`.
-pub(crate) fn survival(law: &Law, in_service: bool, limits: &Limits) -> Result<Expr> {
+pub(crate) fn survival(law: &Law, after: AfterFailure, limits: &Limits) -> Result<Expr> {
     match &law.0 {
         Rule::Chain(chain) => {
-            MeanInTime::chance(chain, in_service, false, limits).and_then(|up| up.closed(limits)).map_err(offer_numbers)
+            MeanInTime::chance(chain, after, Side::Up, limits).and_then(|up| up.closed(limits)).map_err(offer_numbers)
         }
         _ => law.survival(),
     }

@@ -38,6 +38,8 @@ pub fn check_options(family: &Family, options: &Options) -> Result<()> {
         "a symbol for each component"
     } else if !options.causes.is_empty() {
         "common causes"
+    } else if options.crews.is_some() {
+        "repair crews"
     } else if coverage.is_some_and(|coverage| !coverage.is_one()) {
         "imperfect coverage"
     } else if family.base.classes.iter().any(|class| is_inner(&class.life)) {

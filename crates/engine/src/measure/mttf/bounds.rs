@@ -12,7 +12,7 @@ use crate::algebra::numeric::quadrature::gauss_legendre;
 use crate::algebra::{Real, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::mttf::{self, Mttf};
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::Subject;
 use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::structure::bounds::{Bounder, Effort, Interval};
 use crate::measure::system::System;
@@ -76,16 +76,16 @@ pub(crate) fn wearing_out<T>(
 }
 
 /// A proven interval for the MTTF.
-pub fn mttf_bounds(system: &System, values: &Values) -> Result<Interval> {
+pub fn mttf_bounds(subject: Subject, values: &Values) -> Result<Interval> {
     let infinite = Interval { lower: Value::Infinite, upper: Value::Infinite };
-    bracket(system, values, Effort::Full)?.map_or(Ok(infinite), Interval::outward)
+    bracket(subject.system(), values, Effort::Full)?.map_or(Ok(infinite), Interval::outward)
 }
 
 /// The MTTF: exactly, or as proven digits where that is out of reach.
-pub fn answer(system: &System, values: &Values, wanted: Wanted) -> Result<Answer<Mttf, Bracket>> {
-    let (exact, all) = (&|| mttf::mttf(system, values), system.bind(values)?.without(TIME));
+pub fn answer(subject: Subject, values: &Values, wanted: Wanted) -> Result<Answer<Mttf, Bracket>> {
+    let (system, exact) = (subject.system(), &|| mttf::mttf(subject, values));
     let is_finite = || wearing_out(system, values, |_| Ok(())).is_ok_and(|found| found.is_some());
-    if !reach::may_prove(system) || system.problem.is_repaired(&all) || system.coverage().is_some() || !is_finite() {
+    if !reach::may_prove(system) || !is_finite() {
         return exact().map(Answer::Exact);
     }
     // The polynomial takes a pass over the circuit for each coefficient and each prime.
@@ -110,8 +110,7 @@ pub fn answer(system: &System, values: &Values, wanted: Wanted) -> Result<Answer
 }
 
 /// `None` if the system may never fail.
-fn bracket(system: &System, values: &Values, effort: Effort) -> Result<Option<Bracket>> {
-    let this = first_failure::until_failure(system, values)?;
+fn bracket(this: &System, values: &Values, effort: Effort) -> Result<Option<Bracket>> {
     let rate = total_rate(this, &this.bind(values)?.without(TIME));
     wearing_out(this, values, |timeline| {
         let mut bounder = Bounder::new(this, POINTS as f64, effort)?;

@@ -16,8 +16,10 @@ use crate::error::{Error, Result};
 use crate::limits::{self, locked};
 use crate::measure::chain::in_time::MeanInTime;
 use crate::measure::mttf::decays::Decays;
+use crate::measure::system::Side;
 use crate::measure::system::{Factors, System};
 use crate::model::Law;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Term};
 
 /// Each input's reliability, and its law unless it has a value.
@@ -52,7 +54,7 @@ const MOST_INTERPOLATED: usize = 17;
 fn law_terms(law: &Law, system: &System) -> Result<(Vec<Term>, Expr)> {
     if let Rule::Chain(chain) = &law.0 {
         // The integral is rational, and the square roots of a chain with repair would hide that.
-        let in_time = MeanInTime::chance(chain, false, false, system.limits())?;
+        let in_time = MeanInTime::chance(chain, AfterFailure::Stops, Side::Up, system.limits())?;
         let terms = if in_time.has_repair() { None } else { in_time.terms(system.limits())? };
         let missing = || Error::no_closed_form("no closed form is given where a component is a chain with repair");
         return Ok((terms.ok_or_else(missing)?, Expr::int(1)));
@@ -148,7 +150,7 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need:
     }
     // Modules have long laws. With no symbol in them, a longer sum only gives a fraction of many thousand digits.
     let is_number = laws.iter().flatten().all(|law| law.symbols().is_empty());
-    let most = if is_number && system.is_timed() { limits::TERMS } else { Polynomial::COMPOSED_TERMS };
+    let most = if is_number && system.has_formula_only_in_time() { limits::TERMS } else { Polynomial::COMPOSED_TERMS };
     let is_few = kinds.count() <= MTTF_FEW_KINDS;
     let is_short = kinds.count() <= 1 || kinds.most_terms(&system.problem.members()) <= MTTF_FEW_TERMS;
     let factors = if is_few && (is_short || need == Need::Required) {

@@ -17,7 +17,7 @@ use crate::markov::long_run::Total;
 use crate::markov::lump::lump;
 use crate::markov::transient::TOLERANCE;
 use crate::measure::chain::measures::{Mean, may_last, numeric_terms, too_long};
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::{self, Subject};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
 use crate::model::law::{Rule, TIME};
@@ -56,19 +56,22 @@ pub(crate) fn lives(system: &System, constants: &Values, arguments: &Values) -> 
 }
 
 /// The MTTF. The closed form keeps the laws' symbols, and `values` give its value.
-///
-/// A component with a value for its reliability keeps that for all time. With a repairable
-/// law or imperfect coverage, the time to the first system failure comes from a Markov chain.
-pub fn mttf(system: &System, values: &Values) -> Result<Mttf> {
-    system.without_negation("mean time to failure")?;
+pub fn mttf(subject: Subject, values: &Values) -> Result<Mttf> {
+    match subject {
+        Subject::Structure(system) => of_structure(system, values),
+        Subject::Chain(chain, system) => of_chain(chain, &system.bind(values)?.without(TIME), system.limits()),
+    }
+}
+
+/// The same, of whatever subject the system has for it.
+pub fn of_system(system: &System, values: &Values) -> Result<Mttf> {
+    mttf(resolve::subject(system, resolve::MTTF, values)?, values)
+}
+
+/// A component with a value for its reliability keeps that for all time.
+fn of_structure(system: &System, values: &Values) -> Result<Mttf> {
     let all = system.bind(values)?.without(TIME);
     let bound = lives(system, &all, &all)?;
-    if system.problem.is_repaired(&all) || system.coverage().is_some() {
-        return mttf(first_failure::chained(system, values)?, values);
-    }
-    if let (Some(chain), [Some(_)]) = (system.problem.chain(), &bound.1[..]) {
-        return of_chain(chain, &all, system.limits());
-    }
     if !system.can_work() {
         return Ok(Mttf {
             formula: Some(Expr::int(0).into()),
@@ -106,9 +109,9 @@ pub fn mttf(system: &System, values: &Values) -> Result<Mttf> {
         if !unbound.is_empty()
             && has_chain
             && reason.is_no_closed_form()
-            && first_failure::check_chain(system, values).is_ok()
+            && let Some(whole) = resolve::as_one_chain(system, values)?
         {
-            return mttf(first_failure::chained(system, values)?, values);
+            return mttf(whole, values);
         }
         if !unbound.is_empty() {
             let wanted = Setting::values_for(&unbound);
@@ -136,7 +139,7 @@ fn valued(formula: Expr, values: &Values) -> Result<Mttf> {
 
 /// The mean time until a chain first enters a down state.
 fn of_chain(chain: &Chain, values: &Values, limits: &Limits) -> Result<Mttf> {
-    let chain = lump(&chain.without_rewards().map(|term| values.definitions().apply(term)), limits)?;
+    let chain = lump(&chain.for_reliability().map(|term| values.definitions().apply(term)), limits)?;
     let bound = chain.map(|term| values.apply(term));
     check_rates(&bound)?;
     if may_last(&bound)? {

@@ -7,18 +7,17 @@ use crate::markov::lump::lump;
 use crate::measure::chain::measures::Mean;
 use crate::measure::mttf::Mttf;
 use crate::measure::reliability::stable;
-use crate::measure::resolve::first_failure;
-use crate::measure::system::System;
+use crate::measure::resolve::Subject;
 use crate::model::law::TIME;
 
-pub fn nested(system: &System, values: &Values) -> Result<Mttf> {
-    let (this, all) = (first_failure::until_failure(system, values)?, system.bind(values)?.without(TIME));
-    let found = match this.problem.chain() {
-        Some(chain) => {
-            let chain = lump(&chain.without_rewards().map(|term| all.apply(term)), system.limits())?;
+pub fn nested(subject: Subject, values: &Values) -> Result<Mttf> {
+    let all = subject.system().bind(values)?.without(TIME);
+    let found = match subject {
+        Subject::Chain(chain, system) => {
+            let chain = lump(&chain.for_reliability().map(|term| all.apply(term)), system.limits())?;
             Mean::MTTF.nested(&chain, &free_stem("u", &system.taken_names()), system.limits())?.finite()
         }
-        None => Some(stable::mttf_by_counts(this).ok_or_else(|| {
+        Subject::Structure(system) => Some(stable::mttf_by_counts(system).ok_or_else(|| {
             Error::input(
                 "the MTTF has a nested form only for chains, and for up to 1000 components with constant rates",
             )

@@ -11,6 +11,7 @@ use crate::algebra::{Expr, Polynomial, Rational, Value, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::measure::mttf;
 use crate::measure::reliability::formula::{self, Form};
+use crate::measure::resolve::{Horizon, Resolution};
 use crate::measure::system::{Side, System};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
@@ -98,8 +99,26 @@ pub(crate) fn names(text: &str, letter: char) -> bool {
     left_side(text).strip_prefix(letter).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
+pub fn is_in_time(text: &str) -> bool {
+    Expr::from_claim(text, &[]).is_ok_and(|claim| claim.mentions(TIME))
+}
+
+/// What a claim is held against: A(t) for `A` and `U`, and no failure up to t for `R` and `Q`.
+pub fn horizon(text: &str, claim: Claim) -> Horizon {
+    if !is_in_time(text) {
+        Horizon::AsWritten
+    } else if names(text, 'A') || names(text, 'U') {
+        Horizon::AtATime
+    } else if matches!(claim, Claim::Reliability | Claim::Unreliability) || names(text, 'R') || names(text, 'Q') {
+        Horizon::UntilFailure
+    } else {
+        Horizon::AsWritten
+    }
+}
+
 /// Tests a formula, typed as plain infix or pasted as LaTeX, with the values of the options put in.
-pub fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict> {
+pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdict> {
+    let system = resolution.asked;
     let (values, classes) = (system.formula_values()?, classes(system));
     let given: Vec<String> = values.iter().flat_map(|(_, value)| value.symbols()).collect();
     let (claimed, readings) = read(system, text, &[])?;
@@ -133,13 +152,19 @@ pub fn check(system: &System, text: &str, claim: Claim) -> Result<Verdict> {
         || !system.problem.coupling.modules.is_empty();
     let truth = match claim {
         Claim::Mttf => values.apply(
-            mttf::mttf(system, &Values::new())?
+            mttf::of_system(system, &Values::new())?
                 .formula
                 .ok_or_else(|| Error::input("the MTTF is infinite, or has no closed form to check against"))?
                 .expression(),
         ),
-        _ if formula::settle(system, side, Form::Auto, in_time)? == Form::Nested => return Err(too_long()),
-        _ if in_time => formula::in_time(system, side, Form::Auto)?.body,
+        _ if in_time => {
+            let subject = resolution.subject()?;
+            if formula::settle(subject.system(), side, Form::Auto, true)? == Form::Nested {
+                return Err(too_long());
+            }
+            formula::in_time(subject, side, Form::Auto)?.body
+        }
+        _ if formula::settle(system, side, Form::Auto, false)? == Form::Nested => return Err(too_long()),
         _ => formula::formula(system, side, Form::Auto)?.body,
     };
     let mut verdict = Verdict { claim, difference: &claimed - &truth, witness: None, miscount: None, readings };

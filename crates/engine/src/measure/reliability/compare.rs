@@ -120,7 +120,7 @@ pub fn in_common_time(system: &System, base: &System, values: &Values) -> Result
 /// The normalized MTTF: this system's over that of `base`. A common rate cancels.
 pub fn nmttf(system: &System, base: &System, values: &Values) -> Result<Figure> {
     let values = in_common_time(system, base, values)?;
-    let (own, other) = (mttf::mttf(system, &values)?, mttf::mttf(base, &values)?);
+    let (own, other) = (mttf::of_system(system, &values)?, mttf::of_system(base, &values)?);
     let error = own.relative_error() + other.relative_error();
     let ratio = match (own, other) {
         (Mttf { value: Some(own), .. }, Mttf { value: Some(base), .. }) => {
@@ -155,7 +155,8 @@ pub fn matching_weibull_rates(system: &System, shape: &Expr, values: &Values) ->
     };
     let unit_law = Law::weibull(Expr::int(1), shape.clone())?;
     let unit = System::new(&system.model, &Options { class_laws: Vec::new(), ..system.options.clone() }.law(unit_law))?;
-    let (Some(weibull), Some(present)) = (mttf::mttf(&unit, &values)?.formula, mttf::mttf(system, &values)?.formula)
+    let (Some(weibull), Some(present)) =
+        (mttf::of_system(&unit, &values)?.formula, mttf::of_system(system, &values)?.formula)
     else {
         bail!("the system's MTTF is infinite, or has no closed form");
     };
@@ -167,7 +168,7 @@ pub fn matching_weibull_rates(system: &System, shape: &Expr, values: &Values) ->
 }
 
 fn factors_and_laws(system: &System, values: &Values) -> Result<(Factors, Vec<(String, Law)>)> {
-    system.without_coverage("polynomial to prove dominance by")?;
+    system.without_dependence("polynomial to prove dominance by")?;
     let values = system.bind(values)?;
     if system.problem.is_repaired(&values) {
         bail!("with repairable components the polynomial is the availability, which does not say who fails first");

@@ -4,13 +4,17 @@ use num_traits::{One, Signed};
 
 use crate::advice::{Setting, advice};
 use crate::algebra::circuit::program::Program;
+use crate::algebra::number::bracket::Bracket;
 use crate::algebra::numeric::crossing::{Precision, crossing};
 use crate::algebra::{Chance, Figure, Rational, Real, Rounded, Value, Values};
 use crate::error::{Error, Result, bail};
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
+use crate::measure::resolve::{self, Horizon, Lifetime, Subject};
+use crate::measure::structure::bounds::{Bounder, Effort};
 use crate::measure::system::System;
 use crate::measure::system::timeline::{self, Inputs};
 use crate::model::law::TIME;
+use crate::solve::frontier::Goal;
 
 /// R and Q, each computed in its own right and good to 12 digits however close to 0 or 1.
 /// Where a Markov chain of more than 16 states is involved, they are good to 9.
@@ -48,10 +52,34 @@ pub fn check_mission(level: &Rational) -> Result<()> {
     Ok(())
 }
 
-/// The chances of being up and down, which are R and Q unless the system comes back up. A class has the value of its symbol if it has one, and else follows its law to the time `t`.
-pub fn evaluate(system: &System, values: &Values) -> Result<Figure<Reliability>> {
-    let this = first_failure::timed(system, values)?;
-    Ok(figure(this.rounded_chance(&this.inputs(&this.bind(values)?)?)?))
+/// The chances of being up and down. A class has the value of its symbol if it has one, and else follows its law to the
+/// time `t`.
+pub fn evaluate(subject: Subject, values: &Values) -> Result<Figure<Reliability>> {
+    let system = subject.system();
+    Ok(figure(system.rounded_chance(&system.inputs(&system.bind(values)?)?)?))
+}
+
+/// The same, or proven digits where those cost far less.
+pub fn answer(
+    subject: Subject,
+    values: &Values,
+    wanted: Wanted,
+) -> Result<Answer<Figure<Reliability>, Chance<Bracket>>> {
+    let Subject::Structure(system) = subject else { return evaluate(subject, values).map(Answer::Exact) };
+    let inputs = system.inputs(&system.bind(values)?)?;
+    let prove = |goal: Goal| {
+        let goal = Goal { useless: goal.useless.min(reach::USELESS), ..goal };
+        Bounder::new(system, 1.0, Effort::Instead(goal))?.bounds(&inputs)
+    };
+    let ways = Ways {
+        seconds: |solution| reach::STATE * solution.cost(),
+        worth: 300.0,
+        exact: &|| Ok(figure(system.rounded_chance(&inputs)?)),
+        prove: &prove,
+        error: |found: &Chance<Bracket>| found.up.relative_width().max(found.down.relative_width()),
+        is_as_good: true,
+    };
+    reach::choose(system, wanted, ways)
 }
 
 pub(crate) fn figure(Chance { up, down }: Chance<Rounded>) -> Figure<Reliability> {
@@ -80,8 +108,8 @@ pub(crate) fn exact_inputs(system: &System, values: &Values) -> Result<Vec<Ratio
 }
 
 /// R as an exact rational.
-pub fn exact(system: &System, values: &Values) -> Result<Rational> {
-    let this = first_failure::timed(system, values)?;
+pub fn exact(subject: Subject, values: &Values) -> Result<Rational> {
+    let this = subject.system();
     let inputs = exact_inputs(this, &this.bind(values)?)?;
     let solution = &this.recorded()?.solution;
     Ok(Program::new(&solution.circuit, &[solution.known.up]).exact(&inputs, this.limits())?.swap_remove(0))
@@ -94,7 +122,8 @@ pub fn exact(system: &System, values: &Values) -> Result<Rational> {
 /// It has fewer where R is flatter.
 pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Result<Figure<Value>> {
     check_mission(level)?;
-    let (this, limits) = (first_failure::until_failure(system, values)?, system.limits());
+    let this = resolve::subject(system, Horizon::Lifetime(Lifetime::MissionTime), values)?.system();
+    let limits = this.limits();
     let wanted = Chance { up: level.clone(), down: Rational::one() - level }.map(Real::from_rational);
     // By the smaller side, which has the more digits.
     let gap = |inputs: &Inputs| {

@@ -9,13 +9,12 @@ use crate::algebra::symbolic::polynomial;
 use crate::algebra::{Chance, Expr, Formula, Gate, Polynomial, Real, Values};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::measure::chain::in_time::{self as closed_in_time, MeanInTime, offer_numbers};
-use crate::measure::resolve::first_failure;
+use crate::measure::chain::in_time::{MeanInTime, offer_numbers, survival};
+use crate::measure::resolve::Subject;
 use crate::measure::structure::counts::{self, Arithmetic, counted};
 use crate::measure::structure::sets;
 use crate::measure::system::{Side, System, offer_nested};
 use crate::model::Law;
-use crate::model::law::Rule;
 use crate::model::problem::Source;
 use crate::solve::sdp::Algorithm;
 use crate::solve::sets::Over;
@@ -79,7 +78,7 @@ pub(crate) fn stays_factored(factors: &[(Polynomial, u64)]) -> bool {
 
 /// R or Q as an expanded polynomial, with the values of the options put in.
 pub fn polynomial(system: &System, side: Side) -> Result<Polynomial> {
-    system.without_coverage("polynomial")?;
+    system.without_dependence("polynomial")?;
     expanded(system, side, &system.reliabilities(&system.timeless_values()?)?)
 }
 
@@ -145,7 +144,7 @@ fn symbolic_inputs(system: &System, in_time: bool) -> Result<Vec<Expr>> {
 }
 
 fn in_symbols(system: &System, side: Side, form: Form, in_time: bool) -> Result<Formula> {
-    system.without_coverage("formula in its components' reliabilities")?;
+    system.without_dependence("formula in its components' reliabilities")?;
     let inputs = symbolic_inputs(system, in_time)?;
     let chances: Vec<Chance<Expr>> = inputs.iter().map(|up| Chance { up: up.clone(), down: up.complement() }).collect();
     let from_up = |up: Expr| if side == Side::Up { up } else { up.complement() };
@@ -180,43 +179,42 @@ pub(crate) fn lives_in_time(system: &System) -> Result<BTreeMap<String, InTime>>
     system.problem.laws(&values).map(life).collect()
 }
 
-/// R(t) or Q(t): the formula with each class's law in place of its symbol. Where components are
-/// repaired it is A(t) or U(t).
-pub fn in_time(system: &System, side: Side, form: Form) -> Result<Formula> {
-    let this = first_failure::timed(system, &Values::new())?;
-    if let Some(course) = with_repair(this, side).map_err(offer_numbers)? {
-        return Ok(course.closed(this.limits()).map_err(offer_numbers)?.into());
+/// The formula with each class's law in place of its symbol.
+pub fn in_time(subject: Subject, side: Side, form: Form) -> Result<Formula> {
+    let system = subject.system();
+    if let Some(chance) = with_repair(subject, side).map_err(offer_numbers)? {
+        return Ok(chance.closed(system.limits()).map_err(offer_numbers)?.into());
     }
-    let survivals = survivals(this)?;
-    Ok(in_inputs(this, side, form)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
+    let survivals = survivals(system)?;
+    Ok(in_inputs(system, side, form)?.map(|expr| expr.substitute(&|symbol| survivals.get(symbol).cloned())))
 }
 
-/// The chance in time, if the system is one chain and that has repair.
-pub(crate) fn with_repair(this: &System, side: Side) -> Result<Option<MeanInTime>> {
-    let lives = Vec::from_iter(lives_in_time(this)?.into_values());
-    let (Some(_), [InTime::Law(Law(Rule::Chain(chain)))]) = (this.problem.chain(), &lives[..]) else { return Ok(None) };
-    let in_service = this.is_availability(&Values::new())?;
-    Ok(Some(MeanInTime::chance(chain, in_service, side == Side::Down, this.limits())?).filter(MeanInTime::has_repair))
+/// The chance in time, if the subject is a chain with repair.
+fn with_repair(subject: Subject, side: Side) -> Result<Option<MeanInTime>> {
+    let Subject::Chain(chain, system) = subject else { return Ok(None) };
+    let values = system.formula_values()?;
+    let chance =
+        MeanInTime::chance(&chain.map(|term| values.apply(term)), system.after_failure()?, side, system.limits())?;
+    Ok(chance.has_repair().then_some(chance))
 }
 
-/// The Laplace transform of [`in_time`], if the system is one chain and that has repair.
-pub fn transform(system: &System, side: Side) -> Result<Option<Expr>> {
-    let this = first_failure::timed(system, &Values::new())?;
-    with_repair(this, side)?.map(|course| course.transform(this.limits())).transpose()
+/// The Laplace transform of [`in_time`], if the subject is a chain with repair.
+pub fn transform(subject: Subject, side: Side) -> Result<Option<Expr>> {
+    with_repair(subject, side)?.map(|chance| chance.transform(subject.system().limits())).transpose()
 }
 
 /// What takes the place of each symbol in a formula in time.
-pub(crate) fn survivals(this: &System) -> Result<BTreeMap<String, Expr>> {
-    let (values, in_service) = (this.formula_values()?, this.is_availability(&Values::new())?);
-    let survival = |(symbol, life): (String, InTime)| match life {
-        InTime::Fixed(up) => Ok((symbol, up)),
-        InTime::Law(law) => {
-            let up = values.apply(&closed_in_time::survival(&law, in_service, this.limits())?);
-            let own = this.problem.as_up(&symbol, up);
-            Ok((symbol, own))
-        }
-    };
-    lives_in_time(this)?.into_iter().map(survival).collect()
+pub(crate) fn survivals(system: &System) -> Result<BTreeMap<String, Expr>> {
+    let (values, after) = (system.formula_values()?, system.after_failure()?);
+    let mut survivals = BTreeMap::new();
+    for (symbol, life) in lives_in_time(system)? {
+        let value = match life {
+            InTime::Fixed(value) => value,
+            InTime::Law(law) => system.problem.as_up(&symbol, values.apply(&survival(&law, after, system.limits())?)),
+        };
+        survivals.insert(symbol, value);
+    }
+    Ok(survivals)
 }
 
 /// Each component's reliability, given those of the inputs.

@@ -1,7 +1,6 @@
 //! R and Q, of a structure or a chain: numbers, formulas, series, estimates, checks and comparisons.
 
 pub mod check;
-pub mod claim;
 pub mod compare;
 pub mod evaluate;
 pub mod formula;

@@ -8,7 +8,6 @@ use crate::algebra::symbolic::parse::spell_greek;
 use crate::algebra::{Chance, Expr, Rational, Real, Rounded, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::measure::reliability::evaluate::{self, Reliability};
-use crate::measure::resolve::first_failure;
 use crate::measure::system::timeline::{self, Timeline};
 use crate::measure::system::{Solved, System};
 use crate::model::law::TIME;
@@ -97,7 +96,6 @@ impl<'a, 'm> Table<'a, 'm> {
         }
         let names = Vec::from_iter(columns.iter().map(|(name, _)| spell_greek(name)));
         let first = values_at(points, &names, 0)?;
-        let system = first_failure::timed(system, &first)?;
         let constants = system.inputs(&system.bind(&first)?)?.chances;
         // No user's symbol has these names.
         let (marks, mut marked) =
@@ -121,7 +119,7 @@ impl<'a, 'm> Table<'a, 'm> {
     }
 
     fn of_components(system: &'a System<'m>, all: &'a [f64]) -> Result<Option<Self>> {
-        system.without_coverage("reliability from those of its components alone")?;
+        system.without_dependence("reliability from those of its components alone")?;
         let (names, points) =
             (Vec::from_iter(system.components().into_iter().map(str::to_owned)), Points::Components(all));
         if !all.len().is_multiple_of(names.len()) {

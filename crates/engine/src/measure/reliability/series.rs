@@ -11,11 +11,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::symbolic::series::Truncation;
-use crate::algebra::{Circuit, Expr, Gate, Polynomial, Values};
+use crate::algebra::{Circuit, Expr, Gate, Polynomial};
 use crate::error::{Error, Result, bail};
 use crate::measure::reliability::formula::{InTime, lives_in_time};
 use crate::measure::reliability::taylor;
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::{Resolution, SolvedBy};
 use crate::measure::system::{Side, System};
 use crate::model::Method;
 use crate::model::law::TIME;
@@ -78,23 +78,39 @@ fn truncation(symbols: &[(String, Expr)], order: u32) -> Truncation {
     Truncation { small: symbols.iter().map(|(name, _)| name.clone()).collect(), order }
 }
 
-/// Whether the series is in time, because it was asked so or because the order of failures matters.
-pub fn is_in_time(system: &System, asked: bool) -> bool {
-    asked || system.is_timed() || system.coverage().is_some()
+/// Whether a series can only be in time, because the order of failures matters.
+pub fn needs_time(system: &System) -> bool {
+    system.has_formula_only_in_time() || system.coverage().is_some()
 }
 
-/// The series of Q, and the solver that gave its circuit.
-pub fn series(system: &System, order: usize, in_time: bool) -> Result<(Series, Method)> {
+/// The series of Q in the failure probabilities, and how its circuit was found.
+pub fn in_probabilities(system: &System, order: usize) -> Result<(Series, SolvedBy)> {
+    check_order(order)?;
+    system.without_dependence("series in its components' reliabilities")?;
+    series(system, order, failures(system)?).map(|(series, method)| (series, SolvedBy::Structure(method)))
+}
+
+/// The same in time.
+pub fn in_time(resolution: &Resolution, order: usize) -> Result<(Series, SolvedBy)> {
+    check_order(order)?;
+    let system = resolution.subject()?.system();
+    let (series, method) = series(system, order, failures_in_time(system, order as u32)?)?;
+    Ok((series, if resolution.method() == SolvedBy::Markov { SolvedBy::Markov } else { SolvedBy::Structure(method) }))
+}
+
+fn check_order(order: usize) -> Result<()> {
     if order > MOST_ORDER {
         return Err(Error::limit(format!("the order of a series can be at most {MOST_ORDER}")));
     }
-    let (this, limits) = (first_failure::timed(system, &Values::new())?, system.limits());
-    let Failures { downs, symbols } =
-        if is_in_time(system, in_time) { failures_in_time(this, order as u32) } else { failures(this) }?;
+    Ok(())
+}
+
+fn series(system: &System, order: usize, Failures { downs, symbols }: Failures) -> Result<(Series, Method)> {
+    let limits = system.limits();
     let truncation = truncation(&symbols, order as u32);
     let downs = downs.iter().map(|down| truncation.expand(down, limits)).collect::<Result<Vec<_>>>()?;
     let is_rare = Vec::from_iter(downs.iter().map(|down| truncation.vanishes(down)));
-    let Through { circuit, down, method } = circuit_through(this, order, &is_rare)?;
+    let Through { circuit, down, method } = circuit_through(system, order, &is_rare)?;
     Ok((Series { unreliability: circuit.series_of(down, &downs, &truncation, limits)?, order, symbols }, method))
 }
 
@@ -168,14 +184,14 @@ fn failures(system: &System) -> Result<Failures> {
 
 /// In time, with each class's law in the place of its symbol.
 fn failures_in_time(system: &System, order: u32) -> Result<Failures> {
-    let (values, in_service) = (system.formula_values()?, system.is_availability(&Values::new())?);
+    let (values, after) = (system.formula_values()?, system.after_failure()?);
     if values.has(TIME) {
         bail!("the series is in the time `{TIME}`, so that cannot have a value");
     }
     let life = |(symbol, life): (String, InTime)| match life {
         InTime::Fixed(value) => Ok((symbol, value)),
         InTime::Law(law) => {
-            let up = taylor::down(&law, in_service, order, system.limits())?.complement();
+            let up = taylor::down(&law, after, order, system.limits())?.complement();
             let value = system.problem.as_up(&symbol, up);
             Ok((symbol, value))
         }

@@ -9,7 +9,7 @@ use crate::algebra::numeric::sampling::{Estimate, NEAR, Random, Sampling, UNSEEN
 use crate::algebra::{Chance, Real, Values};
 use crate::error::{Error, Result};
 use crate::measure::mttf::bounds as mttf_bounds;
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::Subject;
 use crate::measure::structure::bounds::{self, Bounder, Effort};
 use crate::measure::structure::capped::CappedSweep;
 use crate::measure::structure::components::Components;
@@ -31,9 +31,9 @@ fn births<'a>(system: &'a System) -> Births<'a> {
 
 /// Estimates of R and of Q, by permutation Monte Carlo, or where failure is rare in a large sparse
 /// network, by a sweep that samples its unlikely states.
-pub fn simulate(system: &System, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
-    system.without_negation("simulation by the order of failures")?;
-    let this = first_failure::timed(system, values)?;
+pub fn simulate(subject: Subject, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
+    let this = subject.system();
+    this.without_negation("simulation by the order of failures")?;
     let inputs = this.inputs(&this.bind(values)?)?;
     let (mut smaller, is_up) = match sample_sweeps(this, sampling, &inputs)? {
         Some(down) => (down, false),
@@ -95,8 +95,8 @@ fn sample_orders(system: &System, sampling: &Sampling, inputs: &Inputs) -> Resul
 ///
 /// A lifetime has no ceiling, and a long one may be too rare to be drawn. So the samples are cut
 /// off at a horizon, and proven bounds on R(t) give what lies beyond it.
-pub fn simulate_mttf(system: &System, sampling: &Sampling, values: &Values) -> Result<Estimate> {
-    let this = first_failure::until_failure(system, values)?;
+pub fn simulate_mttf(subject: Subject, sampling: &Sampling, values: &Values) -> Result<Estimate> {
+    let this = subject.system();
     let found = mttf_bounds::wearing_out(this, values, |timeline| {
         // With this growth, the bounds on a tail lie at least 4% on either side of it.
         let grid =
@@ -111,7 +111,7 @@ pub fn simulate_mttf(system: &System, sampling: &Sampling, values: &Values) -> R
             knot.map(|knot| (grid.knots[knot].time, remainders[knot])).unwrap_or_default();
         let unit = if horizon.is_zero() { Real::ONE } else { horizon };
         let lives = lifetimes(this, timeline, unit)?;
-        // Backward in time, the deaths of components are births.
+        // Backward in time, the failures of components are births.
         let sample = |random: &mut Random| {
             let life = (-births.critical(&lives.iter().map(|life| -life.sample(random)).collect::<Vec<_>>()))
                 .clamp(0.0, 1e300);

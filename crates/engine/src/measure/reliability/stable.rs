@@ -13,13 +13,13 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::markov::generator::check_rates;
 use crate::markov::lump::lump;
-use crate::measure::chain::generation;
 use crate::measure::chain::measures::EXACT_STATES;
 use crate::measure::mttf;
 use crate::measure::reliability::formula::{self, InTime};
-use crate::measure::resolve::first_failure;
+use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::structure::counts::{self, Arithmetic, counted, failing};
-use crate::measure::system::System;
+use crate::measure::system::{Side, System};
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Code, Procedure, Rule, TIME};
 use crate::model::{Chain, Law};
 
@@ -31,17 +31,18 @@ pub struct Weighted {
 }
 
 impl Weighted {
-    /// With `until_failure`, all down states become one, the last, which has the weight `failed`.
+    /// If it stops, all down states become one, the last, which has the weight `failed`.
     pub(crate) fn new(
         chain: &Chain,
-        until_failure: bool,
-        weight: impl Fn(usize) -> Expr,
+        after: AfterFailure,
+        weight: &dyn Fn(usize) -> Expr,
         failed: Expr,
     ) -> Result<Self> {
         if chain.states.len() > EXACT_STATES {
             return Err(Error::limit(format!("code is written for chains of up to {EXACT_STATES} states")));
         }
         check_rates(chain)?;
+        let until_failure = after == AfterFailure::Stops;
         let (kept, sorted) = (|state: usize| !until_failure || chain.states[state].up, chain.sorted_transitions());
         let mut states: IndexSet<usize> = Some(chain.initial).into_iter().filter(|&state| kept(state)).collect();
         let mut rates: IndexMap<(usize, Option<usize>), Vec<Expr>> = IndexMap::new();
@@ -66,15 +67,11 @@ impl Weighted {
         Ok(Self { transitions: rates.into_iter().map(transition).collect(), weights })
     }
 
-    /// The weight is 1 where the chain is up, or else where it is `down`.
-    pub(crate) fn indicator(chain: &Chain, in_service: bool, down: bool, limits: &Limits) -> Result<Self> {
-        let chain = lump(&if in_service { chain.with_signs() } else { chain.without_rewards() }, limits)?;
-        Self::new(
-            &chain,
-            !in_service,
-            |state| Expr::int(u8::from(chain.states[state].up != down)),
-            Expr::int(u8::from(down)),
-        )
+    /// The weight is 1 in the states of this side.
+    pub(crate) fn indicator(chain: &Chain, after: AfterFailure, side: Side, limits: &Limits) -> Result<Self> {
+        let chain = lump(&chain.seen(after), limits)?;
+        let weight = |is_up: bool| Expr::int(u8::from(is_up == (side == Side::Up)));
+        Self::new(&chain, after, &|state| weight(chain.states[state].up), weight(false))
     }
 }
 
@@ -132,7 +129,9 @@ impl Routine {
     pub fn symbols(&self) -> Vec<String> {
         let all = self.steps.iter().map(|(_, step)| step).chain([&self.result]).flat_map(Step::arguments);
         let mut free: IndexSet<String> = all.flat_map(Expr::symbols).collect();
-        self.steps.iter().for_each(|(name, _)| _ = free.swap_remove(name));
+        for (name, _) in &self.steps {
+            free.swap_remove(name);
+        }
         free.sort_by(|a, b| natural(a, b));
         free.into_iter().collect()
     }
@@ -188,28 +187,28 @@ impl Steps {
         }
     }
 
-    fn chance(&mut self, tag: &str, step: impl Fn(bool) -> Result<Step>) -> Result<Chance<Expr>> {
-        Ok(Chance { up: self.name("up", tag, step(false)?), down: self.name("down", tag, step(true)?) })
+    fn chance(&mut self, tag: &str, step: &dyn Fn(Side) -> Result<Step>) -> Result<Chance<Expr>> {
+        Ok(Chance { up: self.name("up", tag, step(Side::Up)?), down: self.name("down", tag, step(Side::Down)?) })
     }
 
     fn plain(&mut self, tag: &str, up: &Expr) -> Result<Chance<Expr>> {
-        self.chance(tag, |down| Ok(Step::Expr(if down { up.complement() } else { up.clone() })))
+        self.chance(tag, &|side| Ok(Step::Expr(if side == Side::Down { up.complement() } else { up.clone() })))
     }
 
-    fn law(&mut self, tag: &str, law: &Law, time: &Expr, in_service: bool, limits: &Limits) -> Result<Chance<Expr>> {
+    fn law(&mut self, tag: &str, law: &Law, time: &Expr, after: AfterFailure, limits: &Limits) -> Result<Chance<Expr>> {
         match &law.0 {
             Rule::Named(family, arguments) => {
                 match (family.lifetime)(arguments)
                     .code(time, &mut |stem, expr| self.name(stem, tag, Step::Expr(expr)))?
                 {
                     Code::Up(up) => self.plain(tag, &up),
-                    Code::Call(procedure, arguments) => {
-                        self.chance(tag, |down| Ok(Step::Call { procedure, arguments: arguments.clone(), down }))
-                    }
+                    Code::Call(procedure, arguments) => self.chance(tag, &|side| {
+                        Ok(Step::Call { procedure, arguments: arguments.clone(), down: side == Side::Down })
+                    }),
                 }
             }
-            Rule::Chain(chain) => self.chance(tag, |down| {
-                let chain = Weighted::indicator(chain, in_service, down, limits)?;
+            Rule::Chain(chain) => self.chance(tag, &|side| {
+                let chain = Weighted::indicator(chain, after, side, limits)?;
                 Ok(Step::ChainAt { chain, time: time.clone(), accumulated: false })
             }),
         }
@@ -244,7 +243,7 @@ pub(crate) fn input_steps(system: &System, in_time: bool, values: &Values) -> Re
     let mut steps = Steps { steps: Vec::new(), taken: system.taken_names().into_iter().collect() };
     let (lives, time) =
         (if in_time { formula::lives_in_time(system)? } else { Default::default() }, values.apply(&Expr::symbol(TIME)));
-    let in_service = system.is_availability(&Values::new())?;
+    let after = system.after_failure()?;
     let mut chances = Vec::new();
     let mut known: IndexMap<Expr, Chance<Expr>> = IndexMap::new();
     for (index, up) in system.reliabilities(values)?.into_iter().enumerate() {
@@ -252,17 +251,17 @@ pub(crate) fn input_steps(system: &System, in_time: bool, values: &Values) -> Re
         let is_event = |symbol: &&str| system.problem.events.contains(*symbol);
         let own =
             down.as_ref().and_then(Expr::as_symbol).filter(is_event).or(up.as_symbol().filter(|own| !is_event(own)));
-        let tag = own.map_or(index.to_string(), |symbol| symbol_part(symbol.trim_start_matches('#')));
+        let tag = own.map_or(index.to_string(), symbol_part);
         let chance = match (known.get(&up), own.and_then(|symbol| lives.get(symbol))) {
             (Some(chance), _) => chance.clone(),
-            (_, Some(InTime::Law(law))) => steps.law(&tag, law, &time, in_service, system.limits())?,
+            (_, Some(InTime::Law(law))) => steps.law(&tag, law, &time, after, system.limits())?,
             _ => {
                 let mut inner = IndexMap::new();
                 for (symbol, life) in up.symbols().iter().filter_map(|symbol| lives.get_key_value(symbol)) {
                     let own = match life {
                         InTime::Fixed(up) => up.clone(),
                         InTime::Law(law) => {
-                            let chance = steps.law(&symbol_part(symbol), law, &time, in_service, system.limits())?;
+                            let chance = steps.law(&symbol_part(symbol), law, &time, after, system.limits())?;
                             if is_event(&symbol.as_str()) { chance.down } else { chance.up }
                         }
                     };
@@ -277,32 +276,42 @@ pub(crate) fn input_steps(system: &System, in_time: bool, values: &Values) -> Re
     Ok((steps, chances))
 }
 
-/// R and Q, or A and U, as routines.
-pub fn stable_forms(system: &System, in_time: bool) -> Result<Chance<Routine>> {
-    let (none, values) = (Values::new(), if in_time { system.formula_values() } else { system.timeless_values() }?);
+/// Both chances as routines of the components' own.
+pub fn in_probabilities(system: &System) -> Result<Chance<Routine>> {
+    system.without_dependence("formula in its components' reliabilities")?;
+    let (steps, chances) = input_steps(system, false, &system.timeless_values()?)?;
+    routines(system, steps, chances, None)
+}
+
+/// Both chances as routines of the time.
+pub fn in_time(resolution: &Resolution) -> Result<Chance<Routine>> {
+    let system = resolution.subject_of_code()?.system();
+    let values = system.formula_values()?;
     let coverage = system.coverage().map(|coverage| values.apply(coverage));
-    if !in_time {
-        system.without_coverage("formula in its components' reliabilities")?;
-    } else if let Some(coverage) = &coverage {
-        let all = system.bind(&none)?;
-        if system.problem.is_repaired(&all) || generation::can_retire(system) {
-            return stable_forms(first_failure::chained(system, &none)?, true);
-        }
-        generation::check_laws(system, &all)?;
-        coverage.as_number().map(|known| number::check_probability(known, "the coverage")).transpose()?;
+    if let Some(known) = coverage.as_ref().and_then(Expr::as_number) {
+        number::check_probability(known, "the coverage")?;
     }
-    let (mut steps, mut chances) = input_steps(system, in_time, &values)?;
+    let (steps, chances) = input_steps(system, true, &values)?;
+    routines(system, steps, chances, coverage)
+}
+
+fn routines(
+    system: &System,
+    mut steps: Steps,
+    mut chances: Vec<Chance<Expr>>,
+    coverage: Option<Expr>,
+) -> Result<Chance<Routine>> {
     let covered = coverage.map(|coverage| steps.covered(&coverage, &mut chances, &system.problem.members()));
     let forms = positive_forms(system, &chances, &free_stem("u", &Vec::from_iter(steps.taken.iter().cloned())))?;
-    let routine = |form: &Formula, down: bool| {
+    let routine = |form: &Formula, side: Side| {
         let mut routine = Routine::from(form.clone());
         if let Some(covered) = &covered {
             let own = &covered.up * &form.body;
-            routine.result = Step::Expr(if down { &covered.down + own } else { own });
+            routine.result = Step::Expr(if side == Side::Down { &covered.down + own } else { own });
         }
         Routine { steps: [&steps.steps[..], &routine.steps].concat(), ..routine }.pruned()
     };
-    Ok(Chance { up: routine(&forms.up, false), down: routine(&forms.down, true) })
+    Ok(Chance { up: routine(&forms.up, Side::Up), down: routine(&forms.down, Side::Down) })
 }
 
 /// The structure's R and Q as sums of positive terms.
@@ -320,12 +329,13 @@ fn positive_forms(system: &System, chances: &[Chance<Expr>], stem: &str) -> Resu
 }
 
 /// The MTTF without a subtraction, where that can be had. `formula` is its closed form.
-pub fn stable_mttf(system: &System, formula: &Formula, values: &Values) -> Option<Routine> {
-    let Some(chain) = first_failure::until_failure(system, values).ok()?.problem.chain() else {
-        return mttf_by_counts(system).map(Routine::from);
+pub fn stable_mttf(subject: Subject, formula: &Formula, values: &Values) -> Option<Routine> {
+    let Subject::Chain(chain, system) = subject else {
+        return mttf_by_counts(subject.system()).map(Routine::from);
     };
     let given = formula.symbols().iter().fold(system.bind(values).ok()?, |given, symbol| given.without(symbol));
-    let chain = Weighted::indicator(&chain.map(|term| given.apply(term)), false, false, system.limits());
+    let chain =
+        Weighted::indicator(&chain.map(|term| given.apply(term)), AfterFailure::Stops, Side::Up, system.limits());
     Some(Step::ChainUntilFailure(chain.ok()?).into())
 }
 

@@ -14,20 +14,20 @@ use crate::algebra::{Expr, Polynomial, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::markov::generator::check_rates;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Upkeep};
 use crate::model::{Chain, Law};
 
-/// An expression whose series in `t` is that of the law's chance of being down, through `order`. Unless a chain is
-/// `in_service`, it ends at its first down state.
-pub(crate) fn down(law: &Law, in_service: bool, order: u32, limits: &Limits) -> Result<Expr> {
+/// An expression whose series in `t` is that of the law's chance of being down, through `order`.
+pub(crate) fn down(law: &Law, after: AfterFailure, order: u32, limits: &Limits) -> Result<Expr> {
     match (&law.0, law.upkeep()) {
-        (Rule::Chain(chain), _) => of_chain(chain, in_service, order, limits),
+        (Rule::Chain(chain), _) => of_chain(chain, after, order, limits),
         // The closed form divides by the sum of the rates, which every term of the series cancels.
         (_, Upkeep::Repair { rate, repair, initial }) => {
             let mut chain = Chain::in_stages(1, &rate, &repair);
-            let from_up = of_chain(&chain, true, order, limits)?;
+            let from_up = of_chain(&chain, AfterFailure::GoesOn, order, limits)?;
             chain.initial = 1;
-            Ok(initial.complement() * from_up + initial * of_chain(&chain, true, order, limits)?)
+            Ok(initial.complement() * from_up + initial * of_chain(&chain, AfterFailure::GoesOn, order, limits)?)
         }
         _ => law.survival().map(|up| up.complement()).map_err(|error| {
             Error::input(format!("the law {law} has no power series in `{TIME}` here: {}", error.message()))
@@ -35,13 +35,13 @@ pub(crate) fn down(law: &Law, in_service: bool, order: u32, limits: &Limits) -> 
     }
 }
 
-fn of_chain(chain: &Chain, in_service: bool, order: u32, limits: &Limits) -> Result<Expr> {
+fn of_chain(chain: &Chain, after: AfterFailure, order: u32, limits: &Limits) -> Result<Expr> {
     check_rates(chain)?;
     let rates = chain.terms.iter().map(Polynomial::from_expr).collect::<Result<Vec<_>>>()?;
     let atoms = Polynomial::common_atoms(&rates);
     let rates = Vec::from_iter(rates.iter().map(|rate| rate.over(&atoms)));
     let mut transitions = chain.sorted_transitions();
-    transitions.retain(|step| in_service || chain.states[step.from as usize].up);
+    transitions.retain(|step| after == AfterFailure::GoesOn || chain.states[step.from as usize].up);
     let (mut ring, one) = (Sparse { budget: 20.0 * Sparse::BUDGET, limits }, Polynomial::int(1));
     // The derivatives of the state probabilities at time 0, from the probabilities themselves on.
     let mut derivatives = BTreeMap::from([(chain.initial as u32, one.clone())]);

@@ -59,7 +59,7 @@ pub(crate) const USELESS: f64 = 0.01;
 
 /// Whether digits may be proved in place of an exact result. A method that is asked for by name rules that out.
 pub(crate) fn may_prove(system: &System) -> bool {
-    system.options.method == Method::Auto && system.problem.is_coherent && system.problem.chain().is_none()
+    system.options.method == Method::Auto && system.problem.is_coherent && system.problem.chain.is_none()
 }
 
 pub(crate) fn choose<E, P>(system: &System, wanted: Wanted, ways: Ways<E, P>) -> Result<Answer<E, P>> {

@@ -9,12 +9,10 @@
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
-use crate::algebra::{Chance, Figure, Real, Value, Values};
+use crate::algebra::{Chance, Real, Value, Values};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::measure::reliability::evaluate::{self, Reliability};
-use crate::measure::resolve::first_failure;
-use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
+use crate::measure::resolve::{Subject, reach};
 use crate::measure::structure::capped::CappedSweep;
 use crate::measure::structure::components::Components;
 use crate::measure::system::timeline::Inputs;
@@ -185,10 +183,6 @@ impl<'a, 'm> Bounder<'a, 'm> {
         (steps / cuts.cost().max(1)).clamp(30, 4 * planned)
     }
 
-    pub(crate) fn enclose(&self, inputs: &Inputs, sweep: bool) -> Result<Chance<Bracket>> {
-        if sweep { self.bounds(inputs) } else { self.bounds_within(inputs, None) }
-    }
-
     /// The least and the most that R and Q can be, with all rounding allowed for, as closely as the goal asks.
     pub(crate) fn bounds(&self, inputs: &Inputs) -> Result<Chance<Bracket>> {
         self.bounds_within(inputs, Some(self.goal.error))
@@ -315,35 +309,13 @@ pub(crate) fn planned_sweep<'a>(system: &'a System) -> Option<&'a Solved> {
 }
 
 /// Proven intervals for R and for Q. They narrow as the timeout of the limits grows.
-pub fn bounds(system: &System, values: &Values) -> Result<[Interval; 2]> {
-    let this = first_failure::timed(system, values)?;
+pub fn bounds(subject: Subject, values: &Values) -> Result<[Interval; 2]> {
+    let this = subject.system();
     let inputs = this.inputs(&this.bind(values)?)?;
     let bounder = Bounder::new(this, 1.0, Effort::Full)?;
     // Where states can be pruned, the last digits cost little more than the first.
     let Chance { up, down } = bounder.bounds_within(&inputs, Some(1e-13))?;
     Ok([Interval::outward(up)?, Interval::outward(down)?])
-}
-
-/// R and Q: exactly, or as proven digits where those cost far less.
-pub fn answer(
-    system: &System,
-    values: &Values,
-    wanted: Wanted,
-) -> Result<Answer<Figure<Reliability>, Chance<Bracket>>> {
-    let this = first_failure::timed(system, values)?;
-    let inputs = this.inputs(&this.bind(values)?)?;
-    let ways = Ways {
-        seconds: |solution| reach::STATE * solution.cost(),
-        worth: 300.0,
-        exact: &|| evaluate::evaluate(system, values),
-        prove: &|goal| {
-            Bounder::new(this, 1.0, Effort::Instead(Goal { useless: goal.useless.min(reach::USELESS), ..goal }))?
-                .enclose(&inputs, true)
-        },
-        error: |found: &Chance<Bracket>| found.up.relative_width().max(found.down.relative_width()),
-        is_as_good: true,
-    };
-    reach::choose(this, wanted, ways)
 }
 
 #[cfg(test)]

@@ -59,14 +59,14 @@ impl StateCounts {
 
 /// The working states, counted by the number of failures in each class.
 pub fn state_counts(system: &System) -> Result<StateCounts> {
-    system.without_coverage("counts of working states")?;
+    system.without_dependence("counts of working states")?;
     system.without_negation("signature")?;
     structure_counts(system)
 }
 
 /// The same with all components in one class, which is all that the system signature needs.
 pub fn pooled_counts(system: &System) -> Result<StateCounts> {
-    system.without_coverage("counts of working states")?;
+    system.without_dependence("counts of working states")?;
     system.without_negation("signature")?;
     let members = system.problem.members();
     let all = members.iter().fold(0usize, |all, &count| all.saturating_add(count));

@@ -45,7 +45,7 @@ impl Selection {
 
 /// Each component's chance of being down, with the relative error of a product of those.
 pub fn failure_chances(system: &System, values: &Values) -> Result<Figure<Vec<Real>>> {
-    system.without_coverage("probabilities of cuts")?;
+    system.without_dependence("probabilities of cuts")?;
     let inputs = system.inputs(&system.bind(values)?)?;
     let chances = Components::new(system)?.chances(&inputs.chances)?;
     Ok(Figure { value: chances.into_iter().map(|chance| chance.down).collect(), error: inputs.relative })

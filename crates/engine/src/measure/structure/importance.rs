@@ -190,7 +190,7 @@ struct ByComponent {
 
 impl ByComponent {
     fn new(system: &System, measures: Measures) -> Result<Self> {
-        system.without_coverage("importance measures")?;
+        system.without_dependence("importance measures")?;
         let components = Components::new(system)?.program;
         let mut solution = solver::by_component(system.logic(), system.count(), system.task(20.0))?;
         solution.record(usize::MAX, system.limits())?;

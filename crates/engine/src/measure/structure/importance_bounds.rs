@@ -50,7 +50,7 @@ pub fn answer(
 }
 
 fn prove(system: &System, values: &Values, goal: Goal) -> Result<Vec<ProvenImportance>> {
-    system.without_coverage("importance measures")?;
+    system.without_dependence("importance measures")?;
     let (inputs, limits) = (system.inputs(&system.bind(values)?)?, system.limits());
     let chances = Components::new(system)?.chances(&inputs.chances)?;
     let mut solution = solver::by_component(system.logic(), system.count(), system.task(1.0))?;

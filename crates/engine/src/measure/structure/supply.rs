@@ -11,6 +11,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::{Chance, Figure, Rational, Real, Rounded, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::reliability::evaluate;
+use crate::measure::resolve::Subject;
 use crate::measure::resolve::reach::{self, Wanted};
 use crate::measure::structure::components::Components;
 use crate::measure::system::System;
@@ -65,7 +66,7 @@ pub fn consumers(system: &System) -> Result<Vec<(NodeIndex, String)>> {
                 .advise(advice!["name one node with ", Setting::OneSource, ", or several with ", Setting::Sources]));
         }
     }
-    system.without_coverage("supply for each node")?;
+    system.without_dependence("supply for each node")?;
     Ok(sinks.into_iter().map(|node| (node, network.graph[node].name.clone())).collect())
 }
 
@@ -134,7 +135,7 @@ pub fn by_node(system: &System, values: &Values, wanted: Option<Wanted>) -> Resu
 pub fn exactly_by_node(system: &System, values: &Values) -> Result<Vec<(String, Rational)>> {
     let mut nodes = Vec::new();
     for (node, name) in consumers(system)? {
-        nodes.push((name, evaluate::exact(&two_terminal(system, node)?, values)?));
+        nodes.push((name, evaluate::exact(Subject::Structure(&two_terminal(system, node)?), values)?));
     }
     Ok(nodes)
 }

@@ -12,6 +12,7 @@ use crate::markov::lump::lump;
 use crate::markov::transient::{Part, Transient};
 use crate::measure::chain::measures::numeric_terms;
 use crate::model::Law;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, Survival, TIME};
 
 pub(crate) enum Curve<W: Wide = Real> {
@@ -41,18 +42,23 @@ impl Point<'_> {
 }
 
 impl<W: Wide> Curve<W> {
-    /// `in_service` says that the system is repaired, so that a chain goes on after it was down.
-    pub(crate) fn new(law: &Law, point: Point, in_service: bool, limits: &Limits) -> Result<Self> {
+    pub(crate) fn new(law: &Law, point: Point, after: AfterFailure, limits: &Limits) -> Result<Self> {
         Ok(match &law.0 {
             Rule::Named(family, arguments) => {
                 Self::Law((family.lifetime)(arguments).curve(&|expr| point.number(expr))?)
             }
             Rule::Chain(chain) => {
-                let chain = lump(&if in_service { chain.with_signs() } else { chain.without_rewards() }, limits)?;
-                let generator =
-                    Generator::new(&chain, &numeric_terms(&chain, point.values, point.parameter)?, !in_service)?;
-                let [up, down] = if in_service { [Part::Gain, Part::Loss] } else { [Part::Present, Part::Leaked] };
-                Self::Chain(Box::new(Transient::new(generator)?), Chance { up, down })
+                let chain = lump(&chain.seen(after), limits)?;
+                let generator = Generator::new(
+                    &chain,
+                    &numeric_terms(&chain, point.values, point.parameter)?,
+                    after == AfterFailure::Stops,
+                )?;
+                let sides = match after {
+                    AfterFailure::GoesOn => Chance { up: Part::Gain, down: Part::Loss },
+                    AfterFailure::Stops => Chance { up: Part::Present, down: Part::Leaked },
+                };
+                Self::Chain(Box::new(Transient::new(generator)?), sides)
             }
         })
     }

@@ -14,10 +14,10 @@ use crate::algebra::symbolic::polynomial::too_long;
 use crate::algebra::{Chance, Expr, Polynomial, Real, Rounded, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::limits::{Limits, locked};
-use crate::model::blocks::not_coherent;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
-use crate::model::{Law, Logic, Method, Model, Options, Problem, family};
+use crate::model::{DefaultRepair, DynamicModules, Law, Logic, Method, Model, Options, Problem, family};
 use crate::solve::frontier::MOST_STATES;
 use crate::solve::solution::{Solution, out_of_reach};
 use crate::solve::solver;
@@ -50,14 +50,21 @@ pub struct System<'m> {
     recorded: OnceLock<Solved>,
     by_component: OnceLock<Result<Solved>>,
     evaluations: AtomicUsize,
-    /// The same system as one Markov chain.
-    pub(crate) chained: OnceLock<Result<Box<System<'m>>>>,
-    /// The same system with chains that go on after a down state.
-    pub(crate) in_service: OnceLock<Box<System<'m>>>,
+    pub(crate) variants: Variants<'m>,
     /// The last expansion, and the last closed MTTF, each with what it was made from.
     pub(crate) factors: Mutex<Option<(Vec<Expr>, Side, Factors)>>,
     pub(crate) closed_mttf: Mutex<Vec<ClosedMttf>>,
     pub(crate) curves: Mutex<Option<Timeline>>,
+}
+
+/// The other forms of a system that a horizon may need. Each is made when it is first asked for.
+#[derive(Default)]
+pub(crate) struct Variants<'m> {
+    pub chain_until_failure: OnceLock<Result<Box<System<'m>>>>,
+    pub chain_for_all_time: OnceLock<Result<Box<System<'m>>>>,
+    chains_going_on: OnceLock<Box<System<'m>>>,
+    repaired: OnceLock<Result<Box<System<'m>>>>,
+    explored: OnceLock<Result<Box<System<'m>>>>,
 }
 
 /// A closed form, or why there is none, with the reliabilities and laws that it was sought for.
@@ -110,7 +117,7 @@ impl<'m> System<'m> {
     }
 
     /// Of a family, it takes the member whose size the options give.
-    pub(crate) fn holding(model: Held<'m>, options: &Options) -> Result<Self> {
+    pub fn holding(model: Held<'m>, options: &Options) -> Result<Self> {
         let model = match model.family() {
             Some(family) if let Some(size) = family::size(&options.values)? => {
                 Held::Owned(Arc::new(family.member(size)?))
@@ -130,8 +137,7 @@ impl<'m> System<'m> {
             recorded: OnceLock::new(),
             by_component: OnceLock::new(),
             evaluations: AtomicUsize::new(0),
-            chained: OnceLock::new(),
-            in_service: OnceLock::new(),
+            variants: Variants::default(),
             factors: Mutex::default(),
             closed_mttf: Mutex::default(),
             curves: Mutex::default(),
@@ -141,6 +147,36 @@ impl<'m> System<'m> {
     /// The same question with other limits, and nothing solved.
     pub fn within(&self, limits: Limits) -> Self {
         Self::of(self.model.clone(), self.options.clone().limits(limits), self.problem.clone())
+    }
+
+    /// The same system with the chain of each dynamic module, if those are still opaque.
+    pub fn explored(&self) -> Result<&Self> {
+        if self.options.dynamic_modules != DynamicModules::Opaque || self.problem.coupling.modules.is_empty() {
+            return Ok(self);
+        }
+        let build = || {
+            let options = Options { dynamic_modules: DynamicModules::Explored, ..self.options.clone() };
+            Self::holding(self.model.clone(), &options).map(Box::new)
+        };
+        self.variants.explored.get_or_init(build).as_deref().map_err(Clone::clone)
+    }
+
+    /// The same system with chains that go on after a down state.
+    pub(crate) fn with_chains_going_on(&self) -> &Self {
+        self.variants.chains_going_on.get_or_init(|| {
+            let mut problem = self.problem.clone();
+            problem.after_failure = AfterFailure::GoesOn;
+            Box::new(Self::of(self.model.clone(), self.options.clone(), problem))
+        })
+    }
+
+    /// The same system for the long run, in which a class with no law of its own is repaired too.
+    pub fn repaired_by_default(&self) -> Result<&Self> {
+        let build = || {
+            let options = Options { default_repair: DefaultRepair::Always, ..self.options.clone() };
+            Self::holding(self.model.clone(), &options).map(Box::new)
+        };
+        self.variants.repaired.get_or_init(build).as_deref().map_err(Clone::clone)
     }
 
     /// The names of the components that can fail.
@@ -194,30 +230,28 @@ impl<'m> System<'m> {
         Ok(self.coverage().is_none() && self.problem.is_repaired(&self.bind(values)?))
     }
 
-    /// Whether it can be up again after it was down: by repair, or under negation by a further failure.
-    pub fn comes_back_up(&self, values: &Values) -> Result<bool> {
-        let all = self.bind(values)?;
-        let changes = self.problem.laws(&all).next().is_some() || all.iter().any(|(_, value)| value.mentions(TIME));
-        Ok(self.is_availability(values)? || !self.problem.is_coherent && changes)
+    /// What its chains do after a down state, with the values of the options.
+    pub(crate) fn after_failure(&self) -> Result<AfterFailure> {
+        Ok(if self.is_availability(&Values::new())? { AfterFailure::GoesOn } else { AfterFailure::Stops })
+    }
+
+    /// Whether it can be up again after it was down: by repair, or under negation by a further failure. `values` are
+    /// complete.
+    pub(crate) fn comes_back_up(&self, values: &Values) -> bool {
+        let is_repaired = self.coverage().is_none() && self.problem.is_repaired(values);
+        let changes =
+            || self.problem.laws(values).next().is_some() || values.iter().any(|(_, value)| value.mentions(TIME));
+        is_repaired || !self.problem.is_coherent && changes()
+    }
+
+    /// Whether there are fewer repair crews than components.
+    pub(crate) fn shares_crews(&self) -> bool {
+        self.options.crews.is_some_and(|crews| crews.get() < self.problem.members().iter().sum())
     }
 
     /// Names that no part of a formula may have.
     pub(crate) fn taken_names(&self) -> Vec<String> {
         self.symbols().into_iter().chain(self.options.values.names()).collect()
-    }
-
-    /// Refuses what is defined for independent components only.
-    pub(crate) fn without_coverage(&self, what: &str) -> Result<()> {
-        match self.coverage() {
-            Some(_) => Err(Error::input(format!("a model with imperfect coverage has no {what}"))
-                .advise("the order of failures matters in it, so it has measures in time only: R(t), the MTTF and their sensitivities")),
-            None => Ok(()),
-        }
-    }
-
-    /// Refuses what is defined only for a system that no failure can bring up.
-    pub fn without_negation(&self, what: &str) -> Result<()> {
-        if self.problem.is_coherent { Ok(()) } else { Err(not_coherent(what)) }
     }
 
     pub fn is_tree(&self) -> bool {
@@ -332,9 +366,9 @@ impl<'m> System<'m> {
         self.problem.timeless(self.formula_values()?)
     }
 
-    /// Whether it has no formula in its components' own reliabilities, and only one in time.
-    pub fn is_timed(&self) -> bool {
-        self.problem.chain().is_some() || !self.problem.coupling.modules.is_empty()
+    /// Whether it has no formula in its components' own reliabilities.
+    pub fn has_formula_only_in_time(&self) -> bool {
+        self.problem.chain.is_some() || !self.problem.coupling.modules.is_empty()
     }
 
     /// Each input's reliability in its symbol, or in what `values` put in the place of that.

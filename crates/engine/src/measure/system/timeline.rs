@@ -9,6 +9,7 @@ use crate::error::{Error, Result, bail};
 use crate::limits::Limits;
 use crate::markov::transient::TOLERANCE;
 use crate::measure::system::curve::{Curve, Point};
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
 use crate::model::{Law, Problem};
@@ -91,8 +92,8 @@ impl<W: Wide> Timeline<W> {
         timeless: bool,
         limits: &Limits,
     ) -> Result<Self> {
-        let (point, fixed, repairable) =
-            (Point { values, parameter }, values.without(TIME), problem.is_repaired(values));
+        let (point, fixed) = (Point { values, parameter }, values.without(TIME));
+        let after = if problem.is_repaired(values) { AfterFailure::GoesOn } else { AfterFailure::Stops };
         let others = parameter.map_or_else(|| fixed.clone(), |parameter| fixed.without(parameter));
         let constant = |up: &Expr, name: &str| {
             number::check_probability(&values.rational(up)?, format_args!("`{name}`"))?;
@@ -111,7 +112,7 @@ impl<W: Wide> Timeline<W> {
                 {
                     return Err(problem.lacking(unbound(problem, symbol, law, values, timeless)));
                 }
-                Curve::new(&bound, point, repairable, limits)
+                Curve::new(&bound, point, after, limits)
             }
         };
         let curves = problem.inputs.iter().map(curve).collect::<Result<_>>()?;

@@ -11,6 +11,7 @@ use crate::error::{Error, Result, bail};
 use crate::measure::chain::in_time::survival;
 use crate::measure::chain::measures::REQUEST;
 use crate::measure::system::timeline;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::problem::{Input, Source};
 use crate::model::{Law, Model, Needs, Options, Problem, Question, Wiring};
@@ -163,6 +164,9 @@ impl Traffic {
             return Err(Error::input(format!("`{}` has no inputs and outputs, so it has no bandwidth", model.name))
                 .advise("use a multistage built-in, or list `inputs` and `outputs` in a model file"));
         };
+        if options.crews.is_some() {
+            bail!("bandwidth takes no number of repair crews");
+        }
         let options = Options { question: Some(Question::FullAccess), ..options.clone() };
         let problem = Problem::new(model, &options)?;
         let names = Vec::from_iter(model.components.iter().map(|component| component.name.clone()));
@@ -289,7 +293,8 @@ impl Traffic {
                 // This reports a value that is out of range.
                 law.map(|argument| values.apply(argument))?;
                 let law = law.map(|argument| values.definitions().apply(argument))?;
-                classes.insert(symbol.clone(), survival(&law, self.problem.has_repair(values), &self.options.limits)?);
+                let after = if self.problem.has_repair(values) { AfterFailure::GoesOn } else { AfterFailure::Stops };
+                classes.insert(symbol.clone(), survival(&law, after, &self.options.limits)?);
             } else if self.options.failing.is_none() {
                 classes.insert(symbol.clone(), Expr::int(1));
             }

@@ -13,7 +13,6 @@ use super::layout::Layout;
 use super::split::Module;
 use super::state::{MOST_COUNT, Outcome, State, Status};
 use super::turns::{Rivals, Turns};
-use crate::advice::{Setting, advice};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::limits::{self, Limits};
@@ -53,6 +52,7 @@ struct Search<'a> {
     turns: &'a Turns,
     twins: &'a [Twins],
     order: Option<DependentOrder>,
+    open_order: Option<&'static str>,
     chain: Acyclic,
     seen: FxHashMap<State, Node>,
     rates: FxHashMap<Situation, Weight>,
@@ -183,7 +183,7 @@ impl Search<'_> {
     }
 
     /// The choice that is asked for, or any if all are alike. They are orders of `what`, which `remedy` would fix.
-    fn choose(&mut self, choices: &[Node], what: &str, remedy: &str) -> Result<Node> {
+    fn choose(&mut self, choices: &[Node], what: &'static str, remedy: &str) -> Result<Node> {
         let worst =
             choices.iter().copied().find(|&one| choices.iter().all(|&other| self.chain.fails_first(one, other)));
         let best = choices.iter().copied().find(|&one| choices.iter().all(|&other| self.chain.fails_first(other, one)));
@@ -191,9 +191,9 @@ impl Search<'_> {
             (Some(DependentOrder::Worst), _) => worst,
             (Some(DependentOrder::Best), _) => best,
             (None, Some((worst, best))) if self.chain.fails_first(best, worst) => Some(worst),
-            (None, Some(_)) => {
-                let error = Error::order_matters(&format!("the order of {what} changes the answer"));
-                return Err(error.advise(advice!["choose the worst or the best with ", Setting::DependentOrder]));
+            (None, Some((worst, _))) => {
+                self.open_order.get_or_insert(what);
+                Some(worst)
             }
             (None, None) => None,
         };
@@ -227,13 +227,20 @@ fn twins(layout: &Layout, clocks: Vec<Clock>) -> Vec<Twins> {
     twins
 }
 
-/// The chain of a module until it fails. `clocks` are those of its components, in their order.
+/// The chain of a module until it fails.
+pub(crate) struct Explored {
+    pub chain: Chain,
+    /// What has an order that changes the answer, where none was chosen. The chain then has the worst.
+    pub open_order: Option<&'static str>,
+}
+
+/// `clocks` are those of its components, in their order.
 pub(crate) fn chain(
     module: &Module,
     clocks: Vec<Clock>,
     order: Option<DependentOrder>,
     limits: &Limits,
-) -> Result<Chain> {
+) -> Result<Explored> {
     let longest = clocks.iter().map(|clock| clock.stages).sum::<usize>() + module.dependencies.len();
     if longest > DEEPEST
         || module.nodes.len() > MOST_COUNT
@@ -244,15 +251,16 @@ pub(crate) fn chain(
     let layout = &Layout::new(module)?;
     let (twins, turns) = (&twins(layout, clocks), &Turns::new(module));
     let (seen, rates) = Default::default();
-    let mut search = Search { layout, turns, twins, order, chain: Acyclic::new(), seen, rates, limits };
+    let mut search =
+        Search { layout, turns, twins, order, open_order: None, chain: Acyclic::new(), seen, rates, limits };
     let mut moves = Moves::new();
     limits::with_stack(|| search.settle(&layout.start(), turns, ONE, &mut moves))?;
     if moves.is_empty() {
         return Err(Error::input("what has failed from the start breaks a `seq` or a `mutex`"));
     }
     let start = search.chain.node(Exit::Draw, moves);
-    search
-        .chain
-        .chain(start)
-        .ok_or_else(|| Error::input("chance decides the state in which it starts, but a chain has one start"))
+    let Some(chain) = search.chain.chain(start) else {
+        bail!("chance decides the state in which it starts, but a chain has one start");
+    };
+    Ok(Explored { chain, open_order: search.open_order })
 }

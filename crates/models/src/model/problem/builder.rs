@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lives::{DEFAULT_RATE, Lives};
+use super::lives::{DEFAULT_RATE, Lives, default_law};
 use super::renaming::Renaming;
 use super::scopes::Scopes;
 use super::{Coupling, Input, Logic, Source, Structure, Variable};
@@ -15,7 +15,7 @@ use crate::error::{Result, bail};
 use crate::model::failing::wire;
 use crate::model::family::no_size;
 use crate::model::law::{Rule, TIME};
-use crate::model::{Chain, Class, Component, Diagram, Kind, Law, Life, Model, Options};
+use crate::model::{Chain, Class, Component, DefaultRepair, Diagram, Kind, Law, Life, Model, Options};
 
 pub(super) struct Builder<'a> {
     pub options: &'a Options,
@@ -193,7 +193,7 @@ impl<'a> Builder<'a> {
                 scope.sources[class].insert(Source::Subsystem(Arc::new(part))).clone()
             }
             _ => {
-                let input = self.input_of(scope, index, self.options.in_service)?;
+                let input = self.input_of(scope, index, self.options.default_repair)?;
                 let source = self.input(input)?;
                 if let Some(class) = class.filter(|_| !self.has_own_symbol(scope, index)) {
                     scope.sources[class] = Some(source.clone());
@@ -208,15 +208,15 @@ impl<'a> Builder<'a> {
         scope.each && (*scope.name(component) != scope.class(component).symbol || self.is_fixed(scope.class(component)))
     }
 
-    /// The input of a component or of a cause. With `repaired`, the default law is a repairable one.
-    pub(super) fn input_of(&mut self, scope: &mut Scope, component: usize, repaired: bool) -> Result<Input> {
+    /// The input of a component or of a cause.
+    pub(super) fn input_of(&mut self, scope: &mut Scope, component: usize, repair: DefaultRepair) -> Result<Input> {
         if let Some(cause) = component.checked_sub(scope.model.components.len()) {
             return Ok(scope.causes[cause].1.clone());
         }
         match scope.own_shares.get(&component) {
             Some(share) => Ok(share.clone()),
-            None if self.has_own_symbol(scope, component) => self.member(scope, component, repaired),
-            None => Ok(self.class_input(scope, component, repaired)),
+            None if self.has_own_symbol(scope, component) => self.member(scope, component, repair),
+            None => Ok(self.class_input(scope, component, repair)),
         }
     }
 
@@ -261,31 +261,31 @@ impl<'a> Builder<'a> {
     }
 
     /// The input that a component shares with its class.
-    pub(super) fn class_input(&self, scope: &Scope, component: usize, repaired: bool) -> Input {
+    pub(super) fn class_input(&self, scope: &Scope, component: usize, repair: DefaultRepair) -> Input {
         let (index, class) = (scope.model.components[component].class, scope.class(component));
         match (&class.life, self.asked_law(&class.symbol)) {
             (Life::Fixed(probability), None) => Input::Fixed(probability.clone()),
             (_, asked) => {
-                let law = scope.lives.law(class, asked, self.options, repaired);
+                let law = scope.lives.law(class, asked, self.options, repair);
                 Input::Symbol(class.symbol.clone(), scope.renaming.class_law(index, law))
             }
         }
     }
 
     /// An input for one component. Under the default law it gets its own rates too.
-    fn member(&mut self, scope: &mut Scope, component: usize, repaired: bool) -> Result<Input> {
+    fn member(&mut self, scope: &mut Scope, component: usize, repair: DefaultRepair) -> Result<Input> {
         let (model, index) = (scope.model, scope.model.components[component].class);
         let class = &model.classes[index].symbol;
         let own = unique(&own_symbol(&model.components[component], class), |symbol| {
             !self.symbols.contains_key(symbol) && scope.taken.insert(symbol.to_owned())
         });
         let rate = unique(&format!("lambda_{own}"), |rate| {
-            Law::by_default(rate, repaired).symbols().iter().all(|symbol| !self.arguments.contains(symbol))
+            default_law(rate, repair).symbols().iter().all(|symbol| !self.arguments.contains(symbol))
         });
-        let own_law = Law::by_default(&rate, repaired);
+        let own_law = default_law(&rate, repair);
         // An inner model that comes later must not make up this name again.
         self.symbols.insert(own.clone(), false);
-        let law = match self.class_input(scope, component, repaired) {
+        let law = match self.class_input(scope, component, repair) {
             Input::Fixed(probability) => {
                 if self.asked_law(&own).is_none() {
                     self.defaults.set(&own, probability)?;

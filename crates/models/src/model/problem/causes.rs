@@ -5,12 +5,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Scope};
+use super::lives::default_law;
 use super::victims::Victims;
 use super::{Input, Share};
 use crate::algebra::Expr;
 use crate::algebra::symbolic::name::{is_symbol, unique};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::{CommonCause, Law, Life, Model};
+use crate::model::{CommonCause, DefaultRepair, Life, Model};
 
 /// The components of a group, which must be among those that can fail.
 fn members(model: &Model, group: &CommonCause, failing: &[usize]) -> Result<Vec<usize>> {
@@ -64,8 +65,8 @@ impl Builder<'_> {
 
     /// The input whose failures the group shares out. Members of several classes must be alike, and go by the first.
     fn whole(&mut self, scope: &Scope, members: &[usize]) -> Result<Input> {
-        let repaired = self.options.in_service;
-        let input = |member: usize| self.class_input(scope, member, repaired);
+        let repair = self.options.default_repair;
+        let input = |member: usize| self.class_input(scope, member, repair);
         let (first, symbol) = (input(members[0]), &scope.class(members[0]).symbol);
         let mut retired = Vec::new();
         for &member in members.iter().unique_by(|&&member| scope.model.components[member].class) {
@@ -110,7 +111,7 @@ impl Builder<'_> {
             }
             // Under `each`, a member has a symbol of its own to take its share of.
             let base = if set.len() == 1 && scope.each {
-                self.input_of(scope, set[0], self.options.in_service)?
+                self.input_of(scope, set[0], self.options.default_repair)?
             } else {
                 whole.clone()
             };
@@ -141,7 +142,7 @@ impl Builder<'_> {
     /// The input that has this share of another's failure rate, or of its fixed failure probability.
     fn share(&mut self, scope: &mut Scope, whole: &Input, share: &Expr, wanted: &str) -> Result<Input> {
         let of_reliability = |up: Expr| (share * up.complement()).complement();
-        let unused_law = |symbol: &str| Law::by_default(&format!("lambda_{symbol}"), false);
+        let unused_law = |symbol: &str| default_law(&format!("lambda_{symbol}"), DefaultRepair::Never);
         let (class, law) = match whole {
             Input::Symbol(class, law) => (class, law),
             Input::Fixed(up) => {

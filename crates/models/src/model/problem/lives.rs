@@ -2,9 +2,14 @@
 
 use crate::error::Result;
 use crate::model::failing::wire;
-use crate::model::{Class, Law, Life, Model, Options};
+use crate::model::{Class, DefaultRepair, Law, Life, Model, Options};
 
 pub(super) const DEFAULT_RATE: &str = "lambda";
+
+/// The law of a class that has none of its own.
+pub(super) fn default_law(rate: &str, repair: DefaultRepair) -> Law {
+    Law::by_default(rate, repair == DefaultRepair::Always)
+}
 
 /// The components that can fail.
 pub(super) fn failing(model: &Model, options: &Options) -> Result<Vec<usize>> {
@@ -36,13 +41,12 @@ impl Lives {
         self.fails[class]
     }
 
-    /// The law that is `asked` for this class, or for all, or else its own. With `repaired`, the default law is a
-    /// repairable one.
-    pub(super) fn law(&self, class: &Class, asked: Option<&Law>, options: &Options, repaired: bool) -> Law {
+    /// The law that is `asked` for this class, or for all, or else its own.
+    pub(super) fn law(&self, class: &Class, asked: Option<&Law>, options: &Options, repair: DefaultRepair) -> Law {
         match (asked.or(options.law.as_ref()), &class.life) {
             (Some(law), _) | (None, Life::Law(law)) => law.clone(),
-            (None, Life::Default(rate)) if self.several => Law::by_default(rate, repaired),
-            _ => Law::by_default(DEFAULT_RATE, repaired),
+            (None, Life::Default(rate)) if self.several => default_law(rate, repair),
+            _ => default_law(DEFAULT_RATE, repair),
         }
     }
 }

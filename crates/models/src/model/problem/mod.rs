@@ -17,11 +17,12 @@ pub use scopes::InnerSymbol;
 use scopes::Scopes;
 pub use structure::{Input, Logic, Source, Structure, Variable};
 
+use super::chain::AfterFailure;
 use super::dynamic::explore::Clock;
 use super::law::{Law, Rule, TIME};
-use super::{Chain, Model, Options, Question};
+use super::{Chain, DefaultRepair, Model, Options, Question};
 use crate::advice::{Setting, advice};
-use crate::algebra::symbolic::name::is_symbol;
+use crate::algebra::symbolic::name::{is_symbol, unique};
 use crate::algebra::{Expr, Values, number};
 use crate::error::{Error, Result, bail};
 
@@ -34,18 +35,28 @@ pub struct Share {
     pub value: Expr,
 }
 
+/// Spares and dynamic gates that stand among the components as one.
+#[derive(Clone, Debug)]
+pub struct DynamicModule {
+    pub name: String,
+    pub components: Vec<String>,
+    /// Those of its chain, or none while it is opaque.
+    pub states: usize,
+}
+
 /// What common causes and dynamic modules add to a problem.
 #[derive(Clone, Debug, Default)]
 pub struct Coupling {
     pub shares: Vec<Share>,
     /// The groups, as text.
     pub causes: Vec<String>,
-    /// Each dynamic module's name, with its components and the states of its chain.
-    pub modules: Vec<(String, Vec<String>, usize)>,
+    pub modules: Vec<DynamicModule>,
+    /// Whether the order of dependent failures changes the answer, and none was chosen.
+    pub order_matters: bool,
     /// The name and the lifetime of each component in a dynamic module.
     pub clocks: Vec<(String, Clock)>,
     /// The symbols of the classes in dynamic modules. They cannot have a fixed probability.
-    timed: Vec<String>,
+    class_symbols: Vec<String>,
     /// What must lie between 0 and 1, and what it is called.
     pub fractions: Vec<(&'static str, Expr)>,
 }
@@ -73,8 +84,12 @@ pub struct Problem {
     /// Whether some value is an expression in the time that is an unavailability.
     states_repair: bool,
     pub coupling: Coupling,
-    /// Whether chains go on after a down state, even if no component has a repairable law.
-    pub in_service: bool,
+    /// What its chains do, unless a repairable law beside them has them go on anyway.
+    pub after_failure: AfterFailure,
+    /// It is there if the whole system is one chain, which is then also its only component.
+    pub chain: Option<Arc<Chain>>,
+    /// The symbol of a chain that was generated. It is not the model's, so no value is for it.
+    generated_symbol: Option<String>,
     /// The inputs that are chains with a way back from a down state, and whose failure the system may survive.
     tolerated_chains: FxHashSet<String>,
 }
@@ -106,6 +121,8 @@ impl Problem {
         let inputs = Vec::from_iter(inputs.into_values());
         let problem = Self {
             tolerated_chains: tolerated_chains(&structure, &inputs, is_coherent),
+            chain: only_chain(&structure, &inputs),
+            generated_symbol: None,
             structure,
             inputs,
             inner_symbols: scopes.renamed.into_values().collect(),
@@ -119,7 +136,10 @@ impl Problem {
             has_deviates,
             states_repair,
             coupling,
-            in_service: options.in_service,
+            after_failure: match options.default_repair {
+                DefaultRepair::Always => AfterFailure::GoesOn,
+                _ => AfterFailure::Stops,
+            },
         };
         if let Some(Share { symbol, class, .. }) =
             problem.coupling.shares.iter().find(|share| options.values.has(&share.symbol))
@@ -127,42 +147,31 @@ impl Problem {
             return Err(Error::input(format!("`{symbol}` is a share of `{class}` that the common cause fixes"))
                 .advise(format!("give `{class}` the value")));
         }
-        if !problem.coupling.timed.is_empty() {
+        if !problem.coupling.class_symbols.is_empty() {
             problem.complete(&options.values)?;
         }
         Ok(problem)
     }
 
-    /// Refuses `what` where causes or modules stand among the components, since it would count them as such.
-    pub fn without_coupling(&self, what: &str) -> Result<()> {
-        if !self.coupling.causes.is_empty() || !self.coupling.modules.is_empty() {
-            bail!("{what} counts independent components, so it takes no common causes, spares or dynamic gates");
+    /// The same problem with a chain that was generated for it in the place of its structure, just as if the model
+    /// had been written as that chain.
+    pub fn with_chain(&self, name: &str, chain: Chain, after_failure: AfterFailure) -> Self {
+        let taken = [self.symbols(), chain.symbols()].concat();
+        let chain = Arc::new(chain);
+        let symbol = unique("R", |symbol| taken.iter().all(|other| other != symbol));
+        Self {
+            structure: Structure::single(name, Source::Input(0)),
+            inputs: vec![Input::Symbol(symbol.clone(), Law(Rule::Chain(chain.clone())))],
+            chain: Some(chain),
+            generated_symbol: Some(symbol),
+            after_failure,
+            ..self.clone()
         }
-        Ok(())
-    }
-
-    /// The same system as one component, whose law is this chain.
-    pub fn as_chain(&self, name: &str, chain: Chain) -> Self {
-        // No user can write this name, so none can give it a value.
-        let inputs = vec![Input::Symbol("#R".to_owned(), Law(Rule::Chain(Arc::new(chain))))];
-        Self { structure: Structure::single(name, Source::Input(0)), inputs, ..self.clone() }
     }
 
     /// An input's reliability from its symbol's value, or the other way round.
     pub fn as_up(&self, symbol: &str, value: Expr) -> Expr {
         if self.events.contains(symbol) { value.complement() } else { value }
-    }
-
-    /// The chain, if the whole system is one.
-    pub fn chain(&self) -> Option<&Chain> {
-        match (&self.inputs[..], &self.structure.variables[..], &self.structure.logic) {
-            (
-                [Input::Symbol(_, Law(Rule::Chain(chain)))],
-                [Variable { source: Source::Input(_), .. }],
-                Logic::Blocks(blocks),
-            ) if blocks.0.len() == 1 => Some(chain),
-            _ => None,
-        }
     }
 
     /// The symbols that have no value among these, each with the law that it follows instead.
@@ -193,10 +202,10 @@ impl Problem {
         if self.states_repair && values.iter().any(|(_, value)| value.mentions(TIME)) {
             return true;
         }
-        // A repairable law puts inner chains in service too, and a rate of zero in it must not change that.
-        let in_service = self.in_service || self.laws(values).any(|(_, law)| law.is_repairable());
+        // A repairable law has inner chains go on too, and a rate of zero in it must not change that.
+        let go_on = self.after_failure == AfterFailure::GoesOn || self.laws(values).any(|(_, law)| law.is_repairable());
         self.laws(values).any(|(symbol, law)| match &law.0 {
-            Rule::Chain(chain) if in_service => chain.recovers(),
+            Rule::Chain(chain) if go_on => chain.recovers(),
             Rule::Chain(_) => self.is_tolerated(symbol) && recovers(law, values),
             _ => law.is_repaired(values),
         })
@@ -222,14 +231,17 @@ impl Problem {
     /// Every symbol that a value could be given for, time aside.
     pub fn symbols(&self) -> Vec<String> {
         let own = self.inputs.iter().flat_map(|input| match input {
+            Input::Symbol(_, law) if self.generated_symbol.is_some() => law.symbols(),
             Input::Symbol(symbol, law) => [vec![symbol.clone()], law.symbols()].concat(),
             Input::Fixed(_) => Vec::new(),
         });
-        let Coupling { shares, timed, fractions, .. } = &self.coupling;
+        let Coupling { shares, class_symbols, fractions, .. } = &self.coupling;
         let inherited =
             self.class_members.iter().map(|(_, class)| class).chain(shares.iter().map(|share| &share.class));
-        let inherited =
-            inherited.chain(timed).cloned().chain(fractions.iter().flat_map(|(_, fraction)| fraction.symbols()));
+        let inherited = inherited
+            .chain(class_symbols)
+            .cloned()
+            .chain(fractions.iter().flat_map(|(_, fraction)| fraction.symbols()));
         let parameters = self.defaults.iter().flat_map(|(name, value)| [vec![name.clone()], value.symbols()].concat());
         let written =
             self.inner_symbols.iter().filter(|inner| inner.answers_to_written).map(|inner| inner.written.clone());
@@ -244,6 +256,9 @@ impl Problem {
     /// `values` over these `defaults`, passed on to all the symbols that they reach.
     pub fn over(&self, defaults: &Values, values: &Values) -> Result<Values> {
         let mut all = defaults.overridden(values)?;
+        if let Some(symbol) = &self.generated_symbol {
+            all = all.without(symbol);
+        }
         for InnerSymbol { symbol, written, answers_to_written, .. } in &self.inner_symbols {
             if *answers_to_written && values.has(written) && !values.has(symbol) {
                 all.set(symbol, Expr::symbol(written))?;
@@ -264,7 +279,7 @@ impl Problem {
                 values.set(symbol, value.clone())?;
             }
         }
-        if let Some(symbol) = self.coupling.timed.iter().find(|symbol| values.has(symbol)) {
+        if let Some(symbol) = self.coupling.class_symbols.iter().find(|symbol| values.has(symbol)) {
             bail!("`{symbol}` has a fixed probability, but a spare or an input of a dynamic gate needs a failure rate");
         }
         for (what, fraction) in &self.coupling.fractions {
@@ -289,6 +304,14 @@ fn recovers(law: &Law, values: &Values) -> bool {
     let Rule::Chain(chain) = &law.0 else { return false };
     let mut leaves_down = chain.transitions.iter().filter(|step| !chain.states[step.from as usize].up);
     leaves_down.any(|step| !values.apply(chain.expr(step.rate)).is_zero())
+}
+
+/// A structure that is no more than one component with a chain for its law is that chain.
+fn only_chain(structure: &Structure, inputs: &[Input]) -> Option<Arc<Chain>> {
+    let [Input::Symbol(_, Law(Rule::Chain(chain)))] = inputs else { return None };
+    let is_alone = matches!(structure.variables[..], [Variable { source: Source::Input(_), .. }])
+        && matches!(&structure.logic, Logic::Blocks(blocks) if blocks.0.len() == 1);
+    is_alone.then(|| chain.clone())
 }
 
 fn tolerated_chains(structure: &Structure, inputs: &[Input], is_coherent: bool) -> FxHashSet<String> {

@@ -6,16 +6,18 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::builder::{Builder, Scope};
+use super::lives::default_law;
 use super::victims::Victims;
-use super::{Input, Logic, Source, Structure, Variable};
+use super::{DynamicModule, Input, Logic, Source, Structure, Variable};
+use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
 use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::dynamic::explore::{self, Clock};
+use crate::model::dynamic::explore::{self, Clock, Explored};
 use crate::model::dynamic::split::{Leaf, Module};
 use crate::model::gates::{ConstraintKind, GateGraph};
 use crate::model::law::{Rule, Stages};
-use crate::model::{Law, Life};
+use crate::model::{Chain, DefaultRepair, DynamicModules, Law, Life};
 
 const NEEDS: &str = "a spare or an input of a dynamic gate needs";
 
@@ -55,11 +57,13 @@ impl Builder<'_> {
         {
             return Ok(Clock { rate: Expr::int(0), stages: 1 });
         }
-        let Input::Symbol(symbol, law) = self.input_of(scope, component, false)? else {
+        let Input::Symbol(symbol, law) = self.input_of(scope, component, DefaultRepair::Never)? else {
             bail!("`{name}` has a fixed probability, but {NEEDS} a failure rate");
         };
         self.classes.push(symbol.clone());
-        self.coupling.timed.extend((!self.coupling.timed.contains(&symbol)).then_some(symbol));
+        if !self.coupling.class_symbols.contains(&symbol) {
+            self.coupling.class_symbols.push(symbol);
+        }
         // The chain is made once for all values, so its shape must not depend on any.
         match law.stages(&Values::new()) {
             Some(Stages { count, rate, repair })
@@ -111,29 +115,55 @@ impl Builder<'_> {
         };
         let is_free = |name: &str| {
             model.components.iter().all(|component| component.name != name)
-                && self.coupling.modules.iter().all(|(other, ..)| other != name)
+                && self.coupling.modules.iter().all(|other| other.name != name)
         };
         let name = unique(&wanted, is_free);
         let clocks: Vec<Clock> = module.components().map(|component| self.clock(scope, component)).try_collect()?;
         let components = Vec::from_iter(module.components().map(|component| scope.name(component).clone()));
         self.coupling.clocks.extend(components.iter().cloned().zip(clocks.iter().cloned()));
-        let place = || format!("the dynamic module of {}", shorten(&components.join(", ")));
-        let chain = explore::chain(module, clocks, self.options.order, &self.options.limits)
-            .map_err(|error| error.within(place()))?;
-        self.coupling.modules.push((name.clone(), components, chain.states.len()));
-        // Modules with one chain are a class.
-        let is_event = |input: &Input| matches!(input, Input::Symbol(symbol, _) if self.symbols[symbol]);
-        let known =
-            self.chains.iter().find(|(other, input)| **other == chain && is_event(input) == model.tree.is_some());
-        let input = if let Some((_, input)) = known {
-            input.clone()
+        let (input, states) = if self.options.dynamic_modules == DynamicModules::Opaque {
+            let symbol = self.module_symbol(scope, &name);
+            let unknown = default_law(&format!("lambda_{symbol}"), DefaultRepair::Never);
+            (Input::Symbol(symbol, unknown), 0)
         } else {
-            let plain = symbol_part(&name);
-            let symbol = self.fresh_symbol(scope, &if is_symbol(&plain) { plain } else { format!("module_{plain}") });
-            let chain = Arc::new(chain);
-            self.chains.push((chain.clone(), Input::Symbol(symbol, Law(Rule::Chain(chain)))));
-            self.chains[self.chains.len() - 1].1.clone()
+            let place = || format!("the dynamic module of {}", shorten(&components.join(", ")));
+            let chain = self.explore(module, clocks).map_err(|error| error.within(place()))?;
+            let states = chain.states.len();
+            (self.chain_input(scope, &name, chain), states)
         };
+        self.coupling.modules.push(DynamicModule { name: name.clone(), components, states });
         Ok(Variable { name, source: self.input(input)?, component: None })
+    }
+
+    fn explore(&mut self, module: &Module, clocks: Vec<Clock>) -> Result<Chain> {
+        let Explored { chain, open_order } = explore::chain(module, clocks, self.options.order, &self.options.limits)?;
+        if let Some(what) = open_order {
+            if self.options.dynamic_modules != DynamicModules::Probed {
+                return Err(Error::input(format!("the order of {what} changes the answer"))
+                    .advise(advice!["choose the worst or the best with ", Setting::DependentOrder]));
+            }
+            self.coupling.order_matters = true;
+        }
+        Ok(chain)
+    }
+
+    /// Modules with one chain are a class.
+    fn chain_input(&mut self, scope: &mut Scope, name: &str, chain: Chain) -> Input {
+        let is_tree = scope.model.tree.is_some();
+        for (other, input) in &self.chains {
+            let is_event = matches!(input, Input::Symbol(symbol, _) if self.symbols[symbol]);
+            if **other == chain && is_event == is_tree {
+                return input.clone();
+            }
+        }
+        let chain = Arc::new(chain);
+        let input = Input::Symbol(self.module_symbol(scope, name), Law(Rule::Chain(chain.clone())));
+        self.chains.push((chain, input.clone()));
+        input
+    }
+
+    fn module_symbol(&mut self, scope: &mut Scope, name: &str) -> String {
+        let plain = symbol_part(name);
+        self.fresh_symbol(scope, &if is_symbol(&plain) { plain } else { format!("module_{plain}") })
     }
 }

@@ -9,7 +9,9 @@ use crate::measure::chain::degradation::Measure;
 use crate::measure::chain::in_time::MeanInTime;
 use crate::measure::chain::measures::{self as chains, closed_terms};
 use crate::measure::reliability::stable::{Routine, Step, Weighted};
+use crate::measure::system::Side;
 use crate::model::Chain;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 
 impl Performability<'_> {
@@ -20,7 +22,7 @@ impl Performability<'_> {
     pub fn state_probabilities(&self, values: &Values) -> Result<Vec<(String, Quantity)>> {
         self.limits().run(|| {
             let values = self.bind(values)?;
-            let given = self.system.problem.chain().filter(|given| given.states.len() <= chains::EXACT_STATES);
+            let given = self.system.problem.chain.as_deref().filter(|given| given.states.len() <= chains::EXACT_STATES);
             let chain = given.map_or_else(|| self.chain(), Ok)?.map(|term| values.apply(term));
             let generator = Generator::new(&chain, &closed_terms(&chain)?, false)?;
             let chances = generator.probabilities(self.limits())?;
@@ -45,21 +47,24 @@ impl Performability<'_> {
         };
         let (values, limits) = (self.bind(values)?, self.limits());
         let (chain, time) = (chain.map(|term| values.apply(term)), values.apply(&Expr::symbol(TIME)));
-        let rewards = |until_failure| {
-            Weighted::new(&chain, until_failure, |state| chain.expr(chain.states[state].reward).clone(), Expr::int(0))
-        };
+        let rewards =
+            |after| Weighted::new(&chain, after, &|state| chain.expr(chain.states[state].reward).clone(), Expr::int(0));
         let step = match measure {
             Measure::Mttf if !chains::may_last(&chain)? => {
-                Step::ChainUntilFailure(Weighted::indicator(&chain, false, false, limits)?)
+                Step::ChainUntilFailure(Weighted::indicator(&chain, AfterFailure::Stops, Side::Up, limits)?)
             }
-            Measure::WorkUntilFailure if !chains::may_last(&chain)? => Step::ChainUntilFailure(rewards(true)?),
+            Measure::WorkUntilFailure if !chains::may_last(&chain)? => {
+                Step::ChainUntilFailure(rewards(AfterFailure::Stops)?)
+            }
             Measure::Reliability | Measure::Unreliability => {
-                let chain = Weighted::indicator(&chain, false, measure == Measure::Unreliability, limits)?;
+                let chain = Weighted::indicator(&chain, AfterFailure::Stops, side(measure), limits)?;
                 Step::ChainAt { chain, time, accumulated: false }
             }
-            Measure::ExpectedReward | Measure::AccumulatedReward => {
-                Step::ChainAt { chain: rewards(false)?, time, accumulated: measure == Measure::AccumulatedReward }
-            }
+            Measure::ExpectedReward | Measure::AccumulatedReward => Step::ChainAt {
+                chain: rewards(AfterFailure::GoesOn)?,
+                time,
+                accumulated: measure == Measure::AccumulatedReward,
+            },
             _ => return Ok(None),
         };
         Ok(Some(Routine::from(step)).filter(|routine| !routine.symbols().is_empty()))
@@ -72,10 +77,14 @@ impl Performability<'_> {
     }
 }
 
+fn side(measure: Measure) -> Side {
+    if measure == Measure::Reliability { Side::Up } else { Side::Down }
+}
+
 pub(super) fn course(chain: &Chain, measure: Measure, limits: &Limits) -> Result<MeanInTime> {
     match measure {
         Measure::ExpectedReward => MeanInTime::reward(chain),
         Measure::AccumulatedReward => MeanInTime::reward(chain).map(MeanInTime::accumulated),
-        _ => MeanInTime::chance(chain, false, measure != Measure::Reliability, limits),
+        _ => MeanInTime::chance(chain, AfterFailure::Stops, side(measure), limits),
     }
 }

@@ -15,9 +15,11 @@ use crate::markov::transient::{Part, TOLERANCE, Transient};
 use crate::measure::chain::degradation::{Degradation, Measure, WORK};
 use crate::measure::chain::generation::{self, Reward};
 use crate::measure::chain::measures::{self as chains, Mean, REQUEST, numeric_terms};
+use crate::measure::resolve::check_chain;
 use crate::measure::system::timeline;
 use crate::measure::system::{Held, System};
 use crate::measure::traffic::workload::Workload;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::{Chain, Logic, Model, Options, Question, Rewards, Wiring};
 use crate::traffic::routes::Routes;
@@ -148,7 +150,7 @@ impl<'m> Performability<'m> {
         })
     }
 
-    /// One measure: a number if all that it needs has a value, and else a closed form. Task until
+    /// One measure: a number if all that it needs has a value, and else a closed form. The means until
     /// failure and in the long run are exact rationals where the chain is small.
     ///
     /// # Errors
@@ -167,6 +169,7 @@ impl<'m> Performability<'m> {
         let options = if by_bandwidth { options.clone().question(Question::AtLeast(1, 1)) } else { options.clone() };
         let system = System::holding(model.clone(), &options)?;
         system.without_negation("performability")?;
+        system.without_crews("performability")?;
         let degradation =
             Degradation { reward: degradation.reward.clone().or(model.reward.clone()), ..degradation.clone() };
         let ported = network.zip(if let Logic::Network(wiring) = system.logic() { Some(wiring) } else { None });
@@ -184,12 +187,12 @@ impl<'m> Performability<'m> {
             || system.coverage().is_some();
         let counts = |symbol: &String| ["up", "failed"].contains(&symbol.as_str()) || symbol.starts_with("up_");
         if degradation.reward.iter().flat_map(Expr::symbols).any(|symbol| counts(&symbol)) {
-            system.problem.without_coupling("this reward")?;
+            system.without_coupling("this reward")?;
         }
         if degradation.most_failures.is_some() {
-            system.problem.without_coupling("a limit on failures")?;
+            system.without_coupling("a limit on failures")?;
         }
-        if system.problem.chain().is_some() && restricted {
+        if system.problem.chain.is_some() && restricted {
             bail!("a given chain has its own states and rewards, so it takes no threshold, reward or coverage");
         }
         if routed.is_none()
@@ -228,7 +231,7 @@ impl<'m> Performability<'m> {
 
     pub(crate) fn chain(&self) -> Result<&Chain> {
         let build = || {
-            if let Some(given) = self.system.problem.chain() {
+            if let Some(given) = self.system.problem.chain.as_deref() {
                 if self.degradation.most_states.is_some_and(|most| given.states.len() > most) {
                     let error =
                         Error::limit(format!("the chain has {} states, which is past the limit", given.states.len()));
@@ -252,7 +255,9 @@ impl<'m> Performability<'m> {
                 (_, Some(expression)) => Reward::Expression(expression),
                 _ => Reward::One,
             };
-            generation::generate(&self.system, &degradation, &reward, &self.system.bind(&Values::new())?)
+            let values = self.system.bind(&Values::new())?;
+            check_chain(&self.system, AfterFailure::Stops, &values)?;
+            generation::generate(&self.system, &degradation, &reward, AfterFailure::Stops, &values)
         };
         self.chain.get_or_init(build).as_ref().map_err(Clone::clone)
     }
@@ -264,7 +269,7 @@ impl<'m> Performability<'m> {
     /// What a working state earns, as a clause, where neither the model nor the caller says.
     pub fn default_reward(&self) -> Option<&'static str> {
         match (&self.degradation.reward, &self.routed) {
-            _ if self.system.problem.chain().is_some() => None,
+            _ if self.system.problem.chain.is_some() => None,
             (Some(_), _) => None,
             (None, Some(_)) => {
                 Some("a working state earns its bandwidth, with requests that are independent and uniform")
@@ -275,7 +280,8 @@ impl<'m> Performability<'m> {
 
     /// Whether the system can be up, or earn, in the long run.
     pub fn has_long_run(&self) -> bool {
-        self.recovers() || self.system.problem.chain().is_some_and(|chain| chains::may_last(chain).unwrap_or(false))
+        self.recovers()
+            || self.system.problem.chain.as_deref().is_some_and(|chain| chains::may_last(chain).unwrap_or(false))
     }
 
     /// Whether no measure can be had without the chain.
@@ -299,7 +305,7 @@ impl<'m> Performability<'m> {
     /// Whether components are repaired, but the chain is a generated one, which ends at the first system failure.
     pub fn is_cut_short(&self, values: &Values) -> bool {
         let problem = &self.system.problem;
-        problem.chain().is_none() && problem.has_repair(values)
+        problem.chain.is_none() && problem.has_repair(values)
     }
 
     /// Whether `x` is an amount of work, and not a symbol of the model's own.
@@ -313,8 +319,8 @@ impl<'m> Performability<'m> {
         if chains::request_probability(&all)? != chains::request_probability(&fixed)? {
             bail!("`{REQUEST}` decides the chain's rewards, so it belongs in the options");
         }
-        if self.chain.get().is_some_and(Result::is_ok) && self.system.problem.chain().is_none() {
-            generation::check_laws(&self.system, &all)?;
+        if self.chain.get().is_some_and(Result::is_ok) && self.system.problem.chain.is_none() {
+            check_chain(&self.system, AfterFailure::Stops, &all)?;
         }
         Ok(all)
     }

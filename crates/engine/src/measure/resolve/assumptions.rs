@@ -7,20 +7,20 @@ use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::law::Rule;
 use crate::model::problem::{Coupling, InnerSymbol};
-use crate::model::{Class, Diagram, Kind, Life, Network, Question};
+use crate::model::{Class, DefaultRepair, Diagram, Kind, Life, Network, Question};
 
 /// The names that a clause lists, at most.
 const LISTED: usize = 12;
 
 /// A clause as a whole sentence.
-pub(super) fn sentence(clause: &str) -> String {
+pub fn sentence(clause: &str) -> String {
     let mut letters = clause.trim_end_matches('.').chars();
     let first = letters.next().map(|first| first.to_uppercase().to_string()).unwrap_or_default();
     format!("{first}{}.", letters.as_str())
 }
 
 /// The same for a page, where a name stands in quotation marks.
-pub(super) fn sentence_for_a_page(clause: &str) -> String {
+pub fn sentence_for_a_page(clause: &str) -> String {
     let mut marks = ['“', '”'].into_iter().cycle();
     sentence(clause).chars().map(|letter| if letter == '`' { marks.next().unwrap_or(letter) } else { letter }).collect()
 }
@@ -48,13 +48,13 @@ fn asked(question: &Question, network: Option<&Network>) -> String {
 }
 
 /// When a network is up. A sample comes with the question of its `family`.
-pub(super) fn of_question(system: &System, family: Option<&Question>) -> Option<String> {
+pub fn of_question(system: &System, family: Option<&Question>) -> Option<String> {
     let question = family.or(system.problem.question.as_ref())?;
     Some(format!("the system is up while {}", asked(question, system.model.network().filter(|_| family.is_none()))))
 }
 
 /// What ties components together, as the end of a clause that calls them independent.
-pub(super) fn dependence(Coupling { causes, modules, .. }: &Coupling) -> &'static str {
+pub fn dependence(Coupling { causes, modules, .. }: &Coupling) -> &'static str {
     match (causes.is_empty(), modules.is_empty()) {
         (true, true) => "",
         (false, true) => ", but for common causes",
@@ -64,7 +64,7 @@ pub(super) fn dependence(Coupling { causes, modules, .. }: &Coupling) -> &'stati
 }
 
 /// What fails, and how independently.
-pub(super) fn of_failures(system: &System) -> Vec<String> {
+pub fn of_failures(system: &System) -> Vec<String> {
     let (model, coupling) = (&*system.model, &system.problem.coupling);
     if let Diagram::Chain(chain) = &model.diagram {
         return vec![format!("the chain starts in the state `{}`", shorten(&chain.name(chain.initial)))];
@@ -91,7 +91,7 @@ pub(super) fn of_failures(system: &System) -> Vec<String> {
 }
 
 /// What the renamed symbols of inner models stand for.
-pub(super) fn of_inner_symbols(system: &System) -> Option<String> {
+pub fn of_inner_symbols(system: &System) -> Option<String> {
     let all = &system.problem.inner_symbols;
     let meaning = |InnerSymbol { symbol, written, model, .. }: &InnerSymbol| {
         format!("`{symbol}` is the `{written}` of `{model}`")
@@ -102,11 +102,15 @@ pub(super) fn of_inner_symbols(system: &System) -> Option<String> {
 }
 
 /// How components fail and are repaired in time, where the model does not say. The `values` are complete.
-pub(super) fn of_lives(system: &System, values: &Values) -> Vec<String> {
+pub fn of_lives(system: &System, values: &Values) -> Vec<String> {
     let (problem, mut clauses) = (&system.problem, Vec::new());
     let follows_a_law = problem.laws(values).next().is_some();
     if follows_a_law && problem.by_default.iter().any(|class| !values.has(class)) {
-        let times = if system.options.in_service { "the times to failure and to repair" } else { "lifetimes" };
+        let times = if system.options.default_repair == DefaultRepair::Always {
+            "the times to failure and to repair"
+        } else {
+            "lifetimes"
+        };
         clauses.push(format!("where no law is given, {times} are exponential"));
     }
     let has_own = |class: &Class| matches!(class.life, Life::Law(_) | Life::Model(_));

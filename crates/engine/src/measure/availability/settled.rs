@@ -3,40 +3,14 @@
 //! Components that are repaired independently are up independently in the long run, each with its own availability.
 //! So any measure of the structure, such as an importance, is that of the long run once it is given those.
 
-use std::sync::Arc;
-
+use super::course::{Course, Courses};
 use crate::advice::{Setting, advice};
 use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail};
-use crate::measure::availability;
+use crate::measure::resolve::is_long_run;
 use crate::measure::system::System;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
-use crate::model::{Model, Options};
-
-/// Whether a question with these values is about the long run: components are repaired, and no time is given.
-fn is_long_run(system: &System, values: &Values) -> Result<bool> {
-    let all = system.bind(values)?;
-    Ok(!all.has(TIME) && !system.options.names(TIME) && system.coverage().is_none() && system.problem.has_repair(&all))
-}
-
-/// The system for such a question. In the long run, what has no law of its own is repaired too.
-pub fn system(model: Arc<Model>, options: Options) -> Result<System<'static>> {
-    let system = System::owning(model.clone(), &options)?;
-    if !is_long_run(&system, &Values::new())? {
-        return Ok(system);
-    }
-    System::owning(model, &Options { in_service: true, ..options })
-}
-
-/// Takes a measure of a system that was not made by [`system`].
-pub fn with<T>(system: &System, values: &Values, measure: impl Fn(&System, &Settled) -> Result<T>) -> Result<T> {
-    if !is_long_run(system, values)? {
-        return measure(system, &Settled::new(system, values)?);
-    }
-    let in_service = System::holding(system.model.clone(), &Options { in_service: true, ..system.options.clone() })?;
-    measure(&in_service, &Settled::new(&in_service, values)?)
-}
 
 /// The values that a measure of the structure is taken at.
 pub struct Settled {
@@ -53,19 +27,20 @@ impl Settled {
             return Ok(Self { values: values.clone(), error: 0.0, is_long_run: false });
         }
         let all = system.bind(values)?;
-        let Some(chances) = availability::settled_chances(system, &all)? else {
-            return Err(Error::input("under proof tests, a component's chance of being up never settles")
-                .advise(advice!["give a time with ", Setting::values_for([TIME])]));
-        };
+        let courses = Courses::new(system, &all.without(TIME))?;
         let mut values = values.clone();
-        for (input, chance) in system.problem.inputs.iter().zip(chances.value) {
+        for (input, course) in system.problem.inputs.iter().zip(courses.all) {
+            let Course::Steady(chance, _) = course else {
+                return Err(Error::input("under proof tests, a component's chance of being up never settles")
+                    .advise(advice!["give a time with ", Setting::values_for([TIME])]));
+            };
             if let Input::Symbol(symbol, _) = input
                 && !all.has(symbol)
             {
                 values.set(symbol, if system.problem.events.contains(symbol) { chance.down } else { chance.up })?;
             }
         }
-        Ok(Self { values, error: chances.error, is_long_run: true })
+        Ok(Self { values, error: courses.error, is_long_run: true })
     }
 
     /// The values, for a result that is to be exact.
@@ -78,9 +53,12 @@ impl Settled {
 
     /// Refuses a long run in which some rate has no value.
     pub fn check_numbers(&self, system: &System) -> Result<()> {
+        if !self.is_long_run {
+            return Ok(());
+        }
         let all = system.bind(&self.values)?;
         let free = Expr::sum(system.reliabilities(&all)?.iter().map(Expr::exp)).symbols();
-        if self.is_long_run && !free.is_empty() {
+        if !free.is_empty() {
             return Err(Error::input(format!("`{}` has no value", free.join("`, `")))
                 .advise(advice!["add ", Setting::values_for(&free)]));
         }

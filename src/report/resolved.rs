@@ -1,0 +1,73 @@
+//! Resolves a case's question, and tells the user what that choice assumes.
+
+use itertools::Itertools;
+
+use super::cases::Case;
+use super::cells::set_method;
+use super::job::Job;
+use crate::algebra::Values;
+use crate::error::{Result, shorten};
+use crate::measure::availability::settled::Settled;
+use crate::measure::resolve::labels::{AVAILABILITY, Labels, RELIABILITY};
+use crate::measure::resolve::{Horizon, Resolution, resolve};
+use crate::measure::system::System;
+use crate::model::law::TIME;
+use crate::render::rows::Row;
+
+impl Job<'_> {
+    /// Resolves a question, and records its assumptions and its note.
+    pub(super) fn resolve<'s, 'm>(
+        &self,
+        case: &Case,
+        system: &'s System<'m>,
+        horizon: Horizon,
+        values: &Values,
+    ) -> Result<Resolution<'s, 'm>> {
+        let resolution = resolve(system, horizon, values)?;
+        self.assume_silently(case, resolution.assumptions());
+        if let Some(note) = resolution.note() {
+            self.note_on(case, note);
+        }
+        Ok(resolution)
+    }
+
+    /// The same for a row, which gets the method. That of a family is always its transfer matrix.
+    pub(super) fn resolve_row<'s, 'm>(
+        &self,
+        case: &Case,
+        row: &mut Row,
+        system: &'s System<'m>,
+        horizon: Horizon,
+        values: &Values,
+    ) -> Result<Resolution<'s, 'm>> {
+        let resolution = self.resolve(case, system, horizon, values)?;
+        if case.sample.is_none() {
+            set_method(row, &resolution.method().to_string());
+        }
+        Ok(resolution)
+    }
+
+    /// The values for a measure of the structure, which with repair and no time are those of the long run, and the
+    /// names of the system's chances at them.
+    pub(super) fn settled(&self, case: &Case, system: &System, values: &Values) -> Result<(Settled, Labels)> {
+        let (settled, all) = (Settled::new(system, values)?, system.bind(values)?);
+        if !settled.is_long_run {
+            let labels = if all.has(TIME) {
+                self.resolve(case, system, Horizon::AsWritten, values)?.labels()
+            } else {
+                RELIABILITY
+            };
+            return Ok((settled, labels));
+        }
+        self.resolve(case, system, Horizon::LongRun, values)?;
+        self.assume(case, "components are repaired and no time is given, so this is about the long run");
+        let lost = system.problem.never_repaired(&all).map(|symbol| format!("`{symbol}`")).join(", ");
+        if !lost.is_empty() {
+            self.assume(
+                case,
+                format!("nothing repairs {}, so in the long run what fails there stays down", shorten(&lost)),
+            );
+        }
+        Ok((settled, AVAILABILITY))
+    }
+}
