@@ -5,14 +5,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::confidence::Moments;
 use crate::algebra::Real;
 use crate::algebra::number::bracket::Bracket;
 use crate::error::{Result, bail};
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 
 /// The seed and the size of a simulation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,6 +30,7 @@ pub const UNSEEN: f64 = 3.7;
 ///
 /// The interval assumes no distribution, and allows for outcomes that were never drawn. Where that
 /// leaves it wide, proven bounds narrow it.
+// It is no `Bracket`, since its interval is likely to hold the truth, and is not proven to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -169,7 +169,7 @@ impl Sampling {
         };
         let run_batches = |batches: Range<usize>| {
             let mut words = Vec::new();
-            for sums in batches.into_par_iter().map(batch).collect::<Result<Vec<_>>>()? {
+            for sums in threads::map(batches.len(), &|index| batch(batches.start + index))? {
                 for sum in sums {
                     sum.write_words(&mut words);
                 }

@@ -26,6 +26,7 @@ use crate::solve::sets::listed_cuts;
 use crate::solve::{cost, solver};
 
 /// An interval that surely holds the true value. Its ends are rounded outward to 12 digits.
+// It is the public face of a `Bracket`, with ends that are rounded and may be infinite.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Interval {
