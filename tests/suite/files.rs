@@ -51,11 +51,41 @@ fn encodings_and_line_ends_change_nothing() {
             text.replace('ö', "o\u{308}").into_bytes(),
             text.chars().map(|c| c as u8).collect(),
             wide(u16::to_le_bytes, &format!("\u{feff}{text}")),
-            wide(u16::to_be_bytes, &text),
+            wide(u16::to_be_bytes, &format!("\u{feff}{text}")),
         ];
         for (index, bytes) in variations.into_iter().enumerate() {
             assert_eq!(across(&parse(&name, bytes)), SPARE, "{name}, variation {index}");
         }
+        for (label, bytes) in [("utf-16le", wide(u16::to_le_bytes, &text)), ("utf-16be", wide(u16::to_be_bytes, &text))]
+        {
+            let named = Model::parse(&bytes, &name, &ReadOptions::new().encoding(label)).unwrap();
+            assert_eq!(across(&named), SPARE, "{name}, {label}");
+            let error = Model::parse(&bytes, &name, &ReadOptions::new()).unwrap_err().to_string();
+            assert!(error.contains("UTF-16 with no byte-order mark"), "{name}, {label}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_code_page_is_guessed_and_named_in_a_note() {
+    let russian = b"\xcc\xee\xf1\xea\xe2\xe0 \xd2\xe2\xe5\xf0\xfc\n";
+    for (bytes, name, encoding) in
+        [(&b"K\xf6ln Bonn\n"[..], "Köln", "windows-1252"), (russian, "Москва", "windows-1251")]
+    {
+        let guessed = parse("a.edges", bytes);
+        assert!(guessed.to_toml().contains(name), "{}", guessed.to_toml());
+        assert!(guessed.notes().iter().any(|note| note.contains(&format!("was read as {encoding}"))));
+        let named = Model::parse(bytes, "a.edges", &ReadOptions::new().encoding(encoding)).unwrap();
+        assert!(named.to_toml().contains(name) && named.notes().is_empty());
+    }
+    assert!(parse("a.edges", "Köln Bonn\n").notes().is_empty());
+}
+
+#[test]
+fn utf_32_is_refused_by_its_name() {
+    for unit in [u32::to_le_bytes, u32::to_be_bytes] {
+        let bytes: Vec<u8> = "\u{feff}Köln Bonn\n".chars().flat_map(|letter| unit(letter.into())).collect();
+        assert!(Model::parse(bytes, "a.edges", &ReadOptions::new()).unwrap_err().to_string().contains("UTF-32"));
     }
 }
 

@@ -142,7 +142,7 @@ const FOREIGN: &[Foreign] = &[
     foreign("YAML", &["yaml", "yml"], |sample| sample.first().starts_with("%yaml"), "write it as node-link JSON"),
 ];
 
-fn refusal(name: &str, advice: impl Into<Advice>) -> Error {
+fn refusal(name: &str, advice: Advice) -> Error {
     Error::input(format!("this is {name}, which symrel does not read")).advise(advice)
 }
 
@@ -150,7 +150,7 @@ pub(super) fn check_signature(sample: &Sample) -> Result<()> {
     FOREIGN
         .iter()
         .find(|format| (format.signature)(sample))
-        .map_or(Ok(()), |format| Err(refusal(format.name, format.advice)))
+        .map_or(Ok(()), |format| Err(refusal(format.name, format.advice.into())))
 }
 
 /// `is_list` says that the text could be an edge list all the same.
@@ -172,8 +172,13 @@ pub(in crate::read) fn check_binary(bytes: &[u8]) -> Result<()> {
         (b"PAR1\x15", "a Parquet table", "save it as CSV"),
         (b"SQLite format 3", "an SQLite database", AS_LINKS),
     ];
-    BINARY
-        .iter()
-        .find(|(start, ..)| bytes.starts_with(start))
-        .map_or(Ok(()), |(_, name, advice)| Err(refusal(name, *advice)))
+    for (start, name, advice) in BINARY {
+        if bytes.starts_with(start) {
+            return Err(refusal(name, advice.into()));
+        }
+    }
+    if bytes.starts_with(b"\x1f\x8b") {
+        return Err(Error::input("the file is not text").at_line(1).advise("it is compressed: unpack it first"));
+    }
+    Ok(())
 }
