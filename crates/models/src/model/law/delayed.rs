@@ -2,28 +2,34 @@
 
 use std::sync::Arc;
 
-use super::family::{Domain, Family, Lifetime, Numbers, Survival};
+use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival};
 use super::weibull::{BY_RATE, BY_SCALE};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real};
 use crate::error::{Error, Result};
 
-pub(super) const WITH_LOCATION: Family = Family {
+pub(super) const WITH_LOCATION: Parametrization = Parametrization {
     name: "weibull",
     arguments: &[("scale", Domain::Positive), ("shape", Domain::Positive), ("location", Domain::NotNegative)],
-    lifetime: |given| match given[2].is_zero() {
-        true => (BY_SCALE.lifetime)(&given[..2]),
-        false => Box::new(Delayed { scale: given[0].clone(), shape: given[1].clone(), location: given[2].clone() }),
+    lifetime: |given| {
+        if given[2].is_zero() {
+            (BY_SCALE.lifetime)(&given[..2])
+        } else {
+            Box::new(Delayed { scale: given[0].clone(), shape: given[1].clone(), location: given[2].clone() })
+        }
     },
 };
 
-pub(super) const BY_RATE_WITH_LOCATION: Family = Family {
+pub(super) const BY_RATE_WITH_LOCATION: Parametrization = Parametrization {
     name: "weibull",
     arguments: &[("rate", Domain::NotNegative), ("shape", Domain::Positive), ("location", Domain::NotNegative)],
-    lifetime: |given| match given[0].is_zero() || given[2].is_zero() {
-        true => (BY_RATE.lifetime)(&given[..2]),
-        false => (WITH_LOCATION.lifetime)(&[given[0].pow(&-given[1].powi(-1)), given[1].clone(), given[2].clone()]),
+    lifetime: |given| {
+        if given[0].is_zero() || given[2].is_zero() {
+            (BY_RATE.lifetime)(&given[..2])
+        } else {
+            (WITH_LOCATION.lifetime)(&[given[0].pow(&-given[1].powi(-1)), given[1].clone(), given[2].clone()])
+        }
     },
 };
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Stages, Survival, Term};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Stages, Survival, Term};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -12,12 +12,15 @@ use crate::error::{Result, bail};
 /// Each stage is a term of the closed form and a state of the chain.
 pub(super) const MOST_STAGES: i64 = 1000;
 
-pub(super) const ERLANG: Family = Family {
+pub(super) const ERLANG: Parametrization = Parametrization {
     name: "erlang",
     arguments: &[("rate", Domain::NotNegative), ("stages", Domain::Count(MOST_STAGES))],
-    lifetime: |given| match given[1].is_one() {
-        true => exponential(&given[0]),
-        false => Box::new(Erlang { rate: given[0].clone(), stages: given[1].clone() }),
+    lifetime: |given| {
+        if given[1].is_one() {
+            exponential(&given[0])
+        } else {
+            Box::new(Erlang { rate: given[0].clone(), stages: given[1].clone() })
+        }
     },
 };
 
@@ -84,7 +87,11 @@ impl Survival for Erlang<Dual, u32> {
 /// The smaller is summed from its greatest term.
 fn poisson_below(load: Dual, stages: u32) -> Chance<Dual> {
     let (mean, whole) = (load.value, |count: u32| Real::from(f64::from(count)));
-    let last = (1..stages).fold(mean.decay().0, |term, count| term * mean / whole(count));
+    // The chance of the count `stages` − 1, which is also the derivative of the result.
+    let mut last = mean.decay().0;
+    for count in 1..stages {
+        last = last * mean / whole(count);
+    }
     let (mut term, mut sum, mut count) = (last, Real::ZERO, stages - 1);
     let (up, down) = if mean < whole(stages) {
         while term > sum * 1e-33.into() && !term.has_underflowed() {

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::erlang::{ERLANG, MOST_STAGES};
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Survival};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Survival};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::numeric::incomplete_gamma::incomplete_gamma;
 use crate::algebra::{Chance, Expr, Real};
 use crate::error::{Error, Result};
 
-pub(super) const GAMMA: Family = Family {
+pub(super) const GAMMA: Parametrization = Parametrization {
     name: "gamma",
     arguments: &[("rate", Domain::NotNegative), ("shape", Domain::Positive)],
     lifetime: |given| match given[1].as_integer() {

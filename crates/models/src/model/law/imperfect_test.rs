@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Domain, Family, Lifetime, Numbers, Survival, Tests, Upkeep};
+use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival, Tests, Upkeep};
 use super::tested::{Tested, saw_tooth};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -49,16 +49,22 @@ pub(crate) const PERIODIC_TEST: [&str; 10] = [
     "bad_restart",
 ];
 
-pub(super) const IMPERFECT: Family = Family { name: "tested", arguments: ARGUMENTS.split_at(1).1, lifetime: imperfect };
-pub(super) const IMPERFECT_WITH_REPAIR: Family =
-    Family { name: "tested", arguments: ARGUMENTS_WITH_REPAIR.split_at(1).1, lifetime: imperfect };
+pub(super) const IMPERFECT: Parametrization =
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(1).1, lifetime: imperfect };
+pub(super) const IMPERFECT_WITH_REPAIR: Parametrization =
+    Parametrization { name: "tested", arguments: ARGUMENTS_WITH_REPAIR.split_at(1).1, lifetime: imperfect };
 
 fn imperfect(given: &[Expr]) -> Box<dyn Lifetime> {
     let (plain, rest) = given.split_at(given.len() - 6);
-    let [test_rate, test_failure, duration, available, detection, bad_restart] =
-        std::array::from_fn(|place| rest[place].clone());
-    let plain = Tested::of(plain);
-    Box::new(Imperfect { plain, test_rate, test_failure, duration, available, detection, bad_restart })
+    Box::new(Imperfect {
+        plain: Tested::of(plain),
+        test_rate: rest[0].clone(),
+        test_failure: rest[1].clone(),
+        duration: rest[2].clone(),
+        available: rest[3].clone(),
+        detection: rest[4].clone(),
+        bad_restart: rest[5].clone(),
+    })
 }
 
 /// The value of an argument of `tested` that is left out, where `given` finds those that are not.
@@ -115,35 +121,72 @@ impl Lifetime for Imperfect<Expr> {
     }
 }
 
-/// The chances of being up, failed unnoticed and in repair.
-type State = [Dual; 3];
+/// The chance of each state.
+#[derive(Clone, Copy)]
+struct States {
+    up: Dual,
+    /// It has failed, and nobody has noticed.
+    failed: Dual,
+    in_repair: Dual,
+}
 
-fn after(start: State, passage: &[State; 3]) -> State {
-    std::array::from_fn(|to| start[0] * passage[0][to] + start[1] * passage[1][to] + start[2] * passage[2][to])
+/// The transition matrix of a stretch of time, by the state at its start.
+#[derive(Clone, Copy)]
+struct Passage {
+    up: States,
+    failed: States,
+    in_repair: States,
+}
+
+impl States {
+    fn after(self, passage: &Passage) -> Self {
+        let into = |to: fn(&Self) -> Dual| {
+            self.up * to(&passage.up) + self.failed * to(&passage.failed) + self.in_repair * to(&passage.in_repair)
+        };
+        Self { up: into(|to| to.up), failed: into(|to| to.failed), in_repair: into(|to| to.in_repair) }
+    }
+}
+
+impl Passage {
+    fn then(&self, next: &Self) -> Self {
+        Self { up: self.up.after(next), failed: self.failed.after(next), in_repair: self.in_repair.after(next) }
+    }
 }
 
 impl Imperfect<Dual> {
     /// What has become of a component that was in repair some time ago.
-    fn mending(&self, span: Dual) -> State {
+    fn mending(&self, span: Dual) -> States {
         let good = Dual::from(1.0) - self.bad_restart;
         let Some(repair) = self.plain.repair else {
             let Chance { up, down } = self.plain.untested(span);
-            return [good * up, self.bad_restart + good * down, Dual::default()];
+            return States { up: good * up, failed: self.bad_restart + good * down, in_repair: Dual::default() };
         };
         let (Chance { up, down }, (waiting, mended)) = (self.plain.passage(repair, span).down, (repair * span).decay());
-        [good * up, self.bad_restart * mended + good * (down - waiting), waiting]
+        States { up: good * up, failed: self.bad_restart * mended + good * (down - waiting), in_repair: waiting }
     }
 
-    fn in_test(&self, span: Dual) -> [State; 3] {
+    fn in_test(&self, span: Dual) -> Passage {
         let (one, (lasts, fails)) = (Dual::from(1.0), (self.test_rate * span).decay());
         let starts = one - self.test_failure;
-        let found = |failed: Dual, up: Dual| [up, (one - self.detection) * failed, self.detection * failed];
-        [found(self.test_failure + starts * fails, starts * lasts), found(one, Dual::default()), self.mending(span)]
+        let found = |down: Dual, up: Dual| States {
+            up,
+            failed: (one - self.detection) * down,
+            in_repair: self.detection * down,
+        };
+        Passage {
+            up: found(self.test_failure + starts * fails, starts * lasts),
+            failed: found(one, Dual::default()),
+            in_repair: self.mending(span),
+        }
     }
 
-    fn between_tests(&self, span: Dual) -> [State; 3] {
+    fn between_tests(&self, span: Dual) -> Passage {
         let (Chance { up, down }, none) = (self.plain.untested(span), Dual::default());
-        [[up, down, none], [none, 1.0.into(), none], self.mending(span)]
+        Passage {
+            up: States { up, failed: down, in_repair: none },
+            failed: States { up: none, failed: 1.0.into(), in_repair: none },
+            in_repair: self.mending(span),
+        }
     }
 }
 
@@ -151,22 +194,26 @@ impl Survival for Imperfect<Dual> {
     fn at(&self, time: Real) -> Chance<Dual> {
         let (plain, one) = (&self.plain, Dual::from(1.0));
         let Some(intervals) = plain.intervals(time) else { return plain.untested(time.into()) };
-        let (test, rest) = (self.in_test(self.duration), self.between_tests(plain.interval - self.duration));
-        let (mut state, mut passage) = (self.between_tests(plain.first)[0], test.map(|start| after(start, &rest)));
-        let mut left = intervals.to_f64() as u64;
+        let test = self.in_test(self.duration);
+        // The passage over many intervals comes from squaring that over one.
+        let mut passage = test.then(&self.between_tests(plain.interval - self.duration));
+        let (mut states, mut left) = (self.between_tests(plain.first).up, intervals.to_f64() as u64);
         while left > 0 {
-            state = if left % 2 == 1 { after(state, &passage) } else { state };
-            (passage, left) = (passage.map(|start| after(start, &passage)), left / 2);
+            if left % 2 == 1 {
+                states = states.after(&passage);
+            }
+            passage = passage.then(&passage);
+            left /= 2;
         }
         let age = Dual::from(time) - plain.first - plain.interval * intervals.into();
         // The end of a test is told as its start is, to 28 digits of the time.
-        let [up, failed, in_repair] = if age.value - time * 1e-28.into() <= self.duration.value {
+        let States { up, failed, in_repair } = if age.value - time * 1e-28.into() <= self.duration.value {
             let mut so_far = self.in_test(age);
-            let [up, failed, _] = &mut so_far[0];
-            (*up, *failed) = (self.available * *up, *failed + (one - self.available) * *up);
-            after(state, &so_far)
+            so_far.up.failed = so_far.up.failed + (one - self.available) * so_far.up.up;
+            so_far.up.up = self.available * so_far.up.up;
+            states.after(&so_far)
         } else {
-            after(after(state, &test), &self.between_tests(age - self.duration))
+            states.after(&test).after(&self.between_tests(age - self.duration))
         };
         Chance { up, down: failed + in_repair }
     }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Survival};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Survival};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::numeric::incomplete_gamma::incomplete_gamma;
 use crate::algebra::{Chance, Expr, Real};
 use crate::error::{Error, Result};
 
-pub(super) const LOGNORMAL: Family = Family {
+pub(super) const LOGNORMAL: Parametrization = Parametrization {
     name: "lognormal",
     arguments: &[("mu", Domain::Any), ("sigma", Domain::Positive)],
     lifetime: |given| Box::new(Lognormal { mu: given[0].clone(), sigma: given[1].clone() }),

@@ -1,30 +1,26 @@
-//! Lifetime laws of components. Each has a file with all that is known of it, and a place in [`FAMILIES`].
+//! Lifetime laws of components. Each has a file with all that is known of it, and a place in [`PARAMETRIZATIONS`].
 
 mod delayed;
 mod erlang;
-mod family;
 mod gamma;
 mod imperfect_test;
+mod lifetime;
 mod lognormal;
 mod repairable;
 mod tested;
 mod tested_share;
+mod text;
 mod weibull;
 
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
-pub use family::{Code, Procedure, Stages, Survival, Term, Tests, Upkeep};
-use family::{Domain, Family, Lifetime};
 pub(crate) use imperfect_test::PERIODIC_TEST;
-use indexmap::IndexSet;
-use itertools::Itertools;
+pub use lifetime::{Code, Procedure, Stages, Survival, Term, Tests, Upkeep};
+use lifetime::{Domain, Lifetime, Parametrization};
 use num_traits::Signed;
 
 use super::Chain;
 pub use super::chain::TIME;
-use crate::algebra::symbolic::parse::split_commas;
 use crate::algebra::{Expr, Values, number};
 use crate::error::{Error, Result, bail, shorten};
 
@@ -54,13 +50,13 @@ pub struct Law(pub Rule);
 #[derive(Clone, Debug, PartialEq)]
 pub enum Rule {
     /// A law with its arguments.
-    Named(&'static Family, Vec<Expr>),
+    Named(&'static Parametrization, Vec<Expr>),
     /// Up until the chain first enters a down state.
     Chain(Arc<Chain>),
 }
 
 /// Of two ways to write a law that fit its arguments, the earlier is taken.
-const FAMILIES: &[&Family] = &[
+const PARAMETRIZATIONS: &[&Parametrization] = &[
     &weibull::EXPONENTIAL,
     &weibull::BY_RATE,
     &weibull::BY_SCALE,
@@ -134,13 +130,16 @@ impl Law {
     /// The first way to write a law that takes all these arguments, and has defaults for its others.
     fn fitting(name: &str, given: &[(&str, Expr)]) -> Option<Result<Self>> {
         let stated = |key: &str| given.iter().find(|(other, _)| *other == key).map(|(_, value)| value.clone());
-        for family in FAMILIES.iter().filter(|family| family.name == name) {
-            let keys = || family.arguments.iter().map(|(key, _)| *key);
-            if given.iter().all(|(key, _)| keys().contains(key))
-                && let Some(arguments) =
-                    keys().map(|key| stated(key).or_else(|| imperfect_test::default(key, &stated))).collect()
-            {
-                return Some(Self::checked(family, arguments));
+        for form in PARAMETRIZATIONS {
+            if form.name != name || !given.iter().all(|(key, _)| form.takes(key)) {
+                continue;
+            }
+            let mut arguments = Vec::new();
+            for (key, _) in form.arguments {
+                arguments.extend(stated(key).or_else(|| imperfect_test::default(key, &stated)));
+            }
+            if arguments.len() == form.arguments.len() {
+                return Some(Self::checked(form, arguments));
             }
         }
         None
@@ -166,8 +165,8 @@ impl Law {
         Self(Rule::Named(&repairable::REPAIRABLE, vec![Expr::symbol(rate), Expr::symbol(repair)]))
     }
 
-    fn checked(family: &'static Family, arguments: Vec<Expr>) -> Result<Self> {
-        for ((name, domain), argument) in family.arguments.iter().zip(&arguments) {
+    fn checked(form: &'static Parametrization, arguments: Vec<Expr>) -> Result<Self> {
+        for ((name, domain), argument) in form.arguments.iter().zip(&arguments) {
             if argument.mentions(TIME) {
                 bail!("a law's {name} cannot depend on the time `{TIME}`");
             }
@@ -186,7 +185,7 @@ impl Law {
             };
             bail!("the law's {name} is {}, but must be {wanted}", shorten(&number::exact_text(&value)));
         }
-        Ok(Self(Rule::Named(family, arguments)))
+        Ok(Self(Rule::Named(form, arguments)))
     }
 
     pub fn symbols(&self) -> Vec<String> {
@@ -199,14 +198,14 @@ impl Law {
     /// The same law with `change` applied to each argument, which is then checked.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Result<Self> {
         match &self.0 {
-            Rule::Named(family, arguments) => Self::checked(family, arguments.iter().map(change).collect()),
+            Rule::Named(form, arguments) => Self::checked(form, arguments.iter().map(change).collect()),
             Rule::Chain(chain) => Ok(Self(Rule::Chain(Arc::new(chain.map(change))))),
         }
     }
 
     /// What is known of it. A chain has to be solved first, which this layer cannot do.
     pub fn lifetime(&self) -> Option<Box<dyn Lifetime>> {
-        if let Rule::Named(family, arguments) = &self.0 { Some((family.lifetime)(arguments)) } else { None }
+        if let Rule::Named(form, arguments) = &self.0 { Some((form.lifetime)(arguments)) } else { None }
     }
 
     /// `(λ, α)` if the law is exp(−λtᵅ).
@@ -222,7 +221,7 @@ impl Law {
     /// The rates of failure and of any repair, if it is written with just those.
     pub(crate) fn constant_rates(&self) -> Option<(&Expr, Option<&Expr>)> {
         match &self.0 {
-            Rule::Named(family, rates) if [&weibull::EXPONENTIAL, &repairable::REPAIRABLE].contains(family) => {
+            Rule::Named(form, rates) if [&weibull::EXPONENTIAL, &repairable::REPAIRABLE].contains(form) => {
                 Some((&rates[0], rates.get(1)))
             }
             _ => None,
@@ -231,7 +230,7 @@ impl Law {
 
     /// Whether it is written with a rate of repair, even one of zero.
     pub fn is_repairable(&self) -> bool {
-        matches!(self.0, Rule::Named(family, _) if family.arguments.iter().any(|(name, _)| *name == "repair"))
+        matches!(self.0, Rule::Named(form, _) if form.takes("repair"))
     }
 
     /// Whether a component that is down comes up again, once these values are put in.
@@ -247,7 +246,7 @@ impl Law {
 
     /// The law with this share of its failure rate, if it has a rate that can be shared out.
     pub(crate) fn share(&self, share: &Expr) -> Option<Self> {
-        let Rule::Named(family, arguments) = &self.0 else { return None };
+        let Rule::Named(form, arguments) = &self.0 else { return None };
         let by_rate = [
             &weibull::EXPONENTIAL,
             &weibull::BY_RATE,
@@ -257,21 +256,21 @@ impl Law {
             &tested::WITH_FIRST,
             &tested::WITH_REPAIR,
         ];
-        let (family, rate) = match arguments.len() {
-            _ if by_rate.contains(family) => (*family, arguments[0].clone()),
-            2 if family.name == "weibull" => (&weibull::BY_RATE, arguments[0].pow(&-&arguments[1])),
-            3 if family.name == "weibull" => (&delayed::BY_RATE_WITH_LOCATION, arguments[0].pow(&-&arguments[1])),
+        let (form, rate) = match arguments.len() {
+            _ if by_rate.contains(form) => (*form, arguments[0].clone()),
+            2 if form.name == "weibull" => (&weibull::BY_RATE, arguments[0].pow(&-&arguments[1])),
+            3 if form.name == "weibull" => (&delayed::BY_RATE_WITH_LOCATION, arguments[0].pow(&-&arguments[1])),
             _ => return None,
         };
-        Some(Self(Rule::Named(family, [&[share * rate], &arguments[1..]].concat())))
+        Some(Self(Rule::Named(form, [&[share * rate], &arguments[1..]].concat())))
     }
 
     /// The law of a component that is repaired or tested as this one is, and has this share of its chance of being down
     /// at every time.
     pub(crate) fn share_of_unavailability(&self, share: &Expr) -> Option<Result<Self>> {
-        let Rule::Named(family, given) = &self.0 else { return None };
-        let mut named = Vec::from_iter(family.arguments.iter().map(|(key, _)| *key).zip(given.iter().cloned()));
-        match (family.name, &mut named[..]) {
+        let Rule::Named(form, given) = &self.0 else { return None };
+        let mut named = Vec::from_iter(form.arguments.iter().map(|(key, _)| *key).zip(given.iter().cloned()));
+        match (form.name, &mut named[..]) {
             ("repairable", [(_, rate), (_, repair), initial @ ..]) if !repair.is_zero() => {
                 // The sum of the two rates stays, and with it the shape of the curve.
                 *repair = &*repair + share.complement() * &*rate;
@@ -284,7 +283,7 @@ impl Law {
             ("tested", _) => named.push(("share", share.clone())),
             _ => return None,
         }
-        Some(Self::named(family.name, &named))
+        Some(Self::named(form.name, &named))
     }
 
     /// The chance of being up, in `t`.
@@ -294,67 +293,5 @@ impl Law {
 
     pub(crate) fn survival_at(&self, time: &Expr) -> Result<Expr> {
         self.lifetime().ok_or_else(|| Error::input("a chain's law has to be solved first"))?.survival(time)
-    }
-}
-
-impl FromStr for Law {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let Some((name, arguments)) = text.trim().strip_suffix(')').and_then(|call| call.split_once('(')) else {
-            return Err(Error::input(format!("`{}` is not a law", shorten(text)))
-                .advise("write, for example, exp(rate=lambda)"));
-        };
-        let name = name.trim().to_lowercase();
-        let usual_name = if name == "exponential" { "exp" } else { &name };
-        let ways: Vec<&Family> = FAMILIES.iter().copied().filter(|family| family.name == usual_name).collect();
-        if ways.is_empty() {
-            let names: IndexSet<&str> = FAMILIES.iter().map(|family| family.name).collect();
-            return Err(Error::unknown("law", &name, names));
-        }
-        let forms: Vec<Vec<&str>> =
-            ways.iter().map(|family| family.arguments.iter().map(|(key, _)| *key).collect()).collect();
-        let usage = || {
-            let form = |keys: &Vec<&str>| format!("{name}({})", keys.iter().map(|key| format!("{key}=…")).join(", "));
-            // A form with more arguments would not fit on a line.
-            format!(
-                "write {}",
-                forms.iter().filter(|keys| keys.len() <= 4 && keys[0] != "share").map(form).join(" or ")
-            )
-        };
-        let mut given: Vec<(&str, Expr)> = Vec::new();
-        for argument in split_commas(arguments) {
-            let (key, value) = match argument.split_once('=') {
-                Some((key, value)) => (key.trim(), value),
-                None if forms[0].len() == 1 => (forms[0][0], argument),
-                None => {
-                    return Err(Error::input(format!("`{}` is ambiguous without its argument names", shorten(text)))
-                        .advise(usage()));
-                }
-            };
-            if !forms.concat().contains(&key) {
-                return Err(Error::unknown("argument", key, forms.concat().into_iter().unique()));
-            }
-            if given.iter().any(|(other, _)| *other == key) {
-                bail!("`{key}` stands twice");
-            }
-            given.push((key, value.parse()?));
-        }
-        Self::fitting(usual_name, &given).unwrap_or_else(|| {
-            Err(Error::input(format!("`{}` has the wrong arguments", shorten(text))).advise(usage()))
-        })
-    }
-}
-
-impl fmt::Display for Law {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Rule::Named(family, arguments) => {
-                let mut pairs =
-                    family.arguments.iter().zip(arguments).map(|((key, _), value)| format!("{key}={value}"));
-                write!(f, "{}({})", family.name, pairs.join(", "))
-            }
-            Rule::Chain(chain) => write!(f, "a chain of {} states", chain.states.len()),
-        }
     }
 }

@@ -2,24 +2,27 @@
 
 use std::sync::Arc;
 
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Procedure, Stages, Survival, Upkeep};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Stages, Survival, Upkeep};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real, Values};
 use crate::error::{Error, Result};
 
-pub(super) const REPAIRABLE: Family = Family {
+pub(super) const REPAIRABLE: Parametrization = Parametrization {
     name: "repairable",
     arguments: &[("rate", Domain::NotNegative), ("repair", Domain::NotNegative)],
-    lifetime: |given| match given.iter().any(Expr::is_zero) {
-        true => exponential(&given[0]),
-        false => Box::new(Repairable { rate: given[0].clone(), repair: given[1].clone() }),
+    lifetime: |given| {
+        if given.iter().any(Expr::is_zero) {
+            exponential(&given[0])
+        } else {
+            Box::new(Repairable { rate: given[0].clone(), repair: given[1].clone() })
+        }
     },
 };
 
 /// The law that Open-PSA calls GLM.
-pub(super) const WITH_INITIAL: Family = Family {
+pub(super) const WITH_INITIAL: Parametrization = Parametrization {
     name: "repairable",
     arguments: &[("rate", Domain::NotNegative), ("repair", Domain::Positive), ("initial", Domain::Probability)],
     lifetime: |given| {

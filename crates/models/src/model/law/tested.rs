@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Domain, Family, Lifetime, Numbers, Survival, Tests, Upkeep};
+use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival, Tests, Upkeep};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real};
@@ -16,9 +16,12 @@ const ARGUMENTS: [(&str, Domain); 4] = [
     ("repair", Domain::NotNegative),
 ];
 
-pub(super) const TESTED: Family = Family { name: "tested", arguments: ARGUMENTS.split_at(2).0, lifetime: tested };
-pub(super) const WITH_FIRST: Family = Family { name: "tested", arguments: ARGUMENTS.split_at(3).0, lifetime: tested };
-pub(super) const WITH_REPAIR: Family = Family { name: "tested", arguments: &ARGUMENTS, lifetime: tested };
+pub(super) const TESTED: Parametrization =
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(2).0, lifetime: tested };
+pub(super) const WITH_FIRST: Parametrization =
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(3).0, lifetime: tested };
+pub(super) const WITH_REPAIR: Parametrization =
+    Parametrization { name: "tested", arguments: &ARGUMENTS, lifetime: tested };
 
 fn tested(given: &[Expr]) -> Box<dyn Lifetime> {
     Box::new(Tested::of(given))
@@ -120,15 +123,14 @@ impl Tested<Dual> {
 
     pub(super) fn passage(&self, repair: Dual, span: Dual) -> Passage {
         let (own, (waiting, mended)) = (self.untested(span), (repair * span).decay());
-        let (slower, gap) = match repair.value > self.rate.value {
-            true => (own.up, repair - self.rate),
-            false => (waiting, self.rate - repair),
-        };
+        let (slower, gap) =
+            if repair.value > self.rate.value { (own.up, repair - self.rate) } else { (waiting, self.rate - repair) };
         let up = repair * slower * if gap.value.is_zero() { span } else { (gap * span).decay().1 / gap };
         // Where it is nearly sure to be up, the rest is summed from being still in repair and having failed again.
-        let down = match up.value < 0.9.into() {
-            true => Dual::from(1.0) - up,
-            false => waiting + (repair * own.down - self.rate * mended) / gap,
+        let down = if up.value < 0.9.into() {
+            Dual::from(1.0) - up
+        } else {
+            waiting + (repair * own.down - self.rate * mended) / gap
         };
         Chance { up: own, down: Chance { up, down } }
     }
@@ -143,8 +145,11 @@ impl Survival for Tested<Dual> {
         let (mut found, mut passage) = (self.untested(self.first), self.passage(repair, self.interval));
         let mut left = intervals.to_f64() as u64;
         while left > 0 {
-            found = if left % 2 == 1 { after(found, passage) } else { found };
-            (passage, left) = (passage.map(|&start| after(start, passage)), left / 2);
+            if left % 2 == 1 {
+                found = after(found, passage);
+            }
+            passage = passage.map(|&start| after(start, passage));
+            left /= 2;
         }
         after(found, self.passage(repair, age))
     }

@@ -3,33 +3,36 @@
 
 use std::sync::Arc;
 
-use super::family::{Family, Lifetime, Numbers, Survival, Upkeep};
 use super::imperfect_test::{self, IMPERFECT, IMPERFECT_WITH_REPAIR};
+use super::lifetime::{Lifetime, Numbers, Parametrization, Survival, Upkeep};
 use super::tested::{WITH_FIRST, WITH_REPAIR};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::{Chance, Expr, Real};
 use crate::error::Result;
 
 /// In each of these, `share` comes before the arguments of the whole law.
-pub(super) const SHARE: Family = Family {
+pub(super) const SHARE: Parametrization = Parametrization {
     name: "tested",
     arguments: imperfect_test::ARGUMENTS_WITH_REPAIR.split_at(4).0,
     lifetime: |given| share_of(&WITH_FIRST, given),
 };
-pub(super) const SHARE_WITH_REPAIR: Family = Family {
+pub(super) const SHARE_WITH_REPAIR: Parametrization = Parametrization {
     name: "tested",
     arguments: imperfect_test::ARGUMENTS_WITH_REPAIR.split_at(5).0,
     lifetime: |given| share_of(&WITH_REPAIR, given),
 };
-pub(super) const IMPERFECT_SHARE: Family =
-    Family { name: "tested", arguments: imperfect_test::ARGUMENTS, lifetime: |given| share_of(&IMPERFECT, given) };
-pub(super) const IMPERFECT_SHARE_WITH_REPAIR: Family = Family {
+pub(super) const IMPERFECT_SHARE: Parametrization = Parametrization {
+    name: "tested",
+    arguments: imperfect_test::ARGUMENTS,
+    lifetime: |given| share_of(&IMPERFECT, given),
+};
+pub(super) const IMPERFECT_SHARE_WITH_REPAIR: Parametrization = Parametrization {
     name: "tested",
     arguments: imperfect_test::ARGUMENTS_WITH_REPAIR,
     lifetime: |given| share_of(&IMPERFECT_WITH_REPAIR, given),
 };
 
-fn share_of(whole: &Family, given: &[Expr]) -> Box<dyn Lifetime> {
+fn share_of(whole: &Parametrization, given: &[Expr]) -> Box<dyn Lifetime> {
     Box::new(Share { share: given[0].clone(), whole: (whole.lifetime)(&given[1..]) })
 }
 

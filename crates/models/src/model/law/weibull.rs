@@ -2,22 +2,25 @@
 
 use std::sync::Arc;
 
-use super::family::{Code, Domain, Family, Lifetime, Numbers, Stages, Survival, Term};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Stages, Survival, Term};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real, Values};
 use crate::error::Result;
 
-pub(super) const EXPONENTIAL: Family =
-    Family { name: "exp", arguments: &[("rate", Domain::NotNegative)], lifetime: |given| exponential(&given[0]) };
+pub(super) const EXPONENTIAL: Parametrization = Parametrization {
+    name: "exp",
+    arguments: &[("rate", Domain::NotNegative)],
+    lifetime: |given| exponential(&given[0]),
+};
 
-pub(super) const BY_RATE: Family = Family {
+pub(super) const BY_RATE: Parametrization = Parametrization {
     name: "weibull",
     arguments: &[("rate", Domain::NotNegative), ("shape", Domain::Positive)],
     lifetime: |given| Box::new(Weibull { rate: given[0].clone(), shape: given[1].clone(), scale: None }),
 };
 
-pub(super) const BY_SCALE: Family = Family {
+pub(super) const BY_SCALE: Parametrization = Parametrization {
     name: "weibull",
     arguments: &[("scale", Domain::Positive), ("shape", Domain::Positive)],
     lifetime: |given| {

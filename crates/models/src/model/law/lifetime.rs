@@ -6,16 +6,22 @@ use crate::algebra::number::dual::Dual;
 use crate::algebra::{Chance, Expr, Real, Values};
 use crate::error::Result;
 
-/// One way to write a law.
+/// One way to write a law, such as the Weibull law by its scale and its shape.
 #[derive(Debug)]
-pub struct Family {
+pub struct Parametrization {
     pub name: &'static str,
     pub arguments: &'static [(&'static str, Domain)],
     /// The law with these arguments, which come in that order.
     pub lifetime: fn(&[Expr]) -> Box<dyn Lifetime>,
 }
 
-impl PartialEq for Family {
+impl Parametrization {
+    pub(super) fn takes(&self, argument: &str) -> bool {
+        self.arguments.iter().any(|(key, _)| *key == argument)
+    }
+}
+
+impl PartialEq for Parametrization {
     fn eq(&self, other: &Self) -> bool {
         (self.name, self.arguments) == (other.name, other.arguments)
     }
@@ -85,7 +91,7 @@ pub trait Survival: Send + Sync {
 
     /// What the chance of being up tends to.
     fn limit(&self) -> Real {
-        f64::from(self.scale().is_none()).into()
+        if self.scale().is_none() { Real::ONE } else { Real::ZERO }
     }
 
     /// A time from which the integral of the chance is at most e^(−depth) times that time. A law that

@@ -1,0 +1,89 @@
+//! A law as text, such as `weibull(scale=1000, shape=2)`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::lifetime::Parametrization;
+use super::{Law, PARAMETRIZATIONS, Rule};
+use crate::algebra::Expr;
+use crate::algebra::symbolic::parse::split_commas;
+use crate::error::{Error, Result, bail, shorten};
+
+/// The ways to write a law that the user calls `name`.
+fn usage(name: &str, forms: &[&Parametrization]) -> String {
+    let mut calls = Vec::new();
+    for form in forms {
+        // A form with more arguments would not fit on a line.
+        if form.arguments.len() <= 4 && !form.takes("share") {
+            let keys: Vec<String> = form.arguments.iter().map(|(key, _)| format!("{key}=…")).collect();
+            calls.push(format!("{name}({})", keys.join(", ")));
+        }
+    }
+    format!("write {}", calls.join(" or "))
+}
+
+impl FromStr for Law {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((name, arguments)) = text.trim().strip_suffix(')').and_then(|call| call.split_once('(')) else {
+            return Err(Error::input(format!("`{}` is not a law", shorten(text)))
+                .advise("write, for example, exp(rate=lambda)"));
+        };
+        let name = name.trim().to_lowercase();
+        let usual_name = if name == "exponential" { "exp" } else { &name };
+        let (mut forms, mut names, mut keys) = (Vec::new(), Vec::new(), Vec::new());
+        for &form in PARAMETRIZATIONS {
+            if !names.contains(&form.name) {
+                names.push(form.name);
+            }
+            if form.name == usual_name {
+                forms.push(form);
+            }
+        }
+        if forms.is_empty() {
+            return Err(Error::unknown("law", &name, names));
+        }
+        for form in &forms {
+            for &(key, _) in form.arguments {
+                if !keys.contains(&key) {
+                    keys.push(key);
+                }
+            }
+        }
+        let mut given: Vec<(&str, Expr)> = Vec::new();
+        for argument in split_commas(arguments) {
+            let (key, value) = match argument.split_once('=') {
+                Some((key, value)) => (key.trim(), value),
+                None if keys.len() == 1 => (keys[0], argument),
+                None => {
+                    return Err(Error::input(format!("`{}` is ambiguous without its argument names", shorten(text)))
+                        .advise(usage(&name, &forms)));
+                }
+            };
+            if !keys.contains(&key) {
+                return Err(Error::unknown("argument", key, keys));
+            }
+            if given.iter().any(|(other, _)| *other == key) {
+                bail!("`{key}` stands twice");
+            }
+            given.push((key, value.parse()?));
+        }
+        Self::fitting(usual_name, &given).unwrap_or_else(|| {
+            Err(Error::input(format!("`{}` has the wrong arguments", shorten(text))).advise(usage(&name, &forms)))
+        })
+    }
+}
+
+impl fmt::Display for Law {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Rule::Named(form, arguments) => {
+                let pairs: Vec<String> =
+                    form.arguments.iter().zip(arguments).map(|((key, _), value)| format!("{key}={value}")).collect();
+                write!(f, "{}({})", form.name, pairs.join(", "))
+            }
+            Rule::Chain(chain) => write!(f, "a chain of {} states", chain.states.len()),
+        }
+    }
+}
