@@ -11,6 +11,20 @@ pub(super) struct Arguments<'a> {
     options: Vec<(&'a str, &'a str)>,
 }
 
+/// Which of Blake's two block diagrams stands for a network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bound {
+    Lower,
+    Upper,
+}
+
+/// Whether the last row and the last column of a grid are linked to the first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Boundary {
+    Open,
+    Periodic,
+}
+
 /// Larger than any size that can be built, and small enough for products of three not to overflow.
 const LARGEST: usize = 1 << 40;
 
@@ -25,9 +39,8 @@ fn whole(text: &str, what: &str, least: usize) -> Result<usize> {
     }
 }
 
-fn exactly<T, const COUNT: usize>(sizes: Vec<T>) -> Result<[T; COUNT]> {
-    let wanted = ["no size", "one size", "two sizes", "three sizes"][COUNT];
-    sizes.try_into().map_err(|_| Error::input(format!("it takes {wanted}")))
+fn wrong_count(wanted: usize) -> Error {
+    Error::input(format!("it takes {}", ["no size", "one size", "two sizes", "three sizes"][wanted]))
 }
 
 impl<'a> Arguments<'a> {
@@ -50,7 +63,15 @@ impl<'a> Arguments<'a> {
 
     /// Exactly `N` sizes, each at least `least`.
     pub(super) fn sizes<const N: usize>(&self, least: usize) -> Result<[usize; N]> {
-        exactly(self.sizes.iter().map(|size| whole(size.trim(), "the size", least)).collect::<Result<_>>()?)
+        self.all_sizes(least)?[..].try_into().map_err(|_| wrong_count(N))
+    }
+
+    fn all_sizes(&self, least: usize) -> Result<Vec<usize>> {
+        let mut sizes = Vec::new();
+        for size in &self.sizes {
+            sizes.push(whole(size.trim(), "the size", least)?);
+        }
+        Ok(sizes)
     }
 
     /// Whether a size is `N`.
@@ -60,12 +81,15 @@ impl<'a> Arguments<'a> {
 
     /// Exactly `COUNT` sizes of a family, which may be too large to build. `None` stands for `N`.
     pub(super) fn lengths<const COUNT: usize>(&self) -> Result<[Option<u64>; COUNT]> {
-        let length = |size: &&str| match (size.trim(), size.trim().parse()) {
-            (SIZE, _) => Ok(None),
-            (_, Ok(length @ 1..=MOST_CELLS)) => Ok(Some(length)),
-            (size, _) => whole(size, "the size", 1).map(|size| Some(size as u64)),
-        };
-        exactly(self.sizes.iter().map(length).collect::<Result<_>>()?)
+        let mut lengths = Vec::new();
+        for size in &self.sizes {
+            lengths.push(match (size.trim(), size.trim().parse()) {
+                (SIZE, _) => None,
+                (_, Ok(length @ 1..=MOST_CELLS)) => Some(length),
+                (size, _) => Some(whole(size, "the size", 1)? as u64),
+            });
+        }
+        lengths[..].try_into().map_err(|_| wrong_count(COUNT))
     }
 
     /// Two sizes, or one that stands for both.
@@ -103,6 +127,12 @@ impl<'a> Arguments<'a> {
             Some(value) if !choices.contains(&value) => Err(Error::unknown(key, value, choices)),
             value => Ok(value),
         }
+    }
+
+    pub(super) fn bound(&self) -> Result<Option<Bound>> {
+        Ok(self
+            .choice("bound", &["lower", "upper"])?
+            .map(|word| if word == "lower" { Bound::Lower } else { Bound::Upper }))
     }
 
     pub(super) fn expr(&self, key: &str) -> Result<Option<Expr>> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arguments::check_product;
+use super::arguments::{Bound, check_product};
 use super::fabric::{Element, crossbar_gates};
 use crate::algebra::Expr;
 use crate::error::Result;
@@ -11,36 +11,40 @@ use crate::model::{Chain, Diagram, GateGraph, Law, Life, Model};
 
 /// Eqs. 5.16, 5.17 and 6.2. The outer stages are in series. Between them lie `ways` subnetworks:
 /// one must be whole (lower), or of the like switches in them one must work (upper).
-pub(super) fn sen_plus(spec: &str, size: usize, ways: usize, stages: usize, lower: bool) -> Result<Model> {
+pub(super) fn sen_plus(spec: &str, size: usize, ways: usize, stages: usize, bound: Bound) -> Result<Model> {
     let width = size / ways;
     check_product(&[width, stages + 1], "components")?;
     let (mut model, mut blocks) = (Model::empty(spec), GateGraph::default());
     let class = model.add_class("r", Life::default_for("r"));
-    let mut switch =
-        |stage: usize, at: usize| blocks.component(model.add_component(format!("s{stage}_{at}"), class, None));
-    let switches: Vec<Vec<usize>> =
-        (1..=stages + 1).map(|stage| (0..width).map(|at| switch(stage, at)).collect()).collect();
-    // In inner stage s, digit s − 1 of a switch's position names its subnetwork.
-    let subnetwork = |way: usize| -> Vec<usize> {
-        let members = (1..stages).flat_map(|stage| (0..width).map(move |at| (stage, at)));
-        members
-            .filter(|&(stage, at)| at / ways.pow(stage as u32 - 1) % ways == way)
-            .map(|(stage, at)| switches[stage][at])
-            .collect()
-    };
-    let subnetworks: Vec<Vec<usize>> = (0..if stages > 1 { ways } else { 0 }).map(subnetwork).collect();
-    let mut parts = switches[0].clone();
-    match subnetworks.first() {
-        None => {}
-        Some(_) if lower => {
-            let whole = subnetworks.iter().map(|members| blocks.series(members.clone())).collect();
+    // The switches of the first stage begin the parts that are in series.
+    let (mut parts, mut last_stage) = (Vec::new(), Vec::new());
+    let mut subnetworks = vec![Vec::new(); if stages > 1 { ways } else { 0 }];
+    for stage in 0..=stages {
+        for at in 0..width {
+            let switch = blocks.component(model.add_component(format!("s{}_{at}", stage + 1), class, None));
+            if stage == 0 {
+                parts.push(switch);
+            } else if stage == stages {
+                last_stage.push(switch);
+            } else {
+                // In inner stage s, digit s − 1 of a switch's position names its subnetwork.
+                subnetworks[at / ways.pow(stage as u32 - 1) % ways].push(switch);
+            }
+        }
+    }
+    match bound {
+        _ if subnetworks.is_empty() => {}
+        Bound::Lower => {
+            let whole = subnetworks.into_iter().map(|members| blocks.series(members)).collect();
             parts.push(blocks.parallel(whole));
         }
-        Some(first) => parts.extend(
-            (0..first.len()).map(|at| blocks.parallel(subnetworks.iter().map(|members| members[at]).collect())),
-        ),
+        Bound::Upper => {
+            for at in 0..subnetworks[0].len() {
+                parts.push(blocks.parallel(subnetworks.iter().map(|members| members[at]).collect()));
+            }
+        }
     }
-    parts.extend(&switches[stages]);
+    parts.append(&mut last_stage);
     let system = blocks.series(parts);
     let gates = Some(model.components.len() as u64 * crossbar_gates(ways, ways));
     Ok(Model { diagram: Diagram::Blocks(blocks.with_root(system)), gates, ..model })
@@ -68,28 +72,30 @@ pub(super) fn pairs_in_series(spec: &str, groups: &[Pairs], coverage: Option<Exp
                 &repair.unwrap_or(Expr::int(0)),
             );
             let class = model.add_class(&format!("r_{name}"), Life::Law(Law(Rule::Chain(Arc::new(chain)))));
-            parts.extend(
-                (0..*count).map(|pair| blocks.component(model.add_component(format!("{name}{pair}"), class, None))),
-            );
+            for pair in 0..*count {
+                parts.push(blocks.component(model.add_component(format!("{name}{pair}"), class, None)));
+            }
             continue;
         }
-        let mut class = |element: &Element| {
-            model
-                .classes
-                .iter()
-                .position(|class| class.symbol == element.0)
-                .unwrap_or_else(|| element.class(&mut model))
-        };
-        let classes: Vec<usize> = side.iter().map(&mut class).collect();
+        let mut classes = Vec::new();
+        for element in side {
+            let known = model.classes.iter().position(|class| class.symbol == element.symbol);
+            classes.push(known.unwrap_or_else(|| element.class(&mut model)));
+        }
         for pair in 0..*count {
-            let sides = ['a', 'b'].map(|side| {
-                let element = |(at, &class): (usize, &usize)| {
-                    blocks.component(model.add_component(format!("{name}{pair}_{side}{at}"), class, None))
-                };
-                let elements = classes.iter().enumerate().map(element).collect();
-                blocks.series(elements)
-            });
-            parts.push(blocks.parallel(sides.into()));
+            let mut sides = Vec::new();
+            for side in ['a', 'b'] {
+                let mut elements = Vec::new();
+                for (at, &class) in classes.iter().enumerate() {
+                    elements.push(blocks.component(model.add_component(
+                        format!("{name}{pair}_{side}{at}"),
+                        class,
+                        None,
+                    )));
+                }
+                sides.push(blocks.series(elements));
+            }
+            parts.push(blocks.parallel(sides));
         }
     }
     let system = blocks.series(parts);

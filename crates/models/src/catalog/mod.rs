@@ -12,6 +12,8 @@ mod sci;
 use std::sync::Arc;
 
 use arguments::Arguments;
+use arguments::Boundary::{Open, Periodic};
+use sci::Rings;
 
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -23,10 +25,10 @@ pub struct Builtin {
     pub usage: &'static str,
     pub about: &'static str,
     build: fn(&Arguments) -> Result<Model>,
-    /// For a family of delta networks: one switch between its ports, and the number of stages.
+    /// For a delta network: one switch between its ports, and the number of stages.
     stages: fn(&Arguments) -> Option<(Model, usize)>,
     /// For one that repeats a cell: its family.
-    cells: Option<fn(&Arguments) -> Result<cells::Sized>>,
+    cells: Option<fn(&Arguments) -> Result<cells::FamilyAndSize>>,
 }
 
 impl Builtin {
@@ -34,7 +36,7 @@ impl Builtin {
         Self { stages, ..self }
     }
 
-    const fn in_cells(self, cells: fn(&Arguments) -> Result<cells::Sized>) -> Self {
+    const fn in_cells(self, cells: fn(&Arguments) -> Result<cells::FamilyAndSize>) -> Self {
         Self { cells: Some(cells), ..self }
     }
 }
@@ -50,20 +52,18 @@ const fn builtin(
 
 pub const BUILTINS: [Builtin; 26] = [
     builtin("bridge", "", "links a to e, between S and D", graphs::bridge),
-    builtin("grid", ":RxC", "R rows of C nodes", |arguments| graphs::grid(arguments, false))
-        .in_cells(|arguments| cells::grid(arguments, false)),
-    builtin("torus", ":RxC", "a grid closed into rings", |arguments| graphs::grid(arguments, true))
-        .in_cells(|arguments| cells::grid(arguments, true)),
+    builtin("grid", ":RxC", "R rows of C nodes", |arguments| graphs::grid(arguments, Open))
+        .in_cells(|arguments| cells::grid(arguments, Open)),
+    builtin("torus", ":RxC", "a grid closed into rings", |arguments| graphs::grid(arguments, Periodic))
+        .in_cells(|arguments| cells::grid(arguments, Periodic)),
     builtin("complete", ":N", "every pair of N nodes linked", graphs::complete),
-    builtin("ring", ":N", "a cycle of N nodes", graphs::ring).in_cells(|arguments| cells::rim(arguments, true, false)),
+    builtin("ring", ":N", "a cycle of N nodes", graphs::ring).in_cells(cells::ring),
     builtin("wheel", ":N", "a cycle of N nodes, each linked to a hub", |arguments| {
-        cells::member(cells::rim(arguments, true, true))
+        cells::member(cells::wheel(arguments)?)
     })
-    .in_cells(|arguments| cells::rim(arguments, true, true)),
-    builtin("fan", ":N", "a line of N nodes, each linked to a hub", |arguments| {
-        cells::member(cells::rim(arguments, false, true))
-    })
-    .in_cells(|arguments| cells::rim(arguments, false, true)),
+    .in_cells(cells::wheel),
+    builtin("fan", ":N", "a line of N nodes, each linked to a hub", |arguments| cells::member(cells::fan(arguments)?))
+        .in_cells(cells::fan),
     builtin("k-of-n", ":K,N", "up while K of N components are", cells::k_of_n_blocks).in_cells(cells::k_of_n),
     builtin("consecutive", ":K,N", "down once K neighbours in a line of N components are", cells::consecutive_blocks)
         .in_cells(cells::consecutive),
@@ -91,10 +91,14 @@ pub const BUILTINS: [Builtin; 26] = [
         "augmented shuffle-exchange network",
         asen::asen,
     ),
-    builtin("sci-ring", ":N", "SCI ring", |arguments| sci::ring(arguments, false)),
-    builtin("sci-dual-ring", ":N", "counter-rotating SCI rings", |arguments| sci::ring(arguments, true)),
-    builtin("sci-torus", ":K", "K×K torus of SCI rings", |arguments| sci::torus(arguments, false)),
-    builtin("sci-dual-torus", ":K", "K×K torus of counter-rotating rings", |arguments| sci::torus(arguments, true)),
+    builtin("sci-ring", ":N", "SCI ring", |arguments| sci::ring(arguments, Rings::Single)),
+    builtin("sci-dual-ring", ":N", "counter-rotating SCI rings", |arguments| {
+        sci::ring(arguments, Rings::CounterRotating)
+    }),
+    builtin("sci-torus", ":K", "K×K torus of SCI rings", |arguments| sci::torus(arguments, Rings::Single)),
+    builtin("sci-dual-torus", ":K", "K×K torus of counter-rotating rings", |arguments| {
+        sci::torus(arguments, Rings::CounterRotating)
+    }),
     builtin(
         "mps",
         ":N,network=crossbar|multiplexed|omega,need=K[,coverage=C]",
@@ -153,9 +157,10 @@ impl Model {
             Some(cells) if arguments.is_unsized() => Ok(cells(&arguments)?.0.into_model()),
             _ => (builtin.build)(&arguments),
         });
-        model.map_err(|error| match error.is_limit() {
-            true => error.within(spec),
-            false => error.within(spec).advise(format!("write {}{}", builtin.name, builtin.usage)),
-        })
+        match model {
+            Ok(model) => Ok(model),
+            Err(error) if error.is_limit() => Err(error.within(spec)),
+            Err(error) => Err(error.within(spec).advise(format!("write {}{}", builtin.name, builtin.usage))),
+        }
     }
 }

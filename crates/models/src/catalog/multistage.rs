@@ -4,20 +4,22 @@ use petgraph::graph::NodeIndex;
 
 use super::arguments::{Arguments, check_product};
 use super::bounds;
-use super::fabric::Fabric;
+use super::fabric::{Fabric, PortSymbols};
 use crate::error::{Error, Result, bail};
 use crate::model::{Kind, Life, Model, Needs, Question};
 
-/// A wiring by levels: 0 is the inputs, the last is the outputs, and the stages lie between.
-struct Wiring<'a> {
+/// For a level and a position on it, the positions on the next level which that feeds.
+type Next<'a> = Box<dyn Fn(usize, usize) -> Vec<usize> + 'a>;
+
+/// A network by levels: 0 is the inputs, the last is the outputs, and the stages lie between.
+struct Levels<'a> {
     widths: Vec<usize>,
-    /// The positions on the next level that a position on this level feeds.
-    next: Box<dyn Fn(usize, usize) -> Vec<usize> + 'a>,
+    next: Next<'a>,
 }
 
-impl<'a> Wiring<'a> {
+impl<'a> Levels<'a> {
     /// `stages` of `size / ways` switches, whose last feeds the outputs in order.
-    fn square(size: usize, ways: usize, stages: usize, next: impl Fn(usize, usize) -> Vec<usize> + 'a) -> Result<Self> {
+    fn square(size: usize, ways: usize, stages: usize, next: Next<'a>) -> Result<Self> {
         check_product(&[size, stages + 1], "links")?;
         let widths = [vec![size], vec![size / ways; stages], vec![size]].concat();
         let next =
@@ -28,10 +30,11 @@ impl<'a> Wiring<'a> {
     /// A perfect shuffle before each stage.
     fn shuffle(size: usize, ways: usize, stages: usize) -> Result<Self> {
         let width = size / ways;
-        Self::square(size, ways, stages, move |level, at| match level {
+        let next = move |level, at| match level {
             0 => vec![at % width],
             _ => (0..ways).map(|way| (ways * at + way) % width).collect(),
-        })
+        };
+        Self::square(size, ways, stages, Box::new(next))
     }
 
     /// Adds the stages to a fabric, and returns them.
@@ -42,12 +45,14 @@ impl<'a> Wiring<'a> {
         let levels =
             [std::slice::from_ref(&fabric.network.inputs), &stages[..], std::slice::from_ref(&fabric.network.outputs)]
                 .concat();
-        (0..last).for_each(|level| fabric.connect(&levels[level], &levels[level + 1], |at| (self.next)(level, at)));
+        for level in 0..last {
+            fabric.connect(&levels[level], &levels[level + 1], &|at| (self.next)(level, at));
+        }
         stages
     }
 
     fn fabric(&self, spec: &str) -> Fabric {
-        let (mut fabric, switch) = Fabric::plain(spec, [self.widths[0], self.widths[self.widths.len() - 1]]);
+        let (mut fabric, switch) = Fabric::plain(spec, self.widths[0], self.widths[self.widths.len() - 1]);
         self.lay(&mut fabric, switch, "");
         fabric
     }
@@ -62,8 +67,10 @@ fn shuffle_size(arguments: &Arguments) -> Result<(usize, usize, usize)> {
 /// One a×b switch between its ports, for a network of several such stages.
 fn stage_of(spec: &str, [a, b]: [usize; 2], stages: usize) -> Option<(Model, usize)> {
     // With more stages, even switches of two ways have more ports than can be counted.
-    (2..=64).contains(&stages).then_some(())?;
-    Some((delta_wiring(a, b, 1).ok()?.fabric(spec).finish(), stages))
+    if !(2..=64).contains(&stages) {
+        return None;
+    }
+    Some((delta_levels(a, b, 1).ok()?.fabric(spec).finish(), stages))
 }
 
 pub(super) fn shuffle_stages(arguments: &Arguments) -> Option<(Model, usize)> {
@@ -77,29 +84,34 @@ pub(super) fn delta_stages(arguments: &Arguments) -> Option<(Model, usize)> {
 
 pub(super) fn sen(arguments: &Arguments) -> Result<Model> {
     let (size, ways, stages) = shuffle_size(arguments)?;
-    let wiring = Wiring::shuffle(size, ways, stages)?;
+    let levels = Levels::shuffle(size, ways, stages)?;
     let copies = arguments.count("copies", 1)?.unwrap_or(1);
     if copies == 1 {
-        return Ok(wiring.fabric(arguments.spec).finish());
+        return Ok(levels.fabric(arguments.spec).finish());
     }
     check_product(&[copies, size, stages + 1], "links")?;
     check_product(&[copies, size / ways, (size / ways * stages).div_ceil(16)], "links")?;
-    let (mut fabric, switch) = Fabric::plain(arguments.spec, [size, size]);
+    let (mut fabric, switch) = Fabric::plain(arguments.spec, size, size);
     for copy in 1..=copies {
         // A copy counts as one part: no request enters it unless all its switches work.
-        let stages = wiring.lay(&mut fabric, switch, &format!("c{copy}_"));
+        let stages = levels.lay(&mut fabric, switch, &format!("c{copy}_"));
         let graph = &mut fabric.network.graph;
-        let all: Needs = stages.concat().into_iter().flat_map(|node| std::mem::take(&mut graph[node].needs)).collect();
-        stages[0].iter().for_each(|&node| graph[node].needs = all.clone());
+        let mut all = Needs::new();
+        for node in stages.concat() {
+            all.append(&mut graph[node].needs);
+        }
+        for &node in &stages[0] {
+            graph[node].needs = all.clone();
+        }
     }
     Ok(fabric.finish())
 }
 
 pub(super) fn sen_plus(arguments: &Arguments) -> Result<Model> {
     let (size, ways, stages) = shuffle_size(arguments)?;
-    match arguments.choice("bound", &["lower", "upper"])? {
-        Some(bound) => bounds::sen_plus(arguments.spec, size, ways, stages, bound == "lower"),
-        None => Ok(Wiring::shuffle(size, ways, stages + 1)?.fabric(arguments.spec).finish()),
+    match arguments.bound()? {
+        Some(bound) => bounds::sen_plus(arguments.spec, size, ways, stages, bound),
+        None => Ok(Levels::shuffle(size, ways, stages + 1)?.fabric(arguments.spec).finish()),
     }
 }
 
@@ -111,7 +123,7 @@ fn split(block: usize, at: usize) -> Vec<usize> {
 pub(super) fn baseline(arguments: &Arguments) -> Result<Model> {
     let (size, stages) = arguments.power(2, 1)?;
     let next = |level, at| if level == 0 { vec![at / 2] } else { split(size >> level, at) };
-    Ok(Wiring::square(size, 2, stages, next)?.fabric(arguments.spec).finish())
+    Ok(Levels::square(size, 2, stages, Box::new(next))?.fabric(arguments.spec).finish())
 }
 
 /// A Baseline network and its mirror image, which share the middle stage.
@@ -125,42 +137,45 @@ pub(super) fn benes(arguments: &Arguments) -> Result<Model> {
             (0..2).map(|way| at - at % block + 2 * (at % (block / 2)) + way).collect()
         }
     };
-    Ok(Wiring::square(size, 2, 2 * half - 1, next)?.fabric(arguments.spec).finish())
+    Ok(Levels::square(size, 2, 2 * half - 1, Box::new(next))?.fabric(arguments.spec).finish())
 }
 
 /// Stage i joins the two lines that differ in bit i − 1.
 pub(super) fn cube(arguments: &Arguments) -> Result<Model> {
     let (size, stages) = arguments.power(2, 1)?;
-    let mut wiring = Wiring::shuffle(size, 2, stages)?;
-    wiring.next = Box::new(|level, at| match level {
+    let mut levels = Levels::shuffle(size, 2, stages)?;
+    levels.next = Box::new(|level, at| match level {
         0 => vec![at / 2],
         _ => vec![at & !(1 << (level - 1)), at | 1 << (level - 1)],
     });
-    Ok(wiring.fabric(arguments.spec).finish())
+    Ok(levels.fabric(arguments.spec).finish())
 }
 
-fn delta_wiring(a: usize, b: usize, stages: usize) -> Result<Wiring<'static>> {
+fn delta_levels(a: usize, b: usize, stages: usize) -> Result<Levels<'static>> {
     check_product(&[a.max(b).saturating_pow(stages.min(64) as u32), stages + 1], "links")?;
     let rest = move |level: usize| a.pow((stages - level) as u32);
-    let inner = (1..=stages).map(|level| rest(level) * b.pow(level as u32 - 1));
-    let widths = [rest(0)].into_iter().chain(inner).chain([b.pow(stages as u32)]).collect();
+    let mut widths = vec![rest(0)];
+    for level in 1..=stages {
+        widths.push(rest(level) * b.pow(level as u32 - 1));
+    }
+    widths.push(b.pow(stages as u32));
     // A position is the digits of the destination chosen so far, then those of the source still to merge.
     let next = move |level, at: usize| match level {
         0 => vec![at / a],
         _ => (0..b).map(|way| (at / rest(level) * b + way) * (rest(level) / a).max(1) + at % rest(level) / a).collect(),
     };
-    Ok(Wiring { widths, next: Box::new(next) })
+    Ok(Levels { widths, next: Box::new(next) })
 }
 
 pub(super) fn delta(arguments: &Arguments) -> Result<Model> {
     let [a, b] = arguments.sides()?;
     let stages = arguments.count("stages", 1)?.ok_or_else(|| Error::input("`stages` is missing"))?;
-    Ok(delta_wiring(a, b, stages)?.fabric(arguments.spec).finish())
+    Ok(delta_levels(a, b, stages)?.fabric(arguments.spec).finish())
 }
 
 pub(super) fn crossbar(arguments: &Arguments) -> Result<Model> {
     let [processors, memories] = arguments.sides()?;
-    let mut fabric = delta_wiring(processors, memories, 1)?.fabric(arguments.spec);
+    let mut fabric = delta_levels(processors, memories, 1)?.fabric(arguments.spec);
     fabric.network.crossbar = true;
     Ok(fabric.finish())
 }
@@ -174,7 +189,7 @@ pub(super) fn clos(arguments: &Arguments) -> Result<Model> {
         2 => (0..r).collect(),
         _ => (n * at..n * (at + 1)).collect(),
     };
-    Ok(Wiring { widths: vec![n * r, r, m, r, n * r], next: Box::new(next) }.fabric(arguments.spec).finish())
+    Ok(Levels { widths: vec![n * r, r, m, r, n * r], next: Box::new(next) }.fabric(arguments.spec).finish())
 }
 
 pub(super) fn gamma(arguments: &Arguments) -> Result<Model> {
@@ -182,9 +197,9 @@ pub(super) fn gamma(arguments: &Arguments) -> Result<Model> {
     check_product(&[3, size, bits + 1], "links")?;
     let next = |level, at: usize| match level {
         0 => vec![at],
-        _ => [size - (1 << (level - 1)), 0, 1 << (level - 1)].map(|step| (at + step) % size).into(),
+        _ => vec![(at + size - (1 << (level - 1))) % size, at, (at + (1 << (level - 1))) % size],
     };
-    Ok(Wiring::square(size, 1, bits + 1, next)?.fabric(arguments.spec).finish())
+    Ok(Levels::square(size, 1, bits + 1, Box::new(next))?.fabric(arguments.spec).finish())
 }
 
 pub(super) fn multiprocessor(arguments: &Arguments) -> Result<Model> {
@@ -194,17 +209,18 @@ pub(super) fn multiprocessor(arguments: &Arguments) -> Result<Model> {
     if need > size {
         bail!("it cannot need {need} of {size} processors");
     }
-    let wiring = match network {
-        "crossbar" => delta_wiring(size, size, 1)?,
-        "omega" => Wiring::shuffle(size, 4, arguments.power(4, 1)?.1)?,
+    let levels = match network {
+        "crossbar" => delta_levels(size, size, 1)?,
+        "omega" => Levels::shuffle(size, 4, arguments.power(4, 1)?.1)?,
         _ => {
             check_product(&[size, size], "links")?;
-            Wiring::square(size, 1, 2, |level, at| if level == 0 { vec![at] } else { (0..size).collect() })?
+            Levels::square(size, 1, 2, Box::new(|level, at| if level == 0 { vec![at] } else { (0..size).collect() }))?
         }
     };
-    let mut fabric = Fabric::new(arguments.spec, [size, size], [("r_p", "lambda_p"), ("r_m", "lambda_m")]);
+    let symbols = PortSymbols { processor: "r_p", processor_rate: "lambda_p", memory: "r_m" };
+    let mut fabric = Fabric::new(arguments.spec, size, size, &symbols);
     let element = fabric.model.add_class("r_s", Life::Default("lambda_s".to_owned()));
-    wiring.lay(&mut fabric, element, "");
+    levels.lay(&mut fabric, element, "");
     fabric.model.coverage = arguments.expr("coverage")?;
     fabric.network.question = Question::AtLeast(need, need);
     fabric.network.failing = vec![Kind::Switch, Kind::Processor, Kind::Memory];

@@ -118,12 +118,22 @@ impl Chain {
 
     /// The same chain with `change` applied to every rate and reward. Zero rates drop out.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Self {
+        self.with_terms(self.terms.iter().map(change).collect())
+    }
+
+    /// The same chain with these in the place of its terms, one for one.
+    fn with_terms(&self, new: Vec<Expr>) -> Self {
         let mut chain = Self { names: self.names.clone(), initial: self.initial, ..Self::default() };
-        let terms: Vec<Term> = self.terms.iter().map(|expr| chain.term(change(expr))).collect();
-        chain.states =
-            self.states.iter().map(|&state| State { reward: terms[state.reward as usize], ..state }).collect();
-        let changed = self.transitions.iter().map(|&step| Transition { rate: terms[step.rate as usize], ..step });
-        chain.transitions = changed.filter(|step| !chain.expr(step.rate).is_zero()).collect();
+        let terms: Vec<Term> = new.into_iter().map(|expr| chain.term(expr)).collect();
+        for &state in &self.states {
+            chain.states.push(State { reward: terms[state.reward as usize], ..state });
+        }
+        for &step in &self.transitions {
+            let rate = terms[step.rate as usize];
+            if !chain.expr(rate).is_zero() {
+                chain.transitions.push(Transition { rate, ..step });
+            }
+        }
         chain
     }
 
@@ -154,32 +164,39 @@ impl Chain {
 
     /// A part that passes through so many stages at one rate, and then is down until it is repaired.
     pub fn in_stages(stages: usize, rate: &Expr, repair: &Expr) -> Self {
-        let names = (1..=stages).map(|stage| format!("stage{stage}")).chain(["down".to_owned()]).collect();
-        let mut chain = Self { names, ..Self::default() };
-        for stage in 0..=stages {
-            chain.add_state(stage < stages, Expr::int(0));
-            chain.add_transition(stage, (stage + 1) % (stages + 1), if stage < stages { rate } else { repair }.clone());
+        let mut chain = Self::default();
+        for stage in 0..stages {
+            chain.names.push(format!("stage{}", stage + 1));
+            chain.add_state(true, Expr::int(0));
+            chain.add_transition(stage, stage + 1, rate.clone());
         }
+        chain.names.push("down".to_owned());
+        let down = chain.add_state(false, Expr::int(0));
+        chain.add_transition(down, 0, repair.clone());
         chain
     }
 
     /// Without the expressions that nothing uses.
     pub fn pruned(&self) -> Self {
         let mut used = vec![false; self.terms.len()];
-        let rewards = self.states.iter().map(|state| state.reward);
-        rewards.chain(self.transitions.iter().map(|step| step.rate)).for_each(|term| used[term as usize] = true);
-        self.map(
-            |expr| {
-                if self.terms.get_index_of(expr).is_some_and(|term| used[term]) { expr.clone() } else { Expr::int(0) }
-            },
+        for state in &self.states {
+            used[state.reward as usize] = true;
+        }
+        for step in &self.transitions {
+            used[step.rate as usize] = true;
+        }
+        self.with_terms(
+            (0..used.len()).map(|term| if used[term] { self.terms[term].clone() } else { Expr::int(0) }).collect(),
         )
     }
 
     /// Two like units in parallel. A first failure is survived with probability `coverage`, and
     /// mended at the rate `repair`.
     pub(crate) fn redundant_pair(rate: &Expr, coverage: &Expr, repair: &Expr) -> Self {
-        let mut chain = Self { names: ["both", "one", "failed"].map(str::to_owned).into(), ..Self::default() };
-        let [both, one, failed] = [true, true, false].map(|up| chain.add_state(up, Expr::int(u8::from(up))));
+        let mut chain = Self { names: vec!["both".into(), "one".into(), "failed".into()], ..Self::default() };
+        let both = chain.add_state(true, Expr::int(1));
+        let one = chain.add_state(true, Expr::int(1));
+        let failed = chain.add_state(false, Expr::int(0));
         chain.add_transition(both, one, Expr::int(2) * coverage * rate);
         chain.add_transition(both, failed, Expr::int(2) * coverage.complement() * rate);
         chain.add_transition(one, failed, rate.clone());

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::draft::{Draft, DraftLink, DraftNode, Given};
-use super::network::LAST;
+use super::network::{LAST, LastNumbers};
 use super::position::{MOST_PLACED, Position};
 use super::{Component, Diagram, Kind, Model, Question};
 use crate::advice::{Setting, advice};
@@ -112,7 +111,7 @@ pub fn no_size(name: &str) -> Error {
 }
 
 impl Family {
-    /// An open strip with no node yet, whose links fail and whose question is all-terminal.
+    /// An open line of cells with no node yet, whose links fail and whose question is all-terminal.
     pub(crate) fn new(base: Model, naming: Naming) -> Self {
         Self {
             base,
@@ -182,10 +181,17 @@ impl Family {
 
     /// The fewest cells that have all the nodes which a question names.
     pub(crate) fn cells_named(&self, question: &Question) -> u64 {
-        let number = |name: &String| {
-            self.split(name).filter(|_| !self.nodes.contains_key(name) || self.repeats(name))?.1.parse().ok()
-        };
-        question.names().filter_map(number).map(|cell: u64| cell.saturating_add(1)).max().unwrap_or(1)
+        let mut cells = 1;
+        for name in question.names() {
+            let is_copy = !self.nodes.contains_key(name) || self.repeats(name);
+            if is_copy
+                && let Some((_, cell)) = self.split(name)
+                && let Ok(cell) = cell.parse::<u64>()
+            {
+                cells = cells.max(cell.saturating_add(1));
+            }
+        }
+        cells
     }
 
     /// The question with the last cell of this size called so.
@@ -199,17 +205,22 @@ impl Family {
         question.renamed(|names| names.iter().map(renamed).collect())
     }
 
+    pub fn nodes_in_cell(&self) -> usize {
+        self.nodes.values().filter(|(part, _)| *part == Part::Cell).count()
+    }
+
+    pub fn links_in_cell(&self) -> usize {
+        self.links.iter().filter(|link| link.part == Part::Cell).count()
+    }
+
     /// The nodes and links of one cell.
     pub fn cell_size(&self) -> [usize; 2] {
-        [
-            self.nodes.values().filter(|(part, _)| *part == Part::Cell).count(),
-            self.links.iter().filter(|link| link.part == Part::Cell).count(),
-        ]
+        [self.nodes_in_cell(), self.links_in_cell()]
     }
 
     /// The nodes or the links of a member, whichever are more. `None` if they are past counting.
     pub fn elements(&self, size: u64) -> Option<u64> {
-        size.checked_mul(self.cell_size().into_iter().chain([self.components.len()]).max()? as u64)
+        size.checked_mul(self.nodes_in_cell().max(self.links_in_cell()).max(self.components.len()) as u64)
     }
 
     pub(crate) fn check_size(&self, size: u64) -> Result<()> {
@@ -221,19 +232,20 @@ impl Family {
 
     /// Whether each node of a cell has a link to the next cell, so that its copies can be drawn in a lane of their own.
     fn has_lanes(&self) -> bool {
-        let goes_on = |link: &FamilyLink| match link.ends {
-            [End::Here(node), End::Next(_)] | [End::Next(_), End::Here(node)] => Some(node),
-            _ => None,
-        };
-        self.links.iter().filter_map(goes_on).filter(|&node| self.nodes[node].0 == Part::Cell).unique().count()
-            == self.cell_size()[0]
+        let mut goes_on: Vec<bool> = self.nodes.values().map(|(part, _)| *part != Part::Cell).collect();
+        for link in &self.links {
+            if let [End::Here(node), End::Next(_)] | [End::Next(_), End::Here(node)] = link.ends {
+                goes_on[node] = true;
+            }
+        }
+        !goes_on.contains(&false)
     }
 
-    /// The lanes of a strip are rows, with the hubs above them. Those of a ring are circles around the hubs.
+    /// The lanes of an open line are rows, with the hubs above them. Those of a ring are circles around the hubs.
     fn position(&self, node: usize, cell: usize, cells: usize) -> Position {
         let part = self.nodes[node].0;
         let alike = |nodes: usize| self.nodes.values().take(nodes).filter(|(own, _)| *own == part).count() as f64;
-        let (rank, lanes, cells) = (alike(node), self.cell_size()[0] as f64, cells as f64);
+        let (rank, lanes, cells) = (alike(node), self.nodes_in_cell() as f64, cells as f64);
         let (aside, middle) = (rank - (alike(self.nodes.len()) - 1.0) / 2.0, (1.0 - lanes) / 2.0);
         let inner = (cells / 6.0).max(1.0);
         let (along, across) = match (part, self.is_ring) {
@@ -269,24 +281,24 @@ impl Family {
             }
             Some(given)
         };
-        for (component, cell) in
-            (0..cells).flat_map(|cell| self.components.iter().map(move |component| (component, cell)))
-        {
-            model.add_component(self.copy(&component.name, cell), component.class, component.kind);
+        for cell in 0..cells {
+            for component in &self.components {
+                model.add_component(self.copy(&component.name, cell), component.class, component.kind);
+            }
         }
         // The copies of a node stand together, so that each is found by its number.
         let mut firsts = Vec::new();
         for (role, (part, own)) in &self.nodes {
             firsts.push(draft.nodes.len());
-            let node = |cell| (name(role, *part, cell), DraftNode { label: None, given: given(own, cell) });
-            draft.nodes.extend(copies(*part).map(node));
+            for cell in copies(*part) {
+                draft.nodes.insert(name(role, *part, cell), DraftNode { label: None, given: given(own, cell) });
+            }
         }
         if draft.nodes.len() <= MOST_PLACED && self.has_lanes() {
             for (node, (part, _)) in self.nodes.values().enumerate() {
-                let places = copies(*part)
-                    .enumerate()
-                    .map(|(copy, cell)| (firsts[node] + copy, self.position(node, cell, cells)));
-                draft.positions.extend(places);
+                for (copy, cell) in copies(*part).enumerate() {
+                    draft.positions.push((firsts[node] + copy, self.position(node, cell, cells)));
+                }
             }
         }
         for link in &self.links {
@@ -294,9 +306,10 @@ impl Family {
                 let end = |end: End| match end {
                     End::Here(node) if self.nodes[node].0 == Part::Cell => Some(firsts[node] + cell),
                     End::Here(node) | End::First(node) => Some(firsts[node]),
-                    End::Next(node) => (self.is_ring || cell + 1 < cells).then(|| firsts[node] + (cell + 1) % cells),
+                    End::Next(node) if self.is_ring || cell + 1 < cells => Some(firsts[node] + (cell + 1) % cells),
+                    End::Next(_) => None,
                 };
-                if let [Some(from), Some(to)] = link.ends.map(end) {
+                if let (Some(from), Some(to)) = (end(link.ends[0]), end(link.ends[1])) {
                     let (name, given) =
                         (link.name.as_ref().map(|own| name(own, link.part, cell)), given(&link.given, cell));
                     draft.links.push(DraftLink { ends: [from, to], two_way: link.two_way, name, given });
@@ -305,10 +318,10 @@ impl Family {
         }
         let mut model = draft.finish_into(model)?;
         if let Diagram::Network(network) = &mut model.diagram {
-            network.last = [self.last_node, Some(cells - 1)];
-            if self.naming == Naming::Prefix {
-                network.last.reverse();
-            }
+            network.last = match self.naming {
+                Naming::Prefix => LastNumbers { at_start: Some(cells - 1), at_end: self.last_node },
+                Naming::Suffix | Naming::Number => LastNumbers { at_start: self.last_node, at_end: Some(cells - 1) },
+            };
             network.failing.clone_from(&self.failing);
             // A file that is written from the member knows no cells.
             network.question = self.question.renamed(|names| network.spelled_out(names));

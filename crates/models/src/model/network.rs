@@ -41,13 +41,19 @@ pub struct Network {
     /// One for each node, or none at all.
     pub positions: Vec<Option<Position>>,
     pub suppliers: Box<Suppliers>,
-    /// Where names begin with a number, and where they end in one: the greatest.
-    pub last: [Option<usize>; 2],
+    pub last: LastNumbers,
     /// What is asked, and what fails, unless the user says otherwise.
     pub question: Question,
     pub failing: Vec<Kind>,
     /// Any working processor reaches any working memory, and asks only for working ones.
     pub crossbar: bool,
+}
+
+/// What the word `last` stands for in a node's name, where the names are numbered.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LastNumbers {
+    pub at_start: Option<usize>,
+    pub at_end: Option<usize>,
 }
 
 /// When a network counts as up.
@@ -136,6 +142,13 @@ impl fmt::Display for Question {
     }
 }
 
+/// These nodes in order, and each once.
+pub(super) fn distinct(mut nodes: Vec<NodeIndex>) -> Vec<NodeIndex> {
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}
+
 impl Network {
     pub(crate) fn new(question: Question, failing: Vec<Kind>) -> Self {
         Self {
@@ -145,7 +158,7 @@ impl Network {
             aliases: Vec::new(),
             positions: Vec::new(),
             suppliers: Box::default(),
-            last: [None; 2],
+            last: LastNumbers::default(),
             question,
             failing,
             crossbar: false,
@@ -185,10 +198,7 @@ impl Network {
         {
             return Ok(node);
         }
-        let mut found: Vec<NodeIndex> =
-            self.aliases.iter().filter(|(alias, _)| alias == name).map(|&(_, node)| node).collect();
-        found.sort_unstable();
-        found.dedup();
+        let found = distinct(self.aliases.iter().filter(|(alias, _)| alias == name).map(|&(_, node)| node).collect());
         match found[..] {
             [] => Err(Error::unknown("node", name, self.graph.node_weights().map(|node| &node.name))),
             [only] => Ok(only),
@@ -203,7 +213,11 @@ impl Network {
     /// The nodes that a name with [`LAST`] or [`EACH`] in it stands for, if there are any.
     fn numbered(&self, name: &str) -> Option<Vec<NodeIndex>> {
         let words: Vec<&str> = name.split('_').collect();
-        let greatest = |at: usize| self.last[1].filter(|_| at + 1 == words.len()).or(self.last[0].filter(|_| at == 0));
+        let greatest = |at: usize| match at {
+            _ if at + 1 == words.len() && self.last.at_end.is_some() => self.last.at_end,
+            0 => self.last.at_start,
+            _ => None,
+        };
         let is_open = |at: usize| [LAST, EACH].contains(&words[at]) && greatest(at).is_some();
         if !is_open(0) && !is_open(words.len() - 1) {
             return None;
@@ -227,11 +241,14 @@ impl Network {
 
     /// The names with the nodes' own in the place of each that stands for some.
     pub(crate) fn spelled_out(&self, names: &[String]) -> Vec<String> {
-        let own = |name: &String| match self.find_all(name) {
-            Ok(nodes) => nodes.into_iter().map(|node| self.graph[node].name.clone()).collect(),
-            Err(_) => vec![name.clone()],
-        };
-        names.iter().flat_map(own).collect()
+        let mut spelled = Vec::new();
+        for name in names {
+            match self.find_all(name) {
+                Ok(nodes) => spelled.extend(nodes.iter().map(|&node| self.graph[node].name.clone())),
+                Err(_) => spelled.push(name.clone()),
+            }
+        }
+        spelled
     }
 
     /// The nodes that one name among the sources stands for: a node, or the suppliers of a kind.
@@ -253,30 +270,30 @@ impl Network {
 
     /// The sources and the sinks of a question.
     pub fn terminals(&self, question: &Question) -> Result<[Vec<NodeIndex>; 2]> {
-        let all = || self.graph.node_indices().collect::<Vec<_>>();
         let named = |names: &[String], ports: &[NodeIndex]| -> Result<Vec<NodeIndex>> {
             let mut nodes = match names {
-                [] if ports.is_empty() => all(),
+                [] if ports.is_empty() => self.graph.node_indices().collect(),
                 [] => ports.to_vec(),
-                _ => names.iter().map(|name| self.find_all(name)).collect::<Result<Vec<_>>>()?.concat(),
+                _ => Vec::new(),
             };
-            nodes.sort_unstable();
-            nodes.dedup();
-            Ok(nodes)
+            for name in names {
+                nodes.append(&mut self.find_all(name)?);
+            }
+            Ok(distinct(nodes))
         };
         Ok(match question {
             Question::Reach(sources, sinks) => [named(sources, &self.inputs)?, named(sinks, &self.outputs)?],
             Question::Supply(sources, _) if sources.is_empty() => bail!("the list of sources is empty"),
             Question::Supply(sources, sinks) => {
-                let mut sources =
-                    sources.iter().map(|name| self.find_sources(name)).collect::<Result<Vec<_>>>()?.concat();
-                sources.sort_unstable();
-                sources.dedup();
-                [sources, named(sinks, &self.outputs)?]
+                let mut nodes = Vec::new();
+                for name in sources {
+                    nodes.append(&mut self.find_sources(name)?);
+                }
+                [distinct(nodes), named(sinks, &self.outputs)?]
             }
             Question::Terminals(names) if names.is_empty() => bail!("the list of terminals is empty"),
             Question::Terminals(names) => [named(names, &[])?, named(names, &[])?],
-            Question::AllTerminal => [all(), all()],
+            Question::AllTerminal => [named(&[], &[])?, named(&[], &[])?],
             _ if !self.has_ports() => {
                 return Err(Error::input("the model has no inputs and outputs").advise(advice![
                     "ask with ",

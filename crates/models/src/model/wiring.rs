@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::Needs;
-use super::network::Link;
+use super::network::{Link, distinct};
 
 #[derive(Clone, Debug)]
 pub struct Wiring {
@@ -33,10 +33,7 @@ impl Wiring {
 
     /// The sources and the sinks together, in order.
     pub fn terminals(&self) -> Vec<NodeIndex> {
-        let mut terminals = [&self.sources[..], &self.sinks].concat();
-        terminals.sort_unstable();
-        terminals.dedup();
-        terminals
+        distinct([&self.sources[..], &self.sinks].concat())
     }
 
     /// The links that can be taken out of a node, or into it, each with its other end.
@@ -53,8 +50,12 @@ impl Wiring {
         let works = |needs: &Needs| needs.iter().all(|&component| up(component as usize));
         let mut seen = vec![false; self.graph.node_count()];
         let mut pending: Vec<NodeIndex> = Vec::with_capacity(seen.len());
-        pending.extend(starts.iter().copied().filter(|&start| works(&self.graph[start])));
-        pending.iter().for_each(|start| seen[start.index()] = true);
+        for &start in starts {
+            if works(&self.graph[start]) {
+                seen[start.index()] = true;
+                pending.push(start);
+            }
+        }
         while let Some(node) = pending.pop() {
             for (link, next) in self.steps(node, direction) {
                 if !seen[next.index()] && works(&self.graph[link].needs) && works(&self.graph[next]) {
@@ -73,12 +74,13 @@ impl Wiring {
         }
         // Through a node that is both, every source reaches every sink.
         if let Some(&hub) = self.sources.iter().find(|source| self.sinks.binary_search(source).is_ok()) {
-            let both = [
-                (hub, Direction::Outgoing, Cow::from(&self.sinks)),
-                (hub, Direction::Incoming, Cow::from(&self.sources)),
-            ];
-            let needed: Vec<_> = both.iter().filter(|(.., targets)| targets.len() > 1).cloned().collect();
-            return if needed.is_empty() { both[..1].to_vec() } else { needed };
+            let outward = (hub, Direction::Outgoing, Cow::from(&self.sinks));
+            let inward = (hub, Direction::Incoming, Cow::from(&self.sources));
+            return match (self.sources.len(), self.sinks.len()) {
+                (1, _) => vec![outward],
+                (_, 1) => vec![inward],
+                _ => vec![outward, inward],
+            };
         }
         if self.sinks.len() < self.sources.len() {
             return self.sinks.iter().map(|&sink| (sink, Direction::Incoming, Cow::from(&self.sources))).collect();
@@ -109,6 +111,8 @@ impl Wiring {
 }
 
 /// Whether some `height` rows are all true in the same `width` columns.
+///
+/// Equal rows form a group, and a backtracking search takes or leaves each group. At worst that is exponential in their number.
 pub(crate) fn has_full_block(mut rows: Vec<Vec<bool>>, height: usize, width: usize) -> bool {
     fn search(groups: &[&[Vec<bool>]], columns: &[bool], height: usize, width: usize) -> bool {
         let Some((group, rest)) = groups.split_first().filter(|_| height > 0) else {

@@ -111,8 +111,7 @@ impl Reader {
 /// Refuses an option that the format's reader would pass over in silence.
 pub(super) fn check(format: FileFormat, options: &ReadOptions) -> Result<()> {
     let reader = Reader::of(format);
-    let names_a_column = options.named().next().is_some() || !options.conditions.is_empty();
-    if !matches!(reader, Reader::Attributed(_)) && names_a_column {
+    if !matches!(reader, Reader::Attributed(_)) && options.names_a_column() {
         bail!("this format has no columns or attributes to name");
     }
     if matches!(reader, Reader::Chain(_) | Reader::Model(_)) && options.directed.is_some() {

@@ -8,6 +8,7 @@ mod dft;
 mod formats;
 mod graph;
 mod list;
+mod mirrored;
 mod model_file;
 mod open_psa;
 mod options;
@@ -126,9 +127,9 @@ fn parse(bytes: &[u8], name: &str, options: &ReadOptions, origin: &Origin) -> Re
 fn parse_contents(bytes: &[u8], name: &str, options: &ReadOptions, origin: &Origin) -> Result<Model> {
     let finish = |draft: Draft| directed_as_asked(draft, options).finish(name);
     // The database of another program is refused by that program's name, whatever its bytes look like.
-    let in_binary = |error: Error| {
-        let foreign = detect::foreign::check_extension(&detect::extension(name), false).err();
-        foreign.filter(|_| options.format.is_none()).unwrap_or(error).in_file(name, "")
+    let in_binary = |error: Error| match detect::foreign::by_extension(&detect::extension(name)) {
+        Some(refusal) if options.format.is_none() => refusal.in_file(name, ""),
+        _ => error.in_file(name, ""),
     };
     if options.format == Some(FileFormat::Xlsx) || is_workbook(bytes) {
         formats::check(FileFormat::Xlsx, options).map_err(in_binary)?;
@@ -154,7 +155,9 @@ fn parse_contents(bytes: &[u8], name: &str, options: &ReadOptions, origin: &Orig
 
 fn directed_as_asked(mut draft: Draft, options: &ReadOptions) -> Draft {
     if let Some(directed) = options.directed {
-        draft.links.iter_mut().for_each(|link| link.two_way = !directed);
+        for link in &mut draft.links {
+            link.two_way = !directed;
+        }
     }
     draft
 }

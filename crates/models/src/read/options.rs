@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::text::cell::folded;
 use crate::error::{Error, Result};
 
 /// A format that can be read.
@@ -132,7 +133,7 @@ impl ReadOptions {
 
     /// Names the two columns of a table that hold a link's ends.
     pub fn ends(self, from: &str, to: &str) -> Self {
-        Self { ends: Some([from, to].map(str::to_owned)), ..self }
+        Self { ends: Some([from.to_owned(), to.to_owned()]), ..self }
     }
 
     /// Says that a table's first row is a link.
@@ -215,9 +216,17 @@ impl ReadOptions {
     }
 
     /// The columns that are named as holding a value or a class.
-    pub(super) fn named(&self) -> impl Iterator<Item = &str> {
-        [&self.probability, &self.failure_probability, &self.rate, &self.repair, &self.length, &self.class]
-            .into_iter()
-            .filter_map(Option::as_deref)
+    pub(super) fn named(&self) -> Vec<&str> {
+        let all = [&self.probability, &self.failure_probability, &self.rate, &self.repair, &self.length, &self.class];
+        all.into_iter().filter_map(Option::as_deref).collect()
+    }
+
+    /// Whether an option names a column, so that a table must have a header.
+    pub(super) fn names_a_column(&self) -> bool {
+        !self.named().is_empty() || !self.conditions.is_empty()
+    }
+
+    pub(super) fn has_condition(&self, column: &str) -> bool {
+        self.conditions.iter().any(|(own, _)| folded(own) == folded(column))
     }
 }

@@ -32,8 +32,11 @@ fn ungrouped(text: &str, mark: char) -> Option<String> {
 fn read_with(text: &str, decimal: char) -> Option<String> {
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
     let thousands = if decimal == '.' { ',' } else { '.' };
-    let plain = (is_digits(whole) || whole.is_empty()).then(|| whole.to_owned());
-    let whole = plain.or_else(|| SPACERS.into_iter().chain([thousands]).find_map(|mark| ungrouped(whole, mark)))?;
+    let whole = if is_digits(whole) || whole.is_empty() {
+        whole.to_owned()
+    } else {
+        ungrouped(whole, thousands).or_else(|| SPACERS.iter().find_map(|&mark| ungrouped(whole, mark)))?
+    };
     let plain = format!("{whole}.{fraction}");
     number::parse(&plain).is_ok().then_some(plain)
 }
@@ -41,8 +44,9 @@ fn read_with(text: &str, decimal: char) -> Option<String> {
 impl Notation {
     /// Takes note of a number that can be read in only one way.
     pub(super) fn observe(&mut self, text: &str) {
-        let is_known = |mark, is_seen| is_seen || !text.contains(mark);
-        if is_known('.', self.has_decimal_point) && is_known(',', self.has_decimal_comma) {
+        let may_tell_more =
+            !self.has_decimal_point && text.contains('.') || !self.has_decimal_comma && text.contains(',');
+        if !may_tell_more {
             return;
         }
         match (read_with(text, '.'), read_with(text, ',')) {

@@ -6,6 +6,7 @@ use super::records::{Column, Records};
 use crate::advice::{Setting, advice};
 use crate::error::{Error, Result, shorten};
 use crate::model::draft::{Draft, DraftLink};
+use crate::read::ReadOptions;
 use crate::read::column::Role;
 use crate::read::text::cell::{flag, folds_to};
 
@@ -44,50 +45,68 @@ fn gives_direction(column: &Column) -> bool {
     // A bearing says where a link lies, and not which way it can be used.
     let bearings = ["north", "south", "east", "west", "n", "s", "e", "w", "ne", "nw", "se", "sw"];
     match column.role() {
-        Some(Role::Direction) if column.cells.iter().all(|cell| folds_to(&cell.text, &bearings)) => false,
+        Some(Role::Direction) if column.has_only(&bearings) => false,
         Some(role) => matches!(role, Role::OneWay | Role::TwoWay | Role::Direction),
         None => column.cells.iter().any(|cell| way(None, &cell.text).is_some()),
     }
 }
 
 fn unclear(cause: String, mend: &str) -> Error {
-    let [arcs, two_way] = [true, false].map(Setting::Directed);
-    Error::input(cause).advise(advice![mend, ", or say ", arcs, " or ", two_way, " for all"])
+    Error::input(cause).advise(advice![
+        mend,
+        ", or say ",
+        Setting::Directed(true),
+        " or ",
+        Setting::Directed(false),
+        " for all"
+    ])
 }
 
 /// What a blank cell means among the others of its column, if they tell.
 fn way_of_blanks(column: &Column) -> Option<Way> {
     let has = |wanted: Way| column.cells.iter().any(|cell| way(column.role(), &cell.text) == Some(wanted));
-    let is_gephis = column.cells.iter().all(|cell| folds_to(&cell.text, &["directed", "undirected", "mutual"]));
+    let is_gephis = column.has_only(&["directed", "undirected", "mutual"]);
     match (has(Way::Forward) || has(Way::Backward), has(Way::Both)) {
         (true, false) if is_gephis => Some(Way::Forward),
         (false, true) if is_gephis => Some(Way::Both),
         _ if is_gephis || column.role() == Some(Role::TwoWay) => None,
         // The one-way links are marked, and the others are not.
         (true, false) => Some(Way::Both),
-        _ => (column.role() == Some(Role::OneWay)).then_some(Way::Both),
+        _ if column.role() == Some(Role::OneWay) => Some(Way::Both),
+        _ => None,
     }
 }
 
 /// Whether the file has arcs, and writes each two-way link as an arc from either end, as OSMnx does.
 fn has_both_arcs(links: &[DraftLink], ways: &[Option<Way>]) -> bool {
-    let two_way = || links.iter().zip(ways).filter(|(_, way)| **way == Some(Way::Both)).map(|(link, _)| link);
-    let arcs: FxHashSet<[usize; 2]> = two_way().map(|link| link.ends).collect();
-    two_way().all(|link| !link.two_way && arcs.contains(&[link.ends[1], link.ends[0]]))
+    let mut arcs = FxHashSet::default();
+    for (row, link) in links.iter().enumerate() {
+        if ways[row] == Some(Way::Both) {
+            if link.two_way {
+                return false;
+            }
+            arcs.insert(link.ends);
+        }
+    }
+    arcs.iter().all(|&[from, to]| arcs.contains(&[to, from]))
 }
 
-/// `forced` is the user's word on all links. It leaves only the order of a link's ends to the file.
-pub(super) fn apply(links: &Records, draft: &mut Draft, blanks: Blanks, forced: Option<bool>) -> Result<()> {
+/// Where the user has given all links one direction, that leaves only the order of a link's ends to the file.
+pub(super) fn apply(links: &Records, draft: &mut Draft, blanks: Blanks, options: &ReadOptions) -> Result<()> {
+    let is_forced = options.directed.is_some();
     let mut ways = vec![None; draft.links.len()];
     let mut titles = Vec::new();
-    for column in links.columns().filter(|column| !column.cells.is_empty() && gives_direction(column)) {
+    for column in &links.columns {
+        if column.cells.is_empty() || !gives_direction(column) {
+            continue;
+        }
         let title = links.title(column);
         column.is_used.set(true);
         for cell in &column.cells {
             let own = way(column.role(), &cell.text);
             let earlier = std::mem::replace(&mut ways[cell.row], own);
             let error = match (own, earlier) {
-                _ if forced.is_some() => continue,
+                _ if is_forced => continue,
                 (None, _) => unclear(
                     format!("{title} gives directions, but `{}` is none", shorten(&cell.text)),
                     "write `forward`, `back` or `both`",
@@ -99,8 +118,10 @@ pub(super) fn apply(links: &Records, draft: &mut Draft, blanks: Blanks, forced: 
             };
             return Err(links.locate(cell.row, error));
         }
-        let blank = links.kept_rows().find(|&row| ways[row].is_none());
-        if let Some(row) = blank.filter(|_| blanks == Blanks::FollowColumn && forced.is_none()) {
+        if blanks == Blanks::FollowColumn
+            && !is_forced
+            && let Some(row) = links.kept_rows().find(|&row| ways[row].is_none())
+        {
             let name = shorten(&column.name);
             let Some(usual) = way_of_blanks(column) else {
                 let cause = format!("the row has nothing under `{name}`, and the others do not tell its direction");
@@ -119,13 +140,15 @@ pub(super) fn apply(links: &Records, draft: &mut Draft, blanks: Blanks, forced: 
     for (link, way) in draft.links.iter_mut().zip(ways) {
         let Some(way) = way else { continue };
         let two_way = way == Way::Both && !keeps_arcs;
-        changed += usize::from(link.two_way != two_way || way == Way::Backward);
+        if link.two_way != two_way || way == Way::Backward {
+            changed += 1;
+        }
         link.two_way = two_way;
         if way == Way::Backward {
             link.ends.reverse();
         }
     }
-    if changed > 0 && forced.is_none() {
+    if changed > 0 && !is_forced {
         draft.notes.assume(format!(
             "the direction of {} was taken from {}",
             links.counted(changed),

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, Signed, Zero};
-use smallvec::SmallVec;
 
 use super::amount::Notation;
 use super::readings::{note_columns, note_gaps};
-use super::records::{Owner, Records};
+use super::records::{Column, Owner, Records};
 use super::unread::only_named;
 use super::value::{Value, agree, candidates, check_units, conflict};
 use crate::advice::{Notes, Setting, advice};
@@ -38,25 +37,31 @@ pub(super) struct Reader {
 
 impl Reader {
     pub(super) fn new(links: &Records, nodes: &Records, mut notation: Notation) -> Self {
-        let filled = || links.columns().chain(nodes.columns()).filter(|column| !column.cells.is_empty());
-        let is_amount = |role: Role| role.is_failure() || role.is_repair() || role == Role::Length;
-        for column in filled().filter(|column| column.role().is_some_and(is_amount)) {
+        // The unit of time is that of the first rate, where a named column comes before the others.
+        let mut first_rate: Option<(&Column, Meaning)> = None;
+        let rank = |(column, meaning): (&Column, Meaning)| (!column.is_named, meaning.role);
+        let (mut names_length, mut has_rate_per_length) = (false, false);
+        for column in links.columns.iter().chain(&nodes.columns) {
+            let Some(meaning @ Meaning { role, units }) = column.meaning else { continue };
+            if column.cells.is_empty() || !role.is_value() || role == Role::Class {
+                continue;
+            }
             for cell in &column.cells {
                 notation.observe(&cell.text);
             }
+            if role.is_rate() && first_rate.is_none_or(|first| rank((column, meaning)) < rank(first)) {
+                first_rate = Some((column, meaning));
+            }
+            names_length |= column.is_named && role == Role::Length;
+            has_rate_per_length |= role.is_rate() && units.length.is_some();
         }
-        let meanings = || filled().filter_map(|column| Some((column, column.meaning?)));
-        let timed = meanings().filter(|(_, meaning)| meaning.role.is_rate());
-        let first_rate = timed.min_by_key(|(column, meaning)| (!column.is_named, meaning.role));
-        let names_length = meanings().any(|(column, meaning)| column.is_named && meaning.role == Role::Length);
-        let is_per_length = |meaning: Meaning| meaning.role.is_rate() && meaning.units.length.is_some();
         Self {
             notation,
             time: first_rate.and_then(|(_, meaning)| meaning.units.time),
             first_rate_with_unit: first_rate.map(|(column, _)| column.option_with_unit()),
             has_stated_unit: false,
             has_unstated_unit: false,
-            multiplies_all: names_length && !meanings().any(|(_, meaning)| is_per_length(meaning)),
+            multiplies_all: names_length && !has_rate_per_length,
             classes: BTreeMap::new(),
             holds_fractions: BTreeMap::new(),
         }
@@ -64,18 +69,29 @@ impl Reader {
 
     /// What is given for each row.
     pub(super) fn read(&mut self, records: &Records, notes: &mut Notes) -> Result<Vec<Option<Box<Given>>>> {
-        let mut cells = Vec::new();
-        for column in records.columns() {
-            if let Some(meaning) = column.meaning.filter(|meaning| meaning.role.is_value()) {
-                cells.extend(column.cells.iter().map(|cell| (cell.row, Value { column, meaning, text: &cell.text })));
+        let mut cells_of_row = vec![Vec::new(); records.kept.len()];
+        for column in &records.columns {
+            if column.role().is_some_and(Role::is_value) {
+                for cell in &column.cells {
+                    cells_of_row[cell.row].push((column, cell));
+                }
             }
         }
-        cells.sort_by_key(|(row, _)| *row);
-        let mut givens = vec![None; records.kept.len()];
-        for of_row in cells.chunk_by(|(first, _), (second, _)| first == second) {
-            let (index, row) = (of_row[0].0, SmallVec::<[Value; 4]>::from_iter(of_row.iter().map(|(_, value)| *value)));
+        let (mut givens, mut row) = (vec![None; records.kept.len()], Vec::new());
+        for (index, cells) in cells_of_row.into_iter().enumerate() {
+            row.clear();
+            for (column, cell) in cells {
+                if let Some(meaning) = column.meaning {
+                    row.push(Value { column, meaning, text: &cell.text });
+                }
+            }
+            if row.is_empty() {
+                continue;
+            }
             let given = self.given(records.owner, &row).map_err(|error| records.locate(index, error))?;
-            givens[index] = (given != Given::default()).then(|| Box::new(given));
+            if given != Given::default() {
+                givens[index] = Some(Box::new(given));
+            }
         }
         note_columns(records, &self.holds_fractions, notes);
         note_gaps(records, &givens, notes);
@@ -83,8 +99,10 @@ impl Reader {
     }
 
     fn given(&mut self, owner: Owner, row: &[Value]) -> Result<Given> {
-        for value in row.iter().filter(|value| value.meaning.role != Role::Length) {
-            check_error(value.text, || format!("under `{}`", value.name()))?;
+        for value in row {
+            if value.meaning.role != Role::Length {
+                check_error(value.text, &value.column.name)?;
+            }
         }
         let (failures, repairs) = (candidates(row, Role::is_failure), candidates(row, Role::is_repair));
         if let Some(&rate) = failures.iter().find(|value| value.meaning.role.is_rate())
@@ -95,14 +113,14 @@ impl Reader {
         let mut given = match failures.first() {
             Some(first) if first.meaning.role.is_probability() => self.agreed_probability(&failures)?,
             _ => Given {
-                rate: self.agreed_rate(&failures, |own, value| own.failure_rate(owner, value, row))?,
+                rate: self.agreed_rate(&failures, &|own, value| own.failure_rate(owner, value, row))?,
                 ..Given::default()
             },
         };
         match (failures.first(), repairs.first()) {
             (_, None) => {}
             (Some(&failure), Some(&repair)) if given.rate.is_some() => {
-                given.repair = self.agreed_rate(&repairs, Self::rate)?;
+                given.repair = self.agreed_rate(&repairs, &Self::rate)?;
                 check_units(failure, repair, &given)?;
             }
             (Some(_), Some(&repair)) if repair.column.is_named => {
@@ -158,15 +176,17 @@ impl Reader {
     fn agreed_rate(
         &mut self,
         values: &[Value],
-        read: impl Fn(&mut Self, Value) -> Result<Expr>,
+        read: &dyn Fn(&mut Self, Value) -> Result<Expr>,
     ) -> Result<Option<Expr>> {
         let Some((&first, others)) = values.split_first() else { return Ok(None) };
         let rate = read(self, first)?;
         first.column.is_used.set(true);
-        match others.iter().find(|&&other| !read(self, other).is_ok_and(|other| agree(&rate, &other))) {
-            Some(&other) => Err(conflict(first, other)),
-            None => Ok(Some(rate)),
+        for &other in others {
+            if !read(self, other).is_ok_and(|other| agree(&rate, &other)) {
+                return Err(conflict(first, other));
+            }
         }
+        Ok(Some(rate))
     }
 
     /// The symbol of a class, which no other class may have.
@@ -175,7 +195,7 @@ impl Reader {
         let symbol = if is_symbol(name) { name.to_owned() } else { format!("{stem}_{}", symbol_part(name)) };
         let first = self.classes.entry(symbol.clone()).or_insert_with(|| name.to_owned());
         if first != name {
-            let [first, name, symbol] = [first.as_str(), name, &symbol].map(shorten);
+            let (first, name, symbol) = (shorten(first), shorten(name), shorten(&symbol));
             return Err(Error::input(format!(
                 "the classes `{first}` and `{name}` would both have the symbol {symbol}"
             ))
@@ -265,7 +285,7 @@ impl Reader {
                 return Err(Error::input(cause).advise(advice!["give it one, or name that with ", option]));
             }
         };
-        check_error(length.text, || format!("under `{}`", length.name()))?;
+        check_error(length.text, &length.column.name)?;
         let factor = match (length.meaning.units.length, per) {
             (Some(own), Some(per)) => own.in_units_of(per),
             (None, Some(per)) if !length.column.is_named => {
@@ -288,14 +308,14 @@ impl Reader {
             );
         };
         self.time = self.time.or(repair.meaning.units.time);
-        let repair = self.agreed_rate(&[repair], Self::rate)?;
+        let repair = self.agreed_rate(&[repair], &Self::rate)?;
         let rate = repair.clone().map(|repair| Expr::from((Rational::one() - up) / up) * repair);
         Ok(Given { rate, repair, ..Given::default() })
     }
 
     /// The unit that the rates are in, if the file states one.
     pub(super) fn time_unit(&self) -> Option<&'static str> {
-        self.has_stated_unit.then(|| self.time.unwrap_or(Unit::HOURS).name)
+        if self.has_stated_unit { Some(self.time.unwrap_or(Unit::HOURS).name) } else { None }
     }
 
     pub(super) fn note_time(&self, word: &str, notes: &mut Notes) {

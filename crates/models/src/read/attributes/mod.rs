@@ -17,16 +17,14 @@ use std::collections::BTreeMap;
 
 use amount::Notation;
 use direction::Blanks;
-use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 pub(super) use records::Place;
-use records::{Column, Owner, Records};
+use records::{Owner, Records, unknown_column};
 use rustc_hash::FxHashSet;
 
 use super::ReadOptions;
 use super::column::{self, Role, gates};
 use super::position::position;
-
 use super::text::cell::{as_number, boolean, folded, is_missing, is_number};
 use crate::advice::advice;
 use crate::error::{Error, Result, bail, shorten};
@@ -83,26 +81,17 @@ impl<'a> Attributes<'a> {
     }
 
     /// Is called once for each link of the draft, in their order.
-    pub(super) fn link(
-        &mut self,
-        place: Place<'a>,
-        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
-    ) {
+    pub(super) fn link(&mut self, place: Place<'a>, pairs: &[(&str, &str)]) {
         self.links.add(place, pairs);
     }
 
     /// Is called once for each node of the draft, in their order, or else not at all.
-    pub(super) fn node(
-        &mut self,
-        draft: &mut Draft,
-        place: Place<'a>,
-        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
-    ) {
-        let pairs = Vec::from_iter(pairs);
-        let pairs: Vec<(&str, &str)> = pairs.iter().map(|(key, value)| (key.as_ref(), value.as_ref())).collect();
-        if let Some((position, keys)) = position(&pairs) {
+    pub(super) fn node(&mut self, draft: &mut Draft, place: Place<'a>, pairs: &[(&str, &str)]) {
+        if let Some((position, keys)) = position(pairs) {
             draft.positions.push((self.nodes.kept.len(), position));
-            self.coordinates.extend(keys.map(str::to_owned));
+            for key in keys {
+                self.coordinates.insert(key.to_owned());
+            }
         }
         self.nodes.add(place, pairs);
     }
@@ -114,11 +103,14 @@ impl<'a> Attributes<'a> {
 
     /// Whether a row with these cells fails one of the user's conditions.
     pub(super) fn excludes(&self, pairs: &[(&str, &str)]) -> bool {
-        let conditions = &self.options.conditions;
-        pairs.iter().any(|(key, cell)| {
-            let mut wanted = conditions.iter().filter(|(name, _)| folded(name) == folded(key)).peekable();
-            wanted.peek().is_some() && !wanted.any(|(_, value)| selection::has_value(cell, value))
-        })
+        for (key, cell) in pairs {
+            let is_met =
+                |(name, value): &(String, String)| folded(name) == folded(key) && selection::has_value(cell, value);
+            if self.options.has_condition(key) && !self.options.conditions.iter().any(is_met) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Gives the draft all that the attributes state, and says what was used and what was not.
@@ -128,7 +120,7 @@ impl<'a> Attributes<'a> {
         self.refuse_fault_tree()?;
         self.select(&mut draft)?;
         let blanks = if self.source == Source::Graph { Blanks::FollowFile } else { Blanks::FollowColumn };
-        direction::apply(&self.links, &mut draft, blanks, options.directed)?;
+        direction::apply(&self.links, &mut draft, blanks, options)?;
 
         let mut notation = Notation::default();
         notation.has_semicolons = self.source == Source::SemicolonTable;
@@ -137,7 +129,7 @@ impl<'a> Attributes<'a> {
         let of_nodes = reader.read(&self.nodes, &mut draft.notes)?;
         reader.note_time(word, &mut draft.notes);
         draft.time_unit = reader.time_unit();
-        if let Some(length) = self.links.columns().find(|own| own.is_named && own.role() == Some(Role::Length))
+        if let Some(length) = self.links.columns.iter().find(|own| own.is_named && own.role() == Some(Role::Length))
             && !length.is_used.get()
         {
             bail!("no link has a failure rate to multiply by `{}`", shorten(&length.name));
@@ -166,7 +158,7 @@ impl<'a> Attributes<'a> {
         let options = self.options;
         for records in [&mut self.links, &mut self.nodes] {
             let owner = records.owner;
-            for own in records.columns_mut() {
+            for own in &mut records.columns {
                 own.meaning = column::meaning(&own.name).filter(|meaning| match meaning.role {
                     _ if owner == Owner::Link && unread::is_about_ends(&own.name) => false,
                     Role::Name | Role::OneWay | Role::TwoWay | Role::Direction => owner == Owner::Link,
@@ -193,24 +185,28 @@ impl<'a> Attributes<'a> {
 
     /// The name may end in a unit that the column's own name lacks, as `MTTR (h)` does for `MTTR`.
     fn name_column(&mut self, name: &str, role: Role) -> Result<()> {
-        let all = || self.links.columns().chain(self.nodes.columns());
+        let is_known = |name: &str| !self.links.called(name).is_empty() || !self.nodes.called(name).is_empty();
         let stem = name.rsplit_once('(').map_or(name, |(stem, _)| stem);
-        let Some(key) = [name, stem].map(folded).into_iter().find(|key| all().any(|own| folded(&own.name) == *key))
-        else {
-            return Err(Error::unknown(self.source.word(), name, all().map(|own| &own.name)));
+        let Some(key) = [name, stem].into_iter().find(|name| is_known(name)).map(folded) else {
+            return Err(unknown_column(name, &self.links, &self.nodes));
         };
-        for own in self.links.columns_mut().chain(self.nodes.columns_mut()).filter(|own| folded(&own.name) == key) {
-            if std::mem::replace(&mut own.is_named, true) {
+        for own in self.links.columns.iter_mut().chain(&mut self.nodes.columns) {
+            if folded(&own.name) != key {
+                continue;
+            }
+            if own.is_named {
                 bail!("two options name `{}`", shorten(&own.name));
             }
+            own.is_named = true;
             own.meaning = Some(column::named_meaning(if key == folded(name) { &own.name } else { name }, role)?);
         }
         Ok(())
     }
 
     fn refuse_fault_tree(&self) -> Result<()> {
-        for own in self.nodes.columns().filter(|own| gates::names_gates(&own.name)) {
-            if let Some(cell) = own.cells.iter().find(|cell| gates::is_gate(&cell.text))
+        for own in &self.nodes.columns {
+            if gates::names_gates(&own.name)
+                && let Some(cell) = own.cells.iter().find(|cell| gates::is_gate(&cell.text))
                 && own.cells.iter().all(|cell| gates::is_gate(&cell.text) || gates::is_event(&cell.text))
             {
                 return Err(self.nodes.locate(cell.row, gates::refusal(&cell.text)));
@@ -221,16 +217,19 @@ impl<'a> Attributes<'a> {
 
     /// Marks what is no part of the network, so that nothing else is read from it.
     fn select(&mut self, draft: &mut Draft) -> Result<()> {
-        let (conditions, word) = (&self.options.conditions, self.source.word());
-        selection::apply_conditions([&mut self.links, &mut self.nodes], conditions, word, &mut draft.notes)?;
-        for own in self.links.columns_mut().chain(self.nodes.columns_mut()) {
+        let conditions = &self.options.conditions;
+        selection::check_conditions(&self.links, &self.nodes, conditions)?;
+        selection::apply_conditions(&mut self.links, conditions, &mut draft.notes)?;
+        selection::apply_conditions(&mut self.nodes, conditions, &mut draft.notes)?;
+        for own in self.links.columns.iter_mut().chain(&mut self.nodes.columns) {
             if !matches!(own.role(), Some(Role::Class | Role::Name)) {
                 own.cells.retain(|cell| !is_missing(&cell.text));
             }
         }
         selection::keep_in_service(&mut self.nodes, &mut draft.notes)?;
-        let nodes = &self.nodes.kept;
-        self.links.retain(|row| draft.links[row].ends.iter().all(|&end| nodes.get(end) != Some(&false)));
+        let is_kept = |node: usize| self.nodes.kept.get(node) != Some(&false);
+        self.links
+            .retain(&Vec::from_iter(draft.links.iter().map(|link| is_kept(link.ends[0]) && is_kept(link.ends[1]))));
         selection::keep_in_service(&mut self.links, &mut draft.notes)?;
         if !conditions.is_empty() && !self.links.kept.contains(&true) {
             bail!("no link meets all the conditions");
@@ -240,12 +239,11 @@ impl<'a> Attributes<'a> {
 
     /// How many links each row stands for.
     fn counts(&self, draft: &mut Draft) -> Result<Vec<usize>> {
-        let mut counts: Vec<usize> = self.links.kept.iter().map(|&is_kept| usize::from(is_kept)).collect();
+        let mut counts: Vec<usize> = self.links.kept.iter().map(|&is_kept| if is_kept { 1 } else { 0 }).collect();
         // `parallel` may only mark the rows that have a twin.
-        let is_count = |own: &&Column| {
+        let mut columns = self.links.columns.iter().filter(|own| {
             own.role() == Some(Role::Count) && own.cells.iter().any(|cell| boolean(&cell.text).is_none())
-        };
-        let mut columns = self.links.columns().filter(is_count);
+        });
         let Some(own) = columns.next() else { return Ok(counts) };
         let title = self.links.title(own);
         if let Some(other) = columns.next() {
@@ -271,8 +269,8 @@ impl<'a> Attributes<'a> {
 
     /// Refuses a value of the whole graph or of a group, since it is not clear what has it.
     fn check_graph(&self) -> Result<()> {
-        for (key, _) in self.of_graph.iter().filter(|(key, is_number)| **is_number && *key != "p") {
-            if column::meaning(key).is_some_and(|meaning| meaning.role.is_failure() || meaning.role.is_repair()) {
+        for (key, &is_number) in &self.of_graph {
+            if is_number && key != "p" && column::gives_law(key) {
                 return Err(Error::input(format!("`{}` is given for the whole graph, or for a group", shorten(key)))
                     .advise(advice!["give it to each link or node that has it; ", unread::only_named()]));
             }
@@ -281,33 +279,45 @@ impl<'a> Attributes<'a> {
     }
 
     fn name_links(&self, draft: &mut Draft) {
-        for own in self.links.columns().filter(|own| own.role() == Some(Role::Name) && !own.cells.is_empty()) {
+        for own in &self.links.columns {
+            if own.role() != Some(Role::Name) || own.cells.is_empty() {
+                continue;
+            }
             own.is_used.set(true);
             for cell in &own.cells {
                 draft.links[cell.row].name = Some(cell.text.clone());
             }
-            if let Some(name) = own.cells.iter().map(|cell| &cell.text).duplicates().next() {
-                draft
-                    .notes
-                    .assume(format!("links with the same name, such as `{}`, fail independently", shorten(name)));
+            let mut seen = FxHashSet::<&str>::default();
+            if let Some(repeat) = own.cells.iter().find(|cell| !seen.insert(&cell.text)) {
+                let name = shorten(&repeat.text);
+                draft.notes.assume(format!("links with the same name, such as `{name}`, fail independently"));
             }
         }
     }
 
     fn list_ignored(&self, draft: &mut Draft) {
-        let (word, is_placed) = (self.source.word(), draft.is_placed());
-        for own in self.nodes.columns().filter(|own| is_placed && self.coordinates.contains(&own.name)) {
-            own.is_used.set(true);
+        if draft.is_placed() {
+            for own in &self.nodes.columns {
+                if self.coordinates.contains(&own.name) {
+                    own.is_used.set(true);
+                }
+            }
         }
+        let word = self.source.word();
         for records in [&self.links, &self.nodes] {
-            let unused = records.columns().filter(|own| !own.is_used.get()).map(|own| shorten(&own.name)).join(", ");
-            draft.ignored.extend((!unused.is_empty()).then(|| format!("{} {word}s: {unused}", records.owner.word())));
+            let mut unused = Vec::new();
+            for own in &records.columns {
+                if !own.is_used.get() {
+                    unused.push(shorten(&own.name));
+                }
+            }
+            draft.ignore_list(&format!("{} {word}s", records.owner.word()), &unused.join(", "));
         }
-        let of_graph = self.of_graph.keys().map(|key| shorten(key)).join(", ");
-        draft.ignored.extend((!of_graph.is_empty()).then(|| format!("graph {word}s: {of_graph}")));
+        let of_graph: Vec<String> = self.of_graph.keys().map(|key| shorten(key)).collect();
+        draft.ignore_list(&format!("graph {word}s"), &of_graph.join(", "));
         if !self.options.ignore_weights {
-            let mut unread = self.links.columns().filter(|own| own.meaning.is_none() && !own.is_used.get());
-            draft.likely_column = unread.find(|own| own.holds_chances()).map(|own| shorten(&own.name));
+            let likely = self.links.columns.iter().find(|own| own.is_unread() && own.holds_chances());
+            draft.likely_column = likely.map(|own| shorten(&own.name));
         }
     }
 
@@ -325,19 +335,31 @@ impl<'a> Attributes<'a> {
             }
         }
         if self.source == Source::Graph {
-            draft.retain_nodes(|node| self.nodes.kept.get(node) != Some(&false));
+            let mut kept = self.nodes.kept.clone();
+            kept.resize(draft.nodes.len(), true);
+            draft.retain_nodes(&kept);
         } else if counts.contains(&0) {
-            let linked: FxHashSet<usize> = draft.links.iter().flat_map(|link| link.ends).collect();
-            let lone =
-                draft.nodes.keys().enumerate().filter(|(node, _)| !linked.contains(node)).map(|(_, id)| id).join(", ");
-            if !lone.is_empty() {
-                draft.notes.assume(format!(
-                    "the nodes that are left with no link are no part of the network: {}",
-                    shorten(&lone)
-                ));
-            }
-            draft.retain_nodes(|node| linked.contains(&node));
+            drop_unlinked_nodes(draft);
         }
         Ok(())
     }
+}
+
+fn drop_unlinked_nodes(draft: &mut Draft) {
+    let mut is_linked = vec![false; draft.nodes.len()];
+    for &DraftLink { ends: [from, to], .. } in &draft.links {
+        is_linked[from] = true;
+        is_linked[to] = true;
+    }
+    let mut unlinked = Vec::new();
+    for (node, id) in draft.nodes.keys().enumerate() {
+        if !is_linked[node] {
+            unlinked.push(id.as_str());
+        }
+    }
+    if !unlinked.is_empty() {
+        let names = shorten(&unlinked.join(", "));
+        draft.notes.assume(format!("the nodes that are left with no link are no part of the network: {names}"));
+    }
+    draft.retain_nodes(&is_linked);
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::records::{Column, Owner, Records};
+use super::records::{Owner, Records};
 use crate::advice::{Notes, Setting, advice};
 use crate::error::shorten;
 use crate::model::draft::Given;
@@ -11,10 +11,12 @@ use crate::read::column::{Meaning, Role};
 /// Says how each column was read, unless the user has said just that, and which of them played no part.
 pub(super) fn note_columns(records: &Records, holds_fractions: &BTreeMap<String, bool>, notes: &mut Notes) {
     let owner = records.owner.word();
-    let has_rates = records.columns().any(|column| column.is_used.get() && column.role().is_some_and(Role::is_rate));
-    let has_lengths = records.columns().any(|column| column.is_used.get() && column.role() == Some(Role::Length));
-    for column in records.columns().filter(|column| !column.cells.is_empty()) {
-        let Some(Meaning { role, units }) = column.meaning.filter(|meaning| meaning.role.is_value()) else {
+    let has_rates = !records.used_as(Role::is_rate).is_empty();
+    let has_lengths = !records.used_as(|role| role == Role::Length).is_empty();
+    for column in &records.columns {
+        let Some(Meaning { role, units }) =
+            column.meaning.filter(|own| own.role.is_value() && !column.cells.is_empty())
+        else {
             continue;
         };
         let title = records.title(column);
@@ -57,11 +59,8 @@ pub(super) fn note_gaps(records: &Records, givens: &[Option<Box<Given>>], notes:
         if unrepaired > 0 {
             notes.assume(format!("{unrepaired} of the {owner}s have a failure rate and no repair, and so stay down"));
         }
-        let is_unitless = |column: &&Column| column.meaning.is_some_and(|own| own.units.time.is_none());
-        let mut timed = records.columns().filter(|column| {
-            column.is_used.get() && column.role().is_some_and(|role| role.is_rate() || role.is_repair())
-        });
-        if timed.all(|column| is_unitless(&column)) {
+        let rates = records.used_as(|role| role.is_rate() || role.is_repair());
+        if rates.iter().all(|column| column.meaning.is_some_and(|own| own.units.time.is_none())) {
             notes.assume(format!(
                 "the failures and repairs of the {owner}s count time in one unit, which is that of `t`"
             ));

@@ -1,14 +1,13 @@
 //! The attributes of all links, or of all nodes, held column by column as the file has them.
 
-use indexmap::IndexMap;
 use num_traits::{One, Signed};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
 use crate::advice::Setting;
 use crate::algebra::Rational;
-use crate::error::{Error, shorten};
+use crate::error::{Error, Result, shorten};
 use crate::read::column::{Meaning, Role};
-use crate::read::text::cell::as_number;
+use crate::read::text::cell::{as_number, check_error, folded, folds_to};
 
 /// Where a link or a node stands in its file.
 #[derive(Clone, Copy)]
@@ -81,6 +80,21 @@ impl Column {
         self.option(format!("{} ({unit})", shorten(&self.name)))
     }
 
+    /// Whether it has no meaning, and nothing else has made use of it.
+    pub(super) fn is_unread(&self) -> bool {
+        self.meaning.is_none() && !self.is_used.get()
+    }
+
+    /// Whether some cell is one of these words, once it is folded.
+    pub(super) fn has_any(&self, words: &[&str]) -> bool {
+        self.cells.iter().any(|cell| folds_to(&cell.text, words))
+    }
+
+    /// Whether every cell is one of these words, once it is folded.
+    pub(super) fn has_only(&self, words: &[&str]) -> bool {
+        self.cells.iter().all(|cell| folds_to(&cell.text, words))
+    }
+
     /// Whether it has values, and each could be a probability.
     pub(super) fn holds_chances(&self) -> bool {
         let is_chance = |number: Rational| number.is_positive() && number <= Rational::one();
@@ -92,7 +106,8 @@ pub(super) struct Records<'a> {
     pub owner: Owner,
     /// What the format calls an attribute.
     word: &'static str,
-    columns: IndexMap<String, Column, FxBuildHasher>,
+    pub columns: Vec<Column>,
+    by_name: FxHashMap<String, usize>,
     places: Vec<Place<'a>>,
     /// For each row, whether it is still part of the network.
     pub kept: Vec<bool>,
@@ -100,42 +115,48 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub(super) fn new(owner: Owner, word: &'static str) -> Self {
-        Self { owner, word, columns: IndexMap::default(), places: Vec::new(), kept: Vec::new() }
+        Self { owner, word, columns: Vec::new(), by_name: FxHashMap::default(), places: Vec::new(), kept: Vec::new() }
     }
 
     /// The column of this name, made if it is new.
     pub(super) fn column(&mut self, name: &str) -> &mut Column {
-        let index = self.columns.get_index_of(name).unwrap_or_else(|| {
-            let column = Column {
-                name: name.to_owned(),
-                meaning: None,
-                is_named: false,
-                cells: Vec::new(),
-                is_used: false.into(),
-            };
-            self.columns.insert_full(name.to_owned(), column).0
-        });
-        &mut self.columns[index]
+        if let Some(&index) = self.by_name.get(name) {
+            return &mut self.columns[index];
+        }
+        self.by_name.insert(name.to_owned(), self.columns.len());
+        let name = name.to_owned();
+        self.columns.push_mut(Column { name, meaning: None, is_named: false, cells: Vec::new(), is_used: false.into() })
     }
 
-    pub fn add(&mut self, place: Place<'a>, pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) {
+    pub(super) fn add(&mut self, place: Place<'a>, pairs: &[(&str, &str)]) {
         let row = self.places.len();
         self.places.push(place);
         self.kept.push(true);
         for (key, value) in pairs {
-            let (column, text) = (self.column(key.as_ref()), value.as_ref().trim());
+            let (column, text) = (self.column(key), value.trim());
             if !text.is_empty() {
                 column.cells.push(Cell { row, text: text.to_owned() });
             }
         }
     }
 
-    pub(super) fn columns(&self) -> impl Iterator<Item = &Column> + Clone {
-        self.columns.values()
+    /// The columns that have this name, but for case and spacing.
+    pub(super) fn called(&self, name: &str) -> Vec<&Column> {
+        let key = folded(name);
+        self.columns.iter().filter(|column| folded(&column.name) == key).collect()
     }
 
-    pub(super) fn columns_mut(&mut self) -> impl Iterator<Item = &mut Column> {
-        self.columns.values_mut()
+    /// The columns that were read in such a role.
+    pub(super) fn used_as(&self, fits: fn(Role) -> bool) -> Vec<&Column> {
+        self.columns.iter().filter(|column| column.is_used.get() && column.role().is_some_and(fits)).collect()
+    }
+
+    /// Refuses a spreadsheet's error anywhere in a column, which the message calls `name`.
+    pub(super) fn check_errors(&self, column: &Column, name: &str) -> Result<()> {
+        for cell in &column.cells {
+            check_error(&cell.text, name).map_err(|error| self.locate(cell.row, error))?;
+        }
+        Ok(())
     }
 
     pub(super) fn kept_rows(&self) -> impl Iterator<Item = usize> {
@@ -147,17 +168,17 @@ impl<'a> Records<'a> {
         self.kept_rows().find(|row| column.cells.binary_search_by_key(row, |cell| cell.row).is_err())
     }
 
-    /// Leaves out the rows that fail the test, with their cells, and counts them.
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) -> usize {
+    /// Leaves out the rows that `kept` marks as false, with their cells, and counts those that were still there.
+    pub(super) fn retain(&mut self, kept: &[bool]) -> usize {
         let mut dropped = 0;
         for (row, is_kept) in self.kept.iter_mut().enumerate() {
-            if *is_kept && !keep(row) {
+            if *is_kept && !kept[row] {
                 *is_kept = false;
                 dropped += 1;
             }
         }
         if dropped > 0 {
-            for column in self.columns.values_mut() {
+            for column in &mut self.columns {
                 column.cells.retain(|cell| self.kept[cell.row]);
             }
         }
@@ -181,4 +202,9 @@ impl<'a> Records<'a> {
     pub(super) fn counted(&self, count: usize) -> String {
         format!("{count} {}{}", self.owner.word(), if count == 1 { "" } else { "s" })
     }
+}
+
+/// The refusal of a name that no column of the links or of the nodes has.
+pub(super) fn unknown_column(name: &str, links: &Records, nodes: &Records) -> Error {
+    Error::unknown(links.word, name, links.columns.iter().chain(&nodes.columns).map(|column| &column.name))
 }

@@ -7,7 +7,7 @@ use crate::advice::{Advice, Notes, Setting, advice};
 use crate::error::{Error, Result, shorten};
 use crate::model::draft::Given;
 use crate::read::column::{self, Role, Units};
-use crate::read::text::cell::{as_number, flag, folded, folds_to, is_number, words_of};
+use crate::read::text::cell::{as_number, flag, folded, folds_to, has_word, is_number, words_of};
 
 /// Something that a table can state, and that links with independent, constant rates cannot hold.
 struct Feature {
@@ -162,10 +162,6 @@ pub(super) fn check(records: &Records, givens: &[Option<Box<Given>>], notes: &mu
     check_doubtful(records, givens, notes)
 }
 
-fn unread<'r>(records: &'r Records) -> impl Iterator<Item = &'r Column> {
-    records.columns().filter(|column| column.meaning.is_none() && !column.is_used.get())
-}
-
 fn has_value(given: Option<&Given>) -> bool {
     given.is_some_and(|given| given.rate.is_some() || given.probability.is_some())
 }
@@ -173,9 +169,12 @@ fn has_value(given: Option<&Given>) -> bool {
 fn check_features(records: &Records, givens: &[Option<Box<Given>>]) -> Result<()> {
     let is_scale =
         |column: &Column| words_of(&column.name).first().is_some_and(|word| ["scale", "eta", "η"].contains(&&**word));
-    let has_scale = records.columns().any(is_scale);
-    let has_count = records.columns().any(|column| column.role() == Some(Role::Count) && column.is_used.get());
-    for column in unread(records) {
+    let has_scale = records.columns.iter().any(is_scale);
+    let has_count = !records.used_as(|role| role == Role::Count).is_empty();
+    for column in &records.columns {
+        if !column.is_unread() {
+            continue;
+        }
         let name = folded(&column.name);
         let is_weibull = has_scale && ["shape", "beta", "β"].contains(&name.as_str());
         for feature in FEATURES {
@@ -183,8 +182,8 @@ fn check_features(records: &Records, givens: &[Option<Box<Given>>]) -> Result<()
             if !is_sure && !feature.beside_value.contains(&name.as_str()) {
                 continue;
             }
-            let counts = |cell: &&Cell| is_sure || is_weibull || has_value(givens[cell.row].as_deref());
-            if let Some(cell) = column.cells.iter().filter(counts).find(|cell| (feature.is_stated)(&cell.text)) {
+            let counts = |cell: &Cell| is_sure || is_weibull || has_value(givens[cell.row].as_deref());
+            if let Some(cell) = column.cells.iter().find(|cell| counts(cell) && (feature.is_stated)(&cell.text)) {
                 return Err(refusal(records, column, cell, feature.what, feature.remedy));
             }
         }
@@ -210,8 +209,7 @@ const OF_FAILURE: Naming = &[
 
 /// Those of the options that would take a column of this name.
 fn ways_to_name(name: &str, options: Naming) -> Advice {
-    let words = words_of(name);
-    let says = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    let says = |wanted: &[&str]| has_word(name, wanted);
     let fits = |role: Role| match role {
         _ if column::named_meaning(name, role).is_err() => false,
         Role::Reliability => {
@@ -230,31 +228,30 @@ fn ways_to_name(name: &str, options: Naming) -> Advice {
 
 /// Asks about numbers under a name that only suggests a failure or a repair, unless the user has chosen another column.
 fn check_doubtful(records: &Records, givens: &[Option<Box<Given>>], notes: &mut Notes) -> Result<()> {
-    let read_as = |fits: fn(Role) -> bool| {
-        let read = records.columns().filter(|column| column.is_used.get() && column.role().is_some_and(fits));
-        read.max_by_key(|column| column.is_named)
-    };
+    let read_as = |fits: fn(Role) -> bool| records.used_as(fits).into_iter().max_by_key(|column| column.is_named);
     let (of_failure, of_repair) = (read_as(Role::is_failure), read_as(Role::is_repair));
-    for column in unread(records) {
+    for column in &records.columns {
+        if !column.is_unread() {
+            continue;
+        }
         // These two may as well be a reactive power and a rate of data.
         let is_short = ["q", "rate"].contains(&folded(&column.name).as_str()) && column.holds_chances();
         let is_repair = column::suggests_repair(&column.name);
         if !is_repair && !is_short && !column::suggests_failure(&column.name) {
             continue;
         }
-        let mut numbers = column.cells.iter().filter(|cell| is_number(&cell.text)).peekable();
-        let Some(&first) = numbers.peek() else { continue };
+        let Some(first) = column.cells.iter().find(|cell| is_number(&cell.text)) else { continue };
         if records.owner == Owner::Link && is_about_ends(&column.name) {
             let remedy = "give the nodes their values in a graph format or a model file";
             return Err(refusal(records, column, first, "a value of a link's ends", remedy));
         }
         let (title, owner) = (records.title(column), records.owner.word());
         let (what, rival) = if is_repair { ("is repaired", of_repair) } else { ("fails", of_failure) };
-        let lacks_it = |cell: &&Cell| match givens[cell.row].as_deref() {
+        let lacks_it = |cell: &Cell| match givens[cell.row].as_deref() {
             given if is_repair => given.is_some_and(|given| given.rate.is_some() && given.repair.is_none()),
             given => !has_value(given),
         };
-        if let Some(cell) = numbers.find(lacks_it) {
+        if let Some(cell) = column.cells.iter().find(|cell| lacks_it(cell) && is_number(&cell.text)) {
             let error = Error::input(format!("{title} may say how a {owner} {what}, but its name does not tell how"));
             let advice =
                 advice![ways_to_name(&column.name, if is_repair { OF_REPAIR } else { OF_FAILURE }), "; ", only_named()];

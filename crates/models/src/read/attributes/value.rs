@@ -35,11 +35,13 @@ impl Value<'_> {
 
 /// The cells of a row that have such a role, in the order of the roles. Those of named columns displace the others.
 pub(super) fn candidates<'r>(row: &[Value<'r>], fits: fn(Role) -> bool) -> SmallVec<[Value<'r>; 2]> {
-    let mut found: SmallVec<[Value; 2]> = row.iter().copied().filter(|value| fits(value.meaning.role)).collect();
-    if found.iter().any(|value| value.column.is_named) {
-        found.retain(|value| value.column.is_named);
+    let has_named = row.iter().any(|value| value.column.is_named && fits(value.meaning.role));
+    let mut found = SmallVec::<[Value; 2]>::new();
+    for &value in row {
+        if fits(value.meaning.role) && value.column.is_named == has_named {
+            found.insert(found.partition_point(|other| other.meaning.role <= value.meaning.role), value);
+        }
     }
-    found.sort_by_key(|value| value.meaning.role);
     found
 }
 
@@ -62,27 +64,29 @@ pub(super) fn agree(first: &Expr, second: &Expr) -> bool {
 
 /// Asks for a unit that is not stated, if the guess leaves the link down for longer than is credible.
 pub(super) fn check_units(failure: Value, repair: Value, given: &Given) -> Result<()> {
-    let unstated: SmallVec<[Value; 2]> =
-        [failure, repair].into_iter().filter(|value| value.meaning.units.time.is_none()).collect();
+    let lacks_unit = |value: Value| value.meaning.units.time.is_none();
+    let both_lack_it = lacks_unit(failure) && lacks_unit(repair);
     // The most time down, as one part in so many. Two times with no unit are likely to share one, and two rates do.
-    let parts = match (unstated.len(), failure.meaning.role, repair.meaning.role) {
-        (0, ..) | (2, Role::FailureRate, Role::RepairRate) => return Ok(()),
-        (2, Role::Mtbf, Role::Mttr) => 2,
+    let parts = match (failure.meaning.role, repair.meaning.role) {
+        _ if !lacks_unit(failure) && !lacks_unit(repair) => return Ok(()),
+        (Role::FailureRate, Role::RepairRate) if both_lack_it => return Ok(()),
+        (Role::Mtbf, Role::Mttr) if both_lack_it => 2,
         _ => 10,
     };
-    let [Some(rate), Some(mending)] = [&given.rate, &given.repair].map(|rate| rate.as_ref()?.as_number()) else {
-        return Ok(());
-    };
-    if rate * number::integer(parts) <= rate + mending {
+    let Some(rate) = given.rate.as_ref().and_then(Expr::as_number) else { return Ok(()) };
+    let Some(repair_rate) = given.repair.as_ref().and_then(Expr::as_number) else { return Ok(()) };
+    if rate * number::integer(parts) <= rate + repair_rate {
         return Ok(());
     }
-    let percent = (rate / (rate + mending) * number::integer(100)).round();
-    let (cause, options) = match unstated[..] {
-        [only] => (format!("`{}` has no unit, and in hours", only.name()), advice![only.column.option_with_unit()]),
-        _ => (
+    let percent = (rate / (rate + repair_rate) * number::integer(100)).round();
+    let (cause, options) = if both_lack_it {
+        (
             format!("`{}` and `{}` have no unit, and in the same one", failure.name(), repair.name()),
             advice![failure.column.option_with_unit(), " and ", repair.column.option_with_unit()],
-        ),
+        )
+    } else {
+        let only = if lacks_unit(failure) { failure } else { repair };
+        (format!("`{}` has no unit, and in hours", only.name()), advice![only.column.option_with_unit()])
     };
     Err(Error::input(format!("{cause} this would be down {percent}% of the time"))
         .advise(advice!["give the unit in the header, or as in ", options]))

@@ -8,7 +8,7 @@ use crate::algebra::Expr;
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
 use crate::model::Model;
-use crate::read::text::words::{self, count, each_line};
+use crate::read::text::words::{self, Line, count, each_line};
 use crate::read::{File, ReadOptions};
 
 #[derive(Default)]
@@ -27,8 +27,9 @@ struct Reader<'a> {
     actions: usize,
     /// The reward of the last action, which each of its transitions earns.
     impulse: Option<Expr>,
-    /// The exit rate of the last state, and the sum of its rates so far. They are NaN unless they are decimals.
-    exit: [f64; 2],
+    /// The exit rate that the last state declares, and the sum of its rates so far. They are NaN unless they are decimals.
+    exit_rate: f64,
+    sum_of_rates: f64,
 }
 
 fn resolved(placeholders: &FxHashMap<&str, Expr>, text: &str) -> Result<Expr> {
@@ -80,7 +81,7 @@ impl<'a> Reader<'a> {
 
     /// Refuses a state that has lost a transition. Storm rounds to six digits or more.
     fn check_exit(&self) -> Result<()> {
-        let [stated, sum] = self.exit;
+        let (stated, sum) = (self.exit_rate, self.sum_of_rates);
         if (stated - sum).abs() > 1e-4 * stated {
             bail!("state {} has the exit rate {stated}, but its transitions sum to {sum}", self.states - 1);
         }
@@ -95,21 +96,23 @@ impl<'a> Reader<'a> {
             bail!("expected state {}", self.states);
         }
         self.check_exit()?;
-        self.exit = [f64::NAN, 0.0];
+        (self.exit_rate, self.sum_of_rates) = (f64::NAN, 0.0);
         if let Some(exit) = rest.trim_start().strip_prefix('!') {
             let (exit, after) = first_word(exit);
-            (self.exit[0], rest) = (exit.parse().unwrap_or(f64::NAN), after);
+            (self.exit_rate, rest) = (exit.parse().unwrap_or(f64::NAN), after);
         }
         let (reward, rest) = self.reward(rest, options)?;
-        self.earnings.rates.extend(reward.map(|reward| (self.states, reward)));
-        for label in words::words(rest.split("//").next().unwrap_or_default())?.0 {
-            self.export.labels.entry(label.into_owned()).or_default().push(self.states);
+        if let Some(reward) = reward {
+            self.earnings.rates.push((self.states, reward));
+        }
+        for label in words::split(rest.split("//").next().unwrap_or_default())?.words {
+            self.export.labels.entry(label.to_owned()).or_default().push(self.states);
         }
         (self.states, self.actions, self.impulse) = (self.states + 1, 0, None);
         Ok(())
     }
 
-    fn line(&mut self, line: &'a str, words: &[&'a str], options: &ReadOptions) -> Result<()> {
+    fn line(&mut self, &Line { text: line, ref words, .. }: &Line<'a>, options: &ReadOptions) -> Result<()> {
         match (self.section, words[0]) {
             _ if line.starts_with("//") => {}
             _ if line.starts_with('@') => self.heading(line, options)?,
@@ -128,10 +131,13 @@ impl<'a> Reader<'a> {
                 self.impulse = self.reward(line.find('[').map_or("", |at| &line[at..]), options)?.0;
             }
             ("@model", "action") => bail!("a state of a chain has one action"),
-            ("@model", _) if let Some((to, rate)) = line.split_once(':').filter(|_| self.actions == 1) => {
+            ("@model", _)
+                if self.actions == 1
+                    && let Some((to, rate)) = line.split_once(':') =>
+            {
                 let (from, to) = (self.states - 1, state(to.trim(), self.export.chain.states.len())?);
                 self.export.add([from, to], rate.trim(), &|rate| resolved(&self.placeholders, rate))?;
-                self.exit[1] += rate.trim().parse().unwrap_or(f64::NAN);
+                self.sum_of_rates += rate.trim().parse().unwrap_or(f64::NAN);
                 if let Some(impulse) = &self.impulse {
                     self.earnings.has_transitions = true;
                     self.earnings.rates.push((from, impulse * resolved(&self.placeholders, rate)?));
@@ -145,7 +151,7 @@ impl<'a> Reader<'a> {
 
 pub(in crate::read) fn read(file: &File, options: &ReadOptions) -> Result<Model> {
     let mut reader = Reader::default();
-    each_line(file.text, |line, words| reader.line(line, words, options))?;
+    each_line(file.text, &mut |line| reader.line(line, options))?;
     reader.check_exit().map_err(|error| error.at_line(file.text.trim_end().lines().count()))?;
     let Reader { export, structures, chosen, earnings, states, .. } = reader;
     // Storm gives every state a transition, if only a loop.

@@ -4,11 +4,10 @@
 //! transitions with the model's type, has no counts, and declares labels between two marks.
 
 use indexmap::IndexMap;
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::export::{Export, chosen, state, value};
-use super::reward_files::{self, Row, each_entry, read_beside, row_form};
+use super::reward_files::{self, Row, Writer, each_entry, read_beside, row_form};
 use crate::advice::Notes;
 use crate::algebra::{Values, number};
 use crate::error::{Error, Result, bail, shorten};
@@ -24,62 +23,89 @@ fn stated_kind(text: &str) -> Option<&str> {
     text.lines().take(3).filter_map(kind).find(is_kind)
 }
 
-/// The chain's transitions, and whether the file is PRISM's.
-fn transitions(text: &str) -> Result<(Export<'_>, bool)> {
+/// The counts on the first line of PRISM's transitions.
+#[derive(Clone, Copy)]
+struct Counts {
+    states: usize,
+    transitions: usize,
+}
+
+/// `None` for the first line of Storm, which has no counts.
+fn header(words: &[&str]) -> Result<Option<Counts>> {
+    match words {
+        [kind] if kind.eq_ignore_ascii_case("ctmc") => Ok(None),
+        [states, transitions] => {
+            let counts = Counts { states: count(states)?, transitions: count(transitions)? };
+            limits::check_size(Some(counts.states as u64), "states")?;
+            Ok(Some(counts))
+        }
+        _ => bail!(
+            "expected `ctmc` as in Storm, or the numbers of states and transitions as in PRISM: only continuous-time chains are read"
+        ),
+    }
+}
+
+fn transitions(text: &str) -> Result<(Export<'_>, Writer)> {
     let mut export = Export::default();
-    let (mut header, mut declared, mut seen, mut highest) = (false, None, 0, 0);
+    let (mut has_header, mut declared, mut seen, mut highest) = (false, None, 0, 0);
     if let Some(kind) = stated_kind(text).filter(|kind| *kind != "CTMC") {
         let message = format!("this is a {}, but only continuous-time chains are read", shorten(kind));
         return Err(Error::input(message).at_line(1));
     }
-    each_entry(text, |words| {
-        if !std::mem::replace(&mut header, true) {
-            match words {
-                [kind] if kind.eq_ignore_ascii_case("ctmc") => {}
-                [states, transitions] => declared = Some((count(states)?, count(transitions)?)),
-                _ => bail!(
-                    "expected `ctmc` as in Storm, or the numbers of states and transitions as in PRISM: only continuous-time chains are read"
-                ),
-            }
-            return limits::check_size(declared.map_or(Some(0), |(states, _)| Some(states as u64)), "states");
+    each_entry(text, &mut |words| {
+        if !has_header {
+            has_header = true;
+            declared = header(words)?;
+            return Ok(());
         }
         let steps: Row = match words {
-            _ if let Some(row) = row_form(words).filter(|_| declared.is_some()) => row,
+            _ if declared.is_some()
+                && let Some(row) = row_form(words) =>
+            {
+                row
+            }
             [_, to, rate] => [(*rate, *to)].into(),
             [_, to, rate, action] if action.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
                 [(*rate, *to)].into()
             }
             _ => bail!("expected a source state, a target state and a rate"),
         };
+        let states = declared.map_or(usize::MAX, |counts| counts.states);
         for (rate, to) in steps {
-            let [from, to] = [words[0], to].map(|word| state(word, declared.map_or(usize::MAX, |(states, _)| states)));
-            let (from, to) = (from?, to?);
-            (seen, highest) = (seen + 1, highest.max(from).max(to));
+            let (from, to) = (state(words[0], states)?, state(to, states)?);
+            seen += 1;
+            highest = highest.max(from).max(to);
             limits::check_size(Some(highest as u64), "states")?;
             export.add([from, to], rate, &value)?;
         }
         Ok(())
     })?;
-    if let Some((_, stated)) = declared.filter(|&(_, stated)| stated != seen) {
+    if let Some(Counts { transitions: stated, .. }) = declared
+        && stated != seen
+    {
         return Err(
             Error::input(format!("the first line promises {stated} transitions, but the file has {seen}")).at_line(1)
         );
     }
-    export.set_states(declared.map_or(highest + 1, |(states, _)| states));
-    if !header || export.chain.states.is_empty() {
+    export.set_states(declared.map_or(highest + 1, |counts| counts.states));
+    if !has_header || export.chain.states.is_empty() {
         bail!("the chain has no states");
     }
-    Ok((export, declared.is_some()))
+    Ok((export, if declared.is_some() { Writer::Prism } else { Writer::Storm }))
 }
 
 /// Each label with its states.
 fn labels(text: &str, states: usize) -> Result<IndexMap<String, Vec<usize>>> {
     let mut labels: IndexMap<String, Vec<usize>> = IndexMap::new();
     let (mut numbered, mut declaring) = (FxHashMap::default(), false);
-    each_entry(text, |words| {
+    each_entry(text, &mut |words| {
         match words {
             ["#DECLARATION"] | ["#END"] => declaring = words[0] == "#DECLARATION",
-            _ if declaring => labels.extend(words.iter().map(|name| ((*name).to_owned(), Vec::new()))),
+            _ if declaring => {
+                for &name in words {
+                    labels.insert(name.to_owned(), Vec::new());
+                }
+            }
             [first, ..] if first.contains('=') => {
                 for (index, name) in words.iter().filter_map(|word| word.split_once('=')) {
                     numbered.insert(index, name.trim_matches('"'));
@@ -105,8 +131,14 @@ fn labels(text: &str, states: usize) -> Result<IndexMap<String, Vec<usize>>> {
 /// The sum of what leaves each state, loops included. Parameters take values that no special sum would hold at by chance.
 fn row_sums(chain: &Chain) -> Vec<f64> {
     let mut at = Values::new();
-    for (symbol, place) in chain.terms.iter().flat_map(|term| term.symbols()).unique().zip(0..) {
-        at = at.with(&symbol, number::ratio(1009.into(), (7919 + 613 * i64::from(place)).into()));
+    let mut denominator = 7919i64;
+    for term in &chain.terms {
+        for symbol in term.symbols() {
+            if !at.has(&symbol) {
+                at = at.with(&symbol, number::ratio(1009.into(), denominator.into()));
+                denominator += 613;
+            }
+        }
     }
     let rates = Vec::from_iter(chain.terms.iter().map(|rate| at.real(rate).map_or(f64::NAN, |rate| rate.to_f64())));
     let mut sums = vec![0.0; chain.states.len()];
@@ -135,16 +167,23 @@ fn check_rates(chain: &Chain, notes: &mut Notes) -> Result<()> {
 }
 
 pub(in crate::read) fn read(file: &File, options: &ReadOptions) -> Result<Model> {
-    let ((mut export, by_prism), mut model) = (transitions(file.text)?, Model::empty(file.name));
-    let path = file.origin.path.as_deref();
-    if by_prism && stated_kind(file.text).is_none() {
+    let (mut export, writer) = transitions(file.text)?;
+    let mut model = Model::empty(file.name);
+    if writer == Writer::Prism && stated_kind(file.text).is_none() {
         check_rates(&export.chain, &mut model.notes)?;
     }
-    if let Some(beside) = path.map(|path| path.with_extension("lab")).filter(|beside| beside.exists()) {
-        export.labels = read_beside(&beside, options, |text| labels(text, export.chain.states.len()))?;
+    let mut structures = Vec::new();
+    if let Some(path) = &file.origin.path {
+        let of_labels = path.with_extension("lab");
+        if of_labels.exists() {
+            export.labels = read_beside(&of_labels, options, |text| labels(text, export.chain.states.len()))?;
+        }
+        structures = reward_files::structures(path, options)?;
     }
-    let structures = path.map_or(Ok(Vec::new()), |path| reward_files::structures(path, options))?;
     let names: Vec<String> = structures.iter().map(|structure| structure.name.clone()).collect();
-    let earnings = chosen(&names, options)?.map(|index| structures[index].earnings(&export.chain, by_prism, options));
-    export.finish(model, &names, earnings.transpose()?, options)
+    let earnings = match chosen(&names, options)? {
+        Some(index) => Some(structures[index].earnings(&export.chain, writer, options)?),
+        None => None,
+    };
+    export.finish(model, &names, earnings, options)
 }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::advice::{Setting, advice};
@@ -33,9 +32,13 @@ pub(super) fn state(word: &str, states: usize) -> Result<usize> {
 /// A number, or an expression in the chain's parameters.
 pub(super) fn value(text: &str) -> Result<Expr> {
     let is_word = ["nan", "infinity", "inf"].contains(&text.trim().to_lowercase().as_str());
-    let value =
-        number::parse(text).map(Expr::from).or_else(|error| text.parse().ok().filter(|_| !is_word).ok_or(error))?;
-    check_timeless(&value).map(|()| value)
+    let value = match number::parse(text) {
+        Ok(number) => Expr::from(number),
+        Err(error) if is_word => return Err(error),
+        Err(error) => text.parse().map_err(|_| error)?,
+    };
+    check_timeless(&value)?;
+    Ok(value)
 }
 
 /// A chain as it is read. Its transitions still include the loops, which can earn.
@@ -100,12 +103,15 @@ impl<'a> Export<'a> {
         let mut plain = Vec::new();
         for label in self.labels.keys() {
             let is_among = |names: &[&str]| names.iter().any(|name| label.eq_ignore_ascii_case(name));
-            plain.extend(is_among(&DOWN_LABELS).then(|| label.clone()));
-            plain.extend(is_among(&UP_LABELS).then(|| format!("!{label}")));
+            if is_among(&DOWN_LABELS) {
+                plain.push(label.clone());
+            } else if is_among(&UP_LABELS) {
+                plain.push(format!("!{label}"));
+            }
         }
-        for (first, second) in plain.iter().tuple_windows() {
-            if self.up_by(first)? != self.up_by(second)? {
-                let [first, second] = [first, second].map(|asked| label_of(asked));
+        for pair in plain.windows(2) {
+            if self.up_by(&pair[0])? != self.up_by(&pair[1])? {
+                let (first, second) = (label_of(&pair[0]), label_of(&pair[1]));
                 let message = format!("the labels `{first}` and `{second}` disagree on which states are down");
                 return Err(Error::input(message).advise(advice!["name one with ", Setting::DownLabel, UP_STATES]));
             }
@@ -115,9 +121,16 @@ impl<'a> Export<'a> {
 
     fn mark_down(&mut self, model: &mut Model, options: &ReadOptions) -> Result<()> {
         let asked = if options.down.is_some() { options.down.clone() } else { self.plain_label()? };
-        let is_other = |label: &&String| *label != "init" && asked.as_deref().is_none_or(|own| label_of(own) != *label);
-        let others = self.labels.keys().filter(is_other).map(|label| shorten(label)).join(", ");
-        model.ignored.extend((!others.is_empty()).then(|| format!("labels: {others}")));
+        let mut others = Vec::new();
+        for label in self.labels.keys() {
+            if label != "init" && asked.as_deref().map(label_of) != Some(label) {
+                others.push(shorten(label));
+            }
+        }
+        let others = others.join(", ");
+        if !others.is_empty() {
+            model.ignored.push(format!("labels: {others}"));
+        }
         let (is_up, reading) = match &asked {
             Some(asked) => {
                 let side = if asked.starts_with('!') { "up" } else { "down" };
@@ -169,11 +182,15 @@ impl<'a> Export<'a> {
         };
         self.mark_down(&mut model, options)?;
         let chain = &mut self.chain;
-        let Earnings { rates, has_transitions } = earnings.unwrap_or_else(|| {
+        if earnings.is_none() {
             let one = chain.term(Expr::int(1));
-            chain.states.iter_mut().filter(|state| state.up).for_each(|state| state.reward = one);
-            Earnings::default()
-        });
+            for state in &mut chain.states {
+                if state.up {
+                    state.reward = one;
+                }
+            }
+        }
+        let Earnings { rates, has_transitions } = earnings.unwrap_or_default();
         for (state, rate) in rates {
             let sum = chain.expr(chain.states[state].reward) + rate;
             chain.states[state].reward = chain.term(sum);

@@ -1,11 +1,14 @@
 //! What the name of a column or an attribute says that it holds, and in which unit.
 
 pub(super) mod gates;
+mod hints;
 mod unit;
 
+use hints::{has_scale, is_ratio};
+pub(super) use hints::{is_tally, suggests_failure, suggests_repair};
 pub(super) use unit::{Unit, Units};
 
-use super::text::cell::{folded, words_of};
+use super::text::cell::{folded, has_word};
 use crate::error::{Error, Result, shorten};
 
 /// Of two columns that agree, the one with the earlier role is used.
@@ -165,10 +168,27 @@ pub(super) fn meaning(name: &str) -> Option<Meaning> {
         _ if let Some(unit) = RATES_WITH_UNIT.iter().find_map(|stem| name.strip_prefix(stem)) => {
             with_unit(Role::FailureRate, unit).filter(|meaning| meaning.units.time.is_some())
         }
-        _ => STEMS
-            .iter()
-            .find_map(|(role, stems)| stems.iter().find_map(|stem| with_unit(*role, name.strip_prefix(stem)?))),
+        _ => with_stem(name),
     }
+}
+
+/// Whether a column of this name says how a component fails or is repaired, beyond doubt.
+pub(super) fn gives_law(name: &str) -> bool {
+    meaning(name).is_some_and(|meaning| meaning.role.is_failure() || meaning.role.is_repair())
+}
+
+/// The meaning of a name that is one of the [`STEMS`], perhaps with a unit after it.
+fn with_stem(name: &str) -> Option<Meaning> {
+    for &(role, stems) in STEMS {
+        for stem in stems {
+            if let Some(unit) = name.strip_prefix(stem)
+                && let Some(meaning) = with_unit(role, unit)
+            {
+                return Some(meaning);
+            }
+        }
+    }
+    None
 }
 
 /// The meaning that the end of any name gives, as in `fix (days)` or `trips_per_year`, and what stands before that.
@@ -181,54 +201,13 @@ fn with_last_unit(role: Role, name: &str) -> Option<(Meaning, &str)> {
             let unit = compact(&name[at..]);
             // The `a` of `repair_a` is no year.
             let is_index = ["a", "d", "s", "y"].contains(&unit.as_str()) && !"([".contains(before);
-            if let Some(meaning) = with_unit(role, &unit).filter(|_| !is_index) {
+            if !is_index && let Some(meaning) = with_unit(role, &unit) {
                 return Some((meaning, &name[..at]));
             }
         }
         before = next;
     }
     None
-}
-
-fn has_word(name: &str, wanted: &[&str]) -> bool {
-    words_of(name).iter().any(|word| wanted.contains(&word.as_str()))
-}
-
-fn is_ratio(name: &str) -> bool {
-    name.contains('/') || has_word(name, &["per"])
-}
-
-/// Whether it multiplies its numbers by something, as in `MTBF (million hours)`, `rate x 10^-6` or `MTBF in 1000 h`.
-fn has_scale(name: &str) -> bool {
-    let words = [
-        "hundred",
-        "hundreds",
-        "thousand",
-        "thousands",
-        "million",
-        "millions",
-        "billion",
-        "billions",
-        "ppm",
-        "ppb",
-        "dppm",
-        "permille",
-        "khours",
-        "khrs",
-        "kh",
-        "mh",
-        "mhours",
-        "nines",
-    ];
-    let plain = name.to_lowercase();
-    let is_power_of_ten = |word: &String| {
-        word.strip_prefix('1').is_some_and(|zeros| zeros.len() > 1 && zeros.bytes().all(|digit| digit == b'0'))
-    };
-    has_word(name, &words)
-        || ["10^", "10**", "10⁻", "10-", "1e-", "1e+", "1e3", "1e6", "1e9", "‰", "×"]
-            .iter()
-            .any(|mark| plain.contains(mark))
-        || words_of(name).iter().any(is_power_of_ten)
 }
 
 /// What a column holds that a user has named for a role. Its own name may say more.
@@ -282,54 +261,6 @@ pub(super) fn named_meaning(name: &str, role: Role) -> Result<Meaning> {
     let periods = [("annual", "/yr"), ("yearly", "/yr"), ("monthly", "/month"), ("daily", "/d"), ("hourly", "/h")];
     let period = periods.iter().find(|(word, _)| has_word(name, &[word])).map_or("", |(_, unit)| unit);
     with_unit(role, period).ok_or_else(unknown_unit)
-}
-
-/// Words which show that a column such as `Repair cost` or `Availability target` gives no law.
-const ASIDES: &[&str] = &[
-    "cost", "costs", "price", "date", "id", "code", "mode", "type", "class", "zone", "domain", "target", "goal", "sla",
-    "rank", "priority", "crew", "crews", "team",
-];
-
-/// Whether the name suggests that the column says how a component fails.
-#[rustfmt::skip]
-pub(super) fn suggests_failure(name: &str) -> bool {
-    let signs = [
-        "reliability", "unreliability", "availability", "unavailability", "probability", "prob", "fail", "failure",
-        "failures", "mtbf", "mttf", "uptime", "outage", "outages", "hazard", "maintenance", "lambda", "λ",
-        "pfd", "pfdavg", "pfh", "afr", "efor",
-    ];
-    let is_wavelength = has_word(name, &["nm", "µm", "μm", "thz"]);
-    // A forced outage rate.
-    (has_word(name, &signs) || name.trim() == "FOR") && !is_wavelength && !has_word(name, ASIDES) && !suggests_repair(name)
-}
-
-/// Whether the name suggests that the column says how long a repair takes.
-pub(super) fn suggests_repair(name: &str) -> bool {
-    let signs = [
-        "repair",
-        "repairs",
-        "mttr",
-        "mdt",
-        "restoration",
-        "restore",
-        "recovery",
-        "downtime",
-        "mu",
-        "μ",
-        "µ",
-        "ttr",
-        "mtrs",
-    ];
-    let is_outage_time = has_word(name, &["outage", "down", "replacement", "replace", "fix", "mend"])
-        && has_word(name, &["time", "duration"]);
-    // Books on power systems call it r.
-    let is_r = matches!(&words_of(name)[..], [r, unit] if r == "r" && Units::of_time(unit).is_some());
-    (has_word(name, &signs) || is_outage_time || is_r) && !has_word(name, ASIDES)
-}
-
-/// Whether such a column only tallies what has happened, as `Failures` and `Downtime per year` do.
-pub(super) fn is_tally(name: &str) -> bool {
-    has_word(name, &["uptime", "downtime"]) || has_word(name, &["failures", "outages", "repairs"]) && !is_ratio(name)
 }
 
 /// The refusal of a matrix of probabilities with one on its diagonal, where a loop would have no effect.

@@ -86,11 +86,13 @@ impl Units {
     /// Reads `1/h`, `per year`, `h^-1`, `FIT`, `1/yr/km` or `faults per 100 km·year`.
     pub(in crate::read) fn of_rate(text: &str) -> Option<Self> {
         let per_hours = |divisor| Self { time: Some(Unit::HOURS), divisor, ..Self::NONE };
-        let starts = [("fit", per_hours(1_000_000_000)), ("fits", per_hours(1_000_000_000))]
-            .into_iter()
-            .chain([("fpmh", per_hours(1_000_000)), ("%", Self::PERCENT)])
-            .chain(["", "1", "f", "failure", "failures", "faults", "breaks", "occ"].map(|count| (count, Self::NONE)));
-        for (start, units) in starts {
+        for start in ["fit", "fits", "fpmh", "%", "", "1", "f", "failure", "failures", "faults", "breaks", "occ"] {
+            let units = match start {
+                "fit" | "fits" => per_hours(1_000_000_000),
+                "fpmh" => per_hours(1_000_000),
+                "%" => Self::PERCENT,
+                _ => Self::NONE,
+            };
             if let Some(found) = text.strip_prefix(start).and_then(|rest| units.per(rest, Side::Numerator)) {
                 // Alone, `m` may be a minute or a month.
                 let is_clear = found.time.is_some() || found.length.is_some_and(|length| length != Unit::METRES);
@@ -113,7 +115,8 @@ impl Units {
             let Some(text) = text.strip_prefix(multiple) else { continue };
             let divisor = self.divisor.checked_mul(size)?;
             // No unit has a longer name.
-            for (word, rest) in (1..=10).filter_map(|end| text.split_at_checked(end)) {
+            for end in 1..=10 {
+                let Some((word, rest)) = text.split_at_checked(end) else { continue };
                 let units = match (spelled(TIMES, word), spelled(LENGTHS, word)) {
                     // In `ms` and `Mh`, it is a prefix.
                     _ if word == "m" && rest.starts_with(['s', 'h']) => continue,

@@ -1,7 +1,6 @@
 //! Formats that are known and not read. Each is refused by its name, so that none passes for an edge list.
 
 use super::signature::{self, Sample};
-use crate::advice::{Advice, Setting, advice};
 use crate::error::{Error, Result};
 use crate::read::text::xml::root_name;
 
@@ -42,9 +41,11 @@ fn is_mermaid(sample: &Sample) -> bool {
     let first = sample.first_after(|line| {
         line.starts_with("%%") || line.starts_with("```") || line == "---" || line.starts_with("title:")
     });
-    let words: Vec<&str> = first.split([' ', ';']).filter(|word| !word.is_empty()).take(2).collect();
+    let mut words = first.split([' ', ';']).filter(|word| !word.is_empty());
+    let opens = matches!(words.next(), Some("graph" | "flowchart"))
+        && matches!(words.next(), Some("lr" | "rl" | "tb" | "td" | "bt"));
     let has_arrows = sample.lines.iter().any(|line| line.contains("---") || line.contains("-->"));
-    matches!(words[..], ["graph" | "flowchart", "lr" | "rl" | "tb" | "td" | "bt"]) && has_arrows && !first.contains('{')
+    opens && has_arrows && !first.contains('{')
 }
 
 fn is_prism(sample: &Sample) -> bool {
@@ -55,7 +56,7 @@ fn is_prism(sample: &Sample) -> bool {
 
 /// The name of a database of events, and then a line such as `S NULL 0`.
 fn is_open_fta(sample: &Sample) -> bool {
-    let second = Vec::from_iter(sample.lines.get(1).into_iter().flat_map(|line| line.split_whitespace()));
+    let second = Vec::from_iter(sample.lines.get(1).map_or("", String::as_str).split_whitespace());
     (sample.first().ends_with(".ped") || sample.first() == "null") && matches!(second[..], ["s", _, _])
 }
 
@@ -91,7 +92,7 @@ fn is_aralia(sample: &Sample) -> bool {
 /// Declarations such as `gate top = a or b;`.
 fn is_sbe(sample: &Sample) -> bool {
     let is_gate = |line: &String| {
-        matches!(Vec::from_iter(line.split_whitespace().take(3))[..], ["gate", _, "="]) && line.ends_with(';')
+        matches!(Vec::from_iter(line.split_whitespace())[..], ["gate", _, "=", ..]) && line.ends_with(';')
     };
     sample.lines.iter().any(is_gate)
 }
@@ -142,23 +143,21 @@ const FOREIGN: &[Foreign] = &[
     foreign("YAML", &["yaml", "yml"], |sample| sample.first().starts_with("%yaml"), "write it as node-link JSON"),
 ];
 
-fn refusal(name: &str, advice: Advice) -> Error {
+fn refusal(name: &str, advice: &str) -> Error {
     Error::input(format!("this is {name}, which symrel does not read")).advise(advice)
 }
 
 pub(super) fn check_signature(sample: &Sample) -> Result<()> {
-    FOREIGN
-        .iter()
-        .find(|format| (format.signature)(sample))
-        .map_or(Ok(()), |format| Err(refusal(format.name, format.advice.into())))
+    match FOREIGN.iter().find(|format| (format.signature)(sample)) {
+        Some(format) => Err(refusal(format.name, format.advice)),
+        None => Ok(()),
+    }
 }
 
-/// `is_list` says that the text could be an edge list all the same.
-pub(in crate::read) fn check_extension(extension: &str, is_list: bool) -> Result<()> {
-    let Some(format) = FOREIGN.iter().find(|format| format.extensions.contains(&extension)) else { return Ok(()) };
-    let other =
-        if is_list { advice!["; if it is an edge list, say ", Setting::FileFormat("edges")] } else { advice![""] };
-    Err(refusal(format.name, advice![format.advice, other]))
+/// The refusal of a file with this extension, if that belongs to a format which is not read.
+pub(in crate::read) fn by_extension(extension: &str) -> Option<Error> {
+    let format = FOREIGN.iter().find(|format| format.extensions.contains(&extension))?;
+    Some(refusal(format.name, format.advice))
 }
 
 /// Refuses a file that is no text, by its first bytes.
@@ -174,7 +173,7 @@ pub(in crate::read) fn check_binary(bytes: &[u8]) -> Result<()> {
     ];
     for (start, name, advice) in BINARY {
         if bytes.starts_with(start) {
-            return Err(refusal(name, advice.into()));
+            return Err(refusal(name, advice));
         }
     }
     if bytes.starts_with(b"\x1f\x8b") {

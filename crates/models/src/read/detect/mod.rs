@@ -13,7 +13,7 @@ use signature::Sample;
 
 use super::formats::{self, Extension, FORMATS};
 use super::text::cell::with_point;
-use super::text::words::{content, words};
+use super::text::words::{self, Split, content};
 use super::{FileFormat, ReadOptions};
 use crate::advice::{Notes, Setting, advice};
 use crate::error::{Result, bail};
@@ -57,7 +57,10 @@ pub(super) fn format(text: &str, name: &str, options: &ReadOptions, notes: &mut 
         }
         return Ok(signed);
     }
-    foreign::check_extension(&extension, is_list(text))?;
+    if let Some(refusal) = foreign::by_extension(&extension) {
+        let as_list = advice!["if it is an edge list, say ", Setting::FileFormat("edges")];
+        return Err(if is_list(text) { refusal.advise_too(as_list) } else { refusal });
+    }
     let by_shape = if is_delimited(text) { FileFormat::Csv } else { FileFormat::Edges };
     Ok(match (trusted(Extension::Suggests), trusted(Extension::IsShared)) {
         (Some(format), _) => format,
@@ -75,33 +78,55 @@ pub(super) fn format(text: &str, name: &str, options: &ReadOptions, notes: &mut 
 /// Lines that are looked at to tell a file's shape. More would seldom change the verdict.
 const SAMPLE: usize = 200;
 
-/// Whether the lines have two words, and perhaps a number or attributes after them.
+/// Whether it looks like a number, perhaps with a decimal comma or a percent sign.
+fn is_numeral(word: &str) -> bool {
+    with_point(word).trim_end_matches('%').parse::<f64>().is_ok()
+}
+
+/// Whether the lines have two words, and perhaps a number, a letter or attributes after them.
 fn is_list(text: &str) -> bool {
-    let is_value = |word: &str| with_point(word).trim_end_matches('%').parse::<f64>().is_ok() || word.len() == 1;
-    content(text).take(SAMPLE).all(|(_, line)| {
-        words(line).is_ok_and(|(words, _)| words.len() == 2 || words.len() == 3 && is_value(&words[2]))
-    })
+    for (_, line) in content(text).take(SAMPLE) {
+        let Ok(Split { words, .. }) = words::split(line) else { return false };
+        match words[..] {
+            [_, _] => {}
+            [_, _, value] if is_numeral(value) || value.len() == 1 => {}
+            _ => return false,
+        }
+    }
+    true
+}
+
+/// Whether a comma or a semicolon parts the names on a line. A decimal comma does not, nor one in quotes, braces or tuples.
+fn has_delimiter(line: &str) -> bool {
+    let bare = line.split('{').next().unwrap_or_default();
+    if bare.starts_with('(') && bare.contains(") (") {
+        return false;
+    }
+    let names = match Vec::from_iter(bare.split_whitespace())[..] {
+        [from, to, value] if is_numeral(value) => format!("{from} {to}"),
+        _ => bare.to_owned(),
+    };
+    names.split('"').step_by(2).any(|outside| outside.contains([',', ';']))
 }
 
 /// Whether commas, semicolons or tabs part the names, so that spaces are within them.
 fn is_delimited(text: &str) -> bool {
-    let sample = || content(text).map(|(_, line)| line.split(" #").next().unwrap_or(line)).take(SAMPLE);
-    // A decimal comma, and a comma in quotes or braces, part nothing.
-    let parted = |line: &&str| {
-        let bare =
-            line.split('{').next().filter(|bare| !bare.starts_with('(') || !bare.contains(") (")).unwrap_or_default();
-        let ends: Vec<&str> = bare.split_whitespace().collect();
-        let decimal = ends.len() == 3 && with_point(ends[2]).trim_end_matches('%').parse::<f64>().is_ok();
-        let names = if decimal { ends[..2].join(" ") } else { bare.to_owned() };
-        names.split('"').step_by(2).any(|outside| outside.contains([',', ';']))
-    };
-    let tabbed = |line: &str| line.split('\t').take(2).any(|name| name.trim().contains(' ') && !name.contains('"'));
-    let value_after_tab = |line: &str| {
-        line.split('\t').count() == 2
-            && line.split('\t').nth(1).is_some_and(|last| last.contains('.') && last.trim().parse::<f64>().is_ok())
-    };
-    2 * sample().filter(parted).count() > sample().count()
-        || sample().all(|line| line.contains('\t'))
-            && content(text).any(|(_, line)| tabbed(line))
-            && !sample().all(value_after_tab)
+    let (mut lines, mut with_delimiter) = (0, 0);
+    let (mut all_have_tabs, mut tabs_precede_values) = (true, true);
+    for (_, line) in content(text).take(SAMPLE) {
+        let line = line.split(" #").next().unwrap_or(line);
+        lines += 1;
+        if has_delimiter(line) {
+            with_delimiter += 1;
+        }
+        let Some((_, last)) = line.split_once('\t') else {
+            all_have_tabs = false;
+            continue;
+        };
+        tabs_precede_values &= !last.contains('\t') && last.contains('.') && last.trim().parse::<f64>().is_ok();
+    }
+    let has_spaced_name =
+        |line: &str| line.split('\t').take(2).any(|name| name.trim().contains(' ') && !name.contains('"'));
+    2 * with_delimiter > lines
+        || all_have_tabs && !tabs_precede_values && content(text).any(|(_, line)| has_spaced_name(line))
 }

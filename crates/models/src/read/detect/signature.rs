@@ -15,14 +15,20 @@ impl<'a> Sample<'a> {
     pub(super) fn of(text: &'a str) -> Self {
         /// Enough to get past a licence or a title.
         const LINES: usize = 200;
-        let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-        Self {
-            text,
-            lines: lines
-                .take(LINES)
-                .map(|line| line.chars().take(200).flat_map(char::to_lowercase).collect())
-                .collect(),
+        /// Characters of a line. No signature looks further.
+        const WIDTH: usize = 200;
+        let mut lines = Vec::new();
+        for line in text.lines() {
+            let line = line.trim();
+            if lines.len() == LINES {
+                break;
+            }
+            if !line.is_empty() && !line.starts_with('#') {
+                let end = line.char_indices().nth(WIDTH).map_or(line.len(), |(at, _)| at);
+                lines.push(line[..end].to_lowercase());
+            }
         }
+        Self { text, lines }
     }
 
     pub(super) fn first(&self) -> &str {
@@ -162,16 +168,19 @@ pub(in crate::read) fn epanet(sample: &Sample) -> bool {
 pub(in crate::read) fn tgf(sample: &Sample) -> bool {
     let Some((above, below)) = sample.text.split_once("\n#\n") else { return false };
     let (mut ids, mut labels) = (FxHashSet::default(), Vec::new());
-    for mut words in above.lines().map(str::split_whitespace) {
-        if words.next().is_some_and(|id| id.starts_with('#') || !ids.insert(id)) {
+    for line in above.lines() {
+        let mut words = line.split_whitespace();
+        let Some(id) = words.next() else { continue };
+        if id.starts_with('#') || !ids.insert(id) {
             return false;
         }
-        labels.extend(words.next());
+        if let Some(label) = words.next() {
+            labels.push(label);
+        }
     }
-    let mut links = below.lines().filter(|line| !line.trim().is_empty()).peekable();
     let is_link = |line: &str| line.split_whitespace().take(2).filter(|end| ids.contains(end)).count() == 2;
-    links.peek().is_some()
-        && links.all(is_link)
+    !below.trim().is_empty()
+        && below.lines().all(|line| line.trim().is_empty() || is_link(line))
         && (labels.len() < ids.len() || labels.iter().all(|label| !ids.contains(label)))
 }
 

@@ -1,18 +1,14 @@
 //! The Graph Modelling Language: keys with numbers, strings and bracketed lists.
 //! Nodes are told apart by their `id`, never by their label.
 
-use itertools::Itertools;
-
-use crate::advice::{Setting, advice};
+use super::builder::{Builder, CONTAINERS, Pairs};
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
 use crate::model::draft::{Draft, DraftNode};
 use crate::model::position::Position;
 use crate::read::ReadOptions;
-use crate::read::attributes::{Attributes, Place, Source};
-
-/// The keys under which programs gather a link's or a node's own attributes.
-pub(super) const CONTAINERS: [&str; 5] = ["data", "attributes", "attrs", "properties", "metadata"];
+use crate::read::attributes::Place;
+use crate::read::text::label::{tidy, unescape};
 
 struct Entry<'a> {
     key: &'a str,
@@ -52,7 +48,7 @@ impl<'a> Parser<'a> {
         word
     }
 
-    /// The entries up to a closing bracket, which `opened` is the place of the partner of.
+    /// The entries up to a closing bracket. `opened` is the place of the opening one, which the top level lacks.
     fn list(&mut self, depth: usize, opened: Option<usize>) -> Result<Vec<Entry<'a>>> {
         limits::check_depth(depth).map_err(|error| error.at_offset(self.text, self.offset()))?;
         let mut entries = Vec::new();
@@ -96,40 +92,6 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Replaces the character entities of HTML that GML strings use.
-pub(crate) fn unescape(text: &str) -> String {
-    const LATIN: &str = "Agrave Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH Ntilde \
-        Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig \
-        ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute \
-        ucirc uuml yacute thorn yuml";
-    let character = |name: &str| match (name, name.strip_prefix('#')) {
-        ("amp", _) => Some('&'),
-        ("quot", _) => Some('"'),
-        ("apos", _) => Some('\''),
-        ("lt", _) => Some('<'),
-        ("gt", _) => Some('>'),
-        ("nbsp", _) => Some(' '),
-        (_, Some(code)) => char::from_u32(
-            code.strip_prefix(['x', 'X']).map_or(code.parse().ok(), |hex| u32::from_str_radix(hex, 16).ok())?,
-        ),
-        _ => char::from_u32(0xc0 + LATIN.split_whitespace().position(|known| known == name)? as u32),
-    };
-    let mut parts = text.split('&');
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        match part.split_once(';').and_then(|(name, rest)| Some((character(name)?, rest))) {
-            Some((character, rest)) => plain.extend([character].into_iter().chain(rest.chars())),
-            None => plain.extend(['&'].into_iter().chain(part.chars())),
-        }
-    }
-    plain
-}
-
-/// A label on one line; `None` if it is blank.
-pub fn tidy(label: &str) -> Option<String> {
-    Some(label.split_whitespace().join(" ")).filter(|label| !label.is_empty())
-}
-
 fn only<'a>(entries: &'a [Entry], key: &str) -> Result<Option<&'a str>> {
     let mut found = entries.iter().filter(|entry| entry.key.eq_ignore_ascii_case(key));
     match (found.next(), found.next()) {
@@ -140,7 +102,7 @@ fn only<'a>(entries: &'a [Entry], key: &str) -> Result<Option<&'a str>> {
 }
 
 /// The attributes of a node or an edge, with those in a list such as `data [ … ]`.
-fn others<'a>(entries: &'a [Entry], used: &[&str]) -> Vec<(&'a str, String)> {
+fn others<'a>(entries: &'a [Entry], used: &[&str]) -> Pairs<'a> {
     let mut pairs = Vec::new();
     for entry in entries.iter().filter(|entry| !used.iter().any(|key| entry.key.eq_ignore_ascii_case(key))) {
         match &entry.list {
@@ -161,22 +123,67 @@ fn drawn_at(node: &[Entry]) -> Option<Position> {
     Position::on_screen([only(graphics, "x").ok()??, only(graphics, "y").ok()??])
 }
 
-/// Says so if some arcs are not drawn as such, since drawing programs call every graph directed.
-pub(super) fn note_unlike_drawing(draft: &mut Draft, count: usize, options: &ReadOptions) {
-    if count > 0 && options.directed.is_none() {
-        let all = draft.links.len();
-        let reading = format!(
-            "the links are directed, as the file says, but {count} of {all} are drawn without arrows, or with them at the source"
-        );
-        draft.notes.assume_unless(reading, advice![Setting::Directed(false), " reads them as two-way"]);
-    }
-}
-
 /// Whether an editor has drawn this edge, and not as one arrow to its target.
 fn is_unlike_arc(edge: &[Entry]) -> bool {
     let Some(graphics) = graphics(edge) else { return false };
     let has = |key: &str| only(graphics, key).ok().flatten().is_some_and(|head| head != "none");
     has("sourceArrow") || !has("targetArrow") && !has("arrow")
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    directed: bool,
+    graph: Builder<'a>,
+    /// The ids of yEd's groups, which are no nodes.
+    groups: Vec<String>,
+    /// The number of nodes that are marked as `hyperedge`.
+    junctions: usize,
+}
+
+impl Reader<'_> {
+    fn add_node(&mut self, entry: &Entry) -> Result<()> {
+        let node = entry.list.as_deref().unwrap_or_default();
+        let Some(id) = only(node, "id")?.map(unescape) else { bail!("a node has no `id`") };
+        if only(node, "isGroup")? == Some("1") {
+            self.groups.push(id);
+            let used = ["id", "label", "name", "isGroup", "gid", "graphics", "LabelGraphics"];
+            self.graph.describe_graph(&others(node, &used));
+            return Ok(());
+        }
+        let label = only(node, "label")?.or(only(node, "name")?).and_then(|label| tidy(&unescape(label)));
+        if only(node, "hyperedge")? == Some("1") {
+            self.junctions += 1;
+        }
+        self.graph.describe_node(Place::Offset(self.text, entry.offset), &others(node, &["id", "label", "name"]));
+        let draft = &mut self.graph.draft;
+        if let Some(position) = drawn_at(node) {
+            draft.positions.push((draft.nodes.len(), position));
+        }
+        if draft.nodes.insert(id.clone(), DraftNode { label, given: None }).is_some() {
+            bail!("two nodes have the id {}", shorten(&id));
+        }
+        Ok(())
+    }
+
+    /// The node at the `source` or the `target` of an edge.
+    fn end(&self, edge: &[Entry], key: &str) -> Result<usize> {
+        let Some(id) = only(edge, key)?.map(unescape) else { bail!("an edge has no `{key}`") };
+        self.graph.draft.nodes.get_index_of(&id).ok_or_else(|| {
+            let what = if self.groups.contains(&id) { "a group of nodes" } else { "the id of no node" };
+            Error::input(format!("the edge's {key} {} is {what}", shorten(&id)))
+        })
+    }
+
+    fn add_link(&mut self, entry: &Entry) -> Result<()> {
+        let edge = entry.list.as_deref().unwrap_or_default();
+        let (from, to) = (self.end(edge, "source")?, self.end(edge, "target")?);
+        self.graph.draft.add_link(from, to)?.two_way = !self.directed;
+        if self.directed && is_unlike_arc(edge) {
+            self.graph.unlike_drawing += 1;
+        }
+        self.graph.describe_link(Place::Offset(self.text, entry.offset), &others(edge, &["source", "target"]));
+        Ok(())
+    }
 }
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
@@ -195,58 +202,26 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
             );
         }
     };
-    let (mut draft, mut attributes) = (Draft::default(), Attributes::new(options, Source::Graph));
-    for (key, value) in others(graph, &["node", "edge", "directed", "multigraph"]) {
-        attributes.graph(key, &value);
+    let mut reader = Reader { text, directed, graph: Builder::new(options), groups: Vec::new(), junctions: 0 };
+    reader.graph.describe_graph(&others(graph, &["node", "edge", "directed", "multigraph"]));
+    for entry in graph {
+        if entry.key.eq_ignore_ascii_case("node") {
+            reader.add_node(entry).map_err(|error| error.at_offset(text, entry.offset))?;
+        }
     }
-    let each = |kind: &str, read: &mut dyn FnMut(&[Entry], usize) -> Result<()>| {
-        let mut entries = graph.iter().filter(|entry| entry.key.eq_ignore_ascii_case(kind));
-        entries.try_for_each(|entry| {
-            read(entry.list.as_deref().unwrap_or_default(), entry.offset)
-                .map_err(|error| error.at_offset(text, entry.offset))
-        })
-    };
-    let (mut groups, mut junctions, mut unlike_drawing) = (Vec::new(), 0, 0);
-    each("node", &mut |node, offset| {
-        let Some(id) = only(node, "id")?.map(unescape) else { bail!("a node has no `id`") };
-        if only(node, "isGroup")? == Some("1") {
-            groups.push(id);
-            for (key, value) in others(node, &["id", "label", "name", "isGroup", "gid", "graphics", "LabelGraphics"]) {
-                attributes.graph(key, &value);
-            }
-            return Ok(());
+    for entry in graph {
+        if entry.key.eq_ignore_ascii_case("edge") {
+            reader.add_link(entry).map_err(|error| error.at_offset(text, entry.offset))?;
         }
-        let label = only(node, "label")?.or(only(node, "name")?).and_then(|label| tidy(&unescape(label)));
-        junctions += usize::from(only(node, "hyperedge")? == Some("1"));
-        attributes.node(&mut draft, Place::Offset(text, offset), others(node, &["id", "label", "name"]));
-        draft.positions.extend(drawn_at(node).map(|position| (draft.nodes.len(), position)));
-        match draft.nodes.insert(id.clone(), DraftNode { label, given: None }) {
-            Some(_) => bail!("two nodes have the id {}", shorten(&id)),
-            None => Ok(()),
-        }
-    })?;
-    each("edge", &mut |edge, offset| {
-        let [from, to] = ["source", "target"].map(|key| {
-            let Some(id) = only(edge, key)?.map(unescape) else { bail!("an edge has no `{key}`") };
-            let what = if groups.contains(&id) { "a group of nodes" } else { "the id of no node" };
-            draft
-                .nodes
-                .get_index_of(&id)
-                .ok_or_else(|| Error::input(format!("the edge's {key} {} is {what}", shorten(&id))))
-        });
-        draft.link(from?, to?, !directed)?;
-        unlike_drawing += usize::from(directed && is_unlike_arc(edge));
-        attributes.link(Place::Offset(text, offset), others(edge, &["source", "target"]));
-        Ok(())
-    })?;
-    note_unlike_drawing(&mut draft, unlike_drawing, options);
+    }
+    let Reader { mut graph, groups, junctions, .. } = reader;
+    graph.note_unlike_drawing();
     if junctions > 0 {
-        draft
-            .notes
-            .assume(format!("the points marked `hyperedge`, {junctions} in all, count as nodes like the others"));
+        let reading = format!("the points marked `hyperedge`, {junctions} in all, count as nodes like the others");
+        graph.draft.notes.assume(reading);
     }
-    draft.ignored.extend((!groups.is_empty()).then(|| format!("{} groups, whose nodes were read", groups.len())));
-    let mut draft = attributes.finish(draft)?;
-    draft.undirect_arcs(options);
-    Ok(draft)
+    if !groups.is_empty() {
+        graph.draft.ignored.push(format!("{} groups, whose nodes were read", groups.len()));
+    }
+    graph.finish()
 }

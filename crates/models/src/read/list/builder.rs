@@ -3,7 +3,7 @@
 use crate::advice::{Setting, advice};
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
-use crate::model::draft::Draft;
+use crate::model::draft::{Draft, DraftLink};
 use crate::read::ReadOptions;
 use crate::read::attributes::{Attributes, Place, Source};
 
@@ -32,7 +32,9 @@ impl<'a> Builder<'a> {
     /// Declares the nodes 1 to `count`.
     pub(super) fn number_nodes(&mut self, count: usize) -> Result<()> {
         limits::check_size(Some(count as u64), "nodes")?;
-        self.draft.nodes.extend((1..=count).map(|node| (node.to_string(), Default::default())));
+        for node in 1..=count {
+            self.draft.node(&node.to_string());
+        }
         Ok(())
     }
 
@@ -43,17 +45,16 @@ impl<'a> Builder<'a> {
         })
     }
 
+    /// Adds a two-way link.
     pub(super) fn link(
         &mut self,
         line: usize,
         [from, to]: [&str; 2],
-        two_way: bool,
-        attributes: &[(&str, &str)],
-    ) -> Result<()> {
+        pairs: &[(&str, &str)],
+    ) -> Result<&mut DraftLink> {
         let (from, to) = (self.node(from)?, self.node(to)?);
-        self.draft.link(from, to, two_way)?;
-        self.attributes.link(Place::Line(line), attributes.iter().copied());
-        Ok(())
+        self.attributes.link(Place::Line(line), pairs);
+        self.draft.add_link(from, to)
     }
 
     /// Refuses a file with another number of entries than it states, which is how a cut shows.

@@ -1,9 +1,6 @@
 //! Pajek's network files: `*Vertices N` with a number and a label a line, and then sections of links.
 
-use std::borrow::Cow;
-
 use indexmap::IndexMap;
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Opposites};
@@ -14,9 +11,9 @@ use crate::model::position::Position;
 use crate::read::ReadOptions;
 use crate::read::attributes::Place;
 use crate::read::column;
-use crate::read::graph::gml::tidy;
-use crate::read::text::cell::{folded, is_number};
-use crate::read::text::words::{self, count, each_numbered_line};
+use crate::read::text::cell::is_number;
+use crate::read::text::label::tidy;
+use crate::read::text::words::{self, Line, count, each_line};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -90,7 +87,7 @@ struct Relations {
 
 impl Relations {
     /// Reads what follows the name of a section, as in `*Arcs :2 "backup"`.
-    fn open(&mut self, words: &[Cow<str>]) {
+    fn open(&mut self, words: &[&str]) {
         self.current = words.first().and_then(|word| word.strip_prefix(':')).map(str::to_owned);
         if let (Some(number), Some(name)) = (&self.current, words.get(1).and_then(|name| tidy(name))) {
             self.names.insert(number.clone(), name);
@@ -111,14 +108,20 @@ impl Relations {
     fn check_single(&self) -> Result<()> {
         let (Some((first, _)), Some((_, &line))) = (self.used.first(), self.used.get_index(1)) else { return Ok(()) };
         let choice = Setting::Where(RELATION.to_owned(), shorten(first));
-        Err(Error::input(format!("the file has several relations: {}", shorten(&self.used.keys().join(", "))))
-            .at_line(line)
-            .advise(advice!["name each one whose links count, as in ", choice]))
+        Err(Error::input(format!(
+            "the file has several relations: {}",
+            shorten(&Vec::from_iter(self.used.keys().cloned()).join(", "))
+        ))
+        .at_line(line)
+        .advise(advice!["name each one whose links count, as in ", choice]))
     }
 }
 
+/// Keys with their values.
+type Pairs<'w> = Vec<(&'w str, &'w str)>;
+
 /// The keys and values at the end of a line. Pajek's own keys for drawing have a letter or two, and one of them is `p`.
-fn attributes<'w>(words: &[&'w str]) -> Result<Vec<(&'w str, &'w str)>> {
+fn attributes<'w>(words: &[&'w str]) -> Result<Pairs<'w>> {
     let is_interval = |word: &&&str| {
         word.strip_prefix('[').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()) && rest.contains('-'))
     };
@@ -128,77 +131,114 @@ fn attributes<'w>(words: &[&'w str]) -> Result<Vec<(&'w str, &'w str)>> {
     }
     // Before the pairs stand a weight, or a position and a shape.
     let rest = &words[words.iter().take_while(|word| is_number(word)).count()..];
-    let pairs = rest[rest.len() % 2..].chunks_exact(2).map(|pair| (pair[0], pair[1]));
-    Ok(pairs.filter(|(key, _)| key.len() > 2).collect())
+    let mut pairs = Vec::new();
+    for pair in rest[rest.len() % 2..].chunks_exact(2) {
+        if pair[0].len() > 2 {
+            pairs.push((pair[0], pair[1]));
+        }
+    }
+    Ok(pairs)
 }
 
-pub(in crate::read) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
-    let (mut graph, mut section, mut opposites) = (Builder::new(options), Section::Start, Opposites::Apart);
-    let (mut relations, mut of_nodes) = (Relations::default(), FxHashMap::default());
-    let is_chosen = options.conditions.iter().any(|(name, _)| folded(name) == RELATION);
-    each_numbered_line(text, |number, line, plain| {
-        if line.starts_with(['%', '#']) {
+struct Reader<'a> {
+    graph: Builder<'a>,
+    section: Section,
+    opposites: Opposites,
+    relations: Relations,
+    /// Whether the user has said which relations count.
+    is_chosen: bool,
+    /// For each node that is described, its line and its attributes.
+    of_nodes: FxHashMap<usize, (usize, Pairs<'a>)>,
+}
+
+impl<'a> Reader<'a> {
+    fn describe_node(&mut self, line: usize, id: &str, words: &[&'a str]) -> Result<()> {
+        let (node, draft) = (self.graph.node(id)?, &mut self.graph.draft);
+        draft.nodes[node].label = words.first().and_then(|label| tidy(label));
+        if let [_, x, y, ..] = words
+            && let Some(position) = Position::on_screen([x, y])
+        {
+            draft.positions.push((node, position));
+        }
+        self.of_nodes.insert(node, (line, attributes(words.get(1..).unwrap_or_default())?));
+        Ok(())
+    }
+
+    fn link(&mut self, line: &Line, ends: [&str; 2], pairs: &[(&str, &str)]) -> Result<()> {
+        let relation = self.relations.of_link(line.words[0].strip_suffix(':'), line.number);
+        let mut pairs = pairs.to_vec();
+        if self.is_chosen {
+            pairs.push((RELATION, &relation));
+        }
+        self.graph.link(line.number, ends, &pairs)?.two_way =
+            matches!(self.section, Section::Pairs { two_way: true } | Section::Lists { two_way: true });
+        Ok(())
+    }
+
+    fn read(&mut self, line: &Line<'a>) -> Result<()> {
+        if line.text.starts_with(['%', '#']) {
             return Ok(());
         }
-        if line.starts_with('*') {
-            section = next_section(&mut graph, section, plain)?;
-            relations.open(words::words(line).unwrap_or_default().0.get(1..).unwrap_or_default());
+        if line.text.starts_with('*') {
+            self.section = next_section(&mut self.graph, self.section, &line.words)?;
+            self.relations.open(words::split(line.text).unwrap_or_default().words.get(1..).unwrap_or_default());
             return Ok(());
         }
-        let words = words::words(line)?.0;
-        let own_relation = plain[0].strip_suffix(':');
-        let words: Vec<&str> = words.iter().map(AsRef::as_ref).skip(usize::from(own_relation.is_some())).collect();
-        let mut link = |graph: &mut Builder, ends: [&str; 2], two_way: bool, pairs: &[(&str, &str)]| {
-            let relation = relations.of_link(own_relation, number);
-            let pairs = Vec::from_iter(pairs.iter().copied().chain(is_chosen.then_some((RELATION, &*relation))));
-            graph.link(number, ends, two_way, &pairs)
-        };
-        match (&mut section, &words[..]) {
+        let words = words::split(line.text)?.words;
+        // A first word such as `2:` is the number of the link's relation.
+        let words = if line.words[0].ends_with(':') { &words[1..] } else { &words[..] };
+        match (self.section, words) {
             (Section::Other, _) => {}
             (Section::Start, _) => bail!("expected `*Vertices` and their number"),
-            (Section::Vertices, [id, rest @ ..]) => {
-                let node = graph.node(id)?;
-                graph.draft.nodes[node].label = rest.first().and_then(|label| tidy(label));
-                if let [_, x, y, ..] = rest {
-                    graph.draft.positions.extend(Position::on_screen([x, y]).map(|position| (node, position)));
+            (Section::Vertices, [id, rest @ ..]) => self.describe_node(line.number, id, rest)?,
+            (Section::Pairs { .. }, [from, to, rest @ ..]) => {
+                let mut pairs = attributes(rest)?;
+                if let Some(weight) = rest.first().filter(|word| is_number(word)) {
+                    pairs.insert(0, ("weight", weight));
                 }
-                let pairs = attributes(rest.get(1..).unwrap_or_default())?;
-                let owned = pairs.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned()));
-                of_nodes.insert(node, (number, owned.collect::<Vec<_>>()));
+                self.link(line, [from, to], &pairs)?;
             }
-            (Section::Pairs { two_way }, [from, to, rest @ ..]) => {
-                let weight = rest.first().filter(|word| is_number(word)).map(|weight| ("weight", *weight));
-                link(&mut graph, [from, to], *two_way, &Vec::from_iter(weight.into_iter().chain(attributes(rest)?)))?;
-            }
-            (Section::Lists { two_way }, [from, others @ ..]) => {
+            (Section::Lists { .. }, [from, others @ ..]) => {
                 for to in others {
-                    link(&mut graph, [from, to], *two_way, &[])?;
+                    self.link(line, [from, to], &[])?;
                 }
             }
-            (Section::Matrix(entries), values) => {
-                opposites = Opposites::TellDirection;
-                for value in values {
-                    let size = graph.draft.nodes.len().max(1);
-                    let [from, to] = [*entries / size, *entries % size].map(|index| (index + 1).to_string());
-                    *entries += 1;
-                    match value.parse::<f64>() {
-                        Ok(0.0) => {}
-                        Ok(_) => link(&mut graph, [&from, &to], false, &[("weight", value)])?,
-                        Err(_) => bail!("`{}` is not a number", shorten(value)),
+            (Section::Matrix(before), values) => {
+                self.opposites = Opposites::TellDirection;
+                self.section = Section::Matrix(before + values.len());
+                let size = self.graph.draft.nodes.len().max(1);
+                for (index, value) in values.iter().enumerate() {
+                    let Ok(weight) = value.parse::<f64>() else { bail!("`{}` is not a number", shorten(value)) };
+                    if weight != 0.0 {
+                        let (from, to) = ((before + index) / size + 1, (before + index) % size + 1);
+                        self.link(line, [&from.to_string(), &to.to_string()], &[("weight", value)])?;
                     }
                 }
             }
             _ => bail!("expected the numbers of a link's two ends"),
         }
         Ok(())
-    })?;
-    check_matrix(&graph, section)?;
-    if !is_chosen {
-        relations.check_single()?;
+    }
+}
+
+pub(in crate::read) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
+    let mut reader = Reader {
+        graph: Builder::new(options),
+        section: Section::Start,
+        opposites: Opposites::Apart,
+        relations: Relations::default(),
+        is_chosen: options.has_condition(RELATION),
+        of_nodes: FxHashMap::default(),
+    };
+    each_line(text, &mut |line| reader.read(line))?;
+    let mut graph = reader.graph;
+    check_matrix(&graph, reader.section)?;
+    if !reader.is_chosen {
+        reader.relations.check_single()?;
     }
     for node in 0..graph.draft.nodes.len() {
-        let (line, pairs) = of_nodes.remove(&node).unwrap_or((1, Vec::new()));
-        graph.attributes.node(&mut graph.draft, Place::Line(line), pairs);
+        let (line, pairs) = reader.of_nodes.remove(&node).unwrap_or((1, Vec::new()));
+        graph.attributes.node(&mut graph.draft, Place::Line(line), &pairs);
     }
-    graph.finish(opposites)
+    graph.finish(reader.opposites)
 }

@@ -4,27 +4,25 @@ use super::builder::{Builder, Opposites};
 use crate::error::{Result, bail, shorten};
 use crate::model::draft::{Draft, DraftNode};
 use crate::read::ReadOptions;
-use crate::read::graph::gml::tidy;
-use crate::read::text::words::each_numbered_line;
+use crate::read::text::label::tidy;
+use crate::read::text::words::each_line;
 
 pub(in crate::read) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
     let (mut graph, mut in_links) = (Builder::new(options), false);
-    each_numbered_line(text, |line, _, words| match (words, in_links) {
-        (["#"], false) => {
-            in_links = true;
-            Ok(())
+    each_line(text, &mut |line| {
+        match &line.words[..] {
+            ["#"] if !in_links => in_links = true,
+            [id, label @ ..] if !in_links => {
+                let node = DraftNode { label: tidy(&label.join(" ")), given: None };
+                if graph.draft.nodes.insert((*id).to_owned(), node).is_some() {
+                    bail!("two nodes have the id `{}`", shorten(id));
+                }
+            }
+            [from, to] => _ = graph.link(line.number, [from, to], &[])?,
+            [from, to, label @ ..] => _ = graph.link(line.number, [from, to], &[("label", &label.join(" "))])?,
+            _ => bail!("expected the ids of a link's two ends"),
         }
-        ([id, label @ ..], false) => {
-            let node = DraftNode { label: tidy(&label.join(" ")), given: None };
-            graph
-                .draft
-                .nodes
-                .insert((*id).to_owned(), node)
-                .map_or(Ok(()), |_| bail!("two nodes have the id `{}`", shorten(id)))
-        }
-        ([from, to], true) => graph.link(line, [from, to], true, &[]),
-        ([from, to, label @ ..], true) => graph.link(line, [from, to], true, &[("label", &label.join(" "))]),
-        _ => bail!("expected the ids of a link's two ends"),
+        Ok(())
     })?;
     if !in_links {
         bail!("TGF needs a line with only `#` between its nodes and its links");

@@ -14,12 +14,14 @@ fn is_marked(cell: &str) -> bool {
 /// Takes out the comments. A row that starts with `# ` is one, unless something shows that to be a name.
 pub(super) fn drop(table: &mut Table) -> Result<()> {
     let rows = &table.rows;
-    let marked_names: FxHashSet<&str> = rows
-        .iter()
-        .flat_map(|row| &row.cells[row.cells.len().min(1)..])
-        .map(AsRef::as_ref)
-        .filter(|cell| is_marked(cell))
-        .collect();
+    let mut marked_names = FxHashSet::<&str>::default();
+    for row in rows {
+        for cell in row.cells.iter().skip(1) {
+            if is_marked(cell) {
+                marked_names.insert(cell);
+            }
+        }
+    }
     let is_comment = |row: &Row| match (row.cell(0), row.filled()) {
         (first, 1) => first.starts_with('#') && !is_error(first),
         (first, _) => {
@@ -31,8 +33,13 @@ pub(super) fn drop(table: &mut Table) -> Result<()> {
     let top = comments.iter().take_while(|&&is_comment| is_comment).count();
     let doubtful: Vec<usize> = (top..rows.len()).filter(|&index| comments[index] && rows[index].filled() > 1).collect();
     if !doubtful.is_empty() {
-        let others = rows.iter().zip(&comments).filter(|(_, is_comment)| !**is_comment);
-        let names: FxHashSet<&str> = others.flat_map(|(row, _)| row.ends()).collect();
+        let mut names = FxHashSet::default();
+        for (index, row) in rows.iter().enumerate() {
+            if !comments[index] {
+                names.insert(row.cell(0));
+                names.insert(row.cell(1));
+            }
+        }
         for &index in &doubtful {
             let (row, rest) = (&rows[index], rows[index].cell(0)[1..].trim_start());
             if !rest.starts_with(|c: char| c.is_ascii_digit()) || names.contains(rest) {

@@ -13,14 +13,13 @@ const HIDDEN: &str = "hidden";
 
 /// Whether the row has these cells where a link has its ends, and no number elsewhere.
 fn is_heading(row: &Row, ends: [usize; 2], cells: [&str; 2]) -> bool {
-    let is_value = |column: &usize| !ends.contains(column);
-    let has_number = || (0..row.cells.len()).filter(is_value).any(|column| is_number(row.cell(column)));
-    ends.map(|end| row.cell(end)) == cells && !has_number()
+    row.cells_at(ends) == cells
+        && !(0..row.cells.len()).any(|column| !ends.contains(&column) && is_number(row.cell(column)))
 }
 
 /// Joined files repeat their header.
 fn repeats_header(header: &Row, row: &Row, ends: [usize; 2]) -> bool {
-    row.cells == header.cells || is_heading(row, ends, ends.map(|end| header.cell(end)))
+    row.cells == header.cells || is_heading(row, ends, header.cells_at(ends))
 }
 
 /// The second row of a header, whose cells above the ends are merged with those of the first, or blank.
@@ -50,7 +49,7 @@ fn check_row(table: &Table, row: &Row, names: &[String], ends: [usize; 2]) -> Re
         return Err(Error::input(cause).advise(advice));
     }
     for end in ends {
-        check_error(row.cell(end), || format!("under `{}`", shorten(&names[end])))?;
+        check_error(row.cell(end), &names[end])?;
         if row.cell(end).is_empty() {
             bail!("the row has nothing under `{}`", shorten(&names[end]));
         }
@@ -71,40 +70,52 @@ fn ask_about_hidden_rows() -> Error {
 pub(super) fn read(table: &Table, ends: [usize; 2], options: &ReadOptions) -> Result<Draft> {
     let (header, lower) = (&table.rows[0], lower_header(table, ends));
     let names = names(header, lower);
-    let is_repeated = |name: &&String| names.iter().filter(|other| folded(other) == folded(name)).count() > 1;
-    if let Some(twice) = ends.iter().map(|&end| &names[end]).find(is_repeated) {
-        return Err(Error::input(format!("two columns are called `{}`", shorten(twice))).at_line(header.line));
+    let columns_called = |key: &str| names.iter().filter(|name| folded(name) == key).count();
+    for end in ends {
+        if columns_called(&folded(&names[end])) > 1 {
+            return Err(Error::input(format!("two columns are called `{}`", shorten(&names[end]))).at_line(header.line));
+        }
     }
     let source = if table.has_semicolons { Source::SemicolonTable } else { Source::Table };
     let (mut draft, mut attributes) = (Draft::default(), Attributes::new(options, source));
-    let has_condition = |name: &str| options.conditions.iter().any(|(own, _)| folded(own) == folded(name));
-    let is_value: Vec<bool> =
-        names.iter().enumerate().map(|(column, name)| !ends.contains(&column) || has_condition(name)).collect();
-    for column in (0..names.len()).filter(|&column| is_value[column]) {
-        attributes.declare(&names[column]);
-    }
-    let tells_hidden = has_condition(HIDDEN) && !names.iter().any(|name| folded(name) == HIDDEN);
-    let two_way = !options.directed.unwrap_or(table.directed);
-    for row in table.rows[1 + usize::from(lower.is_some())..].iter().filter(|row| !repeats_header(header, row, ends)) {
-        let is_hidden = table.hidden.contains(&row.line);
-        let cells = |width: usize| {
-            let own = (0..width).filter(|&column| is_value[column]).map(|column| (&*names[column], row.cell(column)));
-            own.chain(tells_hidden.then_some((HIDDEN, if is_hidden { "yes" } else { "no" })))
-        };
-        let fault = match check_row(table, row, &names, ends) {
-            Ok(()) => (is_hidden && !tells_hidden).then(ask_about_hidden_rows),
-            Err(error) => Some(error),
-        };
-        match fault {
-            // A row that is no link need not look like one.
-            Some(_) if row.cells.len() <= names.len() && attributes.excludes(&Vec::from_iter(cells(names.len()))) => {}
-            Some(error) => return Err(error.at_line(row.line)),
-            None => {
-                let (from, to) = (draft.node(row.cell(ends[0])), draft.node(row.cell(ends[1])));
-                draft.link(from, to, two_way).map_err(|error| error.at_line(row.line))?;
-                attributes.link(Place::Line(row.line), cells(row.cells.len()));
-            }
+    let mut value_columns = Vec::new();
+    for (column, name) in names.iter().enumerate() {
+        if !ends.contains(&column) || options.has_condition(name) {
+            attributes.declare(name);
+            value_columns.push(column);
         }
+    }
+    let tells_hidden = options.has_condition(HIDDEN) && columns_called(HIDDEN) == 0;
+    let two_way = !options.directed.unwrap_or(table.directed);
+    for row in &table.rows[if lower.is_some() { 2 } else { 1 }..] {
+        if repeats_header(header, row, ends) {
+            continue;
+        }
+        let is_hidden = table.hidden.contains(&row.line);
+        let values_before = |width: usize| {
+            let mut pairs = Vec::new();
+            for &column in value_columns.iter().take_while(|&&column| column < width) {
+                pairs.push((names[column].as_str(), row.cell(column)));
+            }
+            if tells_hidden {
+                pairs.push((HIDDEN, if is_hidden { "yes" } else { "no" }));
+            }
+            pairs
+        };
+        let mut checked = check_row(table, row, &names, ends);
+        if checked.is_ok() && is_hidden && !tells_hidden {
+            checked = Err(ask_about_hidden_rows());
+        }
+        if let Err(error) = checked {
+            // A row that is no link need not look like one.
+            if row.cells.len() <= names.len() && attributes.excludes(&values_before(names.len())) {
+                continue;
+            }
+            return Err(error.at_line(row.line));
+        }
+        let (from, to) = (draft.node(row.cell(ends[0])), draft.node(row.cell(ends[1])));
+        draft.add_link(from, to).map_err(|error| error.at_line(row.line))?.two_way = two_way;
+        attributes.link(Place::Line(row.line), &values_before(row.cells.len()));
     }
     let mut draft = attributes.finish(draft)?;
     draft.mend_slips(options)?;

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use crate::read::ReadOptions;
 use crate::read::text::cell::folded;
 
 const END_NAMES: &[[&str; 2]] = &[
@@ -43,11 +42,6 @@ fn find(cells: &[Cow<str>], pairs: &[[&str; 2]]) -> Option<[usize; 2]> {
     let cells: Vec<String> = cells.iter().map(|cell| folded(cell.trim_start_matches('#'))).collect();
     let column = |name: &str| cells.iter().position(|cell| cell == name);
     pairs.iter().find_map(|[from, to]| Some([column(from)?, column(to)?]))
-}
-
-/// Whether an option names a column, so that the table must have a header.
-pub(super) fn names_a_column(options: &ReadOptions) -> bool {
-    options.named().next().is_some() || !options.conditions.is_empty()
 }
 
 /// The columns with these two names.

@@ -14,7 +14,7 @@ fn attribute(element: &BytesStart, name: &str) -> Option<String> {
 }
 
 /// Calls `visit` with each element of this name in one part of the workbook, without holding that part whole.
-fn each_element(archive: &mut Archive, part: &str, name: &str, mut visit: impl FnMut(&BytesStart)) -> Option<()> {
+fn each_element(archive: &mut Archive, part: &str, name: &str, visit: &mut dyn FnMut(&BytesStart)) -> Option<()> {
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_name(part).ok()?));
     let mut buffer = Vec::new();
     loop {
@@ -31,12 +31,12 @@ fn each_element(archive: &mut Archive, part: &str, name: &str, mut visit: impl F
 pub(super) fn rows(bytes: &[u8], sheet: &str) -> Option<FxHashSet<usize>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
     let (mut id, mut target) = (None, None);
-    each_element(&mut archive, "xl/workbook.xml", "sheet", |element| {
+    each_element(&mut archive, "xl/workbook.xml", "sheet", &mut |element| {
         if attribute(element, "name").as_deref() == Some(sheet) {
             id = attribute(element, "id");
         }
     })?;
-    each_element(&mut archive, "xl/_rels/workbook.xml.rels", "Relationship", |element| {
+    each_element(&mut archive, "xl/_rels/workbook.xml.rels", "Relationship", &mut |element| {
         if attribute(element, "Id") == id {
             target = attribute(element, "Target");
         }
@@ -44,7 +44,7 @@ pub(super) fn rows(bytes: &[u8], sheet: &str) -> Option<FxHashSet<usize>> {
     let target = target?;
     let part = target.strip_prefix('/').map_or_else(|| format!("xl/{target}"), str::to_owned);
     let (mut hidden, mut line) = (FxHashSet::default(), 0usize);
-    each_element(&mut archive, &part, "row", |element| {
+    each_element(&mut archive, &part, "row", &mut |element| {
         line = attribute(element, "r").and_then(|number| number.parse().ok()).unwrap_or(line.saturating_add(1));
         if matches!(attribute(element, "hidden").as_deref(), Some("1" | "true")) {
             hidden.insert(line);

@@ -7,9 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::comments;
-use super::header::{column_number, columns_of, names_a_column, names_ends, names_index};
-use super::matrix::{self, Shape};
+use super::header::{column_number, columns_of, names_ends, names_index};
 use super::row::{Row, Table};
+use super::shape::{self, Shape};
 use crate::advice::{Advice, Setting, advice};
 use crate::error::{Error, Result, shorten};
 use crate::read::column::{self, gates};
@@ -28,7 +28,9 @@ pub(super) enum Layout {
 
 pub(super) fn decide(table: &mut Table, options: &ReadOptions) -> Result<Layout> {
     // Blank rows and margins are part of a matrix that leaves its zeros out.
-    if let Some(shape) = matrix::with_blanks(&table.rows).filter(|_| options.ends.is_none()) {
+    if options.ends.is_none()
+        && let Some(shape) = shape::with_blanks(&table.rows)
+    {
         return Ok(Layout::Matrix(shape));
     }
     tidy(table)?;
@@ -42,27 +44,23 @@ pub(super) fn decide(table: &mut Table, options: &ReadOptions) -> Result<Layout>
         let above = table.rows.iter().take(TITLE_ROWS.min(table.rows.len().saturating_sub(1)));
         drop_title(table, above.take_while(|row| row.filled() == 1).count());
     }
-    if let Some(shape) = matrix::shape(table, options)? {
+    if let Some(shape) = shape::find(table, options)? {
         return Ok(Layout::Matrix(shape));
     }
     if options.no_header || table.rows.len() < 2 {
         return Ok(Layout::Bare);
     }
-    let was_indexed = drop_row_names(table) || drop_index(table);
+    table.had_index = drop_row_names(table) || drop_index(table);
     if drop_counts(table) {
         return Ok(Layout::Bare);
     }
-    first_row(table, was_indexed, options)
+    first_row(table, options)
 }
 
 /// Takes out blank rows, rules, comments and margins.
 fn tidy(table: &mut Table) -> Result<()> {
-    let is_rule = |row: &Row| {
-        row.cells
-            .iter()
-            .all(|cell| cell.is_empty() || cell.len() > 2 && cell.bytes().all(|byte| b"-:=".contains(&byte)))
-    };
-    table.rows.retain(|row| !is_rule(row));
+    let is_rule = |cell: &str| cell.is_empty() || cell.len() > 2 && cell.bytes().all(|byte| b"-:=".contains(&byte));
+    table.rows.retain(|row| !row.all_from(0, is_rule));
     if !table.spaced {
         comments::drop(table)?;
     }
@@ -70,7 +68,9 @@ fn tidy(table: &mut Table) -> Result<()> {
         table.rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
     for row in &mut table.rows {
         row.cells.drain(..margin);
-        row.cells.truncate(row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        while row.cells.last().is_some_and(|cell| cell.is_empty()) {
+            row.cells.pop();
+        }
     }
     Ok(())
 }
@@ -87,10 +87,11 @@ fn refuse_fault_tree(rows: &[Row]) -> Result<()> {
     }
     let mut tallies = vec![Tally::default(); rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)];
     for (index, row) in rows.iter().filter(|row| row.filled() > 1).enumerate() {
-        for (cell, tally) in row.cells.iter().zip(&mut tallies).filter(|(cell, _)| !cell.is_empty()) {
+        for (column, cell) in row.cells.iter().enumerate() {
+            let tally = &mut tallies[column];
             if index < TITLE_ROWS && !tally.has_header && gates::names_gates(cell) {
                 (tally.has_header, tally.others) = (true, 0);
-            } else if tally.others > 1 && !tally.has_header {
+            } else if cell.is_empty() || tally.others > 1 && !tally.has_header {
                 continue;
             } else if gates::is_gate(cell) {
                 tally.gates.push((row.line, cell));
@@ -102,7 +103,7 @@ fn refuse_fault_tree(rows: &[Row]) -> Result<()> {
     for Tally { gates, has_header, others } in &tallies {
         let has_and = gates.iter().any(|(_, gate)| folded(gate).starts_with("and"));
         let is_tree = if *has_header { has_and || *others == 0 } else { has_and && gates.len() > 1 && *others <= 1 };
-        if let Some(&(line, gate)) = gates.first().filter(|_| is_tree) {
+        if is_tree && let Some(&(line, gate)) = gates.first() {
             return Err(gates::refusal(gate).at_line(line));
         }
     }
@@ -113,40 +114,59 @@ fn drop_title(table: &mut Table, rows: usize) {
     if let Some(row) = table.rows[..rows].iter().find(|row| row.filled() > 1 && !table.spaced) {
         table.notes.assume(format!("line {} stands above the header, and was not read as a link", row.line));
     }
-    let title = table.rows.drain(..rows);
-    table.ignored.extend(
-        title.map(|row| format!("line {}, above the table: {}", row.line, shorten(row.cells.join(" ").trim()))),
-    );
+    for row in table.rows.drain(..rows) {
+        table.ignored.push(format!("line {}, above the table: {}", row.line, shorten(row.cells.join(" ").trim())));
+    }
 }
 
 /// The header's row and the columns of the ends, where the header or the user names them.
 fn find_header(table: &Table, options: &ReadOptions) -> Result<Option<(usize, [usize; 2])>> {
     let rows = &table.rows;
     if let Some(ends @ [from, to]) = &options.ends {
-        let found = rows
-            .iter()
-            .take(TITLE_ROWS)
-            .enumerate()
-            .find_map(|(index, row)| Some((index, columns_of(&row.cells, ends)?)));
-        let cells = || rows.iter().find(|row| row.filled() > 1).into_iter().flat_map(|row| &row.cells);
-        let missing = if cells().any(|cell| folded(cell) == folded(from)) { to } else { from };
-        return found.map(Some).ok_or_else(|| Error::unknown("column", missing, cells()));
+        for (index, row) in rows.iter().enumerate().take(TITLE_ROWS) {
+            if let Some(columns) = columns_of(&row.cells, ends) {
+                return Ok(Some((index, columns)));
+            }
+        }
+        let cells = rows.iter().find(|row| row.filled() > 1).map_or(&[][..], |row| &row.cells);
+        let missing = if cells.iter().any(|cell| folded(cell) == folded(from)) { to } else { from };
+        return Err(Error::unknown("column", missing, cells));
     }
     if options.no_header || options.format == Some(FileFormat::Matrix) {
         return Ok(None);
     }
-    // `u,v` is a link, and no header, if another row has one of those nodes.
-    let is_link = |index: usize, ends: [usize; 2]| {
-        let own = ends.map(|end| rows[index].cell(end));
-        let others = rows.iter().filter(|row| ends.map(|end| row.cell(end)) != own);
-        let mut names = others.flat_map(|row| [row.cell(0), row.cell(1), row.cell(ends[0]), row.cell(ends[1])]);
-        rows.len() == 1 && rows[0].cell(0).len() == 1
-            || !has_value_header(&rows[index..]) && names.any(|name| own.contains(&name))
+    let searched = if table.spaced && !options.names_a_column() { 1 } else { TITLE_ROWS };
+    for (index, row) in rows.iter().enumerate().take(searched) {
+        if let Some(ends) = names_ends(&row.cells)
+            && !is_link(rows, index, ends)
+        {
+            return Ok(Some((index, ends)));
+        }
+    }
+    Ok(None)
+}
+
+/// A row such as `u,v` is a link, and no header, if another row has one of those nodes.
+fn is_link(rows: &[Row], index: usize, ends: [usize; 2]) -> bool {
+    if rows.len() == 1 && rows[0].cell(0).len() == 1 {
+        return true;
+    }
+    let own = rows[index].cells_at(ends);
+    let shares_a_node = |row: &Row| {
+        row.cells_at(ends) != own && [0, 1, ends[0], ends[1]].iter().any(|&column| own.contains(&row.cell(column)))
     };
-    let top = rows.iter().take(if table.spaced && !names_a_column(options) { 1 } else { TITLE_ROWS });
-    Ok(top
-        .enumerate()
-        .find_map(|(index, row)| Some((index, names_ends(&row.cells).filter(|&ends| !is_link(index, ends))?))))
+    !has_value_header(&rows[index..]) && rows.iter().any(shares_a_node)
+}
+
+/// The distinct cells of these columns.
+fn cells_in<'r>(rows: &'r [Row], columns: &[usize]) -> FxHashSet<&'r str> {
+    let mut cells = FxHashSet::default();
+    for row in rows {
+        for &column in columns {
+            cells.insert(row.cell(column));
+        }
+    }
+    cells
 }
 
 /// Whether a word stands above a column that has numbers and nothing else.
@@ -164,7 +184,14 @@ fn has_value_header(rows: &[Row]) -> bool {
 
 fn has_rising_numbers(rows: &[Row]) -> bool {
     let mut last = None;
-    rows.iter().all(|row| row.cell(0).parse::<u64>().is_ok_and(|number| last.replace(number) < Some(number)))
+    for row in rows {
+        let number = row.cell(0).parse::<u64>().ok();
+        if number <= last {
+            return false;
+        }
+        last = number;
+    }
+    true
 }
 
 fn drop_first_column(table: &mut Table, from_row: usize) {
@@ -192,13 +219,11 @@ fn drop_row_names(table: &mut Table) -> bool {
 /// A first column of row numbers, as pandas and R's `write.csv` add.
 fn drop_index(table: &mut Table) -> bool {
     let rows = &table.rows;
-    let column = |index: usize| rows.iter().map(move |row| row.cell(index));
     // With no header, the sign is that the third column names nodes and the first does not.
     let is_bare_index = || {
-        let second: FxHashSet<&str> = column(1).collect();
-        has_rising_numbers(rows)
-            && column(0).all(|cell| !second.contains(cell))
-            && column(2).any(|cell| second.contains(cell))
+        let second = cells_in(rows, &[1]);
+        let names_nodes = |column: usize| rows.iter().any(|row| second.contains(row.cell(column)));
+        has_rising_numbers(rows) && !names_nodes(0) && names_nodes(2)
     };
     let found = rows[0].cells.len() > 2
         && (names_index(rows[0].cell(0)) && has_rising_numbers(&rows[1..])
@@ -212,10 +237,12 @@ fn drop_index(table: &mut Table) -> bool {
 /// A first line with the numbers of the nodes and of the links, or with one of them.
 fn drop_counts(table: &mut Table) -> bool {
     let (first, rest) = (&table.rows[0], &table.rows[1..]);
-    let Some(counts) = first.cells.iter().map(|cell| cell.parse().ok()).collect::<Option<Vec<usize>>>() else {
-        return false;
-    };
-    let nodes = || rest.iter().flat_map(Row::ends).collect::<FxHashSet<_>>().len();
+    let mut counts: Vec<usize> = Vec::new();
+    for cell in &first.cells {
+        let Ok(count) = cell.parse() else { return false };
+        counts.push(count);
+    }
+    let nodes = || cells_in(rest, &[0, 1]).len();
     let line = first.line;
     match counts[..] {
         [only] if only == rest.len() || only == nodes() => {}
@@ -243,31 +270,31 @@ fn as_link() -> Advice {
 }
 
 /// Whether a first row that has none of the usual names is a header or a link.
-fn first_row(table: &mut Table, was_indexed: bool, options: &ReadOptions) -> Result<Layout> {
+fn first_row(table: &mut Table, options: &ReadOptions) -> Result<Layout> {
     let (first, rest) = (&table.rows[0], &table.rows[1..]);
-    let (line, width, [from, to]) = (first.line, first.cells.len(), first.ends().map(shorten));
-    let others = || rest.iter().flat_map(Row::ends);
-    let is_apart = !others().any(|name| first.ends().contains(&name));
-    let is_plain_link = first.cell(2).starts_with('{')
-        || (table.weighted || options.ignore_weights)
-            && width > 2
-            && first.cells[2..].iter().all(|cell| is_number(cell));
+    let (line, width) = (first.line, first.cells.len());
+    let (from, to) = (shorten(first.cell(0)), shorten(first.cell(1)));
+    let has_other_end = |fits: &dyn Fn(&str) -> bool| rest.iter().any(|row| fits(row.cell(0)) || fits(row.cell(1)));
+    let is_apart = !has_other_end(&|name| first.ends().contains(&name));
+    let has_weights = (table.weighted || options.ignore_weights) && width > 2 && first.all_from(2, is_number);
+    let is_plain_link = has_weights || first.cell(2).starts_with('{');
     if is_plain_link || width < 2 {
         return Ok(Layout::Bare);
     }
-    let is_named = names_a_column(options);
+    let is_named = options.names_a_column();
     let numbered = |number: fn(&str) -> Option<usize>, start: usize| {
-        first.cells.iter().zip(start..).all(|(cell, own)| number(cell) == Some(own))
+        (0..width).all(|column| number(first.cell(column)) == Some(start + column))
     };
-    let by_pandas = numbered(|cell| cell.parse().ok(), 0) && (was_indexed || width == 3 || !others().any(is_number));
-    let by_r = numbered(column_number, 1) && others().all(|name| column_number(name).is_none());
+    let by_pandas =
+        numbered(|cell| cell.parse().ok(), 0) && (table.had_index || width == 3 || !has_other_end(&is_number));
+    let by_r = numbered(column_number, 1) && !has_other_end(&|name| column_number(name).is_some());
     if (by_pandas || by_r) && width <= 3 && !is_named {
         table.notes.assume_unless(format!("line {line} only numbers the columns, and was left out"), as_link());
         table.rows.remove(0);
         return Ok(Layout::Bare);
     }
     let has_words = is_apart && (is_named || (0..width).any(|column| heads_numbers(&table.rows, column)));
-    if width <= 3 && (has_words || has_value_header(&table.rows) || was_indexed && is_apart) {
+    if width <= 3 && (has_words || has_value_header(&table.rows) || table.had_index && is_apart) {
         let reading = format!("line {line} is the header, and a link's ends are under `{from}` and `{to}`");
         table.notes.assume_unless(reading, as_link());
         return Ok(Layout::Headed([0, 1]));

@@ -1,248 +1,221 @@
-//! Adjacency matrices, with names along both sides, along the top, or with none.
+//! The links of an adjacency matrix.
 
-use num_traits::{One, Signed, Zero};
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
 
-use super::header::column_number;
-use super::row::{Row, Table};
+use num_traits::{One, Signed};
+
+use super::row::Row;
+use super::shape::{Shape, is_entry, is_zero};
 use crate::advice::{Setting, advice};
 use crate::algebra::number;
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::{Draft, Given};
+use crate::read::ReadOptions;
 use crate::read::column::diagonal_has_value;
-use crate::read::text::cell::{boolean, check_error, is_missing, is_number, with_point};
-use crate::read::{FileFormat, ReadOptions};
+use crate::read::text::cell::{boolean, check_error, with_point};
 
-/// The names of the columns, and for each the index of the row of that name.
-pub(super) struct Shape {
-    names: Vec<String>,
-    rows: Vec<usize>,
-    /// Cells before a row's entries.
-    skip: usize,
+/// What the user has said that the numbers are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Numbers {
+    Unstated,
+    Weights,
+    Reliabilities,
+    FailureProbabilities,
 }
 
-impl Shape {
-    fn unnamed(size: usize) -> Self {
-        Self { names: (0..size).map(|node| node.to_string()).collect(), rows: (0..size).collect(), skip: 0 }
+impl Numbers {
+    /// A matrix has only one thing that an option can name, which is `cells`.
+    fn of(options: &ReadOptions) -> Result<Self> {
+        let name = match (&options.named()[..], options.conditions.first()) {
+            ([], None) => return Ok(if options.ignore_weights { Self::Weights } else { Self::Unstated }),
+            (["cells"], None) if options.probability.is_some() => return Ok(Self::Reliabilities),
+            (["cells"], None) if options.failure_probability.is_some() => return Ok(Self::FailureProbabilities),
+            ([name, ..], _) => *name,
+            ([], Some((column, _))) => column,
+        };
+        Err(Error::input(format!("an adjacency matrix has no column `{name}`"))
+            .advise(advice![Setting::CellsAsProbabilities, " takes its entries as reliabilities"]))
     }
 }
 
-fn is_zero(cell: &str) -> bool {
-    ["", "0", "-", "–", "."].contains(&cell)
-        || is_missing(cell)
-        || is_number(cell) && number::parse(&with_point(cell)).is_ok_and(|value| value.is_zero())
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Symmetry {
+    Symmetric,
+    /// All entries are on one side of the diagonal.
+    Triangular,
+    Asymmetric,
 }
 
-fn is_entry(cell: &str) -> bool {
-    is_zero(cell) || is_number(cell) || boolean(cell).is_some()
+/// Only the cells that are there are visited, since short rows can stand for a very large matrix.
+struct Matrix<'a> {
+    shape: &'a Shape,
+    table: &'a [Row<'a>],
+    numbers: Numbers,
+    /// Whether `n` and `y` are booleans. Among symbols, they are symbols too.
+    has_booleans: bool,
+    /// Whether a number other than 1 was passed over.
+    has_weights: bool,
 }
 
-/// Whether the rows hold only entries after `skip` cells, and no link on the diagonal.
-fn is_hollow(rows: &[Row], skip: usize) -> bool {
-    let is_clear = |cell: &str| is_zero(cell) || boolean(cell) == Some(false);
-    rows.iter()
-        .enumerate()
-        .all(|(index, row)| is_clear(row.cell(skip + index)) && row.cells.iter().skip(skip).all(|cell| is_entry(cell)))
-}
+impl<'a> Matrix<'a> {
+    fn row(&self, node: usize) -> &'a Row<'a> {
+        &self.table[self.shape.rows[node]]
+    }
 
-/// A matrix with no names whose zeros are blank, from rows that are not yet tidied.
-pub(super) fn with_blanks(rows: &[Row]) -> Option<Shape> {
-    let is_square = rows.len() > 2 && rows.iter().map(|row| row.cells.len()).max() == Some(rows.len());
-    let starts_blank = rows.first().is_some_and(|first| first.cell(0).is_empty());
-    // Names such as 1, 2, 3 down the side and along the top also pass for entries.
-    let has_names = || {
-        (1..rows.len()).all(|index| !rows[index].cell(0).is_empty() && rows[0].cell(index) == rows[index].cell(0))
-            && rows[0].cell(1) != rows[0].cell(2)
-    };
-    (is_square && starts_blank && is_hollow(rows, 0) && !has_names()).then(|| Shape::unnamed(rows.len()))
-}
+    fn entries(&self, node: usize) -> &'a [Cow<'a, str>] {
+        self.row(node).cells.get(self.shape.skip..).unwrap_or_default()
+    }
 
-/// A matrix whose first row names its columns.
-fn named(rows: &[Row], forced: bool) -> Result<Option<Shape>> {
-    let [first, rest @ ..] = rows else { return Ok(None) };
-    let (size, width) = (rest.len(), first.cells.len());
-    if size < 2 || !(size..=size + 1).contains(&width) {
-        return Ok(None);
+    fn is_no_link(&self, cell: &str) -> bool {
+        is_zero(cell) || self.has_booleans && boolean(cell) == Some(false)
     }
-    let top = &first.cells[width - size..];
-    if top.iter().collect::<FxHashSet<_>>().len() < size {
-        return Ok(None);
-    }
-    let matched = |key: fn(&str) -> String| -> Option<Vec<usize>> {
-        let mut by_name: FxHashMap<_, _> = rest.iter().map(|row| key(row.cell(0))).zip(1..).collect();
-        top.iter().map(|name| by_name.remove(&key(name))).collect()
-    };
-    let (cornered, wordy) = (first.cell(0).is_empty(), first.cells.iter().any(|cell| !is_number(cell)));
-    let only_entries = || rest.iter().flat_map(|row| &row.cells[1..]).all(|cell| is_entry(cell));
-    // pandas and R number the rows and the columns of a short list of links, too.
-    let numbers_columns = top.iter().all(|name| name.parse::<usize>().is_ok() || column_number(name).is_some());
-    if numbers_columns && size <= 3 && !forced && !is_hollow(rest, 1) && first.cell(1) != "1" && width > size {
-        return Ok(None);
-    }
-    let by_number = || matched(|name| column_number(name).map_or(name.to_owned(), |number| number.to_string()));
-    let is_wide = || rest.iter().any(|row| row.cells.len() > size);
-    match matched(str::to_owned)
-        .or_else(|| matched(str::to_lowercase))
-        .or_else(|| by_number().filter(|_| is_hollow(rest, 1)))
-    {
-        Some(order)
-            if cornered
-                || forced && width > size
-                || wordy && only_entries() && (width > size && is_hollow(rest, 1) && size > 2 || is_wide()) =>
-        {
-            let names = order.iter().map(|&row| rows[row].cell(0).to_owned()).collect();
-            return Ok(Some(Shape { names, rows: order, skip: 1 }));
-        }
-        None if cornered && width > 3 && only_entries() => {
-            return Err(Error::input("the matrix does not name the same nodes down its side as along its top")
-                .at_line(first.line));
-        }
-        _ => {}
-    }
-    let has_top_only = width == size && (wordy || size > 3) && !is_wide() && is_hollow(rest, 0);
-    Ok(has_top_only.then(|| Shape {
-        names: top.iter().map(ToString::to_string).collect(),
-        rows: (1..=size).collect(),
-        skip: 0,
-    }))
-}
 
-/// `None` if the rows are no matrix.
-pub(super) fn shape(table: &Table, options: &ReadOptions) -> Result<Option<Shape>> {
-    let (rows, forced) = (&table.rows[..], options.format == Some(FileFormat::Matrix));
-    // Two words on each of three lines are nearly always links.
-    let are_links = table.spaced && rows.len() == 3 && rows.iter().all(|row| row.cells.len() == 2);
-    let may_be_named = !options.no_header && !are_links;
-    if may_be_named && let Some(shape) = named(rows, forced)? {
-        return Ok(Some(shape));
+    /// Whether it marks a link, and says nothing more.
+    fn is_tick(&self, cell: &str) -> bool {
+        cell.eq_ignore_ascii_case("x") || self.has_booleans && boolean(cell) == Some(true)
     }
-    let is_square = rows.iter().all(|row| row.cells.len() == rows.len() && row.cells.iter().all(|cell| is_entry(cell)));
-    let is_list =
-        options.no_header && rows.len() <= 3 || table.weighted || options.ignore_weights && !is_hollow(rows, 0);
-    match rows.len() {
-        _ if forced && !is_square => bail!("the table is not a square matrix of numbers"),
-        _ if forced => {}
-        _ if !is_square || is_list => return Ok(None),
-        2 if is_hollow(rows, 0) && !table.spaced => {
-            return Err(Error::input("this may be two links or an adjacency matrix")
-                .at_line(rows[0].line)
-                .advise(advice!["say ", Setting::NoHeader, " for links, or ", Setting::FileFormat("matrix")]));
-        }
-        3 if is_hollow(rows, 0)
-            || rows.iter().flat_map(|row| &row.cells).all(|cell| cell.len() > 1 && boolean(cell).is_some()) => {}
-        4.. => {}
-        _ => return Ok(None),
-    }
-    Ok(Some(Shape::unnamed(rows.len())))
-}
 
-/// The matrix of a multigraph counts its parallel links. Asks if the entries, given with their lines, look like that.
-fn check_not_counts<'r>(entries: impl Iterator<Item = (usize, &'r str)>) -> Result<()> {
-    let (mut ones, mut several) = (0, Vec::new());
-    for (line, cell) in entries.filter(|(_, cell)| !is_zero(cell)) {
-        match cell.strip_suffix(".0").unwrap_or(cell) {
-            "1" => ones += 1,
-            "2" | "3" | "4" => several.push((line, cell)),
-            _ => return Ok(()),
-        }
-    }
-    let Some((line, cell)) = several.first().filter(|_| ones >= several.len()) else { return Ok(()) };
-    Err(Error::input(format!("the entry {cell} may be a weight, or a number of parallel links")).at_line(*line).advise(
-        advice![Setting::IgnoreWeights, " reads it as one link; for several, list the links with a column `parallel`"],
-    ))
-}
-
-pub(super) fn read(rows: &[Row], Shape { names, rows: order, skip }: &Shape, options: &ReadOptions) -> Result<Draft> {
-    let named_cells = |name: &Option<String>| name.as_deref() == Some("cells");
-    let (are_chances, are_failures) = (named_cells(&options.probability), named_cells(&options.failure_probability));
-    let mut named = options.named().chain(options.conditions.iter().map(|(column, _)| column.as_str()));
-    let is_cells = |name: &&str| *name == "cells" && (are_chances || are_failures) && options.named().count() == 1;
-    if let Some(name) = named.find(|name| !is_cells(name) || !options.conditions.is_empty()) {
-        return Err(Error::input(format!("an adjacency matrix has no column `{name}`"))
-            .advise(advice![Setting::CellsAsProbabilities, " takes its entries as reliabilities"]));
-    }
-    let rows: Vec<&Row> = order.iter().map(|&row| &rows[row]).collect();
-    if let Some(row) = rows.iter().find(|row| row.cells.iter().skip(skip + names.len()).any(|cell| !cell.is_empty())) {
-        return Err(
-            Error::input(format!("the row has more than the matrix's {} entries", names.len())).at_line(row.line)
-        );
-    }
-    let entry = |from: usize, to: usize| rows[from].cell(skip + to);
-    // Only the cells that are there are visited, since short rows can stand for a very large matrix.
-    let filled = || {
-        let places = rows
-            .iter()
-            .enumerate()
-            .flat_map(|(from, row)| (0..row.cells.len().saturating_sub(*skip)).map(move |to| (from, to)));
-        places.filter(|&(from, to)| !entry(from, to).is_empty())
-    };
-    // Among symbols, `n` and `y` are symbols too.
-    let has_booleans = filled().all(|(from, to)| is_entry(entry(from, to)));
-    let is_none = |cell: &str| is_zero(cell) || has_booleans && boolean(cell) == Some(false);
-    let is_plain = |cell: &str| cell.eq_ignore_ascii_case("x") || has_booleans && boolean(cell) == Some(true);
-    let same = |a: &str, b: &str| {
+    /// Whether an entry says the same as the one across the diagonal.
+    fn is_mirrored(&self, from: usize, to: usize) -> bool {
+        let (a, b) = (self.row(from).cell(self.shape.skip + to), self.row(to).cell(self.shape.skip + from));
         a == b
-            || is_none(a) && is_none(b)
-            || is_plain(a) && is_plain(b)
+            || self.is_no_link(a) && self.is_no_link(b)
+            || self.is_tick(a) && self.is_tick(b)
             || number::parse(&with_point(a)).is_ok_and(|a| number::parse(&with_point(b)).is_ok_and(|b| a == b))
-    };
-    let symmetric = filled().all(|(from, to)| same(entry(from, to), entry(to, from)));
-    let half = filled().all(|(from, to)| from <= to) || filled().all(|(from, to)| from >= to);
-    let directed = options.directed.unwrap_or(!symmetric && !half);
-    if !are_chances && !are_failures && !options.ignore_weights {
-        check_not_counts(
-            filled().filter(|(from, to)| from != to).map(|(from, to)| (rows[from].line, entry(from, to))),
-        )?;
     }
-    let (mut draft, mut weights) = (Draft::default(), false);
-    draft.nodes.extend(names.iter().map(|name| (name.clone(), Default::default())));
-    for (from, to) in filled() {
-        let cell = entry(from, to);
-        if is_none(cell) || !directed && to < from && same(cell, entry(to, from)) {
-            continue;
+
+    fn symmetry(&self) -> Symmetry {
+        let (mut is_symmetric, mut has_upper, mut has_lower) = (true, false, false);
+        for from in 0..self.shape.names.len() {
+            for (to, cell) in self.entries(from).iter().enumerate() {
+                if !cell.is_empty() {
+                    is_symmetric = is_symmetric && self.is_mirrored(from, to);
+                    has_upper |= from < to;
+                    has_lower |= from > to;
+                }
+            }
         }
-        let mut given = || match number::parse(&with_point(cell)) {
-            Ok(value) if value.is_negative() => bail!("the entry {} is negative", shorten(cell)),
-            Ok(value) if from == to && (are_failures || are_chances && !value.is_one()) => Err(diagonal_has_value()),
-            Ok(value) if are_failures => {
+        if is_symmetric {
+            Symmetry::Symmetric
+        } else if has_upper && has_lower {
+            Symmetry::Asymmetric
+        } else {
+            Symmetry::Triangular
+        }
+    }
+
+    /// The matrix of a multigraph counts its parallel links. Asks if the entries look like that.
+    fn check_not_counts(&self) -> Result<()> {
+        let (mut ones, mut several) = (0, Vec::new());
+        for from in 0..self.shape.names.len() {
+            for (to, cell) in self.entries(from).iter().enumerate() {
+                if from == to || is_zero(cell) {
+                    continue;
+                }
+                match cell.strip_suffix(".0").unwrap_or(cell) {
+                    "1" => ones += 1,
+                    "2" | "3" | "4" => several.push((self.row(from).line, cell)),
+                    _ => return Ok(()),
+                }
+            }
+        }
+        if several.is_empty() || ones < several.len() {
+            return Ok(());
+        }
+        let (line, cell) = several[0];
+        let remedy = " reads it as one link; for several, list the links with a column `parallel`";
+        Err(Error::input(format!("the entry {cell} may be a weight, or a number of parallel links"))
+            .at_line(line)
+            .advise(advice![Setting::IgnoreWeights, remedy]))
+    }
+
+    /// What the entry of a link says of its reliability.
+    fn given(&mut self, from: usize, to: usize, cell: &str) -> Result<Option<Given>> {
+        match (number::parse(&with_point(cell)), self.numbers) {
+            (Ok(value), _) if value.is_negative() => bail!("the entry {} is negative", shorten(cell)),
+            (Ok(_), Numbers::FailureProbabilities) if from == to => Err(diagonal_has_value()),
+            (Ok(value), Numbers::Reliabilities) if from == to && !value.is_one() => Err(diagonal_has_value()),
+            (Ok(value), Numbers::FailureProbabilities) => {
                 number::check_probability(&value, "the failure probability")?;
                 Ok(Some(Given { probability: Some(number::integer(1) - value), ..Given::default() }))
             }
-            Ok(value) if !are_chances && (options.ignore_weights || !cell.ends_with('%')) => {
-                weights |= !value.is_one();
+            (Ok(value), numbers)
+                if numbers == Numbers::Weights || numbers == Numbers::Unstated && !cell.ends_with('%') =>
+            {
+                self.has_weights |= !value.is_one();
                 Ok(None)
             }
-            Err(_) if is_plain(cell) => Ok(None),
-            Err(error) if are_failures => Err(error),
-            _ => check_error(cell, || format!("under `{}`", shorten(&names[to])))
-                .and_then(|()| Given::parse(&with_point(cell)))
-                .map(Some),
-        };
-        let given = given().map_err(|error| error.at_line(rows[from].line))?;
-        draft.link(from, to, !directed)?.given = given.map(Box::new);
+            (Err(_), _) if self.is_tick(cell) => Ok(None),
+            (Err(error), Numbers::FailureProbabilities) => Err(error),
+            _ => {
+                check_error(cell, &self.shape.names[to])?;
+                Given::parse(&with_point(cell)).map(Some)
+            }
+        }
     }
+
+    /// Says how the entries were read, where they could mean something else.
+    fn note_numbers(&self, draft: &mut Draft) {
+        if self.numbers == Numbers::FailureProbabilities {
+            draft.notes.assume("an entry of 0 is no link, and not one that never fails");
+        }
+        if self.has_weights && self.numbers == Numbers::Unstated {
+            let otherwise = advice![Setting::CellsAsProbabilities, " takes the entries as reliabilities"];
+            draft.notes.assume_unless("any entry but 0 counts as one link", otherwise);
+            draft.likely_column = Some("cells".to_owned());
+        }
+        if self.has_weights {
+            draft.ignored.push("the sizes of the entries".to_owned());
+        }
+    }
+}
+
+pub(super) fn read(table: &[Row], shape: &Shape, options: &ReadOptions) -> Result<Draft> {
+    let mut matrix = Matrix { shape, table, numbers: Numbers::of(options)?, has_booleans: true, has_weights: false };
+    let (mut draft, size) = (Draft::default(), shape.names.len());
+    for (node, name) in shape.names.iter().enumerate() {
+        let row = matrix.row(node);
+        if !row.all_from(shape.skip + size, str::is_empty) {
+            return Err(Error::input(format!("the row has more than the matrix's {size} entries")).at_line(row.line));
+        }
+        matrix.has_booleans = matrix.has_booleans && row.all_from(shape.skip, is_entry);
+        draft.node(name);
+    }
+    if matrix.numbers == Numbers::Unstated {
+        matrix.check_not_counts()?;
+    }
+    let symmetry = matrix.symmetry();
+    let directed = options.directed.unwrap_or(symmetry == Symmetry::Asymmetric);
+    for from in 0..size {
+        for (to, cell) in matrix.entries(from).iter().enumerate() {
+            if matrix.is_no_link(cell) || !directed && to < from && matrix.is_mirrored(from, to) {
+                continue;
+            }
+            let given = matrix.given(from, to, cell).map_err(|error| error.at_line(matrix.row(from).line))?;
+            let link = draft.add_link(from, to)?;
+            link.two_way = !directed;
+            link.given = given.map(Box::new);
+        }
+    }
+
     let reading = if directed { "as arcs from row to column" } else { "with one link for each pair" };
     let mut reading = format!("the table is an adjacency matrix, and was read {reading}");
-    let mut others = Vec::new();
-    if options.directed.is_none() && !symmetric {
+    let mut otherwise = None;
+    if options.directed.is_none() && symmetry != Symmetry::Symmetric {
         reading += if directed { ", because it is not symmetric" } else { ", because only one half is filled in" };
-        others.push(advice![Setting::Directed(!directed), " overrides that"]);
+        otherwise = Some(advice![Setting::Directed(!directed), " overrides that"]);
     }
-    if names.len() == 3 && *skip == 0 && order[0] == 0 {
-        others.push(advice![Setting::NoHeader, " reads its rows as links"]);
+    if size == 3 && shape.skip == 0 && shape.rows[0] == 0 {
+        let as_links = advice![Setting::NoHeader, " reads its rows as links"];
+        otherwise = Some(match otherwise {
+            Some(first) => advice![first, "; ", as_links],
+            None => as_links,
+        });
     }
-    match others.into_iter().reduce(|first, second| advice![first, "; ", second]) {
+    match otherwise {
         Some(otherwise) => draft.notes.assume_unless(reading, otherwise),
         None => draft.notes.assume(reading),
     }
-    if are_failures {
-        draft.notes.assume("an entry of 0 is no link, and not one that never fails");
-    }
-    if weights && !options.ignore_weights {
-        let otherwise = advice![Setting::CellsAsProbabilities, " takes the entries as reliabilities"];
-        draft.notes.assume_unless("any entry but 0 counts as one link", otherwise);
-        draft.likely_column = Some("cells".to_owned());
-    }
-    draft.ignored.extend(weights.then(|| "the sizes of the entries".to_owned()));
+    matrix.note_numbers(&mut draft);
     Ok(draft)
 }

@@ -12,6 +12,7 @@ mod hidden;
 mod layout;
 mod matrix;
 mod row;
+mod shape;
 pub(super) mod split;
 #[cfg(feature = "xlsx")]
 pub(super) mod spreadsheet;

@@ -23,6 +23,15 @@ impl Row<'_> {
         [self.cell(0), self.cell(1)]
     }
 
+    pub(crate) fn cells_at(&self, [from, to]: [usize; 2]) -> [&str; 2] {
+        [self.cell(from), self.cell(to)]
+    }
+
+    /// Whether this holds for every cell from the column `first` on.
+    pub(crate) fn all_from(&self, first: usize, holds: fn(&str) -> bool) -> bool {
+        self.cells.iter().skip(first).all(|cell| holds(cell))
+    }
+
     pub(crate) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", AsRef::as_ref)
     }
@@ -41,6 +50,8 @@ pub(crate) struct Table<'a> {
     /// The lines that a sheet does not show.
     pub hidden: FxHashSet<usize>,
     pub has_semicolons: bool,
+    /// Whether a first column of row numbers has been taken out.
+    pub had_index: bool,
     /// Whether it says that its links are arcs.
     pub directed: bool,
     /// Whether it says that what follows a link's ends is a weight.

@@ -2,21 +2,27 @@
 
 use std::borrow::Cow;
 
-use super::header::{names_a_column, names_ends};
+use super::header::names_ends;
 use super::row::{Row, Table};
 use crate::advice::{Setting, advice};
 use crate::error::{Error, Result};
 use crate::read::ReadOptions;
 use crate::read::column::{self, Role};
 use crate::read::text::python;
-use crate::read::text::words::{content, words};
+use crate::read::text::words::{self, Split, content};
 
 /// The comments before the first row, each with its line and without its mark.
-fn opening_comments(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
-    lines.map_while(|(number, line)| {
-        Some((number, line.strip_prefix(['#', '%'])?.trim_start_matches(['#', '%']).trim()))
-    })
+fn opening_comments(text: &str) -> Vec<(usize, &str)> {
+    let mut comments = Vec::new();
+    for (index, line) in text.lines().enumerate() {
+        let line = line.trim();
+        if line.starts_with(['#', '%']) {
+            comments.push((index + 1, line.trim_start_matches(['#', '%']).trim()));
+        } else if !line.is_empty() {
+            break;
+        }
+    }
+    comments
 }
 
 /// A table with no rows yet, and with what the comments of SNAP and KONECT say.
@@ -47,23 +53,41 @@ fn declared<'a>(text: &str, options: &ReadOptions) -> Result<Table<'a>> {
             ["asym" | "directed"] | ["directed", "graph" | "network" | "edges" | "links" | "true" | "yes", ..] => true,
             _ => false,
         };
-        if directed && !std::mem::replace(&mut table.directed, true) && options.directed.is_none() {
+        if directed && !table.directed && options.directed.is_none() {
             let said = format!("line {line} says that the links are directed");
             table.notes.assume_unless(said, advice![Setting::Directed(false), " reads them as two-way"]);
         }
+        table.directed |= directed;
     }
     Ok(table)
 }
 
-/// The two tuples that networkx writes for nodes such as those of a grid, and what follows them.
+/// The cells of a line whose nodes are tuples, as networkx writes those of a grid.
 fn tuples(line: &str) -> Option<Vec<Cow<'_, str>>> {
-    fn tuple(text: &str) -> Option<(&str, &str)> {
-        python::bracketed(Some(text.trim_start()).filter(|text| text.starts_with('('))?)
-            .filter(|(tuple, _)| tuple.contains(','))
+    let (mut cells, mut rest) = (Vec::new(), line);
+    for _ in 0..2 {
+        if !rest.starts_with('(') {
+            return None;
+        }
+        let (tuple, after) = python::bracketed(rest).filter(|(tuple, _)| tuple.contains(','))?;
+        cells.push(tuple.into());
+        rest = after.trim();
     }
-    let (from, rest) = tuple(line)?;
-    let (to, rest) = tuple(rest)?;
-    Some([from, to, rest.trim()].into_iter().filter(|cell| !cell.is_empty()).map(Cow::from).collect())
+    if !rest.is_empty() {
+        cells.push(rest.into());
+    }
+    Some(cells)
+}
+
+fn spaced_cells(line: &str) -> Result<Vec<Cow<'_, str>>> {
+    if let Some(cells) = tuples(line) {
+        return Ok(cells);
+    }
+    let Split { mut words, braces } = words::split(line)?;
+    if let Some(braces) = braces {
+        words.push(braces);
+    }
+    Ok(words.iter().map(|&word| word.into()).collect())
 }
 
 /// Words that spaces part.
@@ -72,23 +96,18 @@ pub(crate) fn spaced<'a>(text: &'a str, options: &ReadOptions) -> Result<Table<'
     table.spaced = true;
     table.quoted = content(text).take(2).all(|(_, line)| line.starts_with('"'));
     for (line, text) in content(text) {
-        let plain = || {
-            words(text).map(|(mut words, braces)| {
-                words.extend(braces.map(Cow::from));
-                words
-            })
-        };
-        table.rows.push(Row { line, cells: tuples(text).map_or_else(plain, Ok).map_err(|error| error.at_line(line))? });
+        table.rows.push(Row { line, cells: spaced_cells(text).map_err(|error| error.at_line(line))? });
     }
     // A header in a comment matters where the third word would else pass for a reliability.
-    if let (Some((line, comment)), Some(first), false) =
-        (opening_comments(text).last(), table.rows.first(), options.no_header)
+    if !options.no_header
+        && let Some(first) = table.rows.first()
+        && let Some((line, comment)) = opening_comments(text).pop()
     {
         let cells: Vec<Cow<str>> = comment.split_whitespace().map(Cow::from).collect();
         let is_other = |name: &str| {
             column::is_weight(name) || column::meaning(name).is_some_and(|meaning| meaning.role != Role::Reliability)
         };
-        let matters = cells.len() > 3 || cells.len() == 3 && (is_other(&cells[2]) || names_a_column(options));
+        let matters = cells.len() > 3 || cells.len() == 3 && (is_other(&cells[2]) || options.names_a_column());
         if matters && cells.len() == first.cells.len() && names_ends(&cells).is_some() {
             let reading = format!("the comment on line {line} was read as the header");
             table.notes.assume_unless(reading, advice![Setting::NoHeader, " passes over it"]);
@@ -106,16 +125,17 @@ fn tightened(text: &str, delimiter: char) -> Cow<'_, str> {
     let (mut tight, mut quoted) = (String::with_capacity(text.len()), false);
     for part in text.split_inclusive('"') {
         let before = part.strip_suffix('"').map(|before| before.trim_end_matches(' '));
-        let starts_cell = |before: &&str| {
-            before.ends_with([delimiter, '\n'])
-                || before.is_empty() && (tight.is_empty() || part == "\"" && tight.ends_with('"'))
+        let is_doubled_quote = part == "\"" && tight.ends_with('"');
+        let starts_cell = |before: &str| {
+            before.ends_with([delimiter, '\n']) || before.is_empty() && (tight.is_empty() || is_doubled_quote)
         };
-        match before.filter(|_| !quoted).filter(starts_cell) {
-            Some(before) => {
-                tight.extend([before, "\""]);
+        match before {
+            Some(before) if !quoted && starts_cell(before) => {
+                tight += before;
+                tight.push('"');
                 quoted = true;
             }
-            None => {
+            _ => {
                 tight += part;
                 quoted = false;
             }
@@ -124,56 +144,66 @@ fn tightened(text: &str, delimiter: char) -> Cow<'_, str> {
     tight.into()
 }
 
-/// Splits at the delimiter that Excel's `sep=` line names, or that parts the most lines alike.
+/// The delimiter that Excel's first line `sep=;` names.
+fn stated_delimiter(text: &str) -> Option<u8> {
+    text.lines().next()?.trim_matches('"').strip_prefix("sep=")?.bytes().next()
+}
+
+/// The delimiter that the most of the first lines have outside quotes, if any has one.
+fn likely_delimiter(text: &str) -> Option<u8> {
+    let (mut best, mut most_lines) = (None, 1);
+    // Of equal counts the last wins: with decimal commas, the other mark is the delimiter.
+    for mark in *b",|;\t" {
+        let has_mark = |line: &&str| line.split('"').step_by(2).any(|outside| outside.as_bytes().contains(&mark));
+        let lines = text.lines().take(200).filter(has_mark).count();
+        if lines >= most_lines {
+            (best, most_lines) = (Some(mark), lines);
+        }
+    }
+    best
+}
+
+/// Cells that commas, semicolons, bars or tabs part.
 pub(crate) fn delimited<'a>(text: &'a str, options: &ReadOptions) -> Result<Table<'a>> {
-    let mut table = declared(text, options)?;
-    let declared = text
-        .lines()
-        .next()
-        .and_then(|line| line.trim_matches('"').strip_prefix("sep="))
-        .and_then(|rest| rest.bytes().next());
-    let score = |delimiter: u8| {
-        let count =
-            |line: &str| line.split('"').step_by(2).flat_map(str::bytes).filter(|&byte| byte == delimiter).count();
-        text.lines().take(200).filter(|line| count(line) > 0).count()
-    };
-    // Of equal scores the last wins: with decimal commas, the other mark is the delimiter.
-    let delimiter = declared
-        .or([b' ', b',', b'|', b';', b'\t']
-            .into_iter()
-            .max_by_key(|&mark| if mark == b' ' { 1 } else { 2 * score(mark) }))
-        .unwrap_or(b',');
+    let stated = stated_delimiter(text);
+    let delimiter = stated.or_else(|| likely_delimiter(text)).unwrap_or(b' ');
     if delimiter == b' ' {
         return Ok(Table { spaced: false, ..spaced(text, options)? });
     }
+    let mut table = Table { has_semicolons: delimiter == b';', ..declared(text, options)? };
     let text = &*tightened(text, delimiter.into());
     let mut reader =
         csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let (mut rows, mut counted) = (Vec::new(), (0, 1));
     // The reader's own iterator would copy the room of the widest row for each later one.
-    let (mut record, mut is_declaration) = (csv::StringRecord::new(), declared.is_some());
-    while reader.read_record(&mut record).map_err(|error| Error::input(error.to_string()))? {
-        if std::mem::take(&mut is_declaration) {
-            continue;
-        }
-        // The reader's own position stands before any blank lines.
-        let start = record.position().map_or(0, |position| position.byte() as usize);
-        let start = start + text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
-        counted = (start, counted.1 + text.as_bytes()[counted.0..start].iter().filter(|&&byte| byte == b'\n').count());
-        if record.iter().any(|cell| {
-            cell.contains('\n') && cell.lines().filter(|line| line.contains(delimiter as char)).count() > 1
-                || cell.ends_with('\n') && text.ends_with(cell)
-        }) {
-            return Err(Error::input("a quote is not closed on its line").at_line(counted.1));
-        }
-        let cell = |cell: &str| {
-            let cell = cell.trim();
-            Cow::Owned(cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).trim().to_owned())
-        };
-        if text[start..].starts_with("\"#") {
-            table.literal.insert(counted.1);
-        }
-        rows.push(Row { line: counted.1, cells: record.iter().map(cell).collect() });
+    let mut record = csv::StringRecord::new();
+    let mut read_into = |record: &mut _| reader.read_record(record).map_err(|error| Error::input(error.to_string()));
+    if stated.is_some() {
+        read_into(&mut record)?;
     }
-    Ok(Table { rows, has_semicolons: delimiter == b';', ..table })
+    let (mut line, mut counted_to) = (1, 0);
+    while read_into(&mut record)? {
+        // The reader's own position stands before any blank lines.
+        let mut start = record.position().map_or(0, |position| position.byte() as usize);
+        while text.as_bytes().get(start) == Some(&b'\n') {
+            start += 1;
+        }
+        line += text.as_bytes()[counted_to..start].iter().filter(|&&byte| byte == b'\n').count();
+        counted_to = start;
+        let mut cells = Vec::with_capacity(record.len());
+        for cell in &record {
+            let holds_rows =
+                cell.contains('\n') && cell.lines().filter(|line| line.contains(delimiter as char)).count() > 1;
+            if holds_rows || cell.ends_with('\n') && text.ends_with(cell) {
+                return Err(Error::input("a quote is not closed on its line").at_line(line));
+            }
+            let cell = cell.trim();
+            let unquoted = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell);
+            cells.push(Cow::Owned(unquoted.trim().to_owned()));
+        }
+        if text[start..].starts_with("\"#") {
+            table.literal.insert(line);
+        }
+        table.rows.push(Row { line, cells });
+    }
+    Ok(table)
 }

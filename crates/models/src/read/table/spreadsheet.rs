@@ -27,17 +27,24 @@ pub(crate) fn table(bytes: &[u8], options: &ReadOptions) -> Result<Table<'static
     if let Some(wanted) = options.sheet.as_ref().filter(|wanted| !names.contains(wanted)) {
         return Err(Error::unknown("sheet", wanted, &names));
     }
-    let mut used = Vec::new();
-    for name in names.iter().filter(|name| options.sheet.as_ref().is_none_or(|wanted| wanted == *name)) {
-        used.extend(Some((name, sheet(&mut workbook, name)?)).filter(|(_, rows)| !rows.is_empty()));
+    let (mut with_links, mut without_links) = (Vec::new(), Vec::new());
+    for name in &names {
+        if options.sheet.as_ref().is_some_and(|wanted| wanted != name) {
+            continue;
+        }
+        let rows = sheet(&mut workbook, name)?;
+        if rows.iter().take(TITLE_ROWS).any(|row| names_ends(&row.cells).is_some()) {
+            with_links.push((name, rows));
+        } else if !rows.is_empty() {
+            without_links.push((name, rows));
+        }
     }
-    let has_links = |rows: &[Row]| rows.iter().take(TITLE_ROWS).any(|row| names_ends(&row.cells).is_some());
-    if used.iter().any(|(_, rows)| has_links(rows)) {
-        for (name, rows) in used.iter().filter(|(_, rows)| !has_links(rows)) {
+    if !with_links.is_empty() {
+        for (name, rows) in &without_links {
             check_has_no_values(name, rows)?;
         }
-        used.retain(|(_, rows)| has_links(rows));
     }
+    let mut used = if with_links.is_empty() { without_links } else { with_links };
     if used.len() > 1 {
         let choices: Vec<&str> = used.iter().map(|(name, _)| name.as_str()).collect();
         return Err(Error::input("several sheets could hold the network").advise(advice![
@@ -49,12 +56,15 @@ pub(crate) fn table(bytes: &[u8], options: &ReadOptions) -> Result<Table<'static
     }
     let Some((chosen, mut rows)) = used.pop() else { bail!("the workbook is empty") };
     let others: Vec<&str> = names.iter().filter(|name| *name != chosen).map(String::as_str).collect();
-    let mut table = Table {
-        ignored: Vec::from_iter((!others.is_empty()).then(|| format!("sheets: {}", others.join(", ")))),
-        literal: rows.iter().filter(|row| row.cell(0).starts_with('#')).map(|row| row.line).collect(),
-        hidden: hidden::rows(bytes, chosen).unwrap_or_default(),
-        ..Table::default()
-    };
+    let mut table = Table { hidden: hidden::rows(bytes, chosen).unwrap_or_default(), ..Table::default() };
+    if !others.is_empty() {
+        table.ignored.push(format!("sheets: {}", others.join(", ")));
+    }
+    for row in &rows {
+        if row.cell(0).starts_with('#') {
+            table.literal.insert(row.line);
+        }
+    }
     if let Some(line) = fill_merged(&mut rows, &workbook.merge_cells_by_sheet_name(chosen).map_err(unreadable)?)? {
         table
             .notes
@@ -65,22 +75,15 @@ pub(crate) fn table(bytes: &[u8], options: &ReadOptions) -> Result<Table<'static
 
 /// Refuses a further sheet that says how things fail, such as one of nodes or of kinds of cable.
 fn check_has_no_values(sheet: &str, rows: &[Row]) -> Result<()> {
-    let gives_law = |cell: &str| {
-        cell.len() > 1
-            && column::meaning(cell).is_some_and(|meaning| meaning.role.is_failure() || meaning.role.is_repair())
-    };
-    match rows.iter().take(TITLE_ROWS).flat_map(|row| &row.cells).find(|cell| gives_law(cell)) {
-        None => Ok(()),
-        Some(name) => {
+    for row in rows.iter().take(TITLE_ROWS) {
+        if let Some(name) = row.cells.iter().find(|cell| cell.len() > 1 && column::gives_law(cell)) {
             let cause =
                 format!("the sheet `{}` has `{}`, but only the sheet of links is read", shorten(sheet), shorten(name));
-            Err(Error::input(cause).advise(advice![
-                "put the values beside the links, or name the sheet of links with ",
-                Setting::Sheet,
-                " to read it alone"
-            ]))
+            let remedy = "put the values beside the links, or name the sheet of links with ";
+            return Err(Error::input(cause).advise(advice![remedy, Setting::Sheet, " to read it alone"]));
         }
     }
+    Ok(())
 }
 
 /// A date or a duration, as text that passes for no number. The cell holds a count of days, which it does not show.
@@ -97,14 +100,14 @@ fn clock(value: ExcelDateTime) -> String {
 fn fill_merged(rows: &mut [Row], ranges: &[Dimensions]) -> Result<Option<usize>> {
     let (mut example, mut copied) = (None, 0);
     for Dimensions { start: (top, column), end: (bottom, _) } in ranges {
-        let (column, lines) = (*column as usize, [top, bottom].map(|row| *row as usize + 1));
-        let Ok(first) = rows.binary_search_by_key(&lines[0], |row| row.line) else { continue };
+        let (column, top_line, bottom_line) = (*column as usize, *top as usize + 1, *bottom as usize + 1);
+        let Ok(first) = rows.binary_search_by_key(&top_line, |row| row.line) else { continue };
         let Some(value) = rows[first].cells.get(column).cloned() else { continue };
-        for row in rows[first + 1..].iter_mut().take_while(|row| row.line <= lines[1]) {
+        for row in rows[first + 1..].iter_mut().take_while(|row| row.line <= bottom_line) {
             copied += 1 + value.len() as u64 + (column + 1).saturating_sub(row.cells.len()) as u64;
             limits::check_size(Some(copied / CELLS_IN_A_ROW), "rows of cells")?;
             put(row, column, value.to_string());
-            example.get_or_insert(lines[0]);
+            example.get_or_insert(top_line);
         }
     }
     Ok(example)

@@ -1,7 +1,7 @@
 //! The kinds of value that a cell of a table can hold.
 
 use crate::algebra::{Rational, number};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shorten};
 
 /// What stands for a workbook's formula that has no stored value.
 pub(crate) const UNCOMPUTED: &str = "#UNCOMPUTED!";
@@ -33,6 +33,11 @@ pub(crate) fn words_of(name: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
+/// Whether one of the words of a header is among these.
+pub(crate) fn has_word(name: &str, wanted: &[&str]) -> bool {
+    words_of(name).iter().any(|word| wanted.contains(&word.as_str()))
+}
+
 /// A number as it may be typed, with a decimal comma.
 pub(crate) fn with_point(text: &str) -> String {
     let numeric = text.starts_with(|c: char| c.is_ascii_digit() || c == ',' || c == '-');
@@ -40,8 +45,10 @@ pub(crate) fn with_point(text: &str) -> String {
 }
 
 pub(crate) fn as_number(cell: &str) -> Option<Rational> {
-    let may_be = cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,".contains(c));
-    may_be.then(|| number::parse(&with_point(cell)).ok())?
+    if !cell.starts_with(|c: char| c.is_ascii_digit() || "+-.,".contains(c)) {
+        return None;
+    }
+    number::parse(&with_point(cell)).ok()
 }
 
 pub(crate) fn is_number(cell: &str) -> bool {
@@ -58,8 +65,13 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 }
 
 pub(crate) fn boolean(cell: &str) -> Option<bool> {
-    let yes = is_one_of(cell, &["true", "t", "yes", "y", "x", "✓", "✔", "wahr", "vrai"]);
-    (yes || is_one_of(cell, &["false", "f", "no", "n", "falsch", "faux"])).then_some(yes)
+    if is_one_of(cell, &["true", "t", "yes", "y", "x", "✓", "✔", "wahr", "vrai"]) {
+        Some(true)
+    } else if is_one_of(cell, &["false", "f", "no", "n", "falsch", "faux"]) {
+        Some(false)
+    } else {
+        None
+    }
 }
 
 /// A boolean, which may also be written as 1 or 0.
@@ -74,19 +86,23 @@ pub(crate) fn flag(cell: &str) -> Option<bool> {
 /// Whether it is a spreadsheet's error, such as `#N/A`, `#REF!` or a row of hashes, in any language.
 pub(crate) fn is_error(cell: &str) -> bool {
     let Some(word) = cell.strip_prefix('#') else { return cell.starts_with("Err:5") };
-    let shouts = word.chars().all(|c| c.is_uppercase() || "/0_!?¡¿".contains(c)) && word.ends_with(['!', '?']);
-    shouts
+    let is_in_capitals = word.chars().all(|c| c.is_uppercase() || "/0_!?¡¿".contains(c)) && word.ends_with(['!', '?']);
+    is_in_capitals
         || ["N/A", "NV", "N/D", "N/B", "GETTING_DATA"].contains(&word)
         || word.len() > 1 && word.bytes().all(|byte| byte == b'#')
 }
 
-/// Refuses a spreadsheet's error. `place` says which cell of the row it is.
-pub(crate) fn check_error(cell: &str, place: impl FnOnce() -> String) -> Result<()> {
-    match cell {
-        UNCOMPUTED => Err(Error::input(format!("the cell {} is a formula with no stored value", place()))
-            .advise("open the workbook in a spreadsheet program and save it, which stores the values")),
-        _ if is_error(cell) => Err(Error::input(format!("the cell {} holds the spreadsheet error `{cell}`", place()))
-            .advise("mend the formula in the sheet")),
-        _ => Ok(()),
+/// The refusal of a spreadsheet's error. `place` says which cell of the row it is.
+pub(crate) fn error_in(cell: &str, place: &str) -> Error {
+    if cell == UNCOMPUTED {
+        return Error::input(format!("the cell {place} is a formula with no stored value"))
+            .advise("open the workbook in a spreadsheet program and save it, which stores the values");
     }
+    Error::input(format!("the cell {place} holds the spreadsheet error `{cell}`"))
+        .advise("mend the formula in the sheet")
+}
+
+/// Refuses a spreadsheet's error in a cell under this header.
+pub(crate) fn check_error(cell: &str, header: &str) -> Result<()> {
+    if is_error(cell) { Err(error_in(cell, &format!("under `{}`", shorten(header)))) } else { Ok(()) }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod cell;
 pub(crate) mod decode;
+pub(crate) mod label;
 pub(crate) mod nesting;
 pub(crate) mod python;
 pub(crate) mod words;

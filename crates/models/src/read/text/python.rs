@@ -2,28 +2,32 @@
 
 use crate::error::{Result, bail, shorten};
 
-/// The marks that stand outside all quotes, each with its place and the brackets that are open before it.
-fn marks(text: &str) -> impl Iterator<Item = (usize, char, usize)> {
-    let (mut quote, mut escaped, mut depth) = (None, false, 0usize);
-    text.char_indices().filter_map(move |(at, mark)| {
-        match (quote, mark) {
-            _ if std::mem::take(&mut escaped) => {}
-            (Some(_), '\\') => escaped = true,
-            (Some(open), _) => quote = (mark != open).then_some(open),
-            (None, '\'' | '"') => quote = Some(mark),
-            (None, _) => {
-                let before = depth;
-                depth = (depth + usize::from("([{".contains(mark))).saturating_sub(usize::from(")]}".contains(mark)));
-                return Some((at, mark, before));
+/// The places of the colons, the commas and the closing bracket that belong to the bracket which the text starts with.
+/// `None` if that is never closed.
+fn separators(text: &str) -> Option<Vec<usize>> {
+    let (mut found, mut quote, mut depth) = (Vec::new(), None, 0usize);
+    let mut bytes = text.bytes().enumerate();
+    while let Some((at, byte)) = bytes.next() {
+        match (quote, byte) {
+            (Some(_), b'\\') => _ = bytes.next(),
+            (Some(open), _) if byte == open => quote = None,
+            (None, b'\'' | b'"') => quote = Some(byte),
+            (None, b'(' | b'[' | b'{') => depth += 1,
+            (None, b')' | b']' | b'}') if depth == 1 => {
+                found.push(at);
+                return Some(found);
             }
+            (None, b')' | b']' | b'}') => depth = depth.saturating_sub(1),
+            (None, b':' | b',') if depth == 1 => found.push(at),
+            _ => {}
         }
-        None
-    })
+    }
+    None
 }
 
 /// The bracketed literal that the text starts with, and what follows it.
 pub(crate) fn bracketed(text: &str) -> Option<(&str, &str)> {
-    marks(text).find(|&(_, mark, depth)| depth == 1 && ")]}".contains(mark)).map(|(at, ..)| text.split_at(at + 1))
+    Some(text.split_at(separators(text)?.pop()? + 1))
 }
 
 /// A string without its quotes, and a number of numpy's without its type.
@@ -36,14 +40,16 @@ fn plain(literal: &str) -> &str {
 
 /// The keys and values of a dictionary such as `{'reliability': 0.9}`.
 pub(crate) fn dictionary(text: &str) -> Result<Vec<(&str, &str)>> {
-    let Some((whole, _)) = bracketed(text) else { bail!("the attributes' brace is never closed") };
+    let Some(places) = separators(text) else { bail!("the attributes' brace is never closed") };
+    let whole = &text[..=places[places.len() - 1]];
     let (mut pairs, mut start, mut key) = (Vec::new(), 1, None);
-    for (at, mark, _) in marks(whole).filter(|&(_, mark, depth)| depth == 1 && ":,}".contains(mark)) {
-        let part = plain(&whole[std::mem::replace(&mut start, at + 1)..at]);
-        match (mark, key.take()) {
-            (':', None) => key = Some(part),
-            (',' | '}', Some(key)) => pairs.push((key, part)),
-            ('}', None) if part.is_empty() => {}
+    for at in places {
+        let part = plain(&whole[start..at]);
+        start = at + 1;
+        match (whole.as_bytes()[at], key.take()) {
+            (b':', None) => key = Some(part),
+            (b',' | b'}', Some(key)) => pairs.push((key, part)),
+            (b'}', None) if part.is_empty() => {}
             _ => bail!("`{}` is no dictionary of attributes", shorten(whole)),
         }
     }

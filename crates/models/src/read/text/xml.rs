@@ -5,6 +5,20 @@ use roxmltree::{Document, Node, ParsingOptions};
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// Where the tag that the text starts with ends: at the first `>` outside quotes, or at the `[` of a document type.
+fn tag_end(tag: &str) -> Option<usize> {
+    let mut quote = None;
+    for (at, byte) in tag.bytes().enumerate() {
+        match (quote, byte) {
+            (Some(open), _) if byte == open => quote = None,
+            (None, b'"' | b'\'') => quote = Some(byte),
+            (None, b'>' | b'[') => return Some(at),
+            _ => {}
+        }
+    }
+    None
+}
+
 /// Refuses what could exhaust the XML parser: entities that expand, and very deep nesting.
 fn check_shape(text: &str) -> Result<()> {
     let (mut depth, mut rest) = (0usize, text);
@@ -14,23 +28,23 @@ fn check_shape(text: &str) -> Result<()> {
             return Err(Error::limit("the file defines XML entities, which can expand without bound and are refused")
                 .at_offset(text, offset));
         }
-        let closer = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
-            .into_iter()
-            .find(|(opener, _)| tag.starts_with(opener));
-        let mut quote = None;
-        let tag_end = |c: char| {
-            quote = if quote.is_none() && (c == '"' || c == '\'') { Some(c) } else { quote.filter(|&open| open != c) };
-            quote.is_none() && (c == '>' || c == '[')
+        let end = if tag.starts_with("<!--") {
+            tag.find("-->")
+        } else if tag.starts_with("<![CDATA[") {
+            tag.find("]]>")
+        } else if tag.starts_with("<?") {
+            tag.find("?>")
+        } else {
+            tag_end(tag)
         };
-        let Some(end) = closer.map_or_else(|| tag.find(tag_end), |(_, closer)| tag.find(closer)) else { break };
+        let Some(end) = end else { break };
         if tag.starts_with("</") {
             depth = depth.saturating_sub(1);
-        } else if closer.is_none() && !tag.starts_with("<!") && !tag[..end].ends_with('/') {
+        } else if !tag.starts_with("<?") && !tag.starts_with("<!") && !tag[..end].ends_with('/') {
             depth += 1;
             limits::check_depth(depth).map_err(|error| error.at_offset(text, offset))?;
         }
         rest = &tag[end..];
-        rest = rest.strip_prefix('<').unwrap_or(rest);
     }
     Ok(())
 }
@@ -48,28 +62,23 @@ pub(crate) fn own_text(node: Node) -> String {
 }
 
 pub fn parse(text: &str) -> Result<Document<'_>> {
+    use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
     check_shape(text)?;
     // The parser allows nothing before the declaration.
     let body = text.trim_start();
-    let skipped = text[..text.len() - body.len()].matches('\n').count();
-    Document::parse_with_options(body, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() }).map_err(
-        |error| {
-            let line = skipped + error.pos().row as usize;
-            let last = text.trim_end().lines().count();
-            let ends_early = matches!(
-                error,
-                roxmltree::Error::UnexpectedEndOfStream
-                    | roxmltree::Error::UnclosedRootNode
-                    | roxmltree::Error::NoRootNode
-            );
-            if ends_early || line >= last && !text.trim_end().ends_with('>') {
-                return Error::input("the XML ends before its elements are closed")
-                    .at_line(last)
-                    .advise("the file may have been cut short");
-            }
-            Error::input(format!("the XML is malformed: {error}")).at_line(line)
-        },
-    )
+    let error = match Document::parse_with_options(body, ParsingOptions { allow_dtd: true, ..Default::default() }) {
+        Ok(document) => return Ok(document),
+        Err(error) => error,
+    };
+    let line = text[..text.len() - body.len()].matches('\n').count() + error.pos().row as usize;
+    let last = text.trim_end().lines().count();
+    let ends_in_tag = line >= last && !text.trim_end().ends_with('>');
+    if ends_in_tag || matches!(error, UnexpectedEndOfStream | UnclosedRootNode | NoRootNode) {
+        return Err(Error::input("the XML ends before its elements are closed")
+            .at_line(last)
+            .advise("the file may have been cut short"));
+    }
+    Err(Error::input(format!("the XML is malformed: {error}")).at_line(line))
 }
 
 /// Places an error at an element of the document that [`parse`] made of this text.

@@ -1,7 +1,5 @@
 //! Patterns in time, and the junctions whose demand is negative.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
 use super::sections::{Sections, is_keyword, number};
@@ -13,7 +11,7 @@ pub(super) type Patterns<'a> = FxHashMap<&'a str, Vec<f64>>;
 
 pub(super) fn patterns<'a>(sections: &Sections<'a>) -> Result<Patterns<'a>> {
     let mut patterns = Patterns::default();
-    sections.each("PATTERNS", |words| {
+    sections.each("PATTERNS", &mut |words| {
         for factor in &words[1..] {
             patterns.entry(words[0]).or_default().push(number(factor)?);
         }
@@ -26,7 +24,7 @@ pub(super) fn patterns<'a>(sections: &Sections<'a>) -> Result<Patterns<'a>> {
 /// The junctions are the first `count` nodes.
 pub(super) fn inflows(sections: &Sections, patterns: &Patterns, draft: &Draft, count: usize) -> Result<Vec<usize>> {
     let mut usual = "1";
-    sections.each("OPTIONS", |words| {
+    sections.each("OPTIONS", &mut |words| {
         if let [option, pattern, ..] = words
             && is_keyword(option, "PATT")
         {
@@ -34,21 +32,24 @@ pub(super) fn inflows(sections: &Sections, patterns: &Patterns, draft: &Draft, c
         }
         Ok(())
     })?;
-    let means: FxHashMap<&str, f64> =
-        patterns.iter().map(|(&id, factors)| (id, factors.iter().sum::<f64>() / factors.len() as f64)).collect();
-    let mut demands = BTreeMap::new();
-    // The entries of `[DEMANDS]` add up, and take the place of the junction's own.
-    for (section, column) in [("JUNCTIONS", 2), ("DEMANDS", 1)] {
-        let mut sums = BTreeMap::<usize, f64>::new();
-        sections.each(section, |words| {
+    let mut means = FxHashMap::default();
+    for (&id, factors) in patterns {
+        means.insert(id, factors.iter().sum::<f64>() / factors.len() as f64);
+    }
+    // The demand of each junction by one section, whose entries have their base demand in this column.
+    let demands_in = |section: &str, column: usize| -> Result<Vec<Option<f64>>> {
+        let mut sums = vec![None; count];
+        sections.each(section, &mut |words| {
             let junction = draft.nodes.get_index_of(words[0]).filter(|&node| node < count);
-            if let Some((junction, base)) = junction.zip(words.get(column)) {
+            if let (Some(junction), Some(base)) = (junction, words.get(column)) {
                 let factor = means.get(words.get(column + 1).unwrap_or(&usual)).unwrap_or(&1.0);
-                *sums.entry(junction).or_default() += number(base)? * factor;
+                *sums[junction].get_or_insert(0.0) += number(base)? * factor;
             }
             Ok(())
         })?;
-        demands.append(&mut sums);
-    }
-    Ok(demands.into_iter().filter(|&(_, demand)| demand < 0.0).map(|(junction, _)| junction).collect())
+        Ok(sums)
+    };
+    // The entries of `[DEMANDS]` add up, and take the place of the junction's own.
+    let (own, listed) = (demands_in("JUNCTIONS", 2)?, demands_in("DEMANDS", 1)?);
+    Ok((0..count).filter(|&node| listed[node].or(own[node]).is_some_and(|demand| demand < 0.0)).collect())
 }

@@ -56,7 +56,9 @@ impl Status {
         let named = [("OPEN", Self::Open), ("CLOSED", Self::Closed), ("ACTIVE", Self::Active)];
         match named.into_iter().find(|(keyword, _)| is_keyword(word, keyword)) {
             Some((_, status)) => Ok(status),
-            None => number(word).map(Self::Setting).map_err(|_| Error::unknown("status", word, named.map(|own| own.0))),
+            None => number(word)
+                .map(Self::Setting)
+                .map_err(|_| Error::unknown("status", word, ["OPEN", "CLOSED", "ACTIVE"])),
         }
     }
 }
@@ -85,7 +87,7 @@ pub(super) struct Link {
 impl Link {
     /// The most that it ever lets pass.
     pub(super) fn passage(&self) -> Passage {
-        self.later.iter().copied().fold(self.start, Passage::max)
+        self.later.iter().max().map_or(self.start, |&most| most.max(self.start))
     }
 
     /// Whether it lets less pass at some times.
@@ -151,13 +153,12 @@ impl<'a> Links<'a> {
         type Reader = fn(&[&str], &Patterns) -> Result<Entry>;
         let kinds: [(&str, &str, Reader); 3] =
             [("PIPES", "pipe", pipe), ("PUMPS", "pump", pump), ("VALVES", "valve", valve)];
-        let node =
-            |id: &str| draft.nodes.get_index_of(id).ok_or_else(|| Error::unknown("node", id, draft.nodes.keys()));
         let mut links = IndexMap::new();
         for (section, noun, read) in kinds {
-            sections.each(section, |words| {
+            sections.each(section, &mut |words| {
                 let [id, from, to, rest @ ..] = words else { bail!("expected a {noun}'s id and its two nodes") };
-                let (ends, (device, statuses)) = ([node(from)?, node(to)?], read(rest, patterns)?);
+                let ends = [draft.known_node(from)?, draft.known_node(to)?];
+                let (device, statuses) = read(rest, patterns)?;
                 let mut later = Vec::from_iter(statuses.into_iter().map(|status| device.passage(status)));
                 let link = Link { name: format!("{noun}_{id}"), ends, device, start: later.remove(0), later };
                 match links.insert(*id, link) {
@@ -174,12 +175,12 @@ impl<'a> Links<'a> {
 
     /// Applies the sections that open and close links.
     pub(super) fn operate(&mut self, sections: &Sections) -> Result<()> {
-        sections.each("STATUS", |words| self.set_status(words))?;
+        sections.each("STATUS", &mut |words| self.set_status(words))?;
         // A pump's pattern overrides its status from the start.
         for link in self.0.values_mut() {
             link.start = link.later.first().copied().unwrap_or(link.start);
         }
-        sections.each("CONTROLS", |words| self.add_control(words))?;
+        sections.each("CONTROLS", &mut |words| self.add_control(words))?;
         self.add_rules(sections)
     }
 
@@ -191,9 +192,13 @@ impl<'a> Links<'a> {
         let (places, status) = match *words {
             [id, status] => (vec![self.find(id)?], Status::parse(status)?),
             [first, last, status] => {
-                let is_named = |&place: &usize| self.0[place].device != Device::CheckValve;
-                let places = self.0.keys().enumerate().filter(|(_, id)| is_between(id, first, last));
-                (places.map(|(place, _)| place).filter(is_named).collect(), Status::parse(status)?)
+                let mut places = Vec::new();
+                for (place, (id, link)) in self.0.iter().enumerate() {
+                    if is_between(id, first, last) && link.device != Device::CheckValve {
+                        places.push(place);
+                    }
+                }
+                (places, Status::parse(status)?)
             }
             _ => bail!("expected a link, or the first and the last of a range, and then a status"),
         };
@@ -226,7 +231,7 @@ impl<'a> Links<'a> {
     fn add_rules(&mut self, sections: &Sections) -> Result<()> {
         // The actions of all rules, and where those of the last rule start.
         let (mut actions, mut first, mut is_acting) = (Vec::new(), 0, false);
-        sections.each("RULES", |words| {
+        sections.each("RULES", &mut |words| {
             let starts = |keywords: &[&str]| keywords.iter().any(|keyword| is_keyword(words[0], keyword));
             if starts(&["RULE"]) {
                 (first, is_acting) = (actions.len(), false);

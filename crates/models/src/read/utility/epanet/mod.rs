@@ -6,9 +6,7 @@ mod demands;
 mod links;
 mod sections;
 
-use itertools::Itertools;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{Dfs, Walker};
+use petgraph::graph::NodeIndex;
 
 use crate::advice::{Notes, Setting, advice};
 use crate::error::{Result, bail, shorten};
@@ -38,7 +36,7 @@ const READ: [&str; 11] = [
 /// Adds the nodes of one section, and returns them.
 fn add_nodes(sections: &Sections, section: &str, draft: &mut Draft) -> Result<Vec<NodeIndex>> {
     let first = draft.nodes.len();
-    sections.each(section, |words| match draft.nodes.insert(words[0].to_owned(), Default::default()) {
+    sections.each(section, &mut |words| match draft.nodes.insert(words[0].to_owned(), Default::default()) {
         Some(_) => bail!("two nodes have the id `{}`", shorten(words[0])),
         None => Ok(()),
     })?;
@@ -47,17 +45,24 @@ fn add_nodes(sections: &Sections, section: &str, draft: &mut Draft) -> Result<Ve
 
 /// The names of some nodes, in a few words.
 fn listed(draft: &Draft, nodes: &[usize]) -> String {
-    shorten(&nodes.iter().filter_map(|&node| draft.nodes.get_index(node)).map(|(name, _)| name).join(", "))
+    shorten(&Vec::from_iter(nodes.iter().map(|&node| draft.id(node))).join(", "))
 }
 
 /// Says how the links that are not plain open pipes were read.
 fn assume_passages(links: &Links, options: &ReadOptions, notes: &mut Notes) {
     let names = |is_meant: fn(&Link) -> bool| {
-        let names = links.0.values().filter(|link| is_meant(link)).map(|link| &link.name).join(", ");
-        (!names.is_empty()).then(|| shorten(&names))
+        let mut names = Vec::new();
+        for link in links.0.values() {
+            if is_meant(link) {
+                names.push(link.name.as_str());
+            }
+        }
+        if names.is_empty() { None } else { Some(shorten(&names.join(", "))) }
     };
     let otherwise = || advice![Setting::Reading("all_links", None), " takes every link as open and two-way"];
-    if let Some(names) = names(|link| link.passage() == Passage::OneWay).filter(|_| options.directed.is_none()) {
+    if options.directed.is_none()
+        && let Some(names) = names(|link| link.passage() == Passage::OneWay)
+    {
         notes.assume_unless(
             format!("water goes one way through pumps, check valves and pressure valves: {names}"),
             otherwise(),
@@ -75,20 +80,24 @@ fn assume_passages(links: &Links, options: &ReadOptions, notes: &mut Notes) {
 
 /// The nodes to which no way leads from a source.
 fn dry_nodes(draft: &Draft) -> Vec<usize> {
-    let root = draft.nodes.len();
-    let sources = draft.suppliers.lists.iter().flat_map(|(_, nodes)| nodes);
-    let mut arcs = Vec::from_iter(sources.map(|source| (root, source.index())));
+    let mut downstream = vec![Vec::new(); draft.nodes.len()];
     for link in &draft.links {
         let [from, to] = link.ends;
-        arcs.push((from, to));
-        arcs.extend(link.two_way.then_some((to, from)));
+        downstream[from].push(to);
+        if link.two_way {
+            downstream[to].push(from);
+        }
     }
-    let graph = DiGraph::<(), (), usize>::from_edges(arcs);
-    let mut is_dry = vec![true; root + 1];
-    for node in Dfs::new(&graph, root.into()).iter(&graph) {
-        is_dry[node.index()] = false;
+    let mut pending = Vec::new();
+    for (_, sources) in &draft.suppliers.lists {
+        pending.extend(sources.iter().map(|source| source.index()));
     }
-    is_dry.into_iter().positions(|is_dry| is_dry).collect()
+    let mut is_dry = vec![true; draft.nodes.len()];
+    while let Some(node) = pending.pop() {
+        is_dry[node] = false;
+        pending.append(&mut downstream[node]);
+    }
+    (0..is_dry.len()).filter(|&node| is_dry[node]).collect()
 }
 
 /// Makes the supply from all sources the question, if the file has any.
@@ -131,22 +140,25 @@ pub(in crate::read) fn read(text: &str, options: &ReadOptions) -> Result<Draft> 
     for link in links.0.into_values() {
         let passage = if options.all_links { Passage::TwoWay } else { link.passage() };
         if passage != Passage::Closed {
-            let two_way = options.directed.map_or(passage == Passage::TwoWay, |directed| !directed);
-            draft.link(link.ends[0], link.ends[1], two_way)?.name = Some(link.name);
+            let added = draft.add_link(link.ends[0], link.ends[1])?;
+            added.two_way = options.directed.map_or(passage == Passage::TwoWay, |directed| !directed);
+            added.name = Some(link.name);
         }
     }
     ask_for_supply(&mut draft);
 
-    sections.each("COORDINATES", |words| {
-        if let [id, x, y, ..] = words {
-            draft.positions.extend(draft.nodes.get_index_of(*id).zip(Position::parse([x, y], false)));
+    sections.each("COORDINATES", &mut |words| {
+        if let [id, x, y, ..] = words
+            && let Some(node) = draft.nodes.get_index_of(*id)
+            && let Some(position) = Position::parse([x, y], false)
+        {
+            draft.positions.push((node, position));
         }
         Ok(())
     })?;
-    let is_placed = draft.is_placed();
-    let others =
-        sections.names().filter(|&name| !(READ.contains(&name) || is_placed && name == "COORDINATES")).join(", ");
+    let (is_placed, mut others) = (draft.is_placed(), sections.names());
+    others.retain(|&name| !(READ.contains(&name) || is_placed && name == "COORDINATES"));
     draft.ignored.push("the hydraulic data of the nodes and links".to_owned());
-    draft.ignored.extend((!others.is_empty()).then(|| format!("sections: {others}")));
+    draft.ignore_list("sections", &others.join(", "));
     Ok(draft)
 }

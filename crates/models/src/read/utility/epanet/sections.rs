@@ -7,7 +7,7 @@ use crate::error::{Error, Result, bail, shorten};
 /// The sections of EPANET 2.3.
 const KNOWN: &str = "TITLE JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES EMITTERS LEAKAGE CURVES PATTERNS ENERGY STATUS \
     CONTROLS RULES DEMANDS QUALITY REACTIONS SOURCES MIXING OPTIONS TIMES REPORT ROUGHNESS COORDINATES VERTICES LABELS \
-    BACKDROP TAGS";
+    BACKDROP TAGS END";
 
 struct Entry<'a> {
     line: usize,
@@ -36,8 +36,7 @@ fn words(line: &str) -> Vec<&str> {
 fn section(heading: &str) -> Result<&'static str> {
     let Some((name, _)) = heading.split_once(']') else { bail!("the section's name lacks its `]`") };
     let name = name.trim().to_uppercase();
-    let known = || KNOWN.split(' ').chain(["END"]);
-    known().find(|known| *known == name).ok_or_else(|| Error::unknown("section", &name, known()))
+    KNOWN.split(' ').find(|known| *known == name).ok_or_else(|| Error::unknown("section", &name, KNOWN.split(' ')))
 }
 
 impl<'a> Sections<'a> {
@@ -50,7 +49,9 @@ impl<'a> Sections<'a> {
                 if let Some(Ok("END")) = current {
                     break;
                 }
-            } else if let Some(name) = current.as_ref().filter(|_| !content.is_empty()) {
+            } else if !content.is_empty()
+                && let Some(name) = &current
+            {
                 // An unknown section is refused once it has an entry, since an empty one states nothing.
                 sections.entry(name.clone()?).or_default().push(Entry { line, words: words(content) });
             }
@@ -58,13 +59,13 @@ impl<'a> Sections<'a> {
         Ok(Self(sections))
     }
 
-    pub(super) fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.0.keys().copied()
+    pub(super) fn names(&self) -> Vec<&'static str> {
+        self.0.keys().copied().collect()
     }
 
     /// Calls `read` with the words of each entry of a section, and places its errors.
-    pub(super) fn each(&self, name: &str, mut read: impl FnMut(&[&'a str]) -> Result<()>) -> Result<()> {
-        for entry in self.0.get(name).into_iter().flatten() {
+    pub(super) fn each(&self, name: &str, read: &mut dyn FnMut(&[&'a str]) -> Result<()>) -> Result<()> {
+        for entry in self.0.get(name).map_or(&[][..], Vec::as_slice) {
             read(&entry.words).map_err(|error| error.at_line(entry.line))?;
         }
         Ok(())

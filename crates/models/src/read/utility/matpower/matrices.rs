@@ -1,6 +1,5 @@
 //! The matrices that a case writes out, and what its other statements may do to them.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::statements::{CONTINUED, Statement, first_name, is_in_name, outermost, statements};
@@ -83,7 +82,9 @@ impl Matrix {
         for row in body.split_inclusive([';', '\n']) {
             let entries = row.split(|character: char| character.is_whitespace() || ",;".contains(character));
             let entries = Vec::from_iter(entries.filter(|entry| !entry.is_empty()).map(str::to_owned));
-            rows.extend((!entries.is_empty()).then_some((line, entries)));
+            if !entries.is_empty() {
+                rows.push((line, entries));
+            }
             line += row.matches(['\n', CONTINUED]).count();
         }
         Ok(Self { name, rows, changes: Vec::new() })
@@ -93,23 +94,23 @@ impl Matrix {
         self.rows.is_empty()
     }
 
-    fn refuse(&self, matters: impl Fn(&Change) -> bool) -> Result<()> {
+    fn refuse(&self, matters: &dyn Fn(&Change) -> bool) -> Result<()> {
         let change = self.changes.iter().find(|change| matters(change));
         change.map_or(Ok(()), |change| Err(not_run(&format!("`{}`", self.name), change.line)))
     }
 
     /// Refuses a statement that changes one of these columns.
     pub(super) fn check_values(&self, columns: &[usize]) -> Result<()> {
-        self.refuse(|change| columns.contains(&change.column))
+        self.refuse(&|change| columns.contains(&change.column))
     }
 
     /// Refuses a statement that may change a sign in one of these columns.
     pub(super) fn check_signs(&self, columns: &[usize]) -> Result<()> {
-        self.refuse(|change| columns.contains(&change.column) && !change.keeps_signs)
+        self.refuse(&|change| columns.contains(&change.column) && !change.keeps_signs)
     }
 
     /// Calls `read` for each row. An entry with a space in it would shift the columns, so all rows must be alike.
-    pub(super) fn each_row(&self, least: usize, mut read: impl FnMut(&[String]) -> Result<()>) -> Result<()> {
+    pub(super) fn each_row(&self, least: usize, read: &mut dyn FnMut(&[String]) -> Result<()>) -> Result<()> {
         for (line, row) in &self.rows {
             let wanted = self.rows[0].1.len().max(least);
             if row.len() != wanted {
@@ -168,7 +169,8 @@ fn columns(index: &str, names: &str) -> Option<Vec<usize>> {
 impl Assignment<'_> {
     /// What it does to the entries at this index of a matrix with these columns. `None` if it may do anything.
     fn changes(&self, index: &str, names: &str, line: usize) -> Option<Vec<Change>> {
-        let [target, value] = [self.target, self.value].map(|text| text.split_whitespace().join(""));
+        let (target, value) =
+            (self.target.replace(char::is_whitespace, ""), self.value.replace(char::is_whitespace, ""));
         // An empty value deletes the columns, which moves the later ones.
         let columns = columns(index, names).filter(|_| !["[]", "''", "\"\""].contains(&value.as_str()))?;
         let factor = value.strip_prefix(&target).and_then(|rest| rest.trim_start_matches('.').strip_prefix(['*', '/']));
@@ -179,9 +181,30 @@ impl Assignment<'_> {
 
     /// Whether it gives the case a value that leaves its matrices as they are.
     fn keeps_case(&self, holder: &str) -> bool {
-        let value = self.value.split_whitespace().join("");
+        let value = self.value.replace(char::is_whitespace, "");
         self.target == holder && value.starts_with("toggle_") && value.ends_with(&format!("({holder},'on')"))
     }
+}
+
+/// The struct that the function returns, or else the first that is given a `bus`. It is empty if there is none.
+fn holder(statements: &[Statement]) -> &str {
+    let is_heading = |statement: &Statement| first_name(&statement.text).0 == "function";
+    if let Some(heading) = statements.iter().find(|own| is_heading(own))
+        && let Some(result) = assignments(&heading.text).first()
+    {
+        let result = result.target.trim_matches(['[', ']', ' ']);
+        if result.chars().all(is_in_name) {
+            return result;
+        }
+    }
+    for statement in statements.iter().filter(|own| !is_heading(own)) {
+        for assignment in assignments(&statement.text) {
+            if let Some(holder) = assignment.target.strip_suffix(".bus") {
+                return holder;
+            }
+        }
+    }
+    ""
 }
 
 /// Each matrix that the case has, or why it cannot be known.
@@ -194,19 +217,12 @@ pub(super) struct Case {
 impl Case {
     pub(super) fn new(text: &str) -> Result<Self> {
         let statements = statements(text);
-        let (heading, body): (Vec<_>, Vec<_>) =
-            statements.iter().partition(|own| first_name(&own.text).0 == "function");
-        let result = heading.first().and_then(|heading| Some(assignments(&heading.text).first()?.target));
-        let of_buses = || {
-            let mut targets = body.iter().flat_map(|statement| assignments(&statement.text)).map(|own| own.target);
-            targets.find_map(|target| target.strip_suffix(".bus"))
-        };
-        let holder =
-            result.map(|result| result.trim_matches(['[', ']', ' '])).filter(|result| result.chars().all(is_in_name));
-        let holder = holder.or_else(of_buses).unwrap_or_default().to_owned();
-        let mut case = Self { holder, matrices: FxHashMap::default() };
-        for statement in body {
+        let mut case = Self { holder: holder(&statements).to_owned(), matrices: FxHashMap::default() };
+        for statement in &statements {
             let (word, rest) = first_name(&statement.text);
+            if word == "function" {
+                continue;
+            }
             let assignments = assignments(&statement.text);
             let is_plain = PLAIN_WORDS.contains(&word) || word.starts_with("end") || word == case.holder;
             if assignments.is_empty() && (COMMANDS.contains(&word) || rest.is_empty() && !is_plain) {

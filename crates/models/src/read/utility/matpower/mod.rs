@@ -77,7 +77,7 @@ impl Grid {
     fn add_buses(&mut self, buses: &Matrix) -> Result<()> {
         buses.check_values(&[0, BUS_TYPE])?;
         let mut negative_loads = 0;
-        buses.each_row(BUS_TYPE + 1, |bus| {
+        buses.each_row(BUS_TYPE + 1, &mut |bus| {
             let (id, kind) = (whole(&bus[0])?, whole(&bus[BUS_TYPE])?);
             if self.draft.nodes.contains_key(&id) || self.isolated.contains(&id) {
                 bail!("two buses have the number {}", shorten(&id));
@@ -87,9 +87,12 @@ impl Grid {
                 return Ok(());
             }
             let node = self.draft.node(&id);
-            self.references.extend((kind == REFERENCE).then_some(node));
-            negative_loads +=
-                usize::from(bus.get(BUS_LOAD).is_some_and(|load| power(load).is_ok_and(|load| load < 0.0)));
+            if kind == REFERENCE {
+                self.references.insert(node);
+            }
+            if bus.get(BUS_LOAD).is_some_and(|load| power(load).is_ok_and(|load| load < 0.0)) {
+                negative_loads += 1;
+            }
             Ok(())
         })?;
         self.assume(
@@ -103,9 +106,9 @@ impl Grid {
     fn add_branches(&mut self, branches: &Matrix) -> Result<()> {
         branches.check_values(&[0, 1, BRANCH_STATUS])?;
         let mut left_out = 0;
-        branches.each_row(BRANCH_STATUS + 1, |branch| {
+        branches.each_row(BRANCH_STATUS + 1, &mut |branch| {
             match self.ends(branch, BRANCH_STATUS)? {
-                Some((from, to)) => _ = self.draft.link(from, to, true)?,
+                Some((from, to)) => _ = self.draft.add_link(from, to)?,
                 None => left_out += 1,
             }
             Ok(())
@@ -122,14 +125,16 @@ impl Grid {
         lines.check_values(&[0, 1, DC_STATUS])?;
         lines.check_signs(&[DC_FLOW, DC_LEAST, DC_MOST])?;
         let (mut row, mut links) = (0, 0);
-        lines.each_row(DC_MOST + 1, |line| {
+        lines.each_row(DC_MOST + 1, &mut |line| {
             row += 1;
             let Some((from, to)) = self.ends(line, DC_STATUS)? else { return Ok(()) };
             let flow = power(&line[DC_FLOW])?;
             let (forward, backward) = (power(&line[DC_MOST])?.max(flow) > 0.0, power(&line[DC_LEAST])?.min(flow) < 0.0);
             if forward || backward {
                 let (from, to) = if forward { (from, to) } else { (to, from) };
-                self.draft.link(from, to, forward && backward)?.name = Some(format!("dcline_{row}"));
+                let link = self.draft.add_link(from, to)?;
+                link.two_way = forward && backward;
+                link.name = Some(format!("dcline_{row}"));
                 links += 1;
             }
             Ok(())
@@ -144,7 +149,7 @@ impl Grid {
         machines.check_values(&[0, GEN_STATUS])?;
         machines.check_signs(&[GEN_MOST])?;
         let (mut buses, mut idle, mut rests_on_output) = (Vec::new(), 0, false);
-        machines.each_row(GEN_STATUS + 1, |machine| {
+        machines.each_row(GEN_STATUS + 1, &mut |machine| {
             if power(&machine[GEN_STATUS])? <= 0.0 {
                 return Ok(());
             }

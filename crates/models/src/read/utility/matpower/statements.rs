@@ -16,11 +16,16 @@ pub(super) struct Statement {
 /// The characters that are outside all brackets, and the outermost brackets, each with its place.
 pub(super) fn outermost(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut depth = 0usize;
-    text.char_indices().filter(move |&(_, character)| {
-        depth = depth.saturating_sub(")]}".contains(character).into());
-        let is_outside = depth == 0;
-        depth += usize::from("([{".contains(character));
-        is_outside
+    text.char_indices().filter(move |&(_, character)| match character {
+        '(' | '[' | '{' => {
+            depth += 1;
+            depth == 1
+        }
+        ')' | ']' | '}' => {
+            depth = depth.saturating_sub(1);
+            depth == 0
+        }
+        _ => depth == 0,
     })
 }
 
@@ -56,19 +61,32 @@ fn push_line(code: &mut String, line: &str) {
 /// Splits the text at the commas, semicolons and line ends that are outside brackets.
 fn split(text: &str) -> Vec<Statement> {
     let (mut code, mut comments) = (String::with_capacity(text.len()), 0usize);
-    for line in text.lines().map(str::trim) {
-        comments += usize::from(["%{", "#{"].contains(&line));
+    for line in text.lines() {
+        let line = line.trim();
+        match line {
+            "%{" | "#{" => comments += 1,
+            "%}" | "#}" => comments = comments.saturating_sub(1),
+            _ => {}
+        }
         push_line(&mut code, if comments == 0 { line } else { "" });
-        comments = comments.saturating_sub(["%}", "#}"].contains(&line).into());
     }
-    let ends = outermost(&code).filter(|(_, character)| ",;\n".contains(*character)).map(|(at, _)| at);
+    let mut ends = Vec::new();
+    for (at, character) in outermost(&code) {
+        if ",;\n".contains(character) {
+            ends.push(at);
+        }
+    }
+    ends.push(code.len());
     let (mut statements, mut start, mut line) = (Vec::new(), 0, 1);
-    for end in ends.chain([code.len()]) {
+    for end in ends {
         let own = code.get(start..end).unwrap_or_default();
         if !own.trim().is_empty() {
             statements.push(Statement { line, text: own.trim().to_owned(), is_sure: true });
         }
-        line += own.matches(['\n', CONTINUED]).count() + usize::from(code[end..].starts_with('\n'));
+        line += own.matches(['\n', CONTINUED]).count();
+        if code[end..].starts_with('\n') {
+            line += 1;
+        }
         start = end + 1;
     }
     statements
@@ -84,16 +102,16 @@ enum Block {
 /// The statements of the file's first function, or of its script, without those that never run.
 pub(super) fn statements(text: &str) -> Vec<Statement> {
     let (mut kept, mut blocks, mut may_have_returned) = (Vec::new(), Vec::new(), false);
-    let mut zeros: FxHashSet<String> = ["0", "false"].map(String::from).into_iter().collect();
+    // The names that are known to be zero.
+    let mut zeros = FxHashSet::<String>::default();
     for mut statement in split(text) {
         let (keyword, rest) = first_name(&statement.text);
+        let is_zero = |value: &str| ["0", "false"].contains(&value) || zeros.contains(value);
         match keyword {
             "function" if !kept.is_empty() => break,
             "return" if blocks.is_empty() => break,
             "return" => may_have_returned |= !blocks.contains(&Block::NeverRuns),
-            "if" if blocks.is_empty() && zeros.contains(rest.trim_matches([' ', '(', ')'])) => {
-                blocks.push(Block::NeverRuns)
-            }
+            "if" if blocks.is_empty() && is_zero(rest.trim_matches([' ', '(', ')'])) => blocks.push(Block::NeverRuns),
             "if" | "for" | "parfor" | "while" | "switch" | "try" | "do" | "unwind_protect" => {
                 blocks.push(Block::MayRun)
             }
@@ -109,7 +127,7 @@ pub(super) fn statements(text: &str) -> Vec<Statement> {
         // A name stays a known zero only until another statement mentions it.
         if statement.text.contains('=') {
             for name in statement.text.split(|character| !is_in_name(character)) {
-                if name.starts_with(char::is_alphabetic) && name != "false" {
+                if name.starts_with(char::is_alphabetic) {
                     zeros.remove(name);
                 }
             }
