@@ -123,14 +123,13 @@ impl Drawing {
                 }
             }
             Subject::Blocks(logic) => {
-                let has = |test: fn(&logic::Element) -> bool| logic.elements.iter().any(test);
-                if has(|own| matches!(own.kind, logic::Kind::Group(need) if (2..own.parts.len()).contains(&need))) {
+                if logic.has_vote() {
                     sentences.push("A circle with a fraction says how many of its branches are needed.");
                 }
-                if has(|own| matches!(own.kind, logic::Kind::Dynamic(_))) {
+                if logic.has_standby() {
                     sentences.push("A switch calls on its branches from the top down.");
                 }
-                if has(|own| own.uses > 1) {
+                if logic.elements.iter().any(|own| own.uses > 1) {
                     sentences.push("Boxes with one name are one component.");
                 }
             }

@@ -12,8 +12,9 @@ use super::subject::{Network, Node, Role};
 /// Up to so many nodes, with up to so many links between them, all nodes are named.
 const NAMED_NODES: usize = 64;
 const LINKS_OF_NAMED_NODES: usize = 200;
-/// Up to so many links are named, and so many terminals of a network whose other nodes are not.
+/// Up to so many links are named.
 const NAMED_LINKS: usize = 40;
+/// Up to so many terminals are named, even where the other nodes are not.
 const NAMED_TERMINALS: usize = 4;
 /// Up to so many nodes, each is a dot.
 const DOTTED: usize = 300;

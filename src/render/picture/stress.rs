@@ -16,7 +16,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::adjacency::{hops, neighbours};
 use super::geometry::{Point, TINY, cross};
 
-/// The pairs that a round may have. They take about a second in all.
+/// The pairs that a round may have. With so many, a layout takes about a second.
 const PAIRS: usize = 1_000_000;
 /// Up to so many links, several layouts are tried, and the one with the fewest crossings is kept.
 const FEW_LINKS: usize = 120;
