@@ -32,6 +32,9 @@ pub fn map<T: Send>(count: usize, job: &(dyn Fn(usize) -> Result<T> + Sync)) -> 
 
 /// Runs one job for each chunk of `length` items. It is given the index of the chunk's first item.
 pub fn in_chunks<T: Send>(items: &mut [T], length: usize, job: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    if items.len() <= length {
+        return job(0, items);
+    }
     let mut chunks = Vec::new();
     for chunk in items.chunks_mut(length) {
         chunks.push(Mutex::new(chunk));

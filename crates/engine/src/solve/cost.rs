@@ -27,6 +27,8 @@ pub const USES_OF_A_CIRCUIT: f64 = 20.0;
 /// which is 220 times as long as one number (`docs/performance.md`).
 pub const USES_OF_A_LARGE_CIRCUIT: f64 = 300.0;
 pub const LARGE_CIRCUIT: usize = 100;
+/// The supply of every node takes a pass back down, which handles each boundary node of each pair of states.
+pub const USES_OF_A_SUPPLY: f64 = 15.0;
 /// A node of a BDD costs far more than a state does, so an order for one is sought as if it were used this often.
 pub const USES_OF_A_BDD_ORDER: f64 = 100.0;
 
@@ -41,6 +43,8 @@ pub const PAIR: f64 = 2.0;
 /// The same where only some nodes are terminals, so that a state also says which blocks hold one. On `grid:12x12`, two
 /// terminals take three times as long as all do (`docs/performance.md`).
 pub const MARKED_PAIR: f64 = 8.0;
+/// With one-way links, what is owed to several sinks that lie far apart multiplies the states by about this.
+pub const SCATTERED_SINKS: f64 = 4.0;
 /// With one-way links, a state is a transitive closure. It takes about as long as so many partitions, in a sweep and
 /// in a join.
 pub const CLOSURE_IN_A_SWEEP: f64 = 12.0;
@@ -116,6 +120,39 @@ pub fn pruned_pairs(seconds: f64, width: usize, per_node: f64) -> f64 {
 }
 pub const NANOSECONDS_A_NODE_OF_A_PARTITION: f64 = 5.0;
 pub const NANOSECONDS_A_NODE_OF_A_CLOSURE: f64 = 15.0;
+
+// Importance and supply.
+
+/// The BDD steps that Fussell–Vesely may take in a module of a fault tree, about a tenth of a second. The other
+/// importances cost little more than the tree's probability, and should not wait long for this one.
+pub const FUSSELL_VESELY_TREE_STEPS: usize = 400_000;
+/// The same for a block diagram, or for a network of more than so many components, which is a few seconds.
+pub const FUSSELL_VESELY_LARGE_STEPS: usize = 20_000_000;
+pub const FUSSELL_VESELY_LARGE_NETWORK: usize = 300;
+/// The gates times the components from which Fussell–Vesely is left out for a network.
+pub const FUSSELL_VESELY_MOST_WORK: usize = 200_000_000;
+/// The bytes of exact importances that are worth forming where digits can be proved instead. Fractions of 2.8 GB took 168 s.
+pub const EXACT_IMPORTANCE_BYTES: u64 = 256 << 20;
+/// So few nodes are solved sooner one by one than by two passes for all, since each such question sheds most of the
+/// network. All nodes of ky4 take 2.6 times as long as one does (`docs/performance.md`).
+pub const SUPPLY_ONE_BY_ONE: usize = 3;
+
+// Means over proof tests.
+
+/// The gates and inputs times the pieces of time, from which doubles are used where they keep 12 digits.
+pub const MEAN_IN_DOUBLES: usize = 50_000;
+/// The same where doubles lose a digit. In 31 digits, so much work takes seconds.
+pub const MEAN_IN_LOSSY_DOUBLES: usize = 300_000;
+
+// The MTTF in closed form.
+
+/// Up to so many kinds of component, the terms number a low power of the components.
+pub const MTTF_FEW_KINDS: usize = 4;
+/// So many terms of a few kinds are found in about half a second, and need no counting. Three kinds of fifty parts each
+/// expand to over 100,000.
+pub const MTTF_FEW_TERMS: f64 = 20_000.0;
+/// A circuit of so few gates takes many products only where it has high powers.
+pub const MTTF_FEW_GATES: usize = 2000;
 
 // Simulation.
 

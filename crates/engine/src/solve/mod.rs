@@ -6,6 +6,7 @@ pub mod cost;
 mod factoring;
 pub(crate) mod frontier;
 mod minimize;
+mod rank;
 pub(crate) mod rare;
 pub mod sdp;
 pub mod sets;

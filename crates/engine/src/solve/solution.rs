@@ -21,6 +21,9 @@ pub struct Solution {
     pub trace: Trace,
 }
 
+/// Gives a kernel's chance from the values of its weights.
+type Sweep<'a, W> = dyn FnMut(&Kernel, &[W]) -> Result<Chance<W>> + 'a;
+
 /// Says what to try instead, if an exact solver has reached a limit.
 pub fn out_of_reach(error: Error) -> Error {
     error.offer(Remedy::Approximation)
@@ -67,8 +70,11 @@ impl Solution {
 
     /// The program that gives `known`, and then the weights of all kernels.
     pub(crate) fn program(&self) -> Program {
-        let weights = self.kernels.iter().flat_map(Kernel::weights);
-        Program::new(&self.circuit, &[self.known.up, self.known.down].into_iter().chain(weights).collect::<Vec<_>>())
+        let mut gates = vec![self.known.up, self.known.down];
+        for kernel in &self.kernels {
+            gates.append(&mut kernel.weights());
+        }
+        Program::new(&self.circuit, &gates)
     }
 
     /// The system's chance with a derivative. `None` if a kernel is past the range of doubles.
@@ -80,7 +86,7 @@ impl Solution {
     ) -> Result<Option<Chance<Dual>>> {
         let values = program.run(&mut Floats::default(), inputs, limits)?;
         let mut in_range = true;
-        let total = self.in_series(&values, |kernel, weights| {
+        let total = self.in_series(&values, &mut |kernel, weights| {
             let part = kernel.stream_slope(weights, limits)?;
             in_range &= part.is_some();
             Ok(part.unwrap_or_default())
@@ -94,9 +100,9 @@ impl Solution {
         program: &Program,
         inputs: &[Chance<Real>],
         limits: &Limits,
-        sweep: impl FnMut(&Kernel, &[Real]) -> Result<Chance<Real>>,
+        mut sweep: impl FnMut(&Kernel, &[Real]) -> Result<Chance<Real>>,
     ) -> Result<Chance<Real>> {
-        self.in_series(&program.reals(inputs, limits)?, sweep)
+        self.in_series(&program.reals(inputs, limits)?, &mut sweep)
     }
 
     /// A guess at the work of solving its kernels exactly, in states of a sweep.
@@ -130,10 +136,7 @@ impl Solution {
         let values = program.run(&mut Floats::default(), inputs, limits)?;
         let mut total = Chance { up: values[0], down: values[1] }.map(|&value| Rounded { value, error: Real::ZERO });
         for (kernel, weights, goal) in self.shares(&values, goal) {
-            let (part, of_up) = kernel.prove(weights, goal, odds(total.up.value, total.down.value), limits)?;
-            let rounding = Real::from(part.rounding);
-            let up = Rounded { value: part.value.up, error: of_up + part.value.up * rounding };
-            let down = Rounded { value: part.value.down, error: of_up + part.value.down * rounding };
+            let Chance { up, down } = kernel.prove(weights, goal, total.map(|side| side.value), limits)?;
             total = Chance { up: total.up.times(up), down: total.down.plus(total.up.times(down)) };
         }
         Ok(total)
@@ -151,10 +154,10 @@ impl Solution {
         let (mut circuit, mut parts) = (std::mem::take(&mut self.circuit), vec![self.known]);
         let mut doubt = Chance::<Real>::default();
         for (kernel, weights, goal) in self.shares(&values, goal) {
-            let (part, of_up) =
-                kernel.record_likely(&mut circuit, weights, goal, odds(values[0], values[1]), limits)?;
-            doubt = Chance { up: doubt.up + values[0] * of_up, down: doubt.down + part.doubt.into() };
-            parts.push(part.value);
+            let rest = Chance { up: values[0], down: values[1] };
+            let (part, own) = kernel.record_likely(&mut circuit, weights, goal, rest, limits)?;
+            doubt = Chance { up: doubt.up + rest.up * own.up, down: doubt.down + own.down };
+            parts.push(part);
         }
         (self.known, self.circuit, self.kernels) = (circuit.series(parts), circuit, Vec::new());
         Ok(doubt)
@@ -175,11 +178,7 @@ impl Solution {
     }
 
     /// `values` are what [`Self::program`] gives.
-    fn in_series<W: Wide>(
-        &self,
-        values: &[W],
-        mut sweep: impl FnMut(&Kernel, &[W]) -> Result<Chance<W>>,
-    ) -> Result<Chance<W>> {
+    fn in_series<W: Wide>(&self, values: &[W], sweep: &mut Sweep<W>) -> Result<Chance<W>> {
         let (mut total, mut rest) = (Chance { up: values[0], down: values[1] }, &values[2..]);
         for kernel in &self.kernels {
             let (weights, later) = rest.split_at(3 * kernel.steps.len());
@@ -188,11 +187,6 @@ impl Solution {
         }
         Ok(total)
     }
-}
-
-/// The chance of being down over that of being up.
-fn odds(up: Real, down: Real) -> f64 {
-    if up.is_zero() { f64::INFINITY } else { (down / up).to_f64() }
 }
 
 /// The least number of failures in a term of each gate.

@@ -1,6 +1,7 @@
 //! The sweep of one network of a family, cut into the moves of its cells.
 
 use itertools::Itertools;
+use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
 use super::boundary::Slots;
@@ -11,6 +12,7 @@ use crate::algebra::{Chance, Gate};
 use crate::error::{Error, Result};
 use crate::model::family::Place;
 use crate::model::{Needs, Wiring};
+use crate::solve::rank::sort_by_rank;
 
 /// One network of a family.
 pub(crate) struct Member<'a> {
@@ -28,18 +30,34 @@ pub(super) enum Move {
     /// A component of a terminal, without which the system is down.
     Need(usize),
     Rename(Box<Slots<Option<u32>>>),
-    /// Nothing is left to decide. Says whether the open states are up.
-    End(bool),
+    /// Nothing is left to decide, and the open states are all up or all down.
+    End {
+        is_up: bool,
+    },
 }
 
 /// The nodes and the shared components that hold a slot, by their indices.
 pub(super) type Open = Slots<Option<usize>>;
 
-/// The moves of each cell, with what is open after it.
+#[derive(Clone, Default)]
+pub(super) struct Cell {
+    pub moves: Vec<Move>,
+    /// What is open after them.
+    pub open: Open,
+}
+
+/// What a slot stands for after a cell, in terms that are the same after the next.
+#[derive(PartialEq)]
+pub(super) struct Role<'a> {
+    pub name: &'a str,
+    /// The cell that it lies in, if that is an earlier one that repeats.
+    pub cell: Option<usize>,
+}
+
 pub(super) struct Layout {
     /// It has no steps left.
     pub kernel: Kernel,
-    pub cells: Vec<(Vec<Move>, Open)>,
+    pub cells: Vec<Cell>,
 }
 
 /// The component that a weight stands for, unless it is certain.
@@ -69,21 +87,16 @@ impl Member<'_> {
             let own = shared.iter().position(|&need| uses[need as usize] == 1).map(|place| shared.remove(place));
             (own.map_or(Chance::UP, |own| Chance::input(own as usize)), shared)
         };
-        let node = |index: petgraph::graph::NodeIndex| {
+        let node = |index: NodeIndex| {
             let (own, shared) = split(&graph[index]);
             Node { own, shared, source: self.wiring.sources.contains(&index), sink: self.wiring.sinks.contains(&index) }
         };
-        let link = |link: petgraph::graph::EdgeReference<crate::model::network::Link>| {
-            let ((own, shared), ends) = (split(&link.weight().needs), [link.source(), link.target()]);
-            Link {
-                ends: ends.map(|end| end.index() as u32),
-                two_way: link.weight().two_way,
-                weight: own.into(),
-                shared,
-            }
-        };
-        let mut links: Vec<Link> =
-            graph.edge_references().filter(|link| link.source() != link.target()).map(link).collect();
+        let mut links = Vec::new();
+        for link in graph.edge_references().filter(|link| link.source() != link.target()) {
+            let (own, shared) = split(&link.weight().needs);
+            let ends = [link.source().index() as u32, link.target().index() as u32];
+            links.push(Link { ends, two_way: link.weight().two_way, weight: own.into(), shared });
+        }
         // The links from the cell before come first, so that its nodes leave as the new ones enter.
         links.sort_by_key(|link| {
             let [a, b] = link.ends.map(|end| (self.nodes[end as usize].cell, end));
@@ -98,18 +111,23 @@ impl Member<'_> {
     }
 
     pub(super) fn layout(&self) -> Result<Layout> {
-        let mut cells: Vec<(Vec<Move>, Open)> = (0..self.cells).map(|_| (Vec::new(), Open::default())).collect();
+        let mut cells = vec![Cell::default(); self.cells];
         let (mut essential, terminals) = (vec![false; self.components.len()], self.wiring.terminals());
-        for &terminal in terminals.iter().sorted_by_key(|terminal| self.nodes[terminal.index()].cell) {
+        let mut by_cell = Vec::from_iter(terminals.iter().map(|terminal| terminal.index() as u32));
+        sort_by_rank(&mut by_cell, &|terminal| self.nodes[terminal as usize].cell as u64);
+        for terminal in by_cell {
+            let terminal = NodeIndex::new(terminal as usize);
             for &need in &self.wiring.graph[terminal] {
                 if !std::mem::replace(&mut essential[need as usize], true) {
-                    cells[self.nodes[terminal.index()].cell].0.push(Move::Need(need as usize));
+                    cells[self.nodes[terminal.index()].cell].moves.push(Move::Need(need as usize));
                 }
             }
         }
         let mut core = self.core(&essential);
         // One terminal alone needs no link.
-        core.links.retain(|_| terminals.len() > 1);
+        if terminals.len() <= 1 {
+            core.links.clear();
+        }
         let chances: Vec<Chance> = (0..self.components.len()).map(Chance::input).collect();
         let mut kernel = Kernel::new(&core, &Vec::from_iter(0..core.links.len() as u32), &chances, 0.0);
         if kernel.width.max(kernel.shared) > SLOTS {
@@ -117,7 +135,7 @@ impl Member<'_> {
         }
         let (mut steps, mut links) = (std::mem::take(&mut kernel.steps).into_iter(), core.links.iter().peekable());
         let mut open = Open::default();
-        for (cell, (moves, after)) in cells.iter_mut().enumerate() {
+        for (cell, Cell { moves, open: after }) in cells.iter_mut().enumerate() {
             while let Some(link) =
                 links.next_if(|link| link.ends.iter().all(|&end| self.nodes[end as usize].cell <= cell))
             {
@@ -136,17 +154,25 @@ impl Member<'_> {
             }
             *after = open.clone();
         }
-        cells.last_mut().into_iter().for_each(|(moves, _)| moves.push(Move::End(terminals.len() <= 1)));
+        if let Some(last) = cells.last_mut() {
+            last.moves.push(Move::End { is_up: terminals.len() <= 1 });
+        }
         Ok(Layout { kernel, cells })
     }
 
-    /// What each slot stands for after a cell, in words that are the same after the next.
-    pub(super) fn roles(&self, open: &Open, cell: usize) -> Slots<Option<(String, Option<usize>)>> {
-        let role =
-            |place: &Place| (place.role.clone(), (place.is_repeated && place.cell != cell).then_some(place.cell));
-        Slots {
-            nodes: open.nodes.map(|node| node.map(|node| role(&self.nodes[node]))),
-            shared: open.shared.map(|shared| shared.map(|shared| role(&self.components[shared].0))),
+    /// The place of what is in each slot.
+    pub(super) fn places(&self, open: &Open) -> Slots<Option<&Place>> {
+        let mut places = Slots::default();
+        for slot in 0..SLOTS {
+            places.nodes[slot] = open.nodes[slot].map(|node| &self.nodes[node]);
+            places.shared[slot] = open.shared[slot].map(|shared| &self.components[shared].0);
         }
+        places
+    }
+}
+
+impl<'a> Role<'a> {
+    pub(super) fn after(cell: usize, place: &'a Place) -> Self {
+        Self { name: &place.role, cell: (place.is_repeated && place.cell != cell).then_some(place.cell) }
     }
 }

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::boundary::{Boundary, Slots, failures, listed, moved, slots};
+use super::boundary::{Boundary, Names, Slots, failures, listed, moved, slots};
 use super::space::{Next, Space};
 use super::step::{Action, Step};
 
@@ -17,10 +17,16 @@ pub(super) struct Closure {
 pub(super) struct State {
     /// The other nodes that each node reaches.
     reach: SmallVec<[u64; 8]>,
-    dead: u64,
-    /// Pairs of what a source reaches and what reaches a sink, which have yet to meet. `ANY`
-    /// stands for the sinks, or the sources, that have not entered.
-    owed: SmallVec<[(u64, u64); 2]>,
+    failed: u64,
+    owed: SmallVec<[Path; 2]>,
+}
+
+/// A path that is still needed: from what a source reaches to what reaches a sink. `ANY` stands for the sources, or the
+/// sinks, that have not entered.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Path {
+    source: u64,
+    sink: u64,
 }
 
 /// No real set is empty: that would mean that the system is down.
@@ -29,21 +35,22 @@ const ANY: u64 = 0;
 impl State {
     fn enter(&mut self, step: &Step) {
         for source in slots(step.sources) {
-            let sinks: SmallVec<[u64; 4]> = self.owed.iter().filter(|pair| pair.0 == ANY).map(|pair| pair.1).collect();
-            self.owed.extend(sinks.into_iter().chain([ANY]).map(|sink| (1 << source, sink)));
+            let sinks: SmallVec<[u64; 4]> =
+                self.owed.iter().filter(|path| path.source == ANY).map(|path| path.sink).collect();
+            self.owed.extend(sinks.into_iter().chain([ANY]).map(|sink| Path { source: 1 << source, sink }));
         }
         for sink in slots(step.sinks) {
             let sources: SmallVec<[u64; 4]> =
-                self.owed.iter().filter(|pair| pair.1 == ANY).map(|pair| pair.0).collect();
+                self.owed.iter().filter(|path| path.sink == ANY).map(|path| path.source).collect();
             self.owed.extend(
                 sources
                     .into_iter()
                     .chain([ANY])
                     .filter(|source| source >> sink & 1 == 0)
-                    .map(|source| (source, 1 << sink)),
+                    .map(|source| Path { source, sink: 1 << sink }),
             );
         }
-        self.owed.retain(|pair| (pair.0 != ANY || step.later[0]) && (pair.1 != ANY || step.later[1]));
+        self.owed.retain(|path| (path.source != ANY || step.more_sources) && (path.sink != ANY || step.more_sinks));
     }
 
     fn connect(&mut self, from: u32, to: u32) {
@@ -55,7 +62,7 @@ impl State {
                 backward |= 1 << slot;
             }
         }
-        self.owed.retain(|(source, sink)| {
+        self.owed.retain(|Path { source, sink }| {
             let (sent, received) = (*source >> from & 1 == 1, *sink >> to & 1 == 1);
             *source |= if sent { onward } else { 0 };
             *sink |= if received { backward } else { 0 };
@@ -66,27 +73,27 @@ impl State {
     /// Forgets all that no later link can use, so that equal prospects give equal states.
     fn settle(mut self, step: &Step) -> Next<Self> {
         // A node that every source reaches already needs no way in.
-        let everywhere = if step.later[0] { 0 } else { self.owed.iter().fold(!0, |all, pair| all & pair.0) };
-        for (source, sink) in &mut self.owed {
+        let everywhere = if step.more_sources { 0 } else { self.owed.iter().fold(!0, |all, path| all & path.source) };
+        for Path { source, sink } in &mut self.owed {
             let kept = (*source & step.senders, *sink & step.receivers);
             if (kept.0 == 0) != (*source == ANY) || (kept.1 == 0) != (*sink == ANY) {
                 return Next::Down;
             }
             (*source, *sink) = kept;
         }
-        if self.owed.is_empty() && step.later == [false; 2] {
+        if self.owed.is_empty() && step.has_all_terminals() {
             return Next::Up;
         }
         for (slot, row) in self.reach.iter_mut().enumerate() {
             *row &= if (step.receivers & !everywhere) >> slot & 1 == 1 { step.senders & !everywhere } else { 0 };
         }
-        self.dead &= !step.leaving;
+        self.failed &= !step.leaving;
         self.owed.sort_unstable();
         self.owed.dedup();
         let all = self.owed.clone();
         let within = |small: u64, large: u64| small & !large == 0 && (small == ANY) == (large == ANY);
-        self.owed.retain(|pair| {
-            !all.iter().any(|other| other != pair && within(other.0, pair.0) && within(other.1, pair.1))
+        self.owed.retain(|path| {
+            !all.iter().any(|other| other != path && within(other.source, path.source) && within(other.sink, path.sink))
         });
         Next::State(self)
     }
@@ -96,7 +103,7 @@ impl Space for Closure {
     type State = State;
 
     fn start(&self) -> State {
-        State { reach: SmallVec::from_elem(0, self.width), dead: 0, owed: SmallVec::new() }
+        State { reach: SmallVec::from_elem(0, self.width), failed: 0, owed: SmallVec::new() }
     }
 
     fn next(&self, step: &Step, state: &State) -> (Option<Next<State>>, Next<State>) {
@@ -104,12 +111,12 @@ impl Space for Closure {
         let (from, to, two_way) = match step.action {
             Action::Link { from, to, two_way } => (from, to, two_way),
             Action::Node(slot) | Action::Shared(slot) => {
-                down.dead |= 1 << slot;
+                down.failed |= 1 << slot;
                 return (Some(Next::State(state.clone())), Next::State(down));
             }
         };
         down.enter(step);
-        let up = (down.dead & (1 << from | 1 << to) == 0).then(|| {
+        let up = (down.failed & (1 << from | 1 << to) == 0).then(|| {
             let mut up = down.clone();
             up.connect(from, to);
             if two_way {
@@ -125,24 +132,37 @@ impl Boundary for Closure {
     fn renamed(&self, state: &State, places: &Slots<Option<u32>>) -> State {
         let (mut renamed, moved) = (self.start(), |mask: u64| moved(mask, &places.nodes));
         for (&row, place) in state.reach.iter().zip(places.nodes) {
-            place.into_iter().for_each(|place| renamed.reach[place as usize] = moved(row));
+            if let Some(place) = place {
+                renamed.reach[place as usize] = moved(row);
+            }
         }
-        renamed.dead = moved(state.dead);
-        renamed.owed = state.owed.iter().map(|&(source, sink)| (moved(source), moved(sink))).collect();
+        renamed.failed = moved(state.failed);
+        for path in &state.owed {
+            renamed.owed.push(Path { source: moved(path.source), sink: moved(path.sink) });
+        }
         renamed.owed.sort_unstable();
         renamed
     }
 
-    fn words(&self, state: &State, names: &Slots<Option<String>>, _: bool) -> Vec<String> {
+    fn words(&self, state: &State, names: &Names) -> Vec<String> {
         let set = |mask: u64| format!("{{{}}}", listed(mask, &names.nodes));
-        let owed = state.owed.iter().filter_map(|&pair| match pair {
-            (ANY, ANY) => None,
-            (source, ANY) => Some(format!("a source reaches {}", set(source))),
-            (ANY, sink) => Some(format!("a sink is reached from {}", set(sink))),
-            (source, sink) => Some(format!("a path from {} to {} is needed", set(source), set(sink))),
-        });
-        let rows = state.reach.iter().zip(&names.nodes).filter(|(row, _)| **row != 0);
-        let reach = rows.filter_map(|(&row, name)| Some(format!("{} reaches {}", name.as_ref()?, set(row))));
-        owed.chain(reach).chain(failures(state.dead, &names.nodes)).collect()
+        let mut words = Vec::new();
+        for path in &state.owed {
+            words.push(match (path.source, path.sink) {
+                (ANY, ANY) => continue,
+                (source, ANY) => format!("a source reaches {}", set(source)),
+                (ANY, sink) => format!("a sink is reached from {}", set(sink)),
+                (source, sink) => format!("a path from {} to {} is needed", set(source), set(sink)),
+            });
+        }
+        for (slot, &row) in state.reach.iter().enumerate() {
+            if let Some(Some(name)) = names.nodes.get(slot)
+                && row != 0
+            {
+                words.push(format!("{name} reaches {}", set(row)));
+            }
+        }
+        words.extend(failures(state.failed, &names.nodes));
+        words
     }
 }

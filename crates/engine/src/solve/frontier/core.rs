@@ -1,6 +1,5 @@
 //! The graph that reductions work on.
 
-use itertools::Itertools;
 use petgraph::Direction;
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
@@ -20,6 +19,14 @@ pub(super) struct Weight<T = Gate> {
 }
 
 impl<T: Copy> Weight<T> {
+    pub(super) fn to_array(self) -> [T; 3] {
+        [self.up, self.down, self.fatal]
+    }
+
+    pub(super) fn map<U>(self, change: fn(T) -> U) -> Weight<U> {
+        Weight { up: change(self.up), down: change(self.down), fatal: change(self.fatal) }
+    }
+
     /// From three values for each.
     pub(super) fn all(values: &[T]) -> Vec<Self> {
         values.chunks(3).map(|weight| Self { up: weight[0], down: weight[1], fatal: weight[2] }).collect()
@@ -34,11 +41,8 @@ impl Weight<Real> {
         for link in links.iter_mut().filter(|link| !link.fatal.is_zero()) {
             let harmless = link.up + link.down;
             // A link that is always fatal leaves the others no say, so it may be anything here.
-            let [up, down] = if harmless.is_zero() {
-                [Real::ONE, Real::ZERO]
-            } else {
-                [link.up, link.down].map(|side| side / harmless)
-            };
+            let (up, down) =
+                if harmless.is_zero() { (Real::ONE, Real::ZERO) } else { (link.up / harmless, link.down / harmless) };
             *link = Self { up, down, fatal: Real::ZERO };
         }
         (none_fatal, links)
@@ -89,6 +93,7 @@ impl Link {
     }
 }
 
+/// A network whose nodes and links have their own chances, and name only the components that they share.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Core {
     pub nodes: Vec<Node>,
@@ -99,30 +104,29 @@ impl Core {
     /// Without loops, and without links that no walk from a source to a sink takes.
     pub(super) fn new(units: &Units) -> Self {
         let wiring = &units.wiring;
-        let node = |needs| {
+        let mut core = Self::default();
+        for needs in wiring.graph.node_weights() {
             let (own, shared) = units.split(needs);
-            Node { own, shared, source: false, sink: false }
-        };
-        let mut nodes: Vec<Node> = wiring.graph.node_weights().map(node).collect();
-        wiring.sources.iter().for_each(|source| nodes[source.index()].source = true);
-        wiring.sinks.iter().for_each(|sink| nodes[sink.index()].sink = true);
+            core.nodes.push(Node { own, shared, source: false, sink: false });
+        }
+        for source in &wiring.sources {
+            core.nodes[source.index()].source = true;
+        }
+        for sink in &wiring.sinks {
+            core.nodes[sink.index()].sink = true;
+        }
         let forward = wiring.reached(&wiring.sources, Direction::Outgoing, &|_| true);
         let backward = wiring.reached(&wiring.sinks, Direction::Incoming, &|_| true);
-        let useful = wiring.graph.edge_references().filter(|link| {
-            let (from, to) = (link.source(), link.target());
-            let returns = !link.weight().two_way && (wiring.sources == [to] || wiring.sinks == [from]);
-            from != to && !returns && forward[from.index()] && backward[to.index()]
-        });
-        let link = |link: petgraph::graph::EdgeReference<crate::model::network::Link>| {
-            let (own, shared) = units.split(&link.weight().needs);
-            Link {
-                ends: [link.source(), link.target()].map(|end| end.index() as u32),
-                two_way: link.weight().two_way,
-                weight: own.into(),
-                shared,
+        for link in wiring.graph.edge_references() {
+            let (from, to, two_way) = (link.source(), link.target(), link.weight().two_way);
+            let returns = !two_way && (wiring.sources == [to] || wiring.sinks == [from]);
+            if from != to && !returns && forward[from.index()] && backward[to.index()] {
+                let (own, shared) = units.split(&link.weight().needs);
+                let ends = [from.index() as u32, to.index() as u32];
+                core.links.push(Link { ends, two_way, weight: own.into(), shared });
             }
-        };
-        Self { links: useful.map(link).collect(), nodes }
+        }
+        core
     }
 
     /// Makes one node of two that cannot fail and that a link joins for certain, if that is two-way or leaves the only
@@ -139,7 +143,9 @@ impl Core {
             return 0;
         }
         let mut same = UnionFind::<u32>::new(self.nodes.len());
-        sure.iter().for_each(|&[a, b]| _ = same.union(a, b));
+        for &[a, b] in &sure {
+            same.union(a, b);
+        }
         let same = same.into_labeling();
         for (node, &kept) in same.iter().enumerate() {
             let (source, sink) =
@@ -147,14 +153,17 @@ impl Core {
             self.nodes[kept as usize].source |= source;
             self.nodes[kept as usize].sink |= sink;
         }
-        self.links.iter_mut().for_each(|link| link.ends = link.ends.map(|end| same[end as usize]));
+        for end in self.links.iter_mut().flat_map(|link| &mut link.ends) {
+            *end = same[*end as usize];
+        }
         self.links.retain(|link| link.ends[0] != link.ends[1]);
         sure.len()
     }
 
     /// The source, if there is just one.
     pub(super) fn source(&self) -> Option<u32> {
-        self.nodes.iter().positions(|node| node.source).exactly_one().ok().map(|node| node as u32)
+        let first = self.nodes.iter().position(|node| node.source)?;
+        (!self.nodes[first + 1..].iter().any(|node| node.source)).then_some(first as u32)
     }
 
     pub(super) fn is_undirected(&self) -> bool {
@@ -167,21 +176,32 @@ impl Core {
 
     /// These links with just the nodes that they touch, which keep their order.
     pub(super) fn induced(mut links: Vec<Link>, node: impl FnMut(u32) -> Node) -> Self {
-        let mut kept: Vec<u32> = links.iter().flat_map(|link| link.ends).collect();
-        kept.sort_unstable();
-        kept.dedup();
-        if kept.last().is_some_and(|&last| last as usize >= kept.len()) {
-            links
-                .iter_mut()
-                .for_each(|link| link.ends = link.ends.map(|end| kept.partition_point(|&other| other < end) as u32));
-        }
-        Self { nodes: kept.into_iter().map(node).collect(), links }
+        Self { nodes: renumber(&mut links).into_iter().map(node).collect(), links }
     }
+}
+
+/// Numbers the ends of these links from zero, in their order. Returns the old number of each.
+fn renumber(links: &mut [Link]) -> Vec<u32> {
+    let mut kept = Vec::with_capacity(2 * links.len());
+    for link in &*links {
+        kept.extend_from_slice(&link.ends);
+    }
+    kept.sort_unstable();
+    kept.dedup();
+    if kept.last().is_some_and(|&last| last as usize >= kept.len()) {
+        for end in links.iter_mut().flat_map(|link| &mut link.ends) {
+            *end = kept.partition_point(|other| other < end) as u32;
+        }
+    }
+    kept
 }
 
 /// For each node, the links that touch it.
 pub(super) fn incidence(nodes: usize, ends: impl Iterator<Item = [u32; 2]>) -> Vec<Needs> {
     let mut touching = vec![Needs::new(); nodes];
-    ends.zip(0..).for_each(|(ends, link)| ends.iter().for_each(|&end| touching[end as usize].push(link)));
+    for (link, [a, b]) in ends.enumerate() {
+        touching[a as usize].push(link as u32);
+        touching[b as usize].push(link as u32);
+    }
     touching
 }

@@ -1,9 +1,11 @@
 //! What reductions leave, laid out as steps: each decides one link, node or shared component.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
 use super::branch::{Branches, Graph};
-use super::core::{Core, Weight};
+use super::core::{Core, Link, Weight};
 use super::space::Space;
 use super::step::{Action, SLOTS, Step, Twins};
 use super::twins;
@@ -18,6 +20,7 @@ pub(super) trait Fold {
     fn run<S: Space>(self, space: &S, kernel: &Kernel) -> Result<Self::Output>;
 }
 
+/// A part of a network that no reduction makes smaller, as the steps of its sweep.
 #[derive(Clone, Debug)]
 pub struct Kernel {
     pub steps: Vec<Step>,
@@ -27,7 +30,7 @@ pub struct Kernel {
     pub(super) undirected: bool,
     /// Whether some node is no terminal, and whether some node can fail.
     pub(super) marks: bool,
-    pub(super) deaths: bool,
+    pub(super) nodes_fail: bool,
     /// A guess at the work of an exact solution, in states of a sweep.
     pub cost: f64,
     /// The graph with its links in the order of the steps, if only its links fail, and it is undirected or has one source
@@ -42,7 +45,7 @@ pub struct Kernel {
 struct Slots {
     slot: Vec<Option<u32>>,
     left: Vec<usize>,
-    free: std::collections::BTreeSet<u32>,
+    free: BinaryHeap<Reverse<u32>>,
     made: u32,
 }
 
@@ -51,22 +54,20 @@ fn bit(slot: u32) -> u64 {
 }
 
 impl Slots {
-    fn new(items: usize, uses: impl Iterator<Item = u32>) -> Self {
-        let mut left = vec![0; items];
-        uses.for_each(|item| left[item as usize] += 1);
-        Self { slot: vec![None; items], left, free: std::collections::BTreeSet::new(), made: 0 }
+    /// `uses` says how often each item will be spent.
+    fn new(uses: Vec<usize>) -> Self {
+        Self { slot: vec![None; uses.len()], left: uses, free: BinaryHeap::new(), made: 0 }
     }
 
     /// The item's slot, and whether it has only now been given.
     fn take(&mut self, item: u32) -> (u32, bool) {
-        let new = self.slot[item as usize].is_none();
-        let fresh = || {
-            self.free.pop_first().unwrap_or_else(|| {
-                self.made += 1;
-                self.made - 1
-            })
-        };
-        (*self.slot[item as usize].get_or_insert_with(fresh), new)
+        if let Some(slot) = self.slot[item as usize] {
+            return (slot, false);
+        }
+        let slot = self.free.pop().map_or(self.made, |Reverse(slot)| slot);
+        self.made = self.made.max(slot + 1);
+        self.slot[item as usize] = Some(slot);
+        (slot, true)
     }
 
     /// Counts one use. Returns the item's bit if that was its last.
@@ -75,20 +76,127 @@ impl Slots {
         let Some(slot) = self.slot[item as usize].filter(|_| self.left[item as usize] == 0) else {
             return 0;
         };
-        self.free.insert(slot);
+        self.free.push(Reverse(slot));
         bit(slot)
     }
 }
 
+/// The steps so far, and what is still to come.
 struct Layout<'a> {
+    core: &'a Core,
+    /// Those of the shared components.
+    chances: &'a [Chance],
     steps: Vec<Step>,
     /// The frontier as it stands between steps.
     between: Step,
+    nodes: Slots,
     shared: Slots,
-    chances: &'a [Chance],
+    /// For each node, the undecided links to leave it by, and to arrive by.
+    departures: Vec<usize>,
+    arrivals: Vec<usize>,
+    /// The sources and the sinks that have not entered.
+    sources: usize,
+    sinks: usize,
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    fn new(core: &'a Core, chances: &'a [Chance]) -> Self {
+        let mut degrees = vec![0; core.nodes.len()];
+        let (mut departures, mut arrivals) = (degrees.clone(), degrees.clone());
+        let mut uses = vec![0; chances.len()];
+        for link in &core.links {
+            for side in 0..2 {
+                let node = link.ends[side] as usize;
+                degrees[node] += 1;
+                departures[node] += usize::from(link.two_way || side == 0);
+                arrivals[node] += usize::from(link.two_way || side == 1);
+            }
+            for &component in &link.shared {
+                uses[component as usize] += 1;
+            }
+        }
+        for node in &core.nodes {
+            for &component in &node.shared {
+                uses[component as usize] += 1;
+            }
+        }
+        let between = Step {
+            action: Action::Node(0),
+            weight: Chance::UP.into(),
+            sources: 0,
+            sinks: 0,
+            leaving: 0,
+            more_sources: true,
+            more_sinks: true,
+            senders: 0,
+            receivers: 0,
+            needs: 0,
+            released: 0,
+            width: 0,
+            twins: Twins::default(),
+        };
+        Self {
+            core,
+            chances,
+            steps: Vec::new(),
+            between,
+            nodes: Slots::new(degrees),
+            shared: Slots::new(uses),
+            departures,
+            arrivals,
+            sources: core.nodes.iter().filter(|node| node.source).count(),
+            sinks: core.nodes.iter().filter(|node| node.sink).count(),
+        }
+    }
+
+    /// Puts a node on the frontier. Returns its slot, and whether it is new there.
+    fn enter(&mut self, end: u32) -> (u32, bool) {
+        let (slot, is_new) = self.nodes.take(end);
+        if is_new {
+            let (node, frontier) = (&self.core.nodes[end as usize], &mut self.between);
+            let bit_if = |condition: bool| if condition { bit(slot) } else { 0 };
+            frontier.sources |= bit_if(node.source);
+            frontier.sinks |= bit_if(node.sink);
+            frontier.senders |= bit_if(self.departures[end as usize] > 0);
+            frontier.receivers |= bit_if(self.arrivals[end as usize] > 0);
+            self.sources -= usize::from(node.source);
+            self.sinks -= usize::from(node.sink);
+            frontier.more_sources = self.sources > 0;
+            frontier.more_sinks = self.sinks > 0;
+            frontier.width += 1;
+        }
+        (slot, is_new)
+    }
+
+    /// Adds the step of a link, after one for each of its ends that is new and can fail.
+    fn decide(&mut self, link: &Link) {
+        let entered = [self.enter(link.ends[0]), self.enter(link.ends[1])];
+        // Terminals enter with the link, so that only links ever decide the outcome.
+        let entering = (std::mem::take(&mut self.between.sources), std::mem::take(&mut self.between.sinks));
+        for (side, (slot, is_new)) in entered.into_iter().enumerate() {
+            let node = &self.core.nodes[link.ends[side] as usize];
+            if is_new && (node.own != Chance::UP || !node.shared.is_empty()) {
+                self.push(Action::Node(slot), node.own.into(), &node.shared);
+            }
+        }
+        (self.between.sources, self.between.sinks) = entering;
+        for (side, (slot, _)) in entered.into_iter().enumerate() {
+            let node = link.ends[side] as usize;
+            self.departures[node] -= usize::from(link.two_way || side == 0);
+            self.arrivals[node] -= usize::from(link.two_way || side == 1);
+            if self.departures[node] == 0 {
+                self.between.senders &= !bit(slot);
+            }
+            if self.arrivals[node] == 0 {
+                self.between.receivers &= !bit(slot);
+            }
+        }
+        let leaving = self.nodes.spend(link.ends[0]) | self.nodes.spend(link.ends[1]);
+        self.between.width -= leaving.count_ones();
+        let [(from, _), (to, _)] = entered;
+        self.push(Action::Link { from, to, two_way: link.two_way }, link.weight, &link.shared).leaving = leaving;
+    }
+
     /// Adds a step, after one for each of its shared components that is not yet decided.
     fn push(&mut self, action: Action, weight: Weight, shared: &Needs) -> &mut Step {
         let mut needs = 0;
@@ -105,7 +213,10 @@ impl Layout<'_> {
                 });
             }
         }
-        let released = shared.iter().fold(0, |released, &unit| released | self.shared.spend(unit));
+        let mut released = 0;
+        for &unit in shared {
+            released |= self.shared.spend(unit);
+        }
         let index = self.steps.len();
         self.steps.push(Step { action, weight, needs, released, ..self.between });
         (self.between.sources, self.between.sinks) = (0, 0);
@@ -115,83 +226,18 @@ impl Layout<'_> {
 
 impl Kernel {
     pub(super) fn new(core: &Core, order: &[u32], chances: &[Chance], cost: f64) -> Self {
-        let mut nodes = Slots::new(core.nodes.len(), core.links.iter().flat_map(|link| link.ends));
-        let shared_needs =
-            core.links.iter().flat_map(|link| &link.shared).chain(core.nodes.iter().flat_map(|node| &node.shared));
-        // Links still to leave each node by, and to arrive by.
-        let mut ways = vec![[0usize; 2]; core.nodes.len()];
-        let ways_of = |link: &super::core::Link| {
-            [0, 1].map(|end| (link.ends[end] as usize, [link.two_way || end == 0, link.two_way || end == 1]))
-        };
-        core.links
-            .iter()
-            .flat_map(ways_of)
-            .for_each(|(node, open)| (0..2).for_each(|way| ways[node][way] += usize::from(open[way])));
-        let mut later =
-            [core.nodes.iter().filter(|node| node.source).count(), core.nodes.iter().filter(|node| node.sink).count()];
-        let (action, weight) = (Action::Node(0), Chance::UP.into());
-        let between = Step {
-            action,
-            weight,
-            sources: 0,
-            sinks: 0,
-            leaving: 0,
-            later: [true; 2],
-            senders: 0,
-            receivers: 0,
-            needs: 0,
-            released: 0,
-            width: 0,
-            twins: Twins::default(),
-        };
-        let mut layout =
-            Layout { steps: Vec::new(), between, shared: Slots::new(chances.len(), shared_needs.copied()), chances };
-        for link in order.iter().map(|&link| &core.links[link as usize]) {
-            let [from, to] = link.ends.map(|end| {
-                let ((slot, new), node, frontier) = (nodes.take(end), &core.nodes[end as usize], &mut layout.between);
-                if new {
-                    later = [later[0] - usize::from(node.source), later[1] - usize::from(node.sink)];
-                    let only_if = |condition: bool| if condition { bit(slot) } else { 0 };
-                    frontier.sources |= only_if(node.source);
-                    frontier.sinks |= only_if(node.sink);
-                    frontier.senders |= only_if(ways[end as usize][0] > 0);
-                    frontier.receivers |= only_if(ways[end as usize][1] > 0);
-                    (frontier.later, frontier.width) = (later.map(|count| count > 0), frontier.width + 1);
-                }
-                (slot, new && (node.own != Chance::UP || !node.shared.is_empty()))
-            });
-            // Terminals enter with the link, so that only links ever decide the outcome.
-            let entering = (std::mem::take(&mut layout.between.sources), std::mem::take(&mut layout.between.sinks));
-            for (end, (slot, fails)) in link.ends.into_iter().zip([from, to]) {
-                if fails {
-                    layout.push(
-                        Action::Node(slot),
-                        core.nodes[end as usize].own.into(),
-                        &core.nodes[end as usize].shared,
-                    );
-                }
-            }
-            let frontier = &mut layout.between;
-            (frontier.sources, frontier.sinks) = entering;
-            for ((node, open), slot) in ways_of(link).into_iter().zip([from.0, to.0]) {
-                for (way, mask) in [&mut frontier.senders, &mut frontier.receivers].into_iter().enumerate() {
-                    ways[node][way] -= usize::from(open[way]);
-                    *mask &= if ways[node][way] == 0 { !bit(slot) } else { !0 };
-                }
-            }
-            let leaving = nodes.spend(link.ends[0]) | nodes.spend(link.ends[1]);
-            frontier.width -= leaving.count_ones();
-            layout
-                .push(Action::Link { from: from.0, to: to.0, two_way: link.two_way }, link.weight, &link.shared)
-                .leaving = leaving;
+        let mut layout = Layout::new(core, chances);
+        for &link in order {
+            layout.decide(&core.links[link as usize]);
         }
-        if core.is_undirected() && layout.steps.len() == order.len() && nodes.made as usize <= SLOTS {
+        let width = layout.nodes.made as usize;
+        if core.is_undirected() && layout.steps.len() == order.len() && width <= SLOTS {
             twins::find(core, order, &mut layout.steps);
         }
         Self {
-            deaths: layout.steps.iter().any(|step| matches!(step.action, Action::Node(_))),
+            nodes_fail: layout.steps.iter().any(|step| matches!(step.action, Action::Node(_))),
             steps: layout.steps,
-            width: nodes.made as usize,
+            width,
             shared: layout.shared.made as usize,
             undirected: core.is_undirected(),
             cost,
@@ -203,8 +249,12 @@ impl Kernel {
     }
 
     /// Three gates for each step: up, down and fatal.
-    pub(crate) fn weights(&self) -> impl Iterator<Item = Gate> {
-        self.steps.iter().flat_map(|step| [step.weight.up, step.weight.down, step.weight.fatal])
+    pub(crate) fn weights(&self) -> Vec<Gate> {
+        let mut gates = Vec::with_capacity(3 * self.steps.len());
+        for step in &self.steps {
+            gates.extend_from_slice(&step.weight.to_array());
+        }
+        gates
     }
 
     pub(super) fn gates(&self) -> Vec<Weight> {

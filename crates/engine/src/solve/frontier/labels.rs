@@ -9,7 +9,7 @@ pub(super) enum Flag {
     /// On a block's lowest slot: the block holds a terminal.
     Marked,
     /// The node has failed.
-    Dead,
+    Failed,
 }
 
 pub(super) trait Labels: Sync {
@@ -71,9 +71,8 @@ pub(super) struct Packed<W, const FIELD: u32> {
 }
 
 impl<W: Word, const FIELD: u32> Packed<W, FIELD> {
-    /// `None` if so many slots, with the flags in use, do not fit.
-    pub(super) fn new(slots: usize, marks: bool, deaths: bool) -> Option<Self> {
-        let flags = if deaths { 2 } else { u32::from(marks) };
+    /// `None` if so many slots, each with the first so many of the flags, do not fit.
+    pub(super) fn new(slots: usize, flags: u32) -> Option<Self> {
         let slots =
             u32::try_from(slots).ok().filter(|&slots| slots <= 1 << FIELD && slots * (FIELD + flags) <= W::BITS)?;
         let ones = (0..slots).fold(W::from(0), |ones, slot| ones | W::from(1) << (slot * FIELD));
@@ -150,7 +149,9 @@ impl<const N: usize> Labels for Bytes<N> {
     }
 
     fn replace(&self, state: &mut Self::State, old: u32, new: u32) {
-        state.0.iter_mut().for_each(|label| *label = if *label == old as u8 { new as u8 } else { *label });
+        for label in &mut state.0 {
+            *label = if *label == old as u8 { new as u8 } else { *label };
+        }
     }
 
     fn next_leader(&self, state: &Self::State, leader: u32) -> Option<u32> {

@@ -1,14 +1,12 @@
 //! Solves a kernel without its unlikely states: for proven digits, and for the terms of few failures.
 
-use super::branch::{self, Branches, Doubted, Goal, Kept, Search};
+use super::branch::{Branches, Goal, Kept, Search};
 use super::core::Weight;
 use super::kernel::Kernel;
-use crate::algebra::{Chance, Circuit, Real};
+use crate::algebra::{Chance, Circuit, Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-
-/// A sweep of so few states costs less than finding what it could leave out.
-const FEW_STATES: f64 = 5e4;
+use crate::solve::cost::{FEW_STATES, MOST_LINKS_TO_DECOMPOSE};
 
 impl Kernel {
     /// Whether the methods here apply, since it is plain, or are not needed.
@@ -21,11 +19,17 @@ impl Kernel {
         let Some(graph) = self.plain.as_ref().filter(|_| self.cost > FEW_STATES) else { return Ok(None) };
         if self.likely.get().is_none() {
             let links = graph.ends.len();
+            let mut best = None;
             // A decomposition holds the boundary of each piece.
-            let along = (links * self.width <= 100 * branch::MOST_LINKS).then(|| Search::along(graph, Kept::Likely));
-            let found =
-                (links <= branch::MOST_LINKS).then(|| Search::best(graph, Kept::Likely, 1.0, f64::INFINITY, limits));
-            let best = along.into_iter().chain(found.transpose()?).min_by(|a, b| a.cost().total_cmp(&b.cost()));
+            if links * self.width <= 100 * MOST_LINKS_TO_DECOMPOSE {
+                best = Some(Search::along(graph, Kept::Likely));
+            }
+            if links <= MOST_LINKS_TO_DECOMPOSE {
+                let found = Search::best(graph, Kept::Likely, 1.0, f64::INFINITY, limits)?;
+                if best.as_ref().is_none_or(|along| found.cost() < along.cost()) {
+                    best = Some(found);
+                }
+            }
             let best =
                 best.ok_or_else(|| Error::limit(format!("a part of {links} links is too large to decompose")))?;
             self.likely.get_or_init(|| Branches::new(graph, &best));
@@ -33,42 +37,39 @@ impl Kernel {
         Ok(self.likely.get())
     }
 
-    /// Its chance as closely as the goal asks, where the rest of the system adds `beside` times its own R to Q. The
-    /// doubt holds for Q, and the second figure for R.
+    /// Its chance as closely as the goal asks, for a system in which it stands in series with `rest`.
     pub(crate) fn prove(
         &self,
         weights: &[Real],
         goal: Goal,
-        beside: f64,
+        rest: Chance<Real>,
         limits: &Limits,
-    ) -> Result<(Doubted<Chance<Real>>, Real)> {
+    ) -> Result<Chance<Rounded>> {
         let Some(branches) = self.likely(limits)? else {
-            return Ok((Doubted { value: self.stream_wide(weights, limits)?, doubt: 0.0, rounding: 0.0 }, Real::ZERO));
+            return Ok(self.stream_wide(weights, limits)?.map(|&value| Rounded { value, error: Real::ZERO }));
         };
         let (harmless, links) = Weight::harmless(weights);
-        let (found, _) = branches.prove(&links, goal, more(beside, harmless), limits)?;
-        let value = Chance { up: harmless.up * found.value.up, down: harmless.down + harmless.up * found.value.down };
-        let of_up = harmless.up * found.doubt.into();
-        Ok((Doubted { value, ..found }, of_up))
+        let (found, _) = branches.prove(&links, goal, beside(rest, harmless), limits)?;
+        let (doubt, rounding) = (harmless.up * found.doubt.into(), Real::from(found.rounding));
+        Ok(Chance::series([harmless, found.value]).map(|&value| Rounded { value, error: doubt + value * rounding }))
     }
 
-    /// The same as gates.
+    /// The same as gates, and for each of the two a bound on the chance that it misjudges the kernel.
     pub(crate) fn record_likely(
         &self,
         circuit: &mut Circuit,
         weights: &[Real],
         goal: Goal,
-        beside: f64,
+        rest: Chance<Real>,
         limits: &Limits,
-    ) -> Result<(Doubted<Chance>, Real)> {
+    ) -> Result<(Chance, Chance<Real>)> {
         let Some(branches) = self.likely(limits)? else {
-            return Ok((Doubted { value: self.record_whole(circuit, limits)?, doubt: 0.0, rounding: 0.0 }, Real::ZERO));
+            return Ok((self.record_whole(circuit, limits)?, Chance::default()));
         };
         let (harmless, links) = Weight::harmless(weights);
-        let (_, below) = branches.prove(&links, goal, more(beside, harmless), limits)?;
+        let (_, below) = branches.prove(&links, goal, beside(rest, harmless), limits)?;
         let found = branches.record_likely(circuit, &self.gates(), &links, below, limits)?;
-        let of_up = harmless.up * found.doubt.into();
-        Ok((found, of_up))
+        Ok((found.value, Chance { up: harmless.up * found.doubt.into(), down: found.doubt.into() }))
     }
 
     /// The kernel as gates that are right in all terms of at most `order` failures. `orders` are the least numbers of
@@ -93,10 +94,11 @@ impl Kernel {
 }
 
 /// What the rest and the fatal links together add to Q, over their R.
-fn more(beside: f64, harmless: Chance<Real>) -> f64 {
-    if harmless.up.is_zero() {
-        f64::INFINITY
-    } else {
-        ((harmless.down + beside.min(1e100).into()) / harmless.up).to_f64()
-    }
+fn beside(rest: Chance<Real>, harmless: Chance<Real>) -> f64 {
+    odds(Chance { down: harmless.down + odds(rest).min(1e100).into(), ..harmless })
+}
+
+/// The chance of being down over that of being up.
+fn odds(Chance { up, down }: Chance<Real>) -> f64 {
+    if up.is_zero() { f64::INFINITY } else { (down / up).to_f64() }
 }

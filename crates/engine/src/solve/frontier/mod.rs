@@ -48,6 +48,7 @@ use petgraph::graph::NodeIndex;
 pub use supply::supply;
 pub use transfer::transfer;
 
+use super::cost;
 use super::units::Units;
 use crate::algebra::{Chance, Circuit};
 use crate::error::Result;
@@ -81,13 +82,14 @@ pub struct Trace {
 /// Whether a sweep suits a network. Where many sources each need their own search, or links share
 /// components as rings do, its states are many and the minimal cuts are few.
 pub(super) fn suits(wiring: &Wiring) -> bool {
-    /// Beyond so many nodes, the searches for minimal cuts cost more than any sweep.
-    const LONG: usize = 20_000;
-    let plain = || wiring.graph.edge_weights().all(|link| link.needs.len() <= 1);
-    wiring.at_least.is_none()
-        && (wiring.is_undirected()
-            || wiring.terminals().len() <= 2
-            || wiring.searches().len() <= 2 && (plain() && !wiring.has_ports() || wiring.graph.node_count() > LONG))
+    if wiring.at_least.is_some() {
+        return false;
+    }
+    if wiring.is_undirected() || wiring.terminals().len() <= 2 {
+        return true;
+    }
+    let is_plain = wiring.graph.edge_weights().all(|link| link.needs.len() <= 1) && !wiring.has_ports();
+    wiring.searches().len() <= cost::FEW_SEARCHES && (is_plain || wiring.graph.node_count() > cost::MOST_NODES_FOR_CUTS)
 }
 
 /// What the reductions solve, and the kernels that are left in series with it.
@@ -141,8 +143,8 @@ pub(super) fn plan(
 /// All nodes, in an order that keeps few of them half done.
 pub(super) fn narrow_order(wiring: &Wiring, limits: &Limits) -> Result<Vec<NodeIndex>> {
     let links =
-        wiring.graph.raw_edges().iter().map(|link| [link.source(), link.target()].map(|end| end.index() as u32));
+        wiring.graph.raw_edges().iter().map(|link| [link.source().index() as u32, link.target().index() as u32]);
     let graph = order::Graph::new(wiring.graph.node_count(), links.collect(), None);
-    let (_, nodes) = graph.narrow_order(100.0, &mut |_| Ok(f64::INFINITY), limits)?;
+    let (_, nodes) = graph.narrow_order(cost::USES_OF_A_BDD_ORDER, &mut |_| Ok(f64::INFINITY), limits)?;
     Ok(nodes.into_iter().map(|node| NodeIndex::new(node as usize)).collect())
 }

@@ -11,11 +11,11 @@ use petgraph::graph::DiGraph;
 use super::core::{Core, Link};
 use crate::algebra::{Chance, Gate};
 use crate::model::Needs;
+use crate::solve::cost;
 
-/// Whether so few links are one-way that the states of a piece are still mostly partitions. With more, a sweep that
-/// follows their direction has far fewer states than a branch decomposition has.
+/// Whether so few links are one-way that a branch decomposition still pays.
 pub(super) fn are_few(one_way: usize, links: usize) -> bool {
-    4 * one_way <= links
+    cost::LINKS_FOR_EACH_ONE_WAY * one_way <= links
 }
 
 /// Lets each link start at the source that leads from a sink into another strongly connected component. Returns the
@@ -27,7 +27,9 @@ pub(super) fn split_components(core: &mut Core) -> usize {
     for link in core.links.iter().filter(|link| !link.ends.contains(&source)) {
         let [from, to] = link.ends;
         arcs.push((from, to));
-        arcs.extend(link.two_way.then_some((to, from)));
+        if link.two_way {
+            arcs.push((to, from));
+        }
     }
     let mut component = vec![0; core.nodes.len()];
     for (number, members) in kosaraju_scc(&DiGraph::<(), ()>::from_edges(arcs)).into_iter().enumerate() {
@@ -95,8 +97,15 @@ pub(super) fn move_failures_to_links(core: &mut Core) {
             _ => {}
         }
     }
-    for (node, own) in (0..).zip(&core.nodes).filter(|&(node, _)| fails[node as usize]) {
-        links.push(Link { ends: [source, node], two_way: true, weight: own.own.into(), shared: Needs::new() });
+    for (index, node) in core.nodes.iter().enumerate() {
+        if fails[index] {
+            links.push(Link {
+                ends: [source, index as u32],
+                two_way: true,
+                weight: node.own.into(),
+                shared: Needs::new(),
+            });
+        }
     }
     if are_few(links.iter().filter(|link| !link.two_way).count(), links.len()) {
         core.links = links;

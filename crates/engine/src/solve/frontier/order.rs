@@ -5,13 +5,14 @@
 //! Effort is counted in operations and not in time, so the order is the same on every run.
 
 use bitvec::prelude::{BitVec, bitvec};
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::core::{Core, incidence};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 use crate::model::Needs;
+use crate::solve::cost;
+use crate::solve::rank::sort_by_rank;
 
 pub(super) struct Graph {
     ends: Vec<[u32; 2]>,
@@ -21,6 +22,7 @@ pub(super) struct Graph {
     terminals: Option<Vec<bool>>,
 }
 
+/// The start of an order, as one entry of the beam.
 #[derive(Clone)]
 struct Partial {
     /// Finished nodes, and those with the frontier.
@@ -34,7 +36,7 @@ struct Partial {
     onward: u64,
 }
 
-/// Ordered by score, with the hash to break ties without favouring any numbering.
+/// A node that an entry of the beam could finish next. Moves are ordered by score, with the hash to break ties without favouring any numbering.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Move {
     score: u64,
@@ -52,17 +54,16 @@ fn node_hash(node: u32) -> u64 {
 impl Graph {
     pub(super) fn new(nodes: usize, ends: Vec<[u32; 2]>, terminals: Option<Vec<bool>>) -> Self {
         let touching = incidence(nodes, ends.iter().copied());
-        let neighbours = (0..).zip(&touching).map(|(node, links): (u32, &Needs)| {
-            let mut others: Vec<u32> = links
-                .iter()
-                .map(|&link| ends[link as usize][0] ^ ends[link as usize][1] ^ node)
-                .filter(|&other| other != node)
-                .collect();
+        let mut neighbours = vec![Vec::new(); nodes];
+        for &[a, b] in ends.iter().filter(|[a, b]| a != b) {
+            neighbours[a as usize].push(b);
+            neighbours[b as usize].push(a);
+        }
+        for others in &mut neighbours {
             others.sort_unstable();
             others.dedup();
-            others
-        });
-        Self { neighbours: neighbours.collect(), touching, ends, terminals }
+        }
+        Self { neighbours, touching, ends, terminals }
     }
 
     pub(super) fn of(core: &Core) -> Self {
@@ -75,16 +76,24 @@ impl Graph {
     /// equal parts of a long network alike, however its nodes are numbered.
     pub(super) fn by_levels(&self) -> (f64, Vec<u32>) {
         let far = self.farthest(0);
-        let order = |start: u32, sign: i64| {
-            let key = |&node: &u32| (sign * self.neighbours[node as usize].len() as i64, sign * i64::from(node));
-            let (nodes, mut places) =
-                (self.breadth_first(start, |next| next.sort_by_key(key)), vec![0; self.neighbours.len()]);
-            nodes.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
-            let links = self.links_by(&nodes, |node| places[node]);
-            (self.estimate(&links), links)
-        };
-        let orders = [far, self.farthest(far)].into_iter().flat_map(|start| [1, -1].map(|sign| order(start, sign)));
-        orders.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+        let ascending = |node: u32| (self.neighbours[node as usize].len() as u64) << 32 | u64::from(node);
+        let descending = |node: u32| !ascending(node);
+        let mut best: Option<(f64, Vec<u32>)> = None;
+        for start in [far, self.farthest(far)] {
+            for rank in [&ascending as &dyn Fn(u32) -> u64, &descending] {
+                let nodes = self.breadth_first(start, &|found| sort_by_rank(found, rank));
+                let mut places = vec![0; self.neighbours.len()];
+                for (place, &node) in nodes.iter().enumerate() {
+                    places[node as usize] = place;
+                }
+                let links = self.links_by(&nodes, &|node| places[node]);
+                let states = self.estimate(&links);
+                if best.as_ref().is_none_or(|(least, _)| states < *least) {
+                    best = Some((states, links));
+                }
+            }
+        }
+        best.unwrap_or_default()
     }
 
     /// A guess at the sweep's states, and all nodes in the order in which they are finished. The sweep will be paid for
@@ -99,24 +108,31 @@ impl Graph {
         const MOST: f64 = 4e8;
         let nodes = self.neighbours.len() as u32;
         let far = self.farthest(0);
-        let terminals =
-            self.terminals.iter().flatten().zip(0..).filter(|(terminal, _)| **terminal).map(|(_, node)| node);
-        let mut starts: Vec<u32> = terminals.take(2).chain([far, self.farthest(far)]).collect();
+        let mut starts = Vec::new();
+        if let Some(terminals) = &self.terminals {
+            starts.extend((0..nodes).filter(|&node| terminals[node as usize]).take(2));
+        }
+        starts.extend_from_slice(&[far, self.farthest(far)]);
         let mut best: (f64, Vec<u32>) = (f64::INFINITY, Vec::new());
         let (mut beam, mut spent, mut stale, mut other) = (1, 0.0, 0, f64::INFINITY);
         for round in 0.. {
-            let search = |&start: &u32| -> Result<_> {
-                let (order, work) = self.search(start, beam, limits)?;
+            let search = |index: usize| {
+                let (order, work) = self.search(starts[index], beam, limits)?;
                 let reversed = self.by_last_sight(&order);
-                let [a, b] = [order, reversed].map(|order| (self.estimate(&self.link_order(&order)), order));
-                Ok((if b.0 < a.0 { b } else { a }, work))
+                let (forward, backward) =
+                    (self.estimate(&self.link_order(&order)), self.estimate(&self.link_order(&reversed)));
+                Ok((if backward < forward { (backward, reversed) } else { (forward, order) }, work))
             };
-            // Less work than this does not repay waking other threads.
-            let parallel = nodes as usize * beam > 2000;
-            let found: Result<Vec<_>> =
-                if parallel { starts.par_iter().map(search).collect() } else { starts.iter().map(search).collect() };
+            let mut found = Vec::new();
+            if nodes as usize * beam > cost::PARALLEL_BEAM {
+                found = threads::map(starts.len(), &search)?;
+            } else {
+                for index in 0..starts.len() {
+                    found.push(search(index)?);
+                }
+            }
             let (mut cost, before) = (0.0, best.0);
-            for (candidate, work) in found? {
+            for (candidate, work) in found {
                 cost += work as f64;
                 if candidate.0 < best.0 || best.1.is_empty() {
                     best = candidate;
@@ -142,11 +158,11 @@ impl Graph {
     }
 
     fn farthest(&self, start: u32) -> u32 {
-        self.breadth_first(start, |_| {}).pop().unwrap_or(start)
+        self.breadth_first(start, &|_| {}).pop().unwrap_or(start)
     }
 
     /// The nodes that `start` reaches, where `sort` orders those that one node finds.
-    fn breadth_first(&self, start: u32, sort: impl Fn(&mut [u32])) -> Vec<u32> {
+    fn breadth_first(&self, start: u32, sort: &dyn Fn(&mut [u32])) -> Vec<u32> {
         let (mut queue, mut seen) = (vec![start], bitvec![0; self.neighbours.len()]);
         seen.set(start as usize, true);
         let mut done = 0;
@@ -162,8 +178,18 @@ impl Graph {
     /// The same frontiers, passed in the opposite direction: the node seen last is finished first.
     fn by_last_sight(&self, order: &[u32]) -> Vec<u32> {
         let mut seen = bitvec![0; order.len()];
-        let sights = order.iter().flat_map(|node| std::iter::once(node).chain(&self.neighbours[*node as usize]));
-        let mut reversed: Vec<u32> = sights.copied().filter(|&node| !seen.replace(node as usize, true)).collect();
+        let mut reversed = Vec::with_capacity(order.len());
+        let mut sight = |node: u32| {
+            if !seen.replace(node as usize, true) {
+                reversed.push(node);
+            }
+        };
+        for &node in order {
+            sight(node);
+            for &next in &self.neighbours[node as usize] {
+                sight(next);
+            }
+        }
         reversed.reverse();
         reversed
     }
@@ -182,7 +208,7 @@ impl Graph {
         let (mut history, mut work): (Vec<Vec<(u32, u32)>>, usize) = (Vec::new(), 0);
         let (mut moves, mut taken) = (Vec::new(), FxHashSet::default());
         for step in 0..nodes {
-            limits.poll(step << 8 | 255)?;
+            limits.poll_every(256, step)?;
             for (partial, parent) in beam.iter().zip(0..) {
                 let mut offer = |node: u32| {
                     let (size, onward) = self.after(partial, node);
@@ -202,11 +228,11 @@ impl Graph {
                     offer(node);
                     // Beside a hub, it is better to finish its neighbours than the hub itself.
                     if self.neighbours[node as usize].len() > 4 {
-                        self.neighbours[node as usize]
-                            .iter()
-                            .filter(|&&next| !partial.seen[next as usize])
-                            .take(4)
-                            .for_each(|&next| offer(next));
+                        let unseen =
+                            self.neighbours[node as usize].iter().filter(|&&next| !partial.seen[next as usize]);
+                        for &next in unseen.take(4) {
+                            offer(next);
+                        }
                     }
                 }
             }
@@ -218,13 +244,15 @@ impl Graph {
             taken.clear();
             let chosen: Vec<Move> = moves.drain(..).filter(|next| taken.insert(next.hash)).take(width).collect();
             let mut children = vec![0; beam.len()];
-            chosen.iter().for_each(|next| children[next.parent as usize] += 1);
+            for next in &chosen {
+                children[next.parent as usize] += 1;
+            }
             let mut parents: Vec<Option<Partial>> = beam.drain(..).map(Some).collect();
             for next in &chosen {
                 let parent = next.parent as usize;
                 children[parent] -= 1;
                 let child = if children[parent] == 0 { parents[parent].take() } else { parents[parent].clone() };
-                beam.extend(child.map(|child| self.advance(child, next)));
+                beam.push(self.advance(child.expect("only its last child takes a parent"), next));
                 work += 20 + nodes / 512;
             }
             history.push(chosen.iter().map(|next| (next.parent, next.node)).collect());
@@ -270,19 +298,23 @@ impl Graph {
 
     /// Each node's remaining links in turn. Those that bring in a new node go last.
     pub(super) fn link_order(&self, nodes: &[u32]) -> Vec<u32> {
-        self.links_by(nodes, |node| node)
+        self.links_by(nodes, &|node| node)
     }
 
     /// The same, where `rank` orders the other ends.
-    fn links_by(&self, nodes: &[u32], rank: impl Fn(usize) -> usize) -> Vec<u32> {
+    fn links_by(&self, nodes: &[u32], rank: &dyn Fn(usize) -> usize) -> Vec<u32> {
         let (mut done, mut seen) = (bitvec![0; self.ends.len()], bitvec![0; nodes.len()]);
         let mut order = Vec::with_capacity(self.ends.len());
         for &node in nodes {
             let other = |link: u32| (self.ends[link as usize][0] ^ self.ends[link as usize][1] ^ node) as usize;
             let start = order.len();
             order.extend(self.touching[node as usize].iter().filter(|&&link| !done.replace(link as usize, true)));
-            order[start..].sort_by_key(|&link| (!seen[other(link)], rank(other(link))));
-            order[start..].iter().for_each(|&link| seen.set(other(link), true));
+            sort_by_rank(&mut order[start..], &|link| {
+                rank(other(link)) as u64 + if seen[other(link)] { 0 } else { nodes.len() as u64 }
+            });
+            for &link in &order[start..] {
+                seen.set(other(link), true);
+            }
         }
         order
     }

@@ -1,8 +1,6 @@
 //! The states of an undirected sweep: which frontier nodes are joined, and which blocks hold terminals.
 
-use itertools::Itertools;
-
-use super::boundary::{Boundary, Slots, failures, listed, moved, slots};
+use super::boundary::{Boundary, Names, Slots, failures, listed, moved, slots};
 use super::labels::{Flag, Labels};
 use super::space::{Next, Space};
 use super::step::{Action, SLOTS, Step};
@@ -11,7 +9,7 @@ pub(super) struct Partition<L> {
     pub labels: L,
     /// Without marks, every node is a terminal.
     pub marks: bool,
-    pub deaths: bool,
+    pub nodes_fail: bool,
 }
 
 impl<L: Labels> Partition<L> {
@@ -30,9 +28,9 @@ impl<L: Labels> Partition<L> {
     #[inline(always)]
     fn leave(&self, step: &Step, mut state: L::State) -> Next<L::State> {
         let mut leaving = step.leaving;
-        if self.deaths {
-            let dead = self.labels.flags(&state, Flag::Dead);
-            self.labels.toggle(&mut state, Flag::Dead, dead & leaving);
+        if self.nodes_fail {
+            let failed = self.labels.flags(&state, Flag::Failed);
+            self.labels.toggle(&mut state, Flag::Failed, failed & leaving);
         }
         while leaving != 0 {
             let slot = leaving.trailing_zeros();
@@ -69,9 +67,9 @@ impl<L: Labels> Space for Partition<L> {
         let (from, to) = match step.action {
             Action::Link { from, to, .. } => (from, to),
             Action::Node(slot) | Action::Shared(slot) => {
-                let alive = state;
-                self.labels.toggle(&mut state, Flag::Dead, 1 << slot);
-                return (Some(Next::State(alive)), Next::State(state));
+                let up = state;
+                self.labels.toggle(&mut state, Flag::Failed, 1 << slot);
+                return (Some(Next::State(up)), Next::State(state));
             }
         };
         if self.marks {
@@ -79,11 +77,11 @@ impl<L: Labels> Space for Partition<L> {
         }
         let (a, b) = (self.labels.get(&state, from), self.labels.get(&state, to));
         let down = self.leave(step, state);
-        if a == b || self.deaths && self.labels.flags(&state, Flag::Dead) & (1 << from | 1 << to) != 0 {
+        if a == b || self.nodes_fail && self.labels.flags(&state, Flag::Failed) & (1 << from | 1 << to) != 0 {
             return (None, down);
         }
         self.relabel(&mut state, a.max(b), a.min(b));
-        if self.marks && step.later == [false; 2] && self.labels.flags(&state, Flag::Marked).is_power_of_two() {
+        if self.marks && step.has_all_terminals() && self.labels.flags(&state, Flag::Marked).is_power_of_two() {
             return (Some(Next::Up), down);
         }
         (Some(self.leave(step, state)), down)
@@ -107,20 +105,26 @@ impl<L: Labels> Boundary for Partition<L> {
         for (block, is_marked) in self.blocks(state, &places.nodes) {
             let block = moved(block, &places.nodes);
             let leader = block.trailing_zeros();
-            slots(block).for_each(|slot| self.labels.replace(&mut renamed, slot as u32, leader));
+            for slot in slots(block) {
+                self.labels.replace(&mut renamed, slot as u32, leader);
+            }
             self.labels.toggle(&mut renamed, Flag::Marked, u64::from(is_marked) << leader);
         }
-        self.labels.toggle(&mut renamed, Flag::Dead, moved(self.labels.flags(state, Flag::Dead), &places.nodes));
+        self.labels.toggle(&mut renamed, Flag::Failed, moved(self.labels.flags(state, Flag::Failed), &places.nodes));
         renamed
     }
 
-    fn words(&self, state: &L::State, names: &Slots<Option<String>>, is_all_terminal: bool) -> Vec<String> {
-        let dead = self.labels.flags(state, Flag::Dead);
-        let block = |(block, is_marked): (u64, bool)| {
-            format!("{{{}}}{}", listed(block, &names.nodes), if is_marked && !is_all_terminal { "*" } else { "" })
-        };
-        let blocks =
-            self.blocks(state, &names.nodes).filter(|(block, _)| block & dead == 0).map(block).sorted().join(" ");
-        Some(blocks).filter(|blocks| !blocks.is_empty()).into_iter().chain(failures(dead, &names.nodes)).collect()
+    fn words(&self, state: &L::State, names: &Names) -> Vec<String> {
+        let failed = self.labels.flags(state, Flag::Failed);
+        let mut blocks = Vec::new();
+        for (block, is_marked) in self.blocks(state, &names.nodes) {
+            if block & failed == 0 {
+                blocks.push(format!("{{{}}}{}", listed(block, &names.nodes), if is_marked { names.mark } else { "" }));
+            }
+        }
+        blocks.sort();
+        let mut words = if blocks.is_empty() { Vec::new() } else { vec![blocks.join(" ")] };
+        words.extend(failures(failed, &names.nodes));
+        words
     }
 }

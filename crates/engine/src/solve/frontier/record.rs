@@ -1,11 +1,13 @@
 //! Sweeps a kernel once and writes it into a circuit, to be evaluated in any arithmetic.
+//!
+//! A pass forward finds where each state goes. A pass back then gives each state its chance of ending up and down.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::core::Weight;
 use super::kernel::{Fold, Kernel};
-use super::space::{Next, Space};
+use super::space::{DOWN, FIRST_STATE, Layer, Space, UP, successors};
+use super::step::SLOTS;
 use crate::algebra::{Chance, Circuit, Gate};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -16,9 +18,6 @@ pub(super) struct Record<'a> {
     pub limits: &'a Limits,
 }
 
-/// The first two successors in a layer. States follow.
-const DOWN: u32 = 0;
-const UP: u32 = 1;
 /// Bytes that a state takes in its table and its gates.
 const STATE_BYTES: usize = 64;
 
@@ -26,9 +25,10 @@ impl Fold for Record<'_> {
     type Output = Option<(Chance, Vec<usize>)>;
 
     fn run<S: Space>(self, space: &S, kernel: &Kernel) -> Result<Self::Output> {
-        let mut layer: IndexSet<S::State, FxBuildHasher> = IndexSet::from_iter([space.start()]);
+        let mut layer: Layer<S::State> = Layer::default();
+        layer.insert(space.start());
         let mut tables: Vec<Vec<[u32; 2]>> = Vec::new();
-        let (mut total, mut peaks) = (0, [0; 65]);
+        let (mut total, mut peaks) = (0, [0; SLOTS + 1]);
         for (index, step) in kernel.steps.iter().enumerate() {
             total += layer.len();
             if total > self.most {
@@ -40,24 +40,21 @@ impl Fold for Record<'_> {
             if layer.len() > 1 << 14 {
                 self.limits.reserve(total * STATE_BYTES + 4 * layer.len() * size_of::<S::State>())?;
             }
-            let mut next = IndexSet::with_capacity_and_hasher(layer.len(), FxBuildHasher);
-            let mut place = |outcome| match outcome {
-                Next::Down => DOWN,
-                Next::Up => UP,
-                Next::State(state) => 2 + next.insert_full(state).0 as u32,
-            };
-            let successors = layer.iter().map(|state| {
-                let (up, down) = space.next(step, state);
-                let down = place(down);
-                [up.map_or(down, &mut place), down]
-            });
-            tables.push(successors.collect());
+            let (table, next) = successors(space, step, &layer);
+            tables.push(table);
             layer = next;
             kernel.forecast(&mut peaks, index, layer.len(), 20 * STATE_BYTES, self.limits)?;
         }
-        let sizes = tables.iter().map(Vec::len).collect();
+        self.write(kernel, tables).map(Some)
+    }
+}
+
+impl Record<'_> {
+    /// The gates of the whole kernel, and the states before each step.
+    fn write(self, kernel: &Kernel, tables: Vec<Vec<[u32; 2]>>) -> Result<(Chance, Vec<usize>)> {
+        let sizes: Vec<usize> = tables.iter().map(Vec::len).collect();
         // Small kernels go through the circuit's own table of gates, so that equal blocks are equal gates.
-        let mut writer = Writer { circuit: self.circuit, tidy: total < 20_000 };
+        let mut writer = Writer { circuit: self.circuit, shares_gates: sizes.iter().sum::<usize>() < 20_000 };
         let mut after = vec![Chance::DOWN, Chance::UP];
         let mut known: FxHashMap<[Chance; 2], Chance> = FxHashMap::default();
         for (step, table) in kernel.steps.iter().zip(tables).rev() {
@@ -69,18 +66,18 @@ impl Fold for Record<'_> {
             };
             after = [[DOWN; 2], [UP; 2]].into_iter().chain(table).map(&mut chance).collect();
         }
-        Ok(Some((after[2], sizes)))
+        Ok((after[FIRST_STATE as usize], sizes))
     }
 }
 
 struct Writer<'a> {
     circuit: &'a mut Circuit,
-    tidy: bool,
+    shares_gates: bool,
 }
 
 impl Writer<'_> {
     fn mix(&mut self, operands @ [a, b, c, d]: [Gate; 4]) -> Gate {
-        if self.tidy { self.circuit.mix(a, b, c, d) } else { self.circuit.push(operands) }
+        if self.shares_gates { self.circuit.mix(a, b, c, d) } else { self.circuit.push(operands) }
     }
 
     fn decide(&mut self, weight: Weight, [high, low]: [Chance; 2]) -> Chance {

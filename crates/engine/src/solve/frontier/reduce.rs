@@ -43,7 +43,9 @@ pub(super) fn reduce(core: Core, circuit: &mut Circuit, trace: &mut Trace, limit
         circuit,
         trace,
     };
-    core.links.into_iter().for_each(|link| reducer.add(link));
+    for link in core.links {
+        reducer.add(link);
+    }
     // Every other node of a chain goes first, so that its parts join in a balanced tree and
     // equal halves share their gates.
     let mut round: Vec<u32> = (0..count as u32).collect();
@@ -52,16 +54,18 @@ pub(super) fn reduce(core: Core, circuit: &mut Circuit, trace: &mut Trace, limit
         limits.check_time()?;
         let mut next = Vec::new();
         for node in round {
-            if !waiting[node as usize] {
-                next.extend(
-                    reducer
-                        .eliminate(node)
-                        .into_iter()
-                        .filter(|&other| !std::mem::replace(&mut waiting[other as usize], true)),
-                );
+            if waiting[node as usize] {
+                continue;
+            }
+            for other in reducer.eliminate(node) {
+                if !std::mem::replace(&mut waiting[other as usize], true) {
+                    next.push(other);
+                }
             }
         }
-        next.iter().for_each(|&node| waiting[node as usize] = false);
+        for &node in &next {
+            waiting[node as usize] = false;
+        }
         next.sort_unstable();
         round = next;
     }
@@ -72,7 +76,7 @@ pub(super) fn reduce(core: Core, circuit: &mut Circuit, trace: &mut Trace, limit
 impl Reducer<'_> {
     fn add(&mut self, mut link: Link) {
         if link.two_way {
-            link.ends.sort_unstable();
+            link.ends = [link.ends[0].min(link.ends[1]), link.ends[0].max(link.ends[1])];
         }
         let index = self.links.len() as u32;
         if link.shared.is_empty() {
@@ -119,12 +123,14 @@ impl Reducer<'_> {
             .filter_map(|link| self.links[link as usize].take())
             .collect();
         for link in &taken {
-            link.ends.iter().for_each(|&end| self.degree[end as usize] -= 1);
+            for end in link.ends {
+                self.degree[end as usize] -= 1;
+            }
             if link.shared.is_empty() {
                 self.between.remove(&(link.ends, link.two_way));
             }
         }
-        if let ([first, second], true) = (&taken[..], through) {
+        if through && let [first, second] = &taken[..] {
             let (a, b) = (neighbours[0], neighbours[1]);
             let (forward, backward) = (first.leaves(a) && second.leaves(node), second.leaves(b) && first.leaves(node));
             let weight = if terminal {
@@ -136,8 +142,9 @@ impl Reducer<'_> {
                 let rest = self.circuit.both(self.nodes[index].own, x.max(y));
                 self.circuit.both(x.min(y), rest).into()
             };
-            let shared =
-                [&first.shared, &second.shared, &self.nodes[index].shared].into_iter().flatten().copied().collect();
+            let mut shared = first.shared.clone();
+            shared.extend_from_slice(&second.shared);
+            shared.extend_from_slice(&self.nodes[index].shared);
             if forward || backward {
                 self.trace.series += 1;
                 self.add(Link {

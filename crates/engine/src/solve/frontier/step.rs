@@ -20,8 +20,9 @@ pub struct Step {
     pub(super) sources: u64,
     pub(super) sinks: u64,
     pub(super) leaving: u64,
-    /// Whether any source, or any sink, enters later.
-    pub(super) later: [bool; 2],
+    /// Whether any source enters later, and whether any sink does.
+    pub(super) more_sources: bool,
+    pub(super) more_sinks: bool,
     /// Nodes that still have a link to leave by, and to arrive by, after the step.
     pub(super) senders: u64,
     pub(super) receivers: u64,
@@ -34,6 +35,12 @@ pub struct Step {
 }
 
 impl Step {
+    /// Whether no terminal enters later.
+    #[inline(always)]
+    pub(super) fn has_all_terminals(&self) -> bool {
+        !self.more_sources && !self.more_sinks
+    }
+
     /// All that decides where a state goes.
     pub(super) fn shape(&self) -> impl Eq + std::hash::Hash + use<> {
         let action = match self.action {
@@ -43,7 +50,7 @@ impl Step {
             other => other,
         };
         let masks = [self.sources, self.sinks, self.leaving, self.senders, self.receivers, self.needs, self.released];
-        (action, masks, self.later, self.width, self.twins)
+        (action, masks, self.more_sources, self.more_sinks, self.width, self.twins)
     }
 }
 

@@ -7,17 +7,16 @@
 
 use std::hash::BuildHasher;
 
-use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::core::Weight;
 use super::kernel::{Fold, Kernel};
 use super::space::{Next, Space};
-use super::step::Step;
+use super::step::{SLOTS, Step};
 use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Real};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 
 pub(super) struct Stream<'a, F> {
     pub weights: &'a [F],
@@ -28,6 +27,7 @@ pub(super) struct Stream<'a, F> {
     pub limits: &'a Limits,
 }
 
+/// The chances that a sweep has settled, and that of the states which it has dropped.
 pub(super) struct Remainder<W = Real> {
     pub chance: Chance<W>,
     pub dropped: W,
@@ -59,6 +59,34 @@ impl<W: Wide> Tally<W> {
             dropped: self.dropped + dropped.widened(),
         }
     }
+
+    /// The tally of a sweep after one more step, of this weight.
+    fn after<F: Number<Wide = W>>(mut self, step: Self, weight: Weight<F>) -> Self {
+        // A fatal link brings down even what had counted as up.
+        if weight.fatal != F::default() {
+            self.down = self.down + (self.up + step.live) * weight.fatal.widened();
+            self.up = self.up * (weight.up + weight.down).widened();
+        }
+        self.plus(step)
+    }
+}
+
+/// How one step treats its states.
+#[derive(Clone, Copy)]
+struct Rules<F> {
+    weight: Weight<F>,
+    /// States of no greater chance are dropped, or sampled with this seed.
+    floor: F,
+    seed: Option<u64>,
+    /// Whether a state that is its own successor stays in its shard.
+    may_stay: bool,
+}
+
+/// One thread's shards of a layer, and the successors that it sends to each shard of the next.
+struct Sender<'a, S, F: Number> {
+    from: &'a mut [Entries<S, F>],
+    by_shard: &'a mut [Entries<S, F>],
+    tally: Tally<F::Wide>,
 }
 
 fn hash<S: std::hash::Hash>(state: &S) -> u64 {
@@ -72,42 +100,47 @@ impl<F: Number + PartialOrd> Fold for Stream<'_, F> {
     fn run<S: Space>(self, space: &S, kernel: &Kernel) -> Result<Self::Output> {
         let mut layer: Vec<Entries<S::State, F>> = vec![vec![(space.start(), 1.0.into())]];
         let mut successors: Vec<Vec<Entries<S::State, F>>> = Vec::new();
-        let (mut total, mut peaks, mut states) = (Tally::<F::Wide>::default(), [0; 65], 1);
+        let (mut total, mut peaks, mut states) = (Tally::<F::Wide>::default(), [0; SLOTS + 1], 1);
         let bytes = 5 * size_of::<(S::State, F)>();
         for (index, (step, weight)) in kernel.steps.iter().zip(self.weights.chunks(3)).enumerate() {
             self.limits.report_progress(index, kernel.steps.len());
             self.limits.check_time()?;
             let weight = Weight { up: weight[0], down: weight[1], fatal: weight[2] };
-            let floor = self.cap.filter(|&cap| states > cap).map_or(F::default(), |cap| threshold(&layer, states, cap));
-            let coin = self.seed.map(|seed| hash(&(seed, index)));
+            let floor = match self.cap {
+                // Each shard is a fair sample of the layer.
+                Some(cap) if states > cap => threshold(layer[0].iter().map(|entry| entry.1).collect(), states, cap),
+                _ => F::default(),
+            };
+            let seed = self.seed.map(|seed| hash(&(seed, index)));
             let shards = (states / SHARD).next_power_of_two().min(MOST_SHARDS);
+            let rules = Rules { weight, floor, seed, may_stay: shards == layer.len() && step.leaving == 0 };
+
             let share = layer.len().div_ceil(SENDERS);
             successors.resize_with(layer.len().div_ceil(share), Vec::new);
-            successors.iter_mut().for_each(|by_shard| by_shard.resize_with(shards, Vec::new));
-            let stay = shards == layer.len() && step.leaving == 0;
-            let send = |(from, by_shard): (&mut [_], &mut Vec<_>)| {
-                scatter(space, step, weight, (floor, coin), stay, from, by_shard)
-            };
-            let tallies: Vec<Tally<F::Wide>> = match shards {
-                1 => layer.chunks_mut(share).zip(&mut successors).map(send).collect(),
-                _ => layer.par_chunks_mut(share).zip(&mut successors).map(send).collect(),
-            };
-            let tally = tallies.into_iter().fold(Tally::default(), Tally::plus);
-            // A fatal link brings down even what had counted as up.
-            let (harmless, fatal) = ((weight.up + weight.down).widened(), weight.fatal.widened());
-            if weight.fatal != F::default() {
-                total.down = total.down + (total.up + tally.live) * fatal;
-                total.up = total.up * harmless;
+            let mut senders = Vec::with_capacity(successors.len());
+            for (from, by_shard) in layer.chunks_mut(share).zip(&mut successors) {
+                by_shard.resize_with(shards, Vec::new);
+                senders.push(Sender { from, by_shard, tally: Tally::default() });
             }
-            total = total.plus(tally);
+            threads::in_chunks(&mut senders, 1, &|_, senders| {
+                let Sender { from, by_shard, tally } = &mut senders[0];
+                *tally = scatter(space, step, rules, from, by_shard);
+            });
+            let mut tally = Tally::default();
+            for sender in &senders {
+                tally = tally.plus(sender.tally);
+            }
+            total = total.after(tally, weight);
+
             layer.resize_with(shards, Vec::new);
-            let receive = |table: &mut Vec<u32>, (shard, entries): (usize, &mut Entries<S::State, F>)| {
-                merge(&successors, shard, table, entries)
-            };
-            match shards {
-                1 => receive(&mut Vec::new(), (0, &mut layer[0])),
-                _ => layer.par_iter_mut().enumerate().for_each_init(Vec::new, receive),
-            }
+            // The shards of one job share a table, and a few jobs for each thread even out their work.
+            let length = if shards == 1 { 1 } else { shards.div_ceil(4 * rayon::current_num_threads()) };
+            threads::in_chunks(&mut layer, length, &|first, shards| {
+                let mut table = Vec::new();
+                for (offset, entries) in shards.iter_mut().enumerate() {
+                    merge(&successors, first + offset, &mut table, entries);
+                }
+            });
             let before = std::mem::replace(&mut states, layer.iter().map(Vec::len).sum());
             // A look at the memory costs more than a small layer does.
             if states > 1 << 16 && states > before {
@@ -121,9 +154,8 @@ impl<F: Number + PartialOrd> Fold for Stream<'_, F> {
     }
 }
 
-/// A probability that about `cap` states exceed, judged from a sample. Shards are fair samples.
-fn threshold<S, F: Number + PartialOrd>(layer: &[Entries<S, F>], states: usize, cap: usize) -> F {
-    let mut sample: Vec<F> = layer[0].iter().map(|entry| entry.1).collect();
+/// A probability that about `cap` of so many states exceed, judged from a sample of them.
+fn threshold<F: Number + PartialOrd>(mut sample: Vec<F>, states: usize, cap: usize) -> F {
     let rank = cap * sample.len() / states;
     if rank >= sample.len() {
         return F::default();
@@ -131,16 +163,17 @@ fn threshold<S, F: Number + PartialOrd>(layer: &[Entries<S, F>], states: usize, 
     *sample.select_nth_unstable_by(rank, |a, b| b.partial_cmp(a).unwrap_or(std::cmp::Ordering::Equal)).1
 }
 
+/// Sends the successors of some shards to their own shards, and leaves only the states that stay.
 fn scatter<S: Space, F: Number + PartialOrd>(
     space: &S,
     step: &Step,
-    weight: Weight<F>,
-    (floor, coin): (F, Option<u64>),
-    stay: bool,
+    Rules { weight, floor, seed, may_stay }: Rules<F>,
     from: &mut [Entries<S::State, F>],
     by_shard: &mut [Entries<S::State, F>],
 ) -> Tally<F::Wide> {
-    by_shard.iter_mut().for_each(Vec::clear);
+    for entries in &mut *by_shard {
+        entries.clear();
+    }
     let (mask, either) = (by_shard.len() - 1, weight.up + weight.down);
     let mut total = Tally::<F::Wide>::default();
     for shard in from {
@@ -153,7 +186,7 @@ fn scatter<S: Space, F: Number + PartialOrd>(
                 if value <= floor {
                     tally.dropped = tally.dropped + value;
                     let uniform =
-                        coin.map_or(1.0, |coin| (hash(&(coin, hash(state))) >> 11) as f64 / (1u64 << 53) as f64);
+                        seed.map_or(1.0, |seed| (hash(&(seed, hash(state))) >> 11) as f64 / (1u64 << 53) as f64);
                     if floor * uniform.into() >= value {
                         continue;
                     }
@@ -171,7 +204,7 @@ fn scatter<S: Space, F: Number + PartialOrd>(
                     deliver(up, value * weight.up);
                 }
                 match down {
-                    Next::State(same) if stay && same == *state => {
+                    Next::State(same) if may_stay && same == *state => {
                         shard[kept] = (same, rest);
                         kept += 1;
                     }

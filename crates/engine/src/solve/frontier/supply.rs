@@ -5,7 +5,7 @@ use petgraph::graph::NodeIndex;
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 
-use super::branch::{self, Branches, Doubted, Goal, Kept, Rooted, Search};
+use super::branch::{self, Branches, Goal, Kept, Pruned, Rooted, Search};
 use super::core::Weight;
 use super::one_way;
 use crate::algebra::circuit::program::SAFE_FLOAT;
@@ -13,10 +13,7 @@ use crate::algebra::{Chance, Real};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::Wiring;
-
-/// The pairs of states that are joined without a try at leaving some out, and the most that are joined where a goal allows less.
-const CHEAP: f64 = 4e6;
-const WITHIN_REACH: f64 = 2e8;
+use crate::solve::cost;
 
 struct Link {
     ends: [usize; 2],
@@ -31,7 +28,7 @@ pub fn supply(
     chances: &[Chance<Real>],
     goal: Option<Goal>,
     limits: &Limits,
-) -> Result<Option<Doubted<Vec<Chance<Real>>>>> {
+) -> Result<Option<Pruned<Vec<Chance<Real>>>>> {
     let (graph, mut used) = (&wiring.graph, vec![false; chances.len()]);
     let mut needs = graph.edge_weights().flat_map(|link| &link.needs);
     let is_shared = needs.any(|&component| std::mem::replace(&mut used[component as usize], true));
@@ -63,14 +60,22 @@ pub fn supply(
     });
     let is_one_way = Vec::from_iter(links.iter().map(|link| !link.two_way && !surely[link.ends[0]]));
     let one_way = is_one_way.iter().filter(|&&is_one_way| is_one_way).count();
-    if !(2..=branch::MOST_LINKS).contains(&links.len()) || !one_way::are_few(one_way, links.len()) {
+    if !(2..=cost::MOST_LINKS_TO_DECOMPOSE).contains(&links.len()) || !one_way::are_few(one_way, links.len()) {
         return Ok(None);
     }
-    let mut numbers = indexmap::IndexSet::from([same[source.index()]]);
-    let ends = links.iter().map(|link| link.ends.map(|end| numbers.insert_full(same[end]).0 as u32)).collect();
+    // The source is numbered first, and the other nodes as the links come to them.
+    let (mut numbers, mut count) = (vec![None; graph.node_count()], 0);
+    let mut number = |node: usize| {
+        *numbers[same[node]].get_or_insert_with(|| {
+            count += 1;
+            count - 1
+        })
+    };
+    number(source.index());
+    let ends = links.iter().map(|link| [number(link.ends[0]), number(link.ends[1])]).collect();
     let plain = branch::Graph {
         ends,
-        terminals: (0..numbers.len()).map(|node| node == 0).collect(),
+        terminals: (0..count).map(|node| node == 0).collect(),
         rooted: (one_way > 0).then_some(Rooted { source: 0, one_way: is_one_way }),
     };
     let weights = Vec::from_iter(links.iter().map(|link| Weight {
@@ -79,33 +84,37 @@ pub fn supply(
         fatal: Real::ZERO,
     }));
 
-    let search = Search::best(&plain, Kept::All, 15.0, f64::INFINITY, limits)?;
-    let is_within_reach = search.time() <= WITHIN_REACH;
+    let search = Search::best(&plain, Kept::All, cost::USES_OF_A_SUPPLY, f64::INFINITY, limits)?;
+    let is_within_reach = search.time() <= cost::PAIRS_WITHIN_REACH;
     let mut found = None;
-    if let Some(goal) = goal.filter(|_| search.time() > CHEAP) {
+    if let Some(goal) = goal
+        && search.time() > cost::CHEAP_PAIRS
+    {
         let likely = Branches::new(&plain, &Search::best(&plain, Kept::Likely, 1.0, f64::INFINITY, limits)?);
         let proven =
             likely.supply(&weights, Some(if is_within_reach { goal.all_or_nothing() } else { goal }), limits)?;
         let is_close = proven.value[1..].iter().all(|node| proven.doubt <= goal.error * node.up.min(node.down));
-        found = Some(proven).filter(|_| is_close || !is_within_reach);
+        if is_close || !is_within_reach {
+            found = Some(proven);
+        }
     }
     let found = match found {
         Some(found) => found,
-        None if search.time() > 10.0 * WITHIN_REACH => return Ok(None),
+        None if search.time() > cost::MOST_PAIRS => return Ok(None),
         None => {
             let exact = Branches::new(&plain, &search).supply(&weights, None, limits)?;
             if exact.value[1..].iter().any(|node| node.up.min(node.down) < SAFE_FLOAT) {
                 return Ok(None);
             }
-            Doubted { doubt: 0.0, ..exact }
+            Pruned { doubt: 0.0, ..exact }
         }
     };
-    let of_node = |node: usize| match numbers.get_index_of(&same[node]) {
+    let of_node = |node: usize| match numbers[same[node]] {
         Some(0) => Chance { up: Real::ONE, down: Real::ZERO },
-        Some(number) => found.value[number].map(|&side| side.into()),
+        Some(number) => found.value[number as usize].map(|&side| side.into()),
         None => Chance { up: Real::ZERO, down: Real::ONE },
     };
-    Ok(Some(Doubted {
+    Ok(Some(Pruned {
         value: (0..graph.node_count()).map(of_node).collect(),
         doubt: found.doubt,
         rounding: found.rounding,

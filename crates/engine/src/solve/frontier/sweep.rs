@@ -1,12 +1,13 @@
 //! Sweeps a kernel: for a circuit, for one number, or for bounds.
 
+use super::branch::Branches;
 use super::closure::Closure;
 use super::core::Weight;
 use super::kernel::{Fold, Kernel};
 use super::labels::{Bytes, Packed};
 use super::partition::Partition;
 use super::record::Record;
-use super::replay::{self, Replay};
+use super::replay::Replay;
 use super::space::Shared;
 use super::step::SLOTS;
 use super::stream::{Remainder, Stream};
@@ -16,6 +17,7 @@ use crate::algebra::number::floating::Number;
 use crate::algebra::{Chance, Circuit, Real};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::solve::cost;
 
 /// How a state is stored. All but the last hold a partition, which serves only two-way links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,16 +37,21 @@ impl Encoding {
 }
 
 impl Kernel {
+    /// The flags that each slot needs. That of a failed node comes after the mark.
+    fn flags(&self) -> u32 {
+        if self.nodes_fail { 2 } else { u32::from(self.marks) }
+    }
+
     fn word(&self) -> Option<Packed<u64, 4>> {
-        Packed::new(self.width, self.marks, self.deaths)
+        Packed::new(self.width, self.flags())
     }
 
     fn double_word(&self) -> Option<Packed<u128, 5>> {
-        Packed::new(self.width, self.marks, self.deaths)
+        Packed::new(self.width, self.flags())
     }
 
     fn partition<L>(&self, labels: Option<L>) -> Result<Partition<L>> {
-        Ok(Partition { labels: labels.ok_or_else(|| self.too_wide())?, marks: self.marks, deaths: self.deaths })
+        Ok(Partition { labels: labels.ok_or_else(|| self.too_wide())?, marks: self.marks, nodes_fail: self.nodes_fail })
     }
 
     pub(super) fn fits(&self, encoding: Encoding) -> bool {
@@ -77,10 +84,12 @@ impl Kernel {
     }
 
     /// Its branch decomposition, if that is the cheaper way. Refuses at once one whose tables could never fit.
-    fn branches_within(&self, limits: &Limits) -> Result<Option<&super::branch::Branches>> {
+    fn branches_within(&self, limits: &Limits) -> Result<Option<&Branches>> {
         // The largest table seldom has less than a byte for each fifty states of work.
-        if self.branches.is_some() && self.cost > 50.0 * limits.memory() as f64 {
-            let width = self.branches.as_ref().map_or(0, super::branch::Branches::width);
+        if let Some(branches) = &self.branches
+            && self.cost > 50.0 * limits.memory() as f64
+        {
+            let width = branches.width();
             return Err(Error::limit(format!(
                 "an exact solution would not fit: the best decomposition found joins {width} nodes at once"
             )));
@@ -104,35 +113,35 @@ impl Kernel {
 
     /// Its chance, with two layers in memory at a time. `weights` are the values of [`Self::weights`].
     pub(crate) fn stream(&self, weights: &[Real], limits: &Limits) -> Result<Chance<Real>> {
-        let branches = self.branches_within(limits)?;
-        if branches.is_some() || self.cost > 1e4 && self.width <= 12 && replay::repeats(&self.steps) {
-            let (harmless, links) = Weight::harmless(weights);
-            let found = match branches {
-                Some(branches) => Some(branches.chance(&links, limits)?),
-                None => self.dispatch(Replay { weights: &links, limits })?,
-            };
-            // Where each link is surely up or surely down, a zero has lost nothing to underflow.
-            let is_certain = links.iter().all(|link| link.up.is_zero() || link.down.is_zero());
-            if let Some(found) = found.filter(|found| is_certain || found.up.min(found.down) > SAFE_FLOAT.into()) {
-                return Ok(Chance::series([harmless, found]));
-            }
+        match self.stream_in_doubles(weights, limits)? {
+            Some(chance) => Ok(chance),
+            None => self.stream_wide(weights, limits),
         }
-        if let Some(branches) = branches {
-            return branches.wide_chance(&Weight::all(weights), limits);
-        }
-        self.check_width(limits)?;
-        // Over more steps than this, the rounding of `f64` could reach the twelfth digit.
-        if self.steps.len() <= 2000 {
-            let floats: Vec<f64> = weights.iter().map(|weight| weight.to_f64()).collect();
-            let Remainder { chance, .. } = self.dispatch(Stream { weights: &floats, cap: None, seed: None, limits })?;
-            if chance.up.min(chance.down) > SAFE_FLOAT.into() {
-                return Ok(chance);
-            }
-        }
-        self.stream_wide(weights, limits)
     }
 
-    /// The same by a sweep in 31 digits.
+    /// `None` if doubles may have lost digits.
+    fn stream_in_doubles(&self, weights: &[Real], limits: &Limits) -> Result<Option<Chance<Real>>> {
+        /// Over more steps than this, the rounding of `f64` could reach the twelfth digit.
+        const MOST_STEPS: usize = 2000;
+        if let Some(branches) = self.branches_within(limits)? {
+            return with_fatal_apart(weights, &|links| branches.chance(links, limits).map(Some));
+        }
+        if self.cost > cost::LEAST_STATES_TO_REPEAT
+            && self.repeats()
+            && let Some(chance) = with_fatal_apart(weights, &|links| self.dispatch(Replay { weights: links, limits }))?
+        {
+            return Ok(Some(chance));
+        }
+        self.check_width(limits)?;
+        if self.steps.len() > MOST_STEPS {
+            return Ok(None);
+        }
+        let floats: Vec<f64> = weights.iter().map(|weight| weight.to_f64()).collect();
+        let Remainder { chance, .. } = self.dispatch(Stream { weights: &floats, cap: None, seed: None, limits })?;
+        Ok(is_safe(chance).then_some(chance))
+    }
+
+    /// The same in 31 digits.
     pub(super) fn stream_wide(&self, weights: &[Real], limits: &Limits) -> Result<Chance<Real>> {
         match &self.branches {
             Some(branches) => branches.wide_chance(&Weight::all(weights), limits),
@@ -165,4 +174,20 @@ impl Kernel {
         let Remainder { chance, dropped } = self.dispatch(Stream { weights: &floats, cap: Some(cap), seed, limits })?;
         Ok((chance, dropped))
     }
+}
+
+/// Whether doubles cannot have lost a part of either side to underflow.
+fn is_safe(chance: Chance<Real>) -> bool {
+    chance.up.min(chance.down) > SAFE_FLOAT.into()
+}
+
+/// Solves in doubles a kernel in which no link is fatal.
+type Harmless<'a> = dyn Fn(&[Weight<Real>]) -> Result<Option<Chance<Real>>> + 'a;
+
+/// The chance that no link is fatal, in series with what `solve` finds for that case. `None` if that may have underflowed.
+fn with_fatal_apart(weights: &[Real], solve: &Harmless) -> Result<Option<Chance<Real>>> {
+    let (harmless, links) = Weight::harmless(weights);
+    // Where each link is surely up or surely down, a zero has lost nothing to underflow.
+    let is_certain = links.iter().all(|link| link.up.is_zero() || link.down.is_zero());
+    Ok(solve(&links)?.filter(|&found| is_certain || is_safe(found)).map(|found| Chance::series([harmless, found])))
 }

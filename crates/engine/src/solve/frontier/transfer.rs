@@ -8,18 +8,13 @@
 //! arXiv:cond-mat/0208538, and C. Tanguy, "What is the probability of connecting two points?", Journal of Physics A 40,
 //! 2007, derive such matrices for single families.
 
-use std::collections::BTreeMap;
-
-use indexmap::IndexSet;
-use itertools::Itertools;
-use rustc_hash::FxBuildHasher;
-
-use super::boundary::{Boundary, Slots};
-use super::cells::{Layout, Member, Move, component};
+use super::boundary::{Boundary, Names, Slots};
+use super::cells::{Cell, Layout, Member, Move, Role, component};
 use super::closure::Closure;
+use super::kernel::Kernel;
 use super::labels::Bytes;
 use super::partition::Partition;
-use super::space::{Next, Shared};
+use super::space::{Layer, Next, Shared};
 use super::step::SLOTS;
 use crate::algebra::transfer::{DOWN, START, Stage, Transfer, UP};
 use crate::error::{Error, Result};
@@ -34,107 +29,136 @@ const MOST_STATES: usize = 6_000_000;
 /// Before its tail, the `sample` has at least three cells, and the question does not single out the last two of them.
 /// `early` are all members that are two or more cells shorter, in order.
 pub fn transfer(early: &[Member], sample: &Member, limits: &Limits) -> Result<(Transfer, Vec<String>)> {
-    let whole = |member: &Member| in_space(member, member.layout()?, Whole, limits);
-    let early = early.iter().map(whole).collect::<Result<Vec<_>>>()?;
-    let (raw, states) = in_space(sample, sample.layout()?, ByCells, limits)?;
+    let mut stages = Vec::new();
+    for member in early {
+        let Layout { kernel, cells } = member.layout()?;
+        stages.push(if kernel.undirected {
+            whole(&partitions(&kernel), member, &cells, limits)?
+        } else {
+            whole(&closures(&kernel), member, &cells, limits)?
+        });
+    }
+    let Layout { kernel, cells } = sample.layout()?;
+    let (raw, states) = if kernel.undirected {
+        by_cells(&partitions(&kernel), sample, &cells, limits)?
+    } else {
+        by_cells(&closures(&kernel), sample, &cells, limits)?
+    };
     let least = (sample.cells - 1 - early.len()) as u64;
-    let (merged, kept) = Transfer { least, early, ..raw }.merged(limits)?;
+    let (merged, kept) = Transfer { least, early: stages, ..raw }.merged(limits)?;
     Ok((merged, kept[START..].iter().map(|&state| states[state - START].clone()).collect()))
 }
 
-/// What is made of a member's moves, in any space.
-trait Reading {
-    type Output;
-    fn read<B: Boundary>(self, space: &B, member: &Member, layout: &Layout, limits: &Limits) -> Result<Self::Output>;
+fn partitions(kernel: &Kernel) -> Shared<Partition<Bytes<SLOTS>>> {
+    // With marks, a network that falls apart is not taken for a finished one.
+    Shared(Partition { labels: Bytes, marks: true, nodes_fail: kernel.nodes_fail })
 }
 
-fn in_space<R: Reading>(member: &Member, layout: Layout, reading: R, limits: &Limits) -> Result<R::Output> {
-    let kernel = &layout.kernel;
-    if kernel.undirected {
-        // With marks, a network that falls apart is not taken for a finished one.
-        let partition = Partition { labels: Bytes::<SLOTS>, marks: true, deaths: kernel.deaths };
-        reading.read(&Shared(partition), member, &layout, limits)
-    } else {
-        reading.read(&Shared(Closure { width: kernel.width }), member, &layout, limits)
+fn closures(kernel: &Kernel) -> Shared<Closure> {
+    Shared(Closure { width: kernel.width })
+}
+
+fn moves_of(cells: &[Cell]) -> Vec<Move> {
+    let mut moves = Vec::new();
+    for cell in cells {
+        moves.extend_from_slice(&cell.moves);
     }
+    moves
 }
 
-fn moves_of(cells: &[(Vec<Move>, super::cells::Open)]) -> Vec<Move> {
-    cells.iter().flat_map(|(moves, _)| moves).cloned().collect()
+/// All stages of a member, from the start to an outcome.
+fn whole<B: Boundary>(space: &B, member: &Member, cells: &[Cell], limits: &Limits) -> Result<Vec<Stage>> {
+    let mut run = Run::new(space, moves_of(cells), member);
+    run.layers[0].insert(space.start());
+    run.advance(limits)?;
+    Ok(run.stages)
 }
 
-/// All stages, from the start to an outcome.
-struct Whole;
+/// Takes the member's tail, the cell before it as the one that repeats, and all before that as the head.
+fn by_cells<B: Boundary>(
+    space: &B,
+    member: &Member,
+    cells: &[Cell],
+    limits: &Limits,
+) -> Result<(Transfer, Vec<String>)> {
+    let middle = member.cells - member.tail() - 1;
+    let before = Cut { cell: middle - 1, places: member.places(&cells[middle - 1].open) };
+    let after = Cut { cell: middle, places: member.places(&cells[middle].open) };
+    let mut repeated = moves_of(&cells[middle..=middle]);
+    repeated.push(after.renamed_to(&before)?);
+    let mut rest = moves_of(&cells[middle + 1..]);
+    rest.insert(0, before.renamed_to(&after)?);
 
-impl Reading for Whole {
-    type Output = Vec<Stage>;
-
-    fn read<B: Boundary>(self, space: &B, member: &Member, layout: &Layout, limits: &Limits) -> Result<Vec<Stage>> {
-        let mut run = Run::new(space, moves_of(&layout.cells), member);
-        run.extend([space.start()], limits)?;
-        Ok(run.stages)
-    }
-}
-
-/// The member's tail, the cell before it as the one that repeats, and all before that as the head.
-struct ByCells;
-
-impl Reading for ByCells {
-    type Output = (Transfer, Vec<String>);
-
-    fn read<B: Boundary>(self, space: &B, member: &Member, layout: &Layout, limits: &Limits) -> Result<Self::Output> {
-        let middle = member.cells - member.tail() - 1;
-        let [before, after] = [middle - 1, middle].map(|cell| member.roles(&layout.cells[cell].1, cell));
-        let mut head = Run::new(space, moves_of(&layout.cells[..middle]), member);
-        let mut cell = Run::new(space, [&layout.cells[middle].0[..], &[renaming(&after, &before)?]].concat(), member);
-        let rest = [vec![renaming(&before, &after)?], moves_of(&layout.cells[middle + 1..])];
-        let mut tail = Run::new(space, rest.concat(), member);
-        head.extend([space.start()], limits)?;
-        let mut states = head.reached().clone();
-        while cell.layers[0].len() < states.len() {
-            cell.extend(states.iter().skip(cell.layers[0].len()).cloned(), limits)?;
-            states.extend(cell.reached().iter().cloned());
+    let mut head = Run::new(space, moves_of(&cells[..middle]), member);
+    head.layers[0].insert(space.start());
+    head.advance(limits)?;
+    // The states that the cell leads to go through it in their turn, until no new one appears.
+    let mut cell = Run::new(space, repeated, member);
+    cell.layers[0] = head.reached().clone();
+    while cell.has_waiting_states() {
+        cell.advance(limits)?;
+        for state in cell.reached().clone() {
+            cell.layers[0].insert(state);
         }
-        tail.extend(states.iter().cloned(), limits)?;
-        // The cell's last stage leads back to the states before its first.
-        let places = cell.reached().iter().map(|state| START + states.get_index_of(state).unwrap_or(0));
-        let places: Vec<usize> = [DOWN, UP].into_iter().chain(places).collect();
-        for next in cell.stages.iter_mut().next_back().into_iter().flat_map(|stage| stage.next.iter_mut().flatten()) {
+    }
+    let states = &cell.layers[0];
+    let mut tail = Run::new(space, rest, member);
+    tail.layers[0] = states.clone();
+    tail.advance(limits)?;
+
+    // The cell's last stage leads back to the states before its first.
+    let mut places = vec![DOWN, UP];
+    for state in cell.reached() {
+        places.push(START + states.get_index_of(state).unwrap_or(0));
+    }
+    if let Some(last) = cell.stages.last_mut() {
+        for next in last.next.as_flattened_mut() {
             *next = places[*next as usize] as u32;
         }
-        let name = |role: Option<(String, Option<usize>)>, place: Option<&Place>| {
-            role.zip(place).map(|((role, cell), place)| if cell.is_some() { place.name.clone() } else { role })
+    }
+    let (names, mut words) = (before.names(member), Vec::new());
+    for state in states {
+        words.push(space.words(state, &names).join("; "));
+    }
+    Ok((Transfer { least: 0, early: Vec::new(), head: head.stages, cell: cell.stages, tail: tail.stages }, words))
+}
+
+/// What holds the slots after one cell.
+struct Cut<'a> {
+    cell: usize,
+    places: Slots<Option<&'a Place>>,
+}
+
+impl Cut<'_> {
+    /// The move that takes each slot to the one of the same role after another cell.
+    fn renamed_to(&self, other: &Self) -> Result<Move> {
+        let renamed = |from: &[Option<&Place>; SLOTS], to: &[Option<&Place>; SLOTS]| {
+            let mut slots = [None; SLOTS];
+            for (slot, place) in from.iter().enumerate() {
+                let Some(place) = place else { continue };
+                let role = Role::after(self.cell, place);
+                let has_role = |place: &Option<&Place>| place.is_some_and(|it| Role::after(other.cell, it) == role);
+                slots[slot] = Some(to.iter().rposition(has_role)? as u32);
+            }
+            (from.iter().flatten().count() == to.iter().flatten().count()).then_some(slots)
         };
-        let open = &layout.cells[middle - 1].1;
-        let names = Slots {
-            nodes: std::array::from_fn(|slot| {
-                name(before.nodes[slot].clone(), open.nodes[slot].map(|node| &member.nodes[node]))
-            }),
-            shared: std::array::from_fn(|slot| {
-                name(before.shared[slot].clone(), open.shared[slot].map(|shared| &member.components[shared].0))
-            }),
+        match (renamed(&self.places.nodes, &other.places.nodes), renamed(&self.places.shared, &other.places.shared)) {
+            (Some(nodes), Some(shared)) => Ok(Move::Rename(Box::new(Slots { nodes, shared }))),
+            _ => Err(Error::input("the cells of the family are not all alike")),
+        }
+    }
+
+    /// What lies in an earlier cell goes by its own name, and the rest by its role.
+    fn names(&self, member: &Member) -> Names {
+        let name = |place: Option<&Place>| {
+            place.map(|place| {
+                if Role::after(self.cell, place).cell.is_some() { &place.name } else { &place.role }.clone()
+            })
         };
-        let is_all_terminal = member.wiring.terminals().len() == member.nodes.len();
-        let words = states.iter().map(|state| space.words(state, &names, is_all_terminal).join("; ")).collect();
-        Ok((Transfer { least: 0, early: Vec::new(), head: head.stages, cell: cell.stages, tail: tail.stages }, words))
+        let mark = if member.wiring.terminals().len() == member.nodes.len() { "" } else { "*" };
+        Names { nodes: self.places.nodes.map(name), shared: self.places.shared.map(name), mark }
     }
 }
-
-/// The slot of `to` for each slot of `from`.
-fn renaming<T: Ord>(from: &Slots<Option<T>>, to: &Slots<Option<T>>) -> Result<Move> {
-    let renamed = |from: &[Option<T>; SLOTS], to: &[Option<T>; SLOTS]| {
-        let slots: BTreeMap<&T, u32> =
-            to.iter().zip(0..).filter_map(|(role, slot)| Some((role.as_ref()?, slot))).collect();
-        let found = from.each_ref().map(|role| slots.get(role.as_ref()?).copied());
-        let counts = [from.iter().flatten().count(), to.iter().flatten().count(), found.iter().flatten().count()];
-        counts.iter().all_equal().then_some(found)
-    };
-    let both = renamed(&from.nodes, &to.nodes).zip(renamed(&from.shared, &to.shared));
-    let (nodes, shared) = both.ok_or_else(|| Error::input("the cells of the family are not all alike"))?;
-    Ok(Move::Rename(Box::new(Slots { nodes, shared })))
-}
-
-type Layer<S> = IndexSet<S, FxBuildHasher>;
 
 /// Moves, with the states before each and the stages so far.
 struct Run<'a, B: Boundary> {
@@ -165,9 +189,13 @@ impl<'a, B: Boundary> Run<'a, B> {
         }
     }
 
-    /// Takes these states through all moves, but for those that it has taken already.
-    fn extend(&mut self, states: impl IntoIterator<Item = B::State>, limits: &Limits) -> Result<()> {
-        self.layers[0].extend(states);
+    /// Whether some state of the first layer has not been through the moves. There must be a move.
+    fn has_waiting_states(&self) -> bool {
+        self.stages[0].next.len() - START < self.layers[0].len()
+    }
+
+    /// Takes the states of the first layer through all moves, but for those that it has taken already.
+    fn advance(&mut self, limits: &Limits) -> Result<()> {
         let mut stored: usize = self.layers.iter().map(Layer::len).sum();
         for (index, (step, stage)) in self.moves.iter().zip(&mut self.stages).enumerate() {
             let (before, after) = self.layers.split_at_mut(index + 1);
@@ -180,15 +208,19 @@ impl<'a, B: Boundary> Run<'a, B> {
                         [up.clone(), if stage.input.is_some() { down } else { up }]
                     }
                     Move::Need(_) => [Next::State(state.clone()), Next::Down],
-                    Move::Rename(slots) => [(); 2].map(|()| Next::State(self.space.renamed(state, slots))),
-                    Move::End(true) => [Next::Up, Next::Up],
-                    Move::End(false) => [Next::Down, Next::Down],
+                    Move::Rename(slots) => {
+                        let renamed = Next::State(self.space.renamed(state, slots));
+                        [renamed.clone(), renamed]
+                    }
+                    Move::End { is_up: true } => [Next::Up, Next::Up],
+                    Move::End { is_up: false } => [Next::Down, Next::Down],
                 };
-                stage.next.push([up, down].map(|next| match next {
+                let mut place = |next| match next {
                     Next::Down => DOWN,
                     Next::Up => UP,
                     Next::State(state) => START + after.insert_full(state).0,
-                } as u32));
+                };
+                stage.next.push([place(up) as u32, place(down) as u32]);
                 stored += 1;
                 limits.poll(stored)?;
                 if stored > MOST_STATES {

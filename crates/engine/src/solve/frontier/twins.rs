@@ -9,6 +9,7 @@ use super::core::Core;
 use super::labels::{Flag, Labels};
 use super::step::{Action, Step};
 use crate::algebra::Gate;
+use crate::solve::rank::sort_by_rank;
 
 /// The least class that saves more than the sorting costs.
 const WORTHWHILE: u32 = 4;
@@ -17,19 +18,26 @@ const WORTHWHILE: u32 = 4;
 pub(super) fn find(core: &Core, order: &[u32], steps: &mut [Step]) {
     let mut undecided: Vec<Vec<(u32, [Gate; 3])>> = vec![Vec::new(); core.nodes.len()];
     for link in &core.links {
-        let weight = [link.weight.up, link.weight.down, link.weight.fatal];
-        link.ends.into_iter().for_each(|end| undecided[end as usize].push((link.other(end), weight)));
+        for end in link.ends {
+            undecided[end as usize].push((link.other(end), link.weight.to_array()));
+        }
     }
-    undecided.iter_mut().for_each(|links| links.sort_unstable());
+    for links in &mut undecided {
+        links.sort_unstable();
+    }
+    // Each node with its slot.
     let mut frontier: Vec<(u32, u32)> = Vec::new();
     for (link, step) in order.iter().map(|&link| &core.links[link as usize]).zip(steps) {
         let Action::Link { from, to, .. } = step.action else { return };
-        let weight = [link.weight.up, link.weight.down, link.weight.fatal];
         for (end, slot) in link.ends.into_iter().zip([from, to]) {
             let links = &mut undecided[end as usize];
-            _ = links.binary_search(&(link.other(end), weight)).map(|place| links.remove(place));
+            if let Ok(place) = links.binary_search(&(link.other(end), link.weight.to_array())) {
+                links.remove(place);
+            }
             frontier.retain(|&(node, _)| node != end);
-            frontier.extend((!links.is_empty()).then_some((end, slot)));
+            if !links.is_empty() {
+                frontier.push((end, slot));
+            }
         }
         let alike = |a: u32, b: u32| {
             let beside = |node: u32, other: u32| undecided[node as usize].iter().filter(move |link| link.0 != other);
@@ -43,8 +51,11 @@ pub(super) fn find(core: &Core, order: &[u32], steps: &mut [Step]) {
             }
         }
         if classes.iter().any(|(_, slots)| slots.count_ones() >= WORTHWHILE) {
-            classes.sort_by_key(|(_, slots)| std::cmp::Reverse(slots.count_ones()));
-            step.twins.iter_mut().zip(classes).for_each(|(twins, (_, slots))| *twins = slots);
+            let mut largest = Vec::from_iter(0..classes.len() as u32);
+            sort_by_rank(&mut largest, &|class| classes[class as usize].1.count_zeros().into());
+            for (twins, class) in step.twins.iter_mut().zip(largest) {
+                *twins = classes[class as usize].1;
+            }
         }
     }
 }
@@ -59,7 +70,9 @@ fn slots(mask: u64) -> impl Iterator<Item = u32> {
 #[inline(never)]
 pub(super) fn sorted<L: Labels>(labels: &L, marks: bool, step: &Step, state: L::State) -> L::State {
     let mut members = [0u64; 64];
-    slots(step.senders).for_each(|slot| members[labels.get(&state, slot) as usize] |= 1 << slot);
+    for slot in slots(step.senders) {
+        members[labels.get(&state, slot) as usize] |= 1 << slot;
+    }
     let (marked, any) = (if marks { labels.flags(&state, Flag::Marked) } else { 0 }, step.twins.iter().sum::<u64>());
     let describe = |leader: u32| {
         let block = members[leader as usize];
@@ -71,11 +84,15 @@ pub(super) fn sorted<L: Labels>(labels: &L, marks: bool, step: &Step, state: L::
     let (mut state, mut left) = (labels.start(), step.twins);
     for (mut block, mark, counts) in blocks {
         for (class, count) in left.iter_mut().zip(counts) {
-            slots(*class).take(count.into()).for_each(|slot| block |= 1 << slot);
+            for slot in slots(*class).take(count.into()) {
+                block |= 1 << slot;
+            }
             *class &= !block;
         }
         let leader = block.trailing_zeros();
-        slots(block).skip(1).for_each(|slot| labels.replace(&mut state, slot, leader));
+        for slot in slots(block & block.wrapping_sub(1)) {
+            labels.replace(&mut state, slot, leader);
+        }
         if marks {
             labels.toggle(&mut state, Flag::Marked, mark << leader);
         }

@@ -158,8 +158,10 @@ fn by_sweep(wiring: &Wiring, count: usize, limits: &Limits) -> Result<(BddStore,
     let purpose = super::frontier::Purpose { uses: 100.0, in_order: true };
     let mut solution =
         Solution::planned(wiring, &chances, Circuit::new(count), purpose, limits).map_err(out_of_reach)?;
-    let weights = solution.kernels.iter().flat_map(|kernel| kernel.weights());
-    let mut pending: Vec<Gate> = [solution.known.up].into_iter().chain(weights).collect();
+    let mut pending = vec![solution.known.up];
+    for kernel in &solution.kernels {
+        pending.append(&mut kernel.weights());
+    }
     pending.reverse();
     let (mut seen, mut order) = (vec![false; solution.circuit.len()], Vec::new());
     while let Some(gate) = pending.pop() {

@@ -29,7 +29,9 @@ impl Matrix {
     /// The bounds between other slots, which are 1 for those that it does not have.
     fn over(&self, slots: Vec<u16>) -> Self {
         let mut by_slot = vec![None; self.slots.iter().max().map_or(0, |&last| usize::from(last) + 1)];
-        self.slots.iter().enumerate().for_each(|(place, &slot)| by_slot[slot as usize] = Some(place));
+        for (place, &slot) in self.slots.iter().enumerate() {
+            by_slot[slot as usize] = Some(place);
+        }
         let places: Vec<Option<usize>> =
             slots.iter().map(|&slot| by_slot.get(slot as usize).copied().flatten()).collect();
         let mut apart = Vec::with_capacity(slots.len() * slots.len());
@@ -57,7 +59,9 @@ impl Matrix {
             let onward = both.apart[via * size..][..size].to_vec();
             for row in both.apart.chunks_mut(size) {
                 let first = row[via];
-                row.iter_mut().zip(&onward).for_each(|(entry, &second)| *entry = entry.min(either(first, second)));
+                for (entry, &second) in row.iter_mut().zip(&onward) {
+                    *entry = entry.min(either(first, second));
+                }
             }
         }
         both
@@ -93,8 +97,8 @@ pub(super) fn find(
     let pieces = &tree.pieces;
     let work = |piece: &super::tree::Piece| {
         let Parts::Pieces([a, b]) = piece.parts else { return 0.0 };
-        let [few, all] =
-            [pieces[a].boundary.len().min(pieces[b].boundary.len()), piece.boundary.len() + piece.leaving.len()];
+        let few = pieces[a].boundary.len().min(pieces[b].boundary.len());
+        let all = piece.boundary.len() + piece.leaving.len();
         ((few + 6) * all * all) as f64
     };
     if pieces.iter().map(work).sum::<f64>() > MOST {
@@ -105,7 +109,7 @@ pub(super) fn find(
     }
     let mut inside: Vec<Matrix> = Vec::with_capacity(pieces.len());
     for (index, piece) in pieces.iter().enumerate() {
-        limits.poll(index << 8 | 255)?;
+        limits.poll_every(256, index)?;
         let matrix = match piece.parts {
             Parts::Link(link) => {
                 let down = down[link as usize].clamp(f64::MIN_POSITIVE, 1.0);
@@ -114,9 +118,10 @@ pub(super) fn find(
             Parts::Pieces([a, b]) => {
                 let both = inside[a].with(&inside[b], either).over(piece.boundary.to_vec());
                 // Only a part's sibling needs it later.
-                for (part, _) in [(a, b), (b, a)].into_iter().filter(|&(_, sibling)| pieces[sibling].links <= FEW_LINKS)
-                {
-                    inside[part] = Matrix::default();
+                for (part, sibling) in [(a, b), (b, a)] {
+                    if pieces[sibling].links <= FEW_LINKS {
+                        inside[part] = Matrix::default();
+                    }
                 }
                 both
             }
@@ -128,7 +133,10 @@ pub(super) fn find(
         limits.check_time()?;
         detours[index] = outside.detours();
         let Parts::Pieces([a, b]) = pieces[index].parts else { continue };
-        for (part, sibling) in [(a, b), (b, a)].into_iter().filter(|&(part, _)| pieces[part].links > FEW_LINKS) {
+        for (part, sibling) in [(a, b), (b, a)] {
+            if pieces[part].links <= FEW_LINKS {
+                continue;
+            }
             let beside = std::mem::take(&mut inside[sibling]);
             pending.push((part, outside.with(&beside, either).over(pieces[part].boundary.to_vec())));
         }

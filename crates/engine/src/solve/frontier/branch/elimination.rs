@@ -33,7 +33,9 @@ pub(super) fn min_fill(graph: &Graph, seed: u64, limits: &Limits) -> Result<Vec<
     let (mut stamps, mut stamp) = (vec![0u32; nodes], 0);
     let mut stamped = |members: &[u32], stamps: &mut [u32]| {
         stamp += 1;
-        members.iter().for_each(|&member| stamps[member as usize] = stamp);
+        for &member in members {
+            stamps[member as usize] = stamp;
+        }
         stamp
     };
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -42,7 +44,9 @@ pub(super) fn min_fill(graph: &Graph, seed: u64, limits: &Limits) -> Result<Vec<
     let (mut fills, mut order) = (vec![None; nodes], Vec::with_capacity(nodes));
     let mut gone = vec![false; nodes];
     // A source goes last, so that few pieces hold it.
-    graph.source().into_iter().for_each(|source| gone[source] = true);
+    if let Some(source) = graph.source() {
+        gone[source] = true;
+    }
     while let Some(Reverse((key, lot, node))) = queue.pop() {
         let (index, own) = (node as usize, &neighbours[node as usize]);
         if gone[index] || fills[index].is_some_and(|fill| fill != key) {
@@ -59,7 +63,7 @@ pub(super) fn min_fill(graph: &Graph, seed: u64, limits: &Limits) -> Result<Vec<
             queue.push(Reverse((fill, lot, node)));
             continue;
         }
-        limits.poll(order.len() << 8 | 255)?;
+        limits.poll_every(256, order.len())?;
         let own = std::mem::take(&mut neighbours[index]);
         for &other in &own {
             let others = &mut neighbours[other as usize];
@@ -73,6 +77,8 @@ pub(super) fn min_fill(graph: &Graph, seed: u64, limits: &Limits) -> Result<Vec<
         gone[index] = true;
         order.push(node);
     }
-    order.extend(graph.source().map(|source| source as u32));
+    if let Some(source) = graph.source() {
+        order.push(source as u32);
+    }
     Ok(order)
 }

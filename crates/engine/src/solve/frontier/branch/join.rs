@@ -25,6 +25,10 @@ pub(super) struct Pairs<'a> {
 }
 
 impl Pairs<'_> {
+    pub(super) fn count(&self) -> usize {
+        self.partners.iter().map(|&count| count as usize).sum()
+    }
+
     /// Each batch among these states of the large part: its states, and the one state of the small part.
     pub(super) fn batches(
         &self,
@@ -41,8 +45,13 @@ impl Pairs<'_> {
     }
 }
 
-/// Two slots whose blocks become one, and whether that holds a terminal.
-type Union = (u16, u16, bool);
+/// Two slots whose blocks become one.
+#[derive(Clone, Copy)]
+struct Union {
+    slots: [u16; 2],
+    /// Whether that block holds a terminal.
+    is_marked: bool,
+}
 
 /// The states of one piece, each as what it does to a state of the other: it brings its blocks on the nodes that
 /// only it has, and unites some blocks at the nodes that both have.
@@ -58,17 +67,19 @@ impl<const BITS: usize, const WORDS: usize> Addends<BITS, WORDS> {
         let mut member = vec![None; State::<BITS, WORDS>::SLOTS];
         for state in states {
             let (mut own, start) = (*state, addends.unions.len());
-            boundary.iter().for_each(|&slot| member[slot as usize] = None);
+            for &slot in boundary {
+                member[slot as usize] = None;
+            }
             for &slot in boundary.iter().filter(|slot| !shared.contains(slot)) {
                 member[state.leader(slot) as usize] = Some(slot);
             }
             for &slot in shared {
                 own.forget(slot);
                 match member[state.leader(slot) as usize].replace(slot) {
-                    Some(other) => addends.unions.push((slot, other, false)),
+                    Some(other) => addends.unions.push(Union { slots: [slot, other], is_marked: false }),
                     // The terminal may lie further inside, where the other piece cannot know of it.
                     None if State::<BITS, WORDS>::HAS_MARKS && state.is_marked(slot) => {
-                        addends.unions.push((slot, slot, true))
+                        addends.unions.push(Union { slots: [slot, slot], is_marked: true })
                     }
                     None => {}
                 }
@@ -88,9 +99,9 @@ impl<const BITS: usize, const WORDS: usize> Addends<BITS, WORDS> {
         for state in &mut *both {
             *state = state.beside(own);
         }
-        for &(a, b, mark) in &self.unions[unions.clone()] {
+        for &Union { slots: [a, b], is_marked } in &self.unions[unions.clone()] {
             for state in &mut *both {
-                state.unite(a, b, mark);
+                state.unite(a, b, is_marked);
             }
         }
     }

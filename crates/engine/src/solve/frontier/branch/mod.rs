@@ -44,9 +44,7 @@ use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Circuit, Real};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-
-/// Beyond so many links, the search for a decomposition would take minutes.
-pub(super) const MOST_LINKS: usize = 200_000;
+use crate::solve::cost;
 
 /// A network with a branch decomposition of it.
 #[derive(Clone, Debug)]
@@ -55,9 +53,10 @@ pub(super) struct Branches {
     tree: Tree,
 }
 
-/// What a pruned pass found, and how far the truth can lie from each chance in it, rounding aside.
-pub(crate) struct Doubted<T> {
+/// What a pruned pass found.
+pub(crate) struct Pruned<T> {
     pub value: T,
+    /// The truncation error: how far the truth can lie from each chance, rounding aside.
     pub doubt: f64,
     /// The relative error of rounding.
     pub rounding: f64,
@@ -72,12 +71,27 @@ fn plus(a: f64, b: f64) -> f64 {
     a + b
 }
 
+/// Prunes where sizes are probabilities.
 fn of_chances(detours: &[Vec<detour::Detour>], below: f64) -> Pruning<'_> {
     Pruning { detours, unite_below: below, drop_below: PAIR_SHARE * below }
 }
 
-fn doubles(links: &[Weight<Real>]) -> Vec<[Double; 3]> {
-    links.iter().map(|link| [link.up, link.down, link.fatal].map(Double::from)).collect()
+fn doubles(links: &[Weight<Real>]) -> Vec<Weight<Double>> {
+    links.iter().map(|link| link.map(Double::from)).collect()
+}
+
+/// The gates of each link, with the sizes that they count for where states are left out.
+fn terms(links: &[Weight], size: &dyn Fn(usize) -> Weight<f64>) -> Vec<Weight<Term>> {
+    let mut terms = Vec::with_capacity(links.len());
+    for (index, link) in links.iter().enumerate() {
+        let size = size(index);
+        terms.push(Weight {
+            up: Term::new(link.up, size.up),
+            down: Term::new(link.down, size.down),
+            fatal: Term::new(link.fatal, size.fatal),
+        });
+    }
+    terms
 }
 
 impl Branches {
@@ -93,7 +107,9 @@ impl Branches {
     /// The same, with the links numbered by their places in this order.
     pub(super) fn along(mut self, order: &[u32]) -> Self {
         let mut places = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&link, place)| places[link as usize] = place);
+        for (place, &link) in order.iter().enumerate() {
+            places[link as usize] = place as u32;
+        }
         self.graph.ends = order.iter().map(|&link| self.graph.ends[link as usize]).collect();
         if let Some(Rooted { one_way, .. }) = &mut self.graph.rooted {
             *one_way = order.iter().map(|&link| one_way[link as usize]).collect();
@@ -123,14 +139,16 @@ impl Branches {
 
     /// The pairs that take about so many seconds.
     fn budget(&self, seconds: f64) -> f64 {
-        // A pair takes longer as the states do.
-        let nanoseconds = 120.0 + if self.graph.rooted.is_some() { 15.0 } else { 5.0 } * self.tree.width as f64;
+        let per_node = match self.graph.rooted {
+            Some(_) => cost::NANOSECONDS_A_NODE_OF_A_CLOSURE,
+            None => cost::NANOSECONDS_A_NODE_OF_A_PARTITION,
+        };
         let least = 8.0 * self.tree.pieces.len() as f64;
-        least + 1e9 * seconds / nanoseconds
+        least + cost::pruned_pairs(seconds, self.tree.width, per_node)
     }
 
     fn detours(&self, links: &[Weight<Real>], limits: &Limits) -> Result<Vec<Vec<detour::Detour>>> {
-        let down = self.graph.apart(links.iter().map(|link| (link.down + link.fatal).to_f64()));
+        let down = self.graph.apart(&|link| (links[link].down + links[link].fatal).to_f64());
         detour::find(&self.tree, &down, plus, limits)
     }
 
@@ -142,8 +160,7 @@ impl Branches {
 
     /// The same in numbers that do not underflow, and that may carry a derivative.
     pub(super) fn wide_chance<W: Wide>(&self, links: &[Weight<W>], limits: &Limits) -> Result<Chance<W>> {
-        let links: Vec<_> = links.iter().map(|link| [link.up, link.down, link.fatal]).collect();
-        Ok(settled(&mut self.pass(Plain::default(), None, usize::MAX, limits)?, &links)?.unwrap_or_default())
+        Ok(settled(&mut self.pass(Plain::default(), None, usize::MAX, limits)?, links)?.unwrap_or_default())
     }
 
     /// The network as gates, with the states of each piece. `None` if it takes more than `most` gates.
@@ -154,8 +171,7 @@ impl Branches {
         most: usize,
         limits: &Limits,
     ) -> Result<Option<(Chance, Vec<usize>)>> {
-        let links: Vec<_> =
-            links.iter().map(|link| [link.up, link.down, link.fatal].map(|gate| Term::new(gate, 1.0))).collect();
+        let links = terms(links, &|_| Weight { up: 1.0, down: 1.0, fatal: 1.0 });
         let mut pass = self.pass(Gates { circuit, either: f64::max }, None, most, limits)?;
         Ok(settled(&mut pass, &links)?.map(|whole| (whole.map(|side| side.factors[0]), pass.states)))
     }
@@ -174,16 +190,12 @@ impl Branches {
         const MOST: usize = 1_000_000_000;
         // Sizes multiply as orders add, and that of a sum is that of its largest term.
         let size = |order: u32| libm::scalbn(1.0, -(order.min(2000) as i32));
-        let down = self.graph.apart(orders.iter().map(|link| size(link.down.min(link.fatal))));
+        let down = self.graph.apart(&|link| size(orders[link].down.min(orders[link].fatal)));
         let detours = detour::find(&self.tree, &down, f64::max, limits)?;
         let below = if order < 1000 { size(order) } else { 0.0 };
         let pruning = Pruning { detours: &detours, unite_below: below, drop_below: below };
-        let term = |(link, orders): (&Weight, &Weight<u32>)| {
-            [(link.up, orders.up), (link.down, orders.down), (link.fatal, orders.fatal)]
-                .map(|(gate, order)| Term::new(gate, size(order)))
-        };
         let mut pass = self.pass(Gates { circuit, either: f64::max }, Some(pruning), MOST, limits)?;
-        let whole = settled(&mut pass, &Vec::from_iter(links.iter().zip(orders).map(term)))?;
+        let whole = settled(&mut pass, &terms(links, &|link| orders[link].map(size)))?;
         Ok(whole.ok_or_else(too_many)?.map(|side| side.factors[0]))
     }
 
@@ -195,14 +207,14 @@ impl Branches {
         goal: Goal,
         beside: f64,
         limits: &Limits,
-    ) -> Result<(Doubted<Chance<Real>>, f64)> {
+    ) -> Result<(Pruned<Chance<Real>>, f64)> {
         let (detours, links) = (self.detours(links, limits)?, doubles(links));
         let best = tighten(goal, self.budget(goal.seconds), &mut |below, most| {
             let mut pass = self.pass(Chances::default(), Some(of_chances(&detours, below)), most, limits)?;
             Ok(settled(&mut pass, &links)?.map(|whole| {
                 let smaller = whole.up.rounded().min(whole.down.rounded() + beside);
                 limits.report_error(pass.doubt / smaller);
-                let found = doubted(whole.map(|&side| side.into()), &pass, pass.weigher.rounding);
+                let found = pruned(whole.map(|&side| side.into()), &pass, pass.weigher.rounding);
                 Attempt { found, doubt: pass.doubt, scale: smaller, pairs: pass.pairs }
             }))
         })?;
@@ -217,16 +229,12 @@ impl Branches {
         chances: &[Weight<Real>],
         below: f64,
         limits: &Limits,
-    ) -> Result<Doubted<Chance>> {
+    ) -> Result<Pruned<Chance>> {
         let detours = self.detours(chances, limits)?;
-        let term = |(link, chances): (&Weight, &Weight<Real>)| {
-            [(link.up, chances.up), (link.down, chances.down), (link.fatal, chances.fatal)]
-                .map(|(gate, chance)| Term::new(gate, chance.to_f64()))
-        };
         let mut pass =
             self.pass(Gates { circuit, either: plus }, Some(of_chances(&detours, below)), usize::MAX, limits)?;
-        let whole = settled(&mut pass, &Vec::from_iter(links.iter().zip(chances).map(term)))?.unwrap_or_default();
-        Ok(doubted(whole.map(|side| side.factors[0]), &pass, 0.0))
+        let whole = settled(&mut pass, &terms(links, &|link| chances[link].map(Real::to_f64)))?.unwrap_or_default();
+        Ok(pruned(whole.map(|side| side.factors[0]), &pass, 0.0))
     }
 
     /// Each node's chance of being reached from the one terminal: exactly, or as closely as a goal asks.
@@ -235,7 +243,7 @@ impl Branches {
         links: &[Weight<Real>],
         goal: Option<Goal>,
         limits: &Limits,
-    ) -> Result<Doubted<Vec<Chance<f64>>>> {
+    ) -> Result<Pruned<Vec<Chance<f64>>>> {
         let chances = doubles(links);
         let both_ways = |pruning: Option<Pruning>, most: usize| {
             let weigher = Chances { at_once_from: usize::MAX, ..Chances::default() };
@@ -246,7 +254,7 @@ impl Branches {
             let least = others.map(|(node, _)| node.up.min(node.down)).fold(1.0, f64::min);
             let doubt = pass.doubt;
             limits.report_error(doubt / least);
-            Ok(Some(Attempt { found: doubted(nodes, &pass, rounding), doubt, scale: least, pairs: pass.pairs }))
+            Ok(Some(Attempt { found: pruned(nodes, &pass, rounding), doubt, scale: least, pairs: pass.pairs }))
         };
         let best = match goal {
             None => both_ways(None, usize::MAX)?,
@@ -267,11 +275,11 @@ fn too_many() -> Error {
 }
 
 /// What a pass settles of the whole network. `None` if it takes too many pairs.
-fn settled<A: Weigher>(pass: &mut Pass<A>, links: &[[A::Weight; 3]]) -> Result<Option<Chance<A::Weight>>> {
+fn settled<A: Weigher>(pass: &mut Pass<A>, links: &[Weight<A::Weight>]) -> Result<Option<Chance<A::Weight>>> {
     Ok(pass.run(links)?.and_then(|mut tables| tables.pop()).map(|whole| whole.settled))
 }
 
-fn doubted<T, A>(value: T, pass: &Pass<A>, rounding: f64) -> Doubted<T> {
+fn pruned<T, A>(value: T, pass: &Pass<A>, rounding: f64) -> Pruned<T> {
     // The doubt is itself a sum of rounded products, of which far less than a millionth can be lost.
-    Doubted { value, doubt: pass.doubt * (1.0 + 1e-6) + UNDERFLOW, rounding }
+    Pruned { value, doubt: pass.doubt * (1.0 + 1e-6) + UNDERFLOW, rounding }
 }

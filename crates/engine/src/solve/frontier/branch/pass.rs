@@ -13,6 +13,7 @@ use super::weigh::{Weighed, Weigher};
 use crate::algebra::Chance;
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::solve::frontier::core::Weight;
 
 /// What a pass may leave out.
 #[derive(Clone, Copy)]
@@ -51,30 +52,31 @@ pub(super) struct Pass<'a, A> {
 }
 
 impl<'a, A: Weigher> Pass<'a, A> {
-    /// The tables of the pieces, from the weights with which each link is up, down and fatal. `None` if that takes too
-    /// many pairs.
-    pub(super) fn run(&mut self, links: &[[A::Weight; 3]]) -> Result<Option<Vec<Table<A::Weight>>>> {
+    /// The tables of the pieces. `None` if that takes too many pairs.
+    pub(super) fn run(&mut self, links: &[Weight<A::Weight>]) -> Result<Option<Vec<Table<A::Weight>>>> {
         let mut tables: Vec<Table<A::Weight>> = Vec::with_capacity(self.tree.pieces.len());
         for (index, piece) in self.tree.pieces.iter().enumerate() {
             let table = match piece.parts {
                 Parts::Link(link) => {
                     self.store.link(index, piece, link as usize);
-                    let [up, down, fatal] = links[link as usize];
+                    let Weight { up, down, fatal } = links[link as usize];
                     let settled = Chance { up: Default::default(), down: fatal };
                     Table { weights: self.sorted(index, &[up, down]).0, settled, moved: Vec::new() }
                 }
                 Parts::Pieces(parts) => {
                     let pairs = self.pairs_of(index, parts, &tables);
-                    self.pairs += pairs.partners.iter().map(|&count| count as usize).sum::<usize>();
+                    self.pairs += pairs.count();
                     if self.pairs > self.most {
                         return Ok(None);
                     }
                     self.limits.report_progress(index, self.tree.pieces.len());
                     self.limits.check_time()?;
-                    let table = self.join(index, &pairs, [&tables[pairs.large], &tables[pairs.small]])?;
-                    for part in parts.into_iter().filter(|_| self.settles) {
-                        self.store.keep(part, &[]);
-                        tables[part] = Table::default();
+                    let table = self.join(index, &pairs, &tables[pairs.large], &tables[pairs.small])?;
+                    if self.settles {
+                        for part in parts {
+                            self.store.keep(part, &[]);
+                            tables[part] = Table::default();
+                        }
                     }
                     table
                 }
@@ -103,7 +105,8 @@ impl<'a, A: Weigher> Pass<'a, A> {
         &mut self,
         index: usize,
         pairs: &Pairs,
-        [large, small]: [&Table<A::Weight>; 2],
+        large: &Table<A::Weight>,
+        small: &Table<A::Weight>,
     ) -> Result<Table<A::Weight>> {
         let weights = [&large.weights[..], &small.weights];
         let (mut sums, settled) = match self.weigher.join_at_once(&mut *self.store, index, pairs, weights, self.limits)
@@ -111,18 +114,14 @@ impl<'a, A: Weigher> Pass<'a, A> {
             Some(joined) => joined?,
             None => self.join_in_order(index, pairs, weights)?,
         };
-        sums.iter_mut().for_each(|sum| *sum = self.weigher.finished(*sum));
+        self.finish(&mut sums);
         let settled = self.settled(settled, large, small);
         let Some(Pruning { detours, unite_below, .. }) = self.pruning else {
             return Ok(Table { weights: sums, settled, moved: Vec::new() });
         };
-        let mut tails = vec![0.0; small.weights.len() + 1];
-        (0..small.weights.len()).rev().for_each(|from| tails[from] = tails[from + 1] + A::size(small.weights[from]));
-        let dropped =
-            large.weights.iter().zip(&pairs.partners).map(|(&own, &count)| A::size(own) * tails[count as usize]);
-        self.doubt += dropped.sum::<f64>();
+        self.doubt += dropped(pairs, &Self::sizes(&large.weights), &Self::sizes(&small.weights));
 
-        let sizes: Vec<f64> = sums.iter().map(|&sum| A::size(sum)).collect();
+        let sizes = Self::sizes(&sums);
         let (mut united, mut moved) = (Vec::new(), Vec::with_capacity(sums.len()));
         for ((place, wrong), sum) in
             self.store.coarsen(index, &sizes, &detours[index], unite_below).into_iter().zip(sums)
@@ -136,10 +135,22 @@ impl<'a, A: Weigher> Pass<'a, A> {
             }
             moved.push(if is_kept { place } else { DROPPED });
         }
-        united.iter_mut().for_each(|sum| *sum = self.weigher.finished(*sum));
+        self.finish(&mut united);
         let (weights, places) = self.sorted(index, &united);
-        moved.iter_mut().for_each(|place| *place = places.get(*place as usize).copied().unwrap_or(DROPPED));
+        for place in &mut moved {
+            *place = places.get(*place as usize).copied().unwrap_or(DROPPED);
+        }
         Ok(Table { weights, settled, moved })
+    }
+
+    fn sizes(weights: &[A::Weight]) -> Vec<f64> {
+        weights.iter().map(|&weight| A::size(weight)).collect()
+    }
+
+    fn finish(&mut self, sums: &mut [A::Weight]) {
+        for sum in sums {
+            *sum = self.weigher.finished(*sum);
+        }
     }
 
     fn join_in_order(
@@ -171,34 +182,66 @@ impl<'a, A: Weigher> Pass<'a, A> {
         large: &Table<A::Weight>,
         small: &Table<A::Weight>,
     ) -> Chance<A::Weight> {
-        let mut sum = |mut sum: A::Weight, terms: &mut dyn Iterator<Item = [A::Weight; 2]>| {
-            terms
-                .filter(|&[a, b]| !A::is_zero(a) && !A::is_zero(b))
-                .for_each(|[a, b]| self.weigher.add(&mut sum, a, b));
-            self.weigher.finished(sum)
-        };
-        let mut open = |table: &Table<A::Weight>, is_needed: bool| {
-            let weights = if is_needed { &table.weights[..] } else { &[] };
-            sum(Default::default(), &mut weights.iter().map(|&weight| [weight, A::one()]))
-        };
-        let (a, b) = (large.settled, small.settled);
-        let (open_a, open_b) = (open(large, !A::is_zero(b.up) || !A::is_zero(b.down)), open(small, !A::is_zero(a.up)));
+        let (a, b, zero) = (large.settled, small.settled, A::Weight::default());
+        let open_a = if A::is_zero(b.up) && A::is_zero(b.down) { zero } else { self.open(large) };
+        let open_b = if A::is_zero(a.up) { zero } else { self.open(small) };
         Chance {
-            up: sum(joined.up, &mut [[a.up, open_b], [a.up, b.up], [open_a, b.up]].into_iter()),
-            down: sum(joined.down, &mut [[a.down, A::one()], [a.up, b.down], [open_a, b.down]].into_iter()),
+            up: self.plus_products(joined.up, [[a.up, open_b], [a.up, b.up], [open_a, b.up]]),
+            down: self.plus_products(joined.down, [[a.down, A::one()], [a.up, b.down], [open_a, b.down]]),
         }
+    }
+
+    /// The weight of all that a piece has not settled.
+    fn open(&mut self, table: &Table<A::Weight>) -> A::Weight {
+        let mut sum = A::Weight::default();
+        for &weight in &table.weights {
+            if !A::is_zero(weight) {
+                self.weigher.add(&mut sum, weight, A::one());
+            }
+        }
+        self.weigher.finished(sum)
+    }
+
+    fn plus_products(&mut self, mut sum: A::Weight, products: [[A::Weight; 2]; 3]) -> A::Weight {
+        for [a, b] in products {
+            if !A::is_zero(a) && !A::is_zero(b) {
+                self.weigher.add(&mut sum, a, b);
+            }
+        }
+        self.weigher.finished(sum)
     }
 
     /// Puts a piece's states in the order of their sizes, without those of weight zero. Returns their weights, and the
     /// new place of each.
     fn sorted(&mut self, index: usize, weights: &[A::Weight]) -> (Vec<A::Weight>, Vec<u32>) {
-        let mut order: Vec<(f64, u32)> = weights.iter().map(|&weight| A::size(weight)).zip(0..).collect();
-        order.retain(|&(_, place)| !A::is_zero(weights[place as usize]));
-        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let (order, mut places) =
-            (Vec::from_iter(order.into_iter().map(|(_, place)| place)), vec![DROPPED; weights.len()]);
-        order.iter().zip(0..).for_each(|(&old, new)| places[old as usize] = new);
+        let mut sizes = Vec::with_capacity(weights.len());
+        for (place, &weight) in weights.iter().enumerate() {
+            if !A::is_zero(weight) {
+                sizes.push((A::size(weight), place as u32));
+            }
+        }
+        let order = largest_first(sizes);
         self.store.keep(index, &order);
-        (order.into_iter().map(|place| weights[place as usize]).collect(), places)
+        let (mut sorted, mut places) = (Vec::with_capacity(order.len()), vec![DROPPED; weights.len()]);
+        for old in order {
+            places[old as usize] = sorted.len() as u32;
+            sorted.push(weights[old as usize]);
+        }
+        (sorted, places)
     }
+}
+
+/// The places of these sizes, in the order of falling size.
+fn largest_first(mut sizes: Vec<(f64, u32)>) -> Vec<u32> {
+    sizes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    sizes.iter().map(|&(_, place)| place).collect()
+}
+
+/// The size of all pairs that a join leaves out, where the states of its parts have these sizes.
+fn dropped(pairs: &Pairs, large: &[f64], small: &[f64]) -> f64 {
+    let mut tails = vec![0.0; small.len() + 1];
+    for from in (0..small.len()).rev() {
+        tails[from] = tails[from + 1] + small[from];
+    }
+    large.iter().zip(&pairs.partners).map(|(own, &count)| own * tails[count as usize]).sum()
 }

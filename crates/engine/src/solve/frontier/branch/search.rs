@@ -8,7 +8,6 @@
 //! G. Kalachev, P. Panteleev and M.-H. Yung, "Multi-tensor contraction for XEB verification of quantum circuits",
 //! arXiv:2108.05665, 2021, anneal the order of a tensor contraction in this way.
 
-use std::cmp::Reverse;
 use std::sync::LazyLock;
 
 use rand::{RngExt, SeedableRng};
@@ -17,7 +16,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::elimination::min_fill;
 use super::tree::{Boundary, Graph, Tree, unite};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
+use crate::solve::cost;
+use crate::solve::rank::sort_by_rank;
 
 /// Which states the tables will keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,12 +51,19 @@ struct Size {
 pub(crate) fn states(links: u32, width: u32) -> f64 {
     /// From here on, no table would fit anyway.
     const MOST: u32 = 150;
-    static STATES: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
+    struct Guess {
+        by_width: f64,
+        by_links: f64,
+    }
+    static STATES: LazyLock<Vec<Guess>> = LazyLock::new(|| {
         let growth = |nodes: f64| 1.0 + 0.95 * libm::pow(nodes, 0.6).min(nodes / 2.0);
-        let by_width = |size: u32| (2..=size).map(|nodes| growth(nodes.into())).product();
-        (0..=MOST).map(|size| [by_width(size), 2.0 * libm::pow(1.7, f64::from(size) - 1.0)]).collect()
+        let guess = |size: u32| Guess {
+            by_width: (2..=size).map(|nodes| growth(nodes.into())).product(),
+            by_links: 2.0 * libm::pow(1.7, f64::from(size) - 1.0),
+        };
+        (0..=MOST).map(guess).collect()
     });
-    STATES[width.min(MOST) as usize][0].min(STATES[links.min(MOST) as usize][1])
+    STATES[width.min(MOST) as usize].by_width.min(STATES[links.min(MOST) as usize].by_links)
 }
 
 /// About how many times as many pairs of states a join meets if this share of the links is one-way, where a piece has up to
@@ -69,7 +77,9 @@ impl<'g> Search<'g> {
         let sizes = vec![Size { links: 1, width: 2 }; graph.ends.len()];
         let mut degrees = graph.degrees();
         // The mark of a source multiplies the states as a node on the boundary does, so it counts as one for good.
-        graph.source().into_iter().for_each(|source| degrees[source] += 1);
+        if let Some(source) = graph.source() {
+            degrees[source] += 1;
+        }
         Self { graph, boundaries: graph.boundaries(&degrees), degrees, joins: Vec::new(), sizes, kept }
     }
 
@@ -83,10 +93,19 @@ impl<'g> Search<'g> {
         self.sizes.len() as u32 - 1
     }
 
+    /// Joins pieces one after another. Returns the whole, unless there are none.
+    fn join_all(&mut self, pieces: &[u32]) -> Option<u32> {
+        let mut whole = *pieces.first()?;
+        for &piece in &pieces[1..] {
+            whole = self.join(whole, piece);
+        }
+        Some(whole)
+    }
+
     /// Adds one link after another, as a sweep does.
     pub(crate) fn along(graph: &'g Graph, kept: Kept) -> Self {
         let mut search = Self::of_links(graph, kept);
-        (0..graph.ends.len() as u32).reduce(|done, link| search.join(done, link));
+        search.join_all(&Vec::from_iter(0..graph.ends.len() as u32));
         search
     }
 
@@ -94,7 +113,9 @@ impl<'g> Search<'g> {
     fn by_elimination(graph: &'g Graph, kept: Kept, seed: u64, limits: &Limits) -> Result<Self> {
         let (mut search, order) = (Self::of_links(graph, kept), min_fill(graph, seed, limits)?);
         let mut turn = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &node)| turn[node as usize] = place);
+        for (place, &node) in order.iter().enumerate() {
+            turn[node as usize] = place;
+        }
         // A piece waits for the first node of its boundary to go.
         let next = |boundary: &Boundary| boundary.iter().map(|entry| turn[entry.0 as usize]).min();
         let mut waiting = vec![Vec::new(); order.len()];
@@ -103,10 +124,13 @@ impl<'g> Search<'g> {
         }
         for now in 0..order.len() {
             let mut pieces = std::mem::take(&mut waiting[now]);
-            pieces.sort_by_key(|&piece| Reverse(search.sizes[piece as usize].width));
-            let Some(whole) = pieces.into_iter().reduce(|done, piece| search.join(done, piece)) else { continue };
+            // The widest come first.
+            sort_by_rank(&mut pieces, &|piece| (u32::MAX - search.sizes[piece as usize].width).into());
+            let Some(whole) = search.join_all(&pieces) else { continue };
             let later = search.boundaries[whole as usize].iter().map(|entry| turn[entry.0 as usize]);
-            later.filter(|&later| later > now).min().into_iter().for_each(|later| waiting[later].push(whole));
+            if let Some(later) = later.filter(|&later| later > now).min() {
+                waiting[later].push(whole);
+            }
         }
         Ok(search)
     }
@@ -132,12 +156,10 @@ impl<'g> Search<'g> {
 
     /// The same in pairs of partitions that take as long, which is more where some links are one-way.
     pub(crate) fn time(&self) -> f64 {
-        /// A pair of closures takes about as long as so many pairs of partitions.
-        const CLOSURES: f64 = 4.0;
         let Some(rooted) = &self.graph.rooted else { return self.cost() };
         let share = rooted.one_way.iter().filter(|&&one_way| one_way).count() as f64 / rooted.one_way.len() as f64;
         let width = self.sizes.iter().map(|size| size.width).max().unwrap_or(0);
-        self.cost() * CLOSURES * one_way_growth(share, width as usize)
+        self.cost() * cost::CLOSURE_IN_A_JOIN * one_way_growth(share, width as usize)
     }
 
     /// The operations that one round of annealing takes.
@@ -156,7 +178,9 @@ impl<'g> Search<'g> {
             let coldness = first + (last - first) * round / rounds;
             for join in 0..self.joins.len() {
                 let lot: u64 = random.random();
-                let side = (lot & 1) as usize ^ usize::from((self.joins[join][(lot & 1) as usize] as usize) < links);
+                // A single link has no parts to rotate, so then the other side is taken.
+                let drawn = (lot & 1) as usize;
+                let side = if (self.joins[join][drawn] as usize) < links { 1 - drawn } else { drawn };
                 let (inner, c) = (self.joins[join][side] as usize, self.joins[join][1 - side]);
                 let Some(&parts) = inner.checked_sub(links).map(|inner| &self.joins[inner]) else { continue };
                 let (a, b) = if lot & 2 == 0 { (parts[0], parts[1]) } else { (parts[1], parts[0]) };
@@ -189,7 +213,6 @@ impl<'g> Search<'g> {
             search.anneal(TRIAL, seed, limits)?;
             Ok(search)
         };
-        let cheaper = |a: Self, b: Self| if b.cost() < a.cost() { b } else { a };
         let mut best = start(0)?;
         let trial = 1.3 * TRIAL as f64 * best.round();
         let worth = |best: &Self| match kept {
@@ -200,19 +223,27 @@ impl<'g> Search<'g> {
         };
         let mut starts = 1;
         while 2.0 * trial * (starts + 2) as f64 <= worth(&best) {
-            let (a, b) = rayon::join(|| start(starts), || start(starts + 1));
-            (best, starts) = (cheaper(cheaper(best, a?), b?), starts + 2);
+            best.take_cheaper(threads::map(2, &|index| start(starts + index as u64))?);
+            starts += 2;
         }
         let rounds = ((worth(&best) / 4.0 / best.round()) as usize).min(100 * TRIAL);
         if rounds > TRIAL {
-            let longer = |seed: u64| {
+            let longer = threads::map(2, &|index| {
                 let mut search = best.clone();
-                search.anneal(rounds, seed, limits).map(|()| search)
-            };
-            let (a, b) = rayon::join(|| longer(starts), || longer(starts + 1));
-            best = cheaper(cheaper(best, a?), b?);
+                search.anneal(rounds, starts + index as u64, limits)?;
+                Ok(search)
+            })?;
+            best.take_cheaper(longer);
         }
         Ok(best)
+    }
+
+    fn take_cheaper(&mut self, others: Vec<Self>) {
+        for other in others {
+            if other.cost() < self.cost() {
+                *self = other;
+            }
+        }
     }
 
     /// The graph must be connected, and have two links or more.

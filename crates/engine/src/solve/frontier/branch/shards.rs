@@ -6,15 +6,13 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::join::{Addends, BATCH, Batch, Pairs, Verdict};
 use super::state::State;
 use super::sums::Sums;
 use crate::algebra::Chance;
 use crate::algebra::number::double::Double;
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 
 /// The pairs that one sender takes, and the senders of one round.
 const SENT: usize = 1 << 17;
@@ -35,6 +33,13 @@ fn blocks(pairs: &Pairs, most: usize) -> Vec<(Range<usize>, Range<usize>)> {
 /// The states of the whole with their chances, and the chances that the join settles.
 pub(super) type Joined<S> = (Vec<S>, Vec<Double>, Chance<Double>);
 
+/// What one sender made of its pairs.
+#[derive(Clone)]
+struct Sent<S> {
+    by_shard: Vec<Vec<(S, f64)>>,
+    settled: Chance<Double>,
+}
+
 /// Each product is rounded once, and the sums not at all.
 pub(super) fn join<const BITS: usize, const WORDS: usize>(
     pairs: &Pairs,
@@ -42,18 +47,22 @@ pub(super) fn join<const BITS: usize, const WORDS: usize>(
     [own, other]: [&[Double]; 2],
     limits: &Limits,
 ) -> Result<Joined<State<BITS, WORDS>>> {
-    let total: usize = pairs.partners.iter().map(|&count| count as usize).sum();
+    let total = pairs.count();
     let shards = (total >> 14).clamp(16, 256).next_power_of_two();
     let addends = Addends::new(small, pairs);
     let mut tables: Vec<_> =
         (0..shards).map(|_| Sums::<Double, BITS, WORDS>::with_capacity(large.len() / shards)).collect();
-    let mut sent: Vec<Vec<Vec<(State<BITS, WORDS>, f64)>>> = vec![vec![Vec::new(); shards]; SENDERS];
+    let mut sent = vec![Sent { by_shard: vec![Vec::new(); shards], settled: Chance::default() }; SENDERS];
     let mut settled = Chance::<Double>::default();
     for round in blocks(pairs, (SENT / WORDS.div_ceil(2)).min(total / 4).max(BATCH)).chunks(SENDERS) {
         limits.reserve(tables.iter().map(|table| size_of_val(&table.entries[..])).sum())?;
-        let send = |((states, partners), by_shard): (&(Range<usize>, Range<usize>), &mut Vec<Vec<_>>)| {
+        let sent = &mut sent[..round.len()];
+        threads::in_chunks(sent, 1, &|sender, sent| {
+            let ((states, partners), by_shard) = (&round[sender], &mut sent[0].by_shard);
             let (mut batch, mut settled) = (Batch::new(), Chance::<Double>::default());
-            by_shard.iter_mut().for_each(Vec::clear);
+            for pairs in &mut *by_shard {
+                pairs.clear();
+            }
             for (states, partner) in pairs.batches(states.clone(), partners.clone()) {
                 batch.fill(pairs, &addends, partner, &large[states.clone()]);
                 for (lane, (state, own)) in batch.states.iter().zip(&own[states]).enumerate() {
@@ -67,21 +76,29 @@ pub(super) fn join<const BITS: usize, const WORDS: usize>(
                     }
                 }
             }
-            settled
-        };
-        for part in round.par_iter().zip(&mut sent).map(send).collect::<Vec<_>>() {
-            settled = Chance { up: settled.up + part.up, down: settled.down + part.down };
+            sent[0].settled = settled;
+        });
+        for part in &*sent {
+            settled = Chance { up: settled.up + part.settled.up, down: settled.down + part.settled.down };
         }
-        tables.par_iter_mut().enumerate().for_each(|(shard, table)| {
+        threads::in_chunks(&mut tables, 1, &|shard, tables| {
+            let table = &mut tables[0];
             table.warm();
-            for (state, chance) in sent[..round.len()].iter().flat_map(|by_shard| &by_shard[shard]) {
-                let place = table.place(state, state.hash());
-                table.entries[place].1.add_float(*chance);
+            for part in &*sent {
+                for (state, chance) in &part.by_shard[shard] {
+                    let place = table.place(state, state.hash());
+                    table.entries[place].1.add_float(*chance);
+                }
             }
         });
     }
     let count = tables.iter().map(|table| table.entries.len()).sum();
-    let mut all = (Vec::with_capacity(count), Vec::with_capacity(count));
-    tables.into_iter().for_each(|table| all.extend(table.entries));
-    Ok((all.0, all.1, settled))
+    let (mut states, mut chances) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    for table in tables {
+        for (state, chance) in table.entries {
+            states.push(state);
+            chances.push(chance);
+        }
+    }
+    Ok((states, chances, settled))
 }

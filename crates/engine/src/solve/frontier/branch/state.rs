@@ -56,7 +56,9 @@ impl<const BITS: usize, const WORDS: usize> State<BITS, WORDS> {
     #[inline(always)]
     fn replace(&mut self, old: u64, new: u64) {
         let (old, change) = (old * Self::ONES, (old ^ new) * Self::ONES);
-        self.0.iter_mut().for_each(|word| *word ^= Self::zeros(*word ^ old) & change);
+        for word in &mut self.0 {
+            *word ^= Self::zeros(*word ^ old) & change;
+        }
     }
 
     /// The lowest slot of the block.
@@ -106,7 +108,9 @@ impl<const BITS: usize, const WORDS: usize> State<BITS, WORDS> {
         };
         let new = others.iter().enumerate().rev().fold(0, lowest) | label & Self::MARK;
         let [renamed, freed] = [new, slot.into()].map(|to| (label ^ to) * Self::ONES);
-        (0..WORDS).for_each(|index| self.0[index] ^= others[index] & renamed | own[index] & freed);
+        for index in 0..WORDS {
+            self.0[index] ^= others[index] & renamed | own[index] & freed;
+        }
         others.iter().all(|&word| word == 0) && label & Self::MARK == Self::MARK
     }
 

@@ -148,13 +148,12 @@ impl<const BITS: usize, const WORDS: usize> Store for Partitions<'_, BITS, WORDS
                 addends.add(partner, &large[states.clone()], &mut both);
             }
             for state in &both {
-                asked.iter().for_each(|&slot| by_leader[slot as usize] = CLOSED);
-                pairs
-                    .whole
-                    .boundary
-                    .iter()
-                    .zip(0..)
-                    .for_each(|(&slot, place)| by_leader[state.leader(slot) as usize] = place);
+                for &slot in asked {
+                    by_leader[slot as usize] = CLOSED;
+                }
+                for (place, &slot) in pairs.whole.boundary.iter().enumerate() {
+                    by_leader[state.leader(slot) as usize] = place as u16;
+                }
                 let fate =
                     |&slot: &u16| if state.is_marked(slot) { MARKED } else { by_leader[state.leader(slot) as usize] };
                 fates.extend(asked.iter().map(fate));
@@ -162,7 +161,7 @@ impl<const BITS: usize, const WORDS: usize> Store for Partitions<'_, BITS, WORDS
             let count = SETTLED as usize + sums.entries.len();
             each(Run { first: states.start, partner, places: &places, count, fates: &fates })?;
         }
-        self.states[index] = sums.entries.into_iter().map(|(state, ())| state).collect();
+        self.states[index] = sums.into_states();
         Ok(())
     }
 
@@ -201,7 +200,7 @@ impl<const BITS: usize, const WORDS: usize> Store for Partitions<'_, BITS, WORDS
             (sums.place(&state, state.hash()) as u32, wrong)
         };
         let places = std::mem::take(&mut self.states[index]).into_iter().zip(sizes).map(coarsened).collect();
-        self.states[index] = sums.entries.into_iter().map(|(state, ())| state).collect();
+        self.states[index] = sums.into_states();
         places
     }
 

@@ -58,3 +58,9 @@ impl<S: Default, const BITS: usize, const WORDS: usize> Sums<S, BITS, WORDS> {
         }
     }
 }
+
+impl<const BITS: usize, const WORDS: usize> Sums<(), BITS, WORDS> {
+    pub(super) fn into_states(self) -> Vec<State<BITS, WORDS>> {
+        self.entries.into_iter().map(|(state, ())| state).collect()
+    }
+}

@@ -1,6 +1,5 @@
 //! A branch decomposition, laid out for the joins: its pieces in order, with a slot for each boundary node.
 
-use itertools::Itertools;
 use smallvec::SmallVec;
 
 /// A network without loops, whose nodes do not fail.
@@ -32,18 +31,21 @@ impl Graph {
 
     /// The terminal, if there is just one.
     pub(super) fn source(&self) -> Option<usize> {
-        self.terminals.iter().positions(|&terminal| terminal).exactly_one().ok()
+        let first = self.terminals.iter().position(|&terminal| terminal)?;
+        (!self.terminals[first + 1..].contains(&true)).then_some(first)
     }
 
     /// For each link, how likely it is not to join its ends both ways, where `down` is how likely it is not to be up.
-    pub(super) fn apart(&self, down: impl Iterator<Item = f64>) -> Vec<f64> {
+    pub(super) fn apart(&self, down: &dyn Fn(usize) -> f64) -> Vec<f64> {
         let is_one_way = |link: usize| self.rooted.as_ref().is_some_and(|rooted| rooted.one_way[link]);
-        down.enumerate().map(|(link, down)| if is_one_way(link) { 1.0 } else { down }).collect()
+        (0..self.ends.len()).map(|link| if is_one_way(link) { 1.0 } else { down(link) }).collect()
     }
 
     pub(super) fn degrees(&self) -> Vec<u32> {
         let mut degrees = vec![0; self.terminals.len()];
-        self.ends.iter().flatten().for_each(|&end| degrees[end as usize] += 1);
+        for &end in self.ends.as_flattened() {
+            degrees[end as usize] += 1;
+        }
         degrees
     }
 }
@@ -63,6 +65,11 @@ pub(super) fn unite(a: &[(u32, u32)], b: &[(u32, u32)], degrees: &[u32], both: &
 }
 
 pub(super) type Slots = SmallVec<[u16; 12]>;
+
+/// The slots of those nodes of a boundary that have one.
+fn slots_of(boundary: &[(u32, u32)], slots: &[Option<u16>]) -> Slots {
+    boundary.iter().filter_map(|&(node, _)| slots[node as usize]).collect()
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Parts {
@@ -103,7 +110,9 @@ impl Tree {
         let (mut order, mut pending) = (Vec::new(), vec![root]);
         while let Some(piece) = pending.pop() {
             order.push(piece);
-            pending.extend(parts(piece).into_iter().flatten());
+            if let Some(parts) = parts(piece) {
+                pending.extend_from_slice(&parts);
+            }
         }
         let degrees = graph.degrees();
         let mut boundaries = graph.boundaries(&degrees);
@@ -128,27 +137,31 @@ impl Tree {
                 }
             };
             place[index] = pieces.len();
-            let [boundary, shared, leaving] = Default::default();
+            let (boundary, shared, leaving) = (Slots::new(), Slots::new(), Slots::new());
             pieces.push(Piece { parts, boundary, shared, leaving, links, has_all_terminals: touched[index] == all });
         }
         // From the root down, a node takes the lowest slot that is free in the join where it leaves.
         let (mut slots, mut width) = (vec![None::<u16>; graph.terminals.len()], 0);
         for &piece in &order {
             let laid = &mut pieces[place[piece as usize]];
-            let Some([a, b]) = parts(piece).map(|parts| parts.map(|part| &boundaries[part as usize])) else {
-                laid.boundary = graph.ends[piece as usize].iter().filter_map(|&end| slots[end as usize]).collect();
+            let Some([a, b]) = parts(piece) else {
+                let [from, to] = graph.ends[piece as usize];
+                laid.boundary = slots_of(&[(from, 0), (to, 0)], &slots);
                 continue;
             };
-            laid.boundary = boundaries[piece as usize].iter().filter_map(|entry| slots[entry.0 as usize]).collect();
+            let (a, b) = (&boundaries[a as usize], &boundaries[b as usize]);
+            laid.boundary = slots_of(&boundaries[piece as usize], &slots);
             laid.boundary.sort_unstable();
             let mut free = (0..=u16::MAX).filter(|slot| laid.boundary.binary_search(slot).is_err());
             for &(node, _) in a.iter().chain(b) {
                 if slots[node as usize].is_none() {
                     slots[node as usize] = free.next();
-                    laid.leaving.extend(slots[node as usize]);
+                    if let Some(slot) = slots[node as usize] {
+                        laid.leaving.push(slot);
+                    }
                 }
             }
-            laid.shared = common(a, b).iter().filter_map(|entry| slots[entry.0 as usize]).collect();
+            laid.shared = slots_of(&common(a, b), &slots);
             width = width.max(laid.boundary.len() + laid.leaving.len());
         }
         Self { pieces, width }

@@ -7,6 +7,7 @@ use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Circuit, Gate};
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::solve::cost;
 
 /// The weights of a join's states, and those that it settles.
 pub(super) type Weighed<W> = (Vec<W>, Chance<W>);
@@ -45,8 +46,7 @@ pub(super) struct Chances {
 
 impl Default for Chances {
     fn default() -> Self {
-        // Fewer pairs do not repay waking other threads.
-        Self { rounding: 0.0, at_once_from: 1 << 16 }
+        Self { rounding: 0.0, at_once_from: cost::PARALLEL_PAIRS }
     }
 }
 
@@ -84,8 +84,7 @@ impl Weigher for Chances {
     ) -> Option<Result<Weighed<Double>>> {
         /// Up to here, rounding stays out of the thirteenth digit.
         const MOST_ROUNDING: f64 = 1e-13;
-        let is_large = pairs.partners.iter().map(|&count| count as usize).sum::<usize>() >= self.at_once_from;
-        if !is_large || self.rounding >= MOST_ROUNDING {
+        if pairs.count() < self.at_once_from || self.rounding >= MOST_ROUNDING {
             return None;
         }
         let joined = store.join_chances(index, pairs, chances, limits)?;
