@@ -21,47 +21,67 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::model::law::TIME;
 
-/// For each rate a, in canonical form: itself, and the coefficients of tᵏ·e^(−at) from k = 0.
+/// A rate, with the canonical form that tells it from others.
+#[derive(Clone, Debug)]
+struct Rate {
+    value: Fraction,
+    form: Expr,
+}
+
+impl Rate {
+    fn new(value: &Fraction) -> Self {
+        Self { form: value.to_expr(), value: value.clone() }
+    }
+}
+
+/// For each rate a, by its form: itself, and the coefficients of tᵏ·e^(−at) from k = 0.
 #[derive(Clone, Debug, Default)]
-struct Exponentials(IndexMap<Expr, (Fraction, Vec<Fraction>)>);
+struct Exponentials(IndexMap<Expr, (Rate, Vec<Fraction>)>);
 
 impl Exponentials {
-    fn add(&mut self, rate: &(Expr, Fraction), power: usize, coefficient: &Fraction) -> Result<()> {
-        let (_, coefficients) = self.0.entry(rate.0.clone()).or_insert_with(|| (rate.1.clone(), Vec::new()));
+    fn add(&mut self, rate: &Rate, power: usize, coefficient: &Fraction) -> Result<()> {
+        let (_, coefficients) = self.0.entry(rate.form.clone()).or_insert_with(|| (rate.clone(), Vec::new()));
         coefficients.resize(coefficients.len().max(power + 1), Fraction::int(0));
         coefficients[power] = Ring::plus(&coefficients[power], coefficient)?;
         Ok(())
     }
 
-    fn each(&self) -> impl Iterator<Item = ((Expr, Fraction), usize, &Fraction)> {
-        let terms = self.0.iter().flat_map(|(key, (rate, coefficients))| {
-            coefficients.iter().enumerate().map(|(k, c)| ((key.clone(), rate.clone()), k, c))
-        });
-        terms.filter(|(.., coefficient)| !coefficient.is_zero())
+    /// The rate, the power of t and the coefficient of each term.
+    fn terms(&self) -> Vec<(&Rate, usize, &Fraction)> {
+        let mut terms = Vec::new();
+        for (rate, coefficients) in self.0.values() {
+            for (power, coefficient) in coefficients.iter().enumerate() {
+                if !coefficient.is_zero() {
+                    terms.push((rate, power, coefficient));
+                }
+            }
+        }
+        terms
     }
 
     fn add_scaled(&mut self, other: &Self, factor: &Fraction) -> Result<()> {
-        other
-            .each()
-            .try_for_each(|(rate, power, coefficient)| self.add(&rate, power, &Ring::times(coefficient, factor)?))
+        for (rate, power, coefficient) in other.terms() {
+            self.add(rate, power, &Ring::times(coefficient, factor)?)?;
+        }
+        Ok(())
     }
 
     /// ∫₀ᵗ f(s)·e^(−rate·(t − s)) ds. Where `rate` is one of f's own, the power of t goes up.
     fn convolved(&self, rate: &Fraction) -> Result<Self> {
-        let own = (rate.to_expr(), rate.clone());
+        let own = Rate::new(rate);
         let mut result = Self::default();
-        for (other, power, coefficient) in self.each() {
-            if other.0 == own.0 {
+        for (other, power, coefficient) in self.terms() {
+            if other.form == own.form {
                 result.add(&own, power + 1, &coefficient.over(&Fraction::int(power as i64 + 1))?)?;
                 continue;
             }
-            let gap = rate.plus(&other.1.negated())?;
+            let gap = rate.plus(&other.value.negated())?;
             let mut term = coefficient.over(&gap)?;
             for k in (1..=power).rev() {
-                result.add(&other, k, &term)?;
+                result.add(other, k, &term)?;
                 term = term.times(&Fraction::int(-(k as i64)))?.over(&gap)?;
             }
-            result.add(&other, 0, &term)?;
+            result.add(other, 0, &term)?;
             result.add(&own, 0, &term.negated())?;
         }
         Ok(result)
@@ -69,13 +89,23 @@ impl Exponentials {
 
     /// With the slowest term first, where that can be told.
     fn modes(&self) -> Modes {
-        let mut terms: Vec<_> =
-            self.each().map(|((rate, _), power, coefficient)| (coefficient.to_expr(), power as u32, rate)).collect();
+        let mut terms = Vec::new();
+        for (rate, power, coefficient) in self.terms() {
+            terms.push((coefficient.to_expr(), power as u32, rate.form.clone()));
+        }
         let size =
             |rate: &Expr| rate.terms().iter().map(|term| term.split_coefficient().0).sum::<crate::algebra::Rational>();
         terms.sort_by_cached_key(|(_, power, rate)| (size(rate), rate.clone(), *power));
         Modes { terms, others: Vec::new() }
     }
+}
+
+/// Which function of the time t is sought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mean {
+    AtATime,
+    /// Its integral from 0 to t.
+    Accumulated,
 }
 
 impl Generator<Fraction> {
@@ -89,18 +119,20 @@ impl Generator<Fraction> {
         (0..self.len()).map(|other| Fraction::int(i64::from(other == state))).collect()
     }
 
-    /// The mean weight of the state at the time t, or with `accumulated` its integral from 0 to t.
-    pub(crate) fn in_time(&self, weights: &[Fraction], accumulated: bool, limits: &Limits) -> Result<Modes> {
+    /// The mean weight of the state, as a function of the time t.
+    pub(crate) fn in_time(&self, weights: &[Fraction], mean: Mean, limits: &Limits) -> Result<Modes> {
         if self.has_cycle() {
-            return self.transform(weights, accumulated, limits)?.inverse(&Expr::symbol(TIME), limits);
+            return self.transform(weights, mean, limits)?.inverse(&Expr::symbol(TIME), limits);
         }
         let mut sum = Exponentials::default();
-        self.acyclic_chances(limits)?.iter().zip(weights).try_for_each(|(chance, own)| sum.add_scaled(chance, own))?;
-        Ok(if accumulated { sum.convolved(&Fraction::int(0))? } else { sum }.modes())
+        for (chance, weight) in self.acyclic_chances(limits)?.iter().zip(weights) {
+            sum.add_scaled(chance, weight)?;
+        }
+        Ok(if mean == Mean::Accumulated { sum.convolved(&Fraction::int(0))? } else { sum }.modes())
     }
 
     /// The Laplace transform of the same.
-    pub(crate) fn transform(&self, weights: &[Fraction], accumulated: bool, limits: &Limits) -> Result<Transform> {
+    pub(crate) fn transform(&self, weights: &[Fraction], mean: Mean, limits: &Limits) -> Result<Transform> {
         /// The degree of a characteristic polynomial, and its terms, that fill some tens of pages.
         const MOST_STATES: usize = 64;
         const MOST_TERMS: usize = 5000;
@@ -110,11 +142,17 @@ impl Generator<Fraction> {
             )));
         }
         let (mut stopped, variable) = (self.clone(), Fraction::from_expr(&Expr::symbol(ROOT))?);
-        stopped.leak = self.leak.iter().map(|leak| leak.plus(&variable)).collect::<Result<_>>()?;
+        for leak in &mut stopped.leak {
+            *leak = leak.plus(&variable)?;
+        }
         let found = stopped.closed_mean(Horizon::UntilFailure, weights, limits)?.finite();
         let found = found.filter(|transform| transform.size() <= MOST_TERMS).ok_or_else(Error::closed_form_too_long)?;
         let (scale, _) = cleared(Vec::from_iter(self.rates()).into_iter())?;
-        Transform::new(if accumulated { found.times(&variable.inverse()?)? } else { found }, &scale, limits)
+        Transform::new(
+            if mean == Mean::Accumulated { found.times(&variable.inverse()?)? } else { found },
+            &scale,
+            limits,
+        )
     }
 
     /// The chance of each state at the time t.
@@ -129,7 +167,7 @@ impl Generator<Fraction> {
                 "each state's closed form is sought for chains with repair of up to {MOST_STATES} states"
             )));
         }
-        (0..self.len()).map(|state| self.in_time(&self.indicator(state), false, limits)).collect()
+        (0..self.len()).map(|state| self.in_time(&self.indicator(state), Mean::AtATime, limits)).collect()
     }
 
     fn acyclic_chances(&self, limits: &Limits) -> Result<Vec<Exponentials>> {
@@ -139,16 +177,18 @@ impl Generator<Fraction> {
             let exit = self.exit(state)?;
             let mut chance = chances[state].convolved(&exit)?;
             if state == 0 {
-                chance.add(&(exit.to_expr(), exit), 0, &Fraction::int(1))?;
+                chance.add(&Rate::new(&exit), 0, &Fraction::int(1))?;
             }
-            work +=
-                chance.each().map(|(.., coefficient)| coefficient.size()).sum::<usize>() * (self.row(state).len() + 2);
+            work += chance.terms().iter().map(|(.., coefficient)| coefficient.size()).sum::<usize>()
+                * (self.row(state).len() + 2);
             limits.check_time()?;
             // This counts terms and not multiplications, and a coefficient has some tens of them.
             if work > 20 * Fraction::BUDGET {
                 return Err(Error::closed_form_too_long());
             }
-            self.row(state).iter().try_for_each(|(to, rate)| chances[*to as usize].add_scaled(&chance, rate))?;
+            for (to, rate) in self.row(state) {
+                chances[*to as usize].add_scaled(&chance, rate)?;
+            }
             chances[state] = chance;
         }
         Ok(chances)

@@ -16,8 +16,10 @@ impl<W: Wide> Contraction<W> {
     /// `rounding` is the step's relative error. `None` if an entry arose from nothing.
     pub(super) fn new<N: Number<Wide = W>>(before: &[N], after: &[N], expected: W, rounding: f64) -> Option<Self> {
         let (mut most, mut spread, narrow) = (N::default(), N::default(), N::narrowed(expected));
-        for (&old, &new) in before.iter().zip(after).filter(|(old, new)| !(old.is_negligible() && new.is_negligible()))
-        {
+        for (&old, &new) in before.iter().zip(after) {
+            if old.is_negligible() && new.is_negligible() {
+                continue;
+            }
             let factor = new / old;
             most = most.larger(factor.magnitude());
             spread = spread.larger((factor - narrow).size());

@@ -11,19 +11,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::generator::Generator;
+use super::generator::{Generator, Row, plus_rates, sort_row};
 use crate::algebra::number::floating::{Number, total};
 use crate::algebra::number::tower::Field;
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-
-/// A state's rates, by ascending target.
-pub(crate) type Row<S> = Vec<(u32, S)>;
-
-/// From a quarter full on, stepping over a matrix's zeros costs less than searching in lists.
-const DENSE_FROM: usize = 4;
-/// With fewer states left, the time is too short to matter, and a good order keeps closed forms short.
-const FEWEST_DENSE: usize = 48;
+use crate::solve::cost::{DENSE_FROM, FEWEST_DENSE};
 
 /// One eliminated state, with its rates at that moment.
 struct Pivot<S> {
@@ -47,6 +40,20 @@ fn too_dense() -> Error {
     Error::limit("the chain is too densely connected to solve directly")
 }
 
+#[inline]
+fn position_of<S>(row: &[(u32, S)], target: u32) -> Option<usize> {
+    row.binary_search_by_key(&target, |entry| entry.0).ok()
+}
+
+/// The states that are not gone, with those that are to stay first, and how many those are.
+fn remaining(is_gone: &[bool], chosen: &dyn Fn(usize) -> bool) -> (Vec<usize>, usize) {
+    let (going, mut states): (Vec<usize>, Vec<usize>) =
+        (0..is_gone.len()).filter(|&state| !is_gone[state]).partition(|&state| chosen(state));
+    let staying = states.len();
+    states.extend(going);
+    (states, staying)
+}
+
 impl<S: Field> Elimination<S> {
     /// Takes out the `chosen` states, those with the fewest neighbours first. Each must have a way out.
     /// It gives up after `budget` multiplications.
@@ -57,8 +64,11 @@ impl<S: Field> Elimination<S> {
         budget: usize,
         limits: &Limits,
     ) -> Result<Self> {
-        let rows = (0..generator.len()).map(|state| generator.row(state).to_vec()).collect();
-        let leak = generator.leak.iter().map(|leak| leak.plus(extra_leak)).collect::<Result<_>>()?;
+        let (mut rows, mut leak) = (Vec::with_capacity(generator.len()), Vec::with_capacity(generator.len()));
+        for state in 0..generator.len() {
+            rows.push(generator.row(state).to_vec());
+            leak.push(generator.leak[state].plus(extra_leak)?);
+        }
         Self::of_rows(rows, leak, chosen, budget, limits)
     }
 
@@ -76,13 +86,20 @@ impl<S: Field> Elimination<S> {
         }
         // These may still list states that are gone. `fed` counts the others.
         let mut feeders: Vec<Vec<u32>> = vec![Vec::new(); count];
-        rows.iter().zip(0..).for_each(|(row, from)| row.iter().for_each(|&(to, _)| feeders[to as usize].push(from)));
+        for (from, row) in rows.iter().enumerate() {
+            for &(to, _) in row {
+                feeders[to as usize].push(from as u32);
+            }
+        }
         let mut fed: Vec<usize> = feeders.iter().map(Vec::len).collect();
         let mut gone = vec![false; count];
-        let mut queue: BinaryHeap<_> = (0..count)
-            .filter(|&state| chosen(state))
-            .map(|state| Reverse((fed[state] * rows[state].len(), state)))
-            .collect();
+        // A state is queued anew whenever its cost changes, and its stale entries are passed over.
+        let mut queue = BinaryHeap::with_capacity(count);
+        for state in 0..count {
+            if chosen(state) {
+                queue.push(Reverse((fed[state] * rows[state].len(), state)));
+            }
+        }
         let (mut pivots, mut work, mut fill, mut removed) = (Vec::new(), 0, 0, 0);
         while let Some(Reverse((cost, state))) = queue.pop() {
             if gone[state] || cost != fed[state] * rows[state].len() {
@@ -93,19 +110,23 @@ impl<S: Field> Elimination<S> {
             }
             gone[state] = true;
             let onward = std::mem::take(&mut rows[state]);
-            let exit = onward.iter().try_fold(leak[state].clone(), |sum, (_, rate)| sum.plus(rate))?;
+            let exit = plus_rates(leak[state].clone(), &onward)?;
             let mut inward = Vec::new();
-            for feeder in std::mem::take(&mut feeders[state]).into_iter().filter(|&feeder| !gone[feeder as usize]) {
+            for feeder in std::mem::take(&mut feeders[state]) {
+                // The row of a state that is gone is empty.
                 let row = &mut rows[feeder as usize];
-                let Ok(position) = row.binary_search_by_key(&(state as u32), |entry| entry.0) else { continue };
+                let Some(position) = position_of(row, state as u32) else { continue };
                 let share = row.remove(position).1.over(&exit)?;
                 work += onward.len() + row.len() / 4;
                 let known = row.len();
-                for (to, rate) in onward.iter().filter(|entry| entry.0 != feeder) {
+                for (to, rate) in &onward {
+                    if *to == feeder {
+                        continue;
+                    }
                     let added = share.times(rate)?;
-                    match row[..known].binary_search_by_key(to, |entry| entry.0) {
-                        Ok(position) => row[position].1 = row[position].1.plus(&added)?,
-                        Err(_) => {
+                    match position_of(&row[..known], *to) {
+                        Some(position) => row[position].1 = row[position].1.plus(&added)?,
+                        None => {
                             row.push((*to, added));
                             feeders[*to as usize].push(feeder);
                             fed[*to as usize] += 1;
@@ -114,14 +135,20 @@ impl<S: Field> Elimination<S> {
                 }
                 if row.len() > known {
                     fill += row.len() - known;
-                    row.sort_by_key(|entry| entry.0);
+                    sort_row(row);
                 }
                 leak[feeder as usize] = leak[feeder as usize].plus(&share.times(&leak[state])?)?;
                 inward.push((feeder, share));
             }
-            onward.iter().for_each(|&(to, _)| fed[to as usize] -= 1);
-            let touched = onward.iter().chain(&inward).map(|entry| entry.0 as usize).filter(|&other| chosen(other));
-            queue.extend(touched.map(|other| Reverse((fed[other] * rows[other].len(), other))));
+            for &(to, _) in &onward {
+                fed[to as usize] -= 1;
+            }
+            for &(other, _) in onward.iter().chain(&inward) {
+                let other = other as usize;
+                if chosen(other) {
+                    queue.push(Reverse((fed[other] * rows[other].len(), other)));
+                }
+            }
             removed += onward.len() + inward.len();
             pivots.push(Pivot { state: state as u32, exit, onward, inward });
             limits.check_time()?;
@@ -135,15 +162,13 @@ impl<S: Field> Elimination<S> {
 
     /// Takes out the rest of the chosen states from a square matrix.
     fn finish_dense(mut self, chosen: &dyn Fn(usize) -> bool, budget: usize, limits: &Limits) -> Result<Self> {
-        let mut place = vec![0; self.rows.len()];
+        let mut is_gone = vec![false; self.rows.len()];
         for pivot in &self.pivots {
-            place[pivot.state as usize] = usize::MAX;
+            is_gone[pivot.state as usize] = true;
         }
-        // The states that stay come first, and the others go from the last.
-        let (going, mut states): (Vec<usize>, Vec<usize>) =
-            (0..place.len()).filter(|&state| place[state] == 0).partition(|&state| chosen(state));
-        let staying = states.len();
-        states.extend(going);
+        // The states go from the last.
+        let (states, staying) = remaining(&is_gone, chosen);
+        let mut place = vec![0; self.rows.len()];
         for (index, &state) in states.iter().enumerate() {
             place[state] = index;
         }
@@ -156,23 +181,31 @@ impl<S: Field> Elimination<S> {
             }
         }
         let listed = |row: &[S], own: usize| {
-            let rates = row.iter().enumerate().filter(|&(to, rate)| to != own && !rate.is_zero());
-            let mut list: Row<S> = Vec::with_capacity(rates.clone().count());
-            list.extend(rates.map(|(to, rate)| (states[to] as u32, rate.clone())));
+            let mut list: Row<S> = Vec::with_capacity(row.iter().filter(|rate| !rate.is_zero()).count());
+            for (to, rate) in row.iter().enumerate() {
+                if to != own && !rate.is_zero() {
+                    list.push((states[to] as u32, rate.clone()));
+                }
+            }
             list
         };
         for last in (staying..size).rev() {
             let (state, own) = (states[last], matrix.pop().unwrap_or_default());
             let (onward, mut inward) = (listed(&own[..last], last), Vec::with_capacity(last));
-            let exit = onward.iter().try_fold(self.leak[state].clone(), |sum, (_, rate)| sum.plus(rate))?;
+            let exit = plus_rates(self.leak[state].clone(), &onward)?;
             // A band matrix keeps its band.
             let first = own[staying..last].iter().position(|rate| !rate.is_zero()).map_or(last, |at| staying + at);
-            for (row, &feeder) in matrix.iter_mut().zip(&states).filter(|(row, _)| !row[last].is_zero()) {
+            for (row, &feeder) in matrix.iter_mut().zip(&states) {
+                if row[last].is_zero() {
+                    continue;
+                }
                 let share = row[last].over(&exit)?;
                 // In a full row, the two ranges are one.
                 let gap = if first == staying { last..last } else { staying..first };
-                for columns in [0..gap.start, gap.end..last].into_iter().filter(|columns| !columns.is_empty()) {
-                    S::add_scaled(&mut row[columns.clone()], &share, &own[columns])?;
+                for columns in [0..gap.start, gap.end..last] {
+                    if !columns.is_empty() {
+                        S::add_scaled(&mut row[columns.clone()], &share, &own[columns])?;
+                    }
                 }
                 self.leak[feeder] = self.leak[feeder].plus(&share.times(&self.leak[state])?)?;
                 inward.push((feeder as u32, share));
@@ -203,9 +236,10 @@ impl<S: Field> Elimination<S> {
             }
         }
         for Pivot { state, exit, onward, .. } in self.pivots.iter().rev() {
-            let total = onward.iter().try_fold(reward[*state as usize].clone(), |sum, (to, rate)| {
-                sum.plus(&rate.times(&reward[*to as usize])?)
-            })?;
+            let mut total = reward[*state as usize].clone();
+            for (to, rate) in onward {
+                total = total.plus(&rate.times(&reward[*to as usize])?)?;
+            }
             reward[*state as usize] = total.over(exit)?;
         }
         Ok(reward)
@@ -226,8 +260,11 @@ impl<S: Field> Elimination<S> {
     /// Adds to each eliminated state what flows into it from those that went after it, or stayed.
     pub(super) fn fill_in(&self, mass: &mut [S]) -> Result<()> {
         for Pivot { state, inward, .. } in self.pivots.iter().rev() {
-            let add = |sum: S, (feeder, share): &(u32, S)| sum.plus(&mass[*feeder as usize].times(share)?);
-            mass[*state as usize] = inward.iter().try_fold(mass[*state as usize].clone(), add)?;
+            let mut total = mass[*state as usize].clone();
+            for (feeder, share) in inward {
+                total = total.plus(&mass[*feeder as usize].times(share)?)?;
+            }
+            mass[*state as usize] = total;
         }
         Ok(())
     }

@@ -26,15 +26,21 @@ pub(super) fn sweeps<N: Number>(
     limits: &Limits,
 ) -> Result<Option<[Rounded<N::Wide>; 2]>> {
     let (states, one) = (generator.len(), N::Wide::from(1.0));
-    let stays = (0..states).map(|state| Ok(N::from(1.0) / generator.exit(state)?)).collect::<Result<Vec<N>>>()?;
-    let sizes = rewards.map(|reward| reward.iter().map(|reward| reward.magnitude()).collect::<Vec<N>>());
+    let mut stays = Vec::with_capacity(states);
+    for state in 0..states {
+        stays.push(N::from(1.0) / generator.exit(state)?);
+    }
+    let magnitudes = |reward: &[N]| reward.iter().map(|reward| reward.magnitude()).collect::<Vec<N>>();
+    let sizes = [magnitudes(rewards[0]), magnitudes(rewards[1])];
     let mut mass = vec![N::default(); states];
     mass[0] = 1.0.into();
     let (mut totals, mut gross) = ([N::Wide::default(); 2], [N::Wide::default(); 2]);
     for round in 1..=most / ROUND {
-        let before: Vec<N> = mass.iter().map(|mass| mass.fresh()).collect();
+        for mass in &mut mass {
+            *mass = mass.fresh();
+        }
+        let before = mass.clone();
         let mut time = vec![N::default(); states];
-        mass.copy_from_slice(&before);
         for sweep in 0..ROUND {
             limits.check_time()?;
             for step in 0..states {
@@ -54,9 +60,10 @@ pub(super) fn sweeps<N: Number>(
                 time[state] = time[state] + spent;
             }
         }
-        let earned = rewards.map(|reward| dot(&time, reward).widened());
-        let earned_gross = sizes.each_ref().map(|sizes| dot(&time, sizes).widened().magnitude());
+        let (mut earned, mut earned_gross) = ([N::Wide::default(); 2], [N::Wide::default(); 2]);
         for side in 0..2 {
+            earned[side] = dot(&time, rewards[side]).widened();
+            earned_gross[side] = dot(&time, &sizes[side]).widened().magnitude();
             (totals[side], gross[side]) = (totals[side] + earned[side], gross[side] + earned_gross[side]);
         }
         let factor = (total(&mass).widened() / total(&before).widened()).fresh();
@@ -67,7 +74,7 @@ pub(super) fn sweeps<N: Number>(
             continue;
         };
         let rounds_left = |factor: N::Wide| (one / (one - factor)).magnitude();
-        let whole = [0, 1].map(|side| {
+        let whole = |side: usize| {
             let size = gross[side] + earned_gross[side] * factor.magnitude() * rounds_left(factor);
             let error = spread * earned_gross[side] * rounds_left(most) * rounds_left(factor);
             let found = Rounded {
@@ -75,8 +82,8 @@ pub(super) fn sweeps<N: Number>(
                 error: error + size * N::Wide::from(round as f64 * rounding + 100.0 * N::EPSILON),
             };
             error.is_within(size * N::Wide::from(AIM)).then_some(found)
-        });
-        if let [Some(first), Some(second)] = whole {
+        };
+        if let (Some(first), Some(second)) = (whole(0), whole(1)) {
             return Ok(Some([first, second]));
         }
     }

@@ -2,18 +2,35 @@
 
 use num_traits::Signed;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
+use crate::algebra::number;
 use crate::algebra::number::tower::Field;
-use crate::algebra::{Expr, number};
 use crate::error::{Result, bail};
 use crate::model::Chain;
+use crate::model::chain::{AfterFailure, Transition};
+
+/// A state's rates, by ascending target.
+pub(crate) type Row<S> = Vec<(u32, S)>;
+
+pub(super) fn sort_row<S>(row: &mut [(u32, S)]) {
+    row.sort_by_key(|entry| entry.0);
+}
+
+/// The rates of a row, added to `sum` one after another.
+pub(super) fn plus_rates<S: Field>(mut sum: S, row: &[(u32, S)]) -> Result<S> {
+    for (_, rate) in row {
+        sum = sum.plus(rate)?;
+    }
+    Ok(sum)
+}
 
 /// The states that the initial one can reach, numbered from it as 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Generator<S> {
     starts: Vec<usize>,
     entries: Vec<(u32, S)>,
-    /// The rate out of all these states: to failure, where down states are left out.
+    /// Each state's rate of absorption, which leads out of all these states: to failure, where down states are left out.
     pub leak: Vec<S>,
     pub reward: Vec<S>,
     /// Each state's index in the chain.
@@ -23,18 +40,38 @@ pub(crate) struct Generator<S> {
 
 /// Refuses a rate that is a negative number.
 pub(crate) fn check_rates(chain: &Chain) -> Result<()> {
-    let negative: Vec<Option<&Expr>> = chain
-        .terms
-        .iter()
-        .map(|term| Some(term).filter(|term| term.as_number().is_some_and(Signed::is_negative)))
-        .collect();
     for step in &chain.transitions {
-        if let Some(rate) = negative[step.rate as usize].and_then(Expr::as_number) {
-            let [from, to] = [step.from, step.to].map(|state| chain.name(state as usize));
+        if let Some(rate) = chain.expr(step.rate).as_number()
+            && rate.is_negative()
+        {
+            let (from, to) = (chain.name(step.from as usize), chain.name(step.to as usize));
             bail!("the rate from `{from}` to `{to}` is {}, but a rate cannot be negative", number::exact_text(rate));
         }
     }
     Ok(())
+}
+
+/// Where the transitions of each of so many states start, and where the last end, if they are sorted by this `end`.
+pub(super) fn starts(states: usize, transitions: &[Transition], end: fn(&Transition) -> u32) -> Vec<usize> {
+    let mut starts = vec![0; states + 1];
+    for step in transitions {
+        starts[end(step) as usize + 1] += 1;
+    }
+    for state in 0..states {
+        starts[state + 1] += starts[state];
+    }
+    starts
+}
+
+/// The place of each of these states among them.
+fn places(states: &[usize]) -> FxHashMap<u32, u32> {
+    states.iter().map(|&state| state as u32).zip(0..).collect()
+}
+
+/// The strongly connected components of a graph, each before those that lead to it.
+fn components(graph: &DiGraph<(), ()>) -> Vec<Vec<usize>> {
+    let components = petgraph::algo::kosaraju_scc(graph);
+    components.into_iter().map(|nodes| nodes.into_iter().map(NodeIndex::index).collect()).collect()
 }
 
 impl<S: Field> Generator<S> {
@@ -49,16 +86,18 @@ impl<S: Field> Generator<S> {
         }
     }
 
-    /// `terms` are the values of the chain's expressions. With `until_failure`, down states are
-    /// left out, and so the generator is empty if the chain starts down.
+    /// As [`Self::of`], where the chain stops at a failure or goes on.
     pub(crate) fn new(chain: &Chain, terms: &[S], until_failure: bool) -> Result<Self> {
-        let mut sorted = chain.sorted_transitions();
-        sorted.retain(|step| !terms[step.rate as usize].is_zero());
-        let mut first = vec![0; chain.states.len() + 1];
-        sorted.iter().for_each(|step| first[step.from as usize + 1] += 1);
-        (0..chain.states.len()).for_each(|state| first[state + 1] += first[state]);
-        let kept = |state: usize| !until_failure || chain.states[state].up;
-        let mut order = Vec::from_iter(Some(chain.initial).filter(|&state| kept(state)));
+        Self::of(chain, terms, if until_failure { AfterFailure::Stops } else { AfterFailure::GoesOn })
+    }
+
+    /// `terms` are the values of the chain's expressions. If it stops at a failure, its down states are left out, and
+    /// so the generator is empty if it starts down.
+    pub(crate) fn of(chain: &Chain, terms: &[S], after_failure: AfterFailure) -> Result<Self> {
+        let sorted = chain.sorted_transitions();
+        let first = starts(chain.states.len(), &sorted, |step| step.from);
+        let kept = |state: usize| after_failure == AfterFailure::GoesOn || chain.states[state].up;
+        let mut order = if kept(chain.initial) { vec![chain.initial] } else { Vec::new() };
         let mut number = vec![u32::MAX; chain.states.len()];
         number[chain.initial] = 0;
         let mut generator = Self::empty();
@@ -66,6 +105,9 @@ impl<S: Field> Generator<S> {
             let (mut row, mut leak) = (Vec::new(), S::whole(0));
             for step in &sorted[first[state]..first[state + 1]] {
                 let (to, rate) = (step.to as usize, &terms[step.rate as usize]);
+                if rate.is_zero() {
+                    continue;
+                }
                 if !kept(to) {
                     leak = leak.plus(rate)?;
                     continue;
@@ -83,8 +125,8 @@ impl<S: Field> Generator<S> {
     }
 
     /// Adds a state. Rates to the same state are summed.
-    pub(super) fn push(&mut self, mut row: Vec<(u32, S)>, leak: S, reward: S) -> Result<()> {
-        row.sort_by_key(|entry| entry.0);
+    pub(super) fn push(&mut self, mut row: Row<S>, leak: S, reward: S) -> Result<()> {
+        sort_row(&mut row);
         let start = self.entries.len();
         for (to, rate) in row {
             match self.entries[start..].last_mut() {
@@ -100,12 +142,14 @@ impl<S: Field> Generator<S> {
 
     /// The same states with `change` applied to every rate, and with no rewards.
     pub(super) fn map_rates<T: Field>(&self, change: impl Fn(&S) -> T) -> Generator<T> {
-        Generator {
-            starts: self.starts.clone(),
-            entries: self.entries.iter().map(|(to, rate)| (*to, change(rate))).collect(),
-            leak: self.leak.iter().map(&change).collect(),
-            ..Generator::empty()
+        let (mut entries, mut leak) = (Vec::with_capacity(self.entries.len()), Vec::with_capacity(self.len()));
+        for (to, rate) in &self.entries {
+            entries.push((*to, change(rate)));
         }
+        for rate in &self.leak {
+            leak.push(change(rate));
+        }
+        Generator { starts: self.starts.clone(), entries, leak, ..Generator::empty() }
     }
 
     /// Every rate that is not zero, those of the leak too.
@@ -127,48 +171,60 @@ impl<S: Field> Generator<S> {
 
     /// The total rate out of a state.
     pub(super) fn exit(&self, state: usize) -> Result<S> {
-        self.row(state).iter().try_fold(self.leak[state].clone(), |sum, (_, rate)| sum.plus(rate))
+        plus_rates(self.leak[state].clone(), self.row(state))
+    }
+
+    pub(super) fn exits(&self) -> Result<Vec<S>> {
+        let mut exits = Vec::with_capacity(self.len());
+        for state in 0..self.len() {
+            exits.push(self.exit(state)?);
+        }
+        Ok(exits)
     }
 
     /// The strongly connected classes, each before those that lead to it.
     pub(super) fn classes(&self) -> Vec<Vec<usize>> {
         let mut graph = DiGraph::<(), ()>::with_capacity(self.len(), self.entries.len());
-        (0..self.len()).for_each(|_| _ = graph.add_node(()));
-        for state in 0..self.len() {
-            self.row(state)
-                .iter()
-                .for_each(|&(to, _)| _ = graph.add_edge(NodeIndex::new(state), NodeIndex::new(to as usize), ()));
+        for _ in 0..self.len() {
+            graph.add_node(());
         }
-        petgraph::algo::kosaraju_scc(&graph)
-            .into_iter()
-            .map(|class| class.into_iter().map(NodeIndex::index).collect())
-            .collect()
+        for state in 0..self.len() {
+            for &(to, _) in self.row(state) {
+                graph.add_edge(NodeIndex::new(state), NodeIndex::new(to as usize), ());
+            }
+        }
+        components(&graph)
     }
 
     /// The classes that are never left.
     pub(super) fn closed_classes(&self) -> Vec<Vec<usize>> {
-        let mut classes = self.classes();
-        let mut class_of = vec![0; self.len()];
-        classes.iter().enumerate().for_each(|(index, class)| class.iter().for_each(|&state| class_of[state] = index));
-        let stays = |&state: &usize| {
-            self.leak[state].is_zero()
-                && self.row(state).iter().all(|&(to, _)| class_of[to as usize] == class_of[state])
-        };
-        classes.retain(|class| class.iter().all(stays));
-        classes
+        let mut closed = Vec::new();
+        if !self.leak.iter().any(S::is_zero) {
+            return closed;
+        }
+        let mut class_of = vec![usize::MAX; self.len()];
+        for (index, class) in self.classes().into_iter().enumerate() {
+            for &state in &class {
+                class_of[state] = index;
+            }
+            let stays = |&state: &usize| {
+                self.leak[state].is_zero() && self.row(state).iter().all(|&(to, _)| class_of[to as usize] == index)
+            };
+            if class.iter().all(stays) {
+                closed.push(class);
+            }
+        }
+        closed
     }
 
-    /// Whether it may never leak.
+    /// Whether it may never be absorbed.
     pub(crate) fn may_last(&self) -> bool {
-        if self.leak.iter().all(|leak| !leak.is_zero()) {
-            return false;
-        }
         !self.closed_classes().is_empty()
     }
 
     /// The states in `kept`, in that order. Rates to other states become leak.
-    pub(super) fn restricted(&self, kept: &[usize], reward: impl Fn(usize) -> Result<S>) -> Result<Self> {
-        let number: rustc_hash::FxHashMap<u32, u32> = kept.iter().map(|&state| state as u32).zip(0..).collect();
+    pub(super) fn restricted(&self, kept: &[usize], reward: &dyn Fn(usize) -> Result<S>) -> Result<Self> {
+        let number = places(kept);
         let mut part = Self::empty();
         for &state in kept {
             let (mut row, mut leak) = (Vec::new(), self.leak[state].clone());

@@ -9,13 +9,14 @@ use std::cmp::Ordering;
 use super::determinants::Determinants;
 use super::eliminate::Elimination;
 use super::gauss_seidel::sweeps;
-use super::generator::Generator;
+use super::generator::{Generator, plus_rates};
 use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::number::tower::Field;
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::{Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::solve::cost;
 
 /// A sum over all time.
 pub(crate) enum Total<T> {
@@ -51,17 +52,27 @@ fn direct_quotient<S: Field>(cycle: &Generator<S>, rewards: [&[S]; 2], limits: &
 /// By an elimination in fractions, which gives up once they are long, or by determinants, whose work is known beforehand.
 fn closed_quotient(cycle: &Generator<Fraction>, rewards: [&[Fraction]; 2], limits: &Limits) -> Result<Fraction> {
     let in_fractions = || direct_quotient(cycle, rewards, limits);
-    let is_beyond = |error: &Error| error.is_out_of_reach();
     match Determinants::new(cycle, rewards, limits) {
-        Ok(planned) if planned.is_first() => {
-            planned.quotient(limits).or_else(|error| if is_beyond(&error) { in_fractions() } else { Err(error) })
-        }
-        Ok(planned) => {
-            in_fractions().or_else(|error| if is_beyond(&error) { planned.quotient(limits) } else { Err(error) })
-        }
-        Err(error) if is_beyond(&error) => in_fractions(),
+        Ok(planned) if planned.is_first() => match planned.quotient(limits) {
+            Err(error) if error.is_out_of_reach() => in_fractions(),
+            found => found,
+        },
+        Ok(planned) => match in_fractions() {
+            Err(error) if error.is_out_of_reach() => planned.quotient(limits),
+            found => found,
+        },
+        Err(error) if error.is_out_of_reach() => in_fractions(),
         Err(error) => Err(error),
     }
+}
+
+/// Those of so many states that lie in none of these classes.
+fn open_states(states: usize, classes: &[Vec<usize>]) -> Vec<usize> {
+    let mut is_open = vec![true; states];
+    for &state in classes.iter().flatten() {
+        is_open[state] = false;
+    }
+    (0..states).filter(|&state| is_open[state]).collect()
 }
 
 /// Which mean of a reward is wanted.
@@ -121,15 +132,16 @@ impl<W: Wide> Generator<W> {
 
     /// Two totals until the leak, and their relative error beyond rounding.
     fn totals(&self, rewards: [&[W]; 2], limits: &Limits) -> Result<([W; 2], f64)> {
-        // A few sweeps settle most large chains, and cost less than finding that elimination fills up.
-        if self.len() > 20_000
-            && let Some(found) = self.swept(rewards, 200, limits)?
+        if self.len() > cost::MOST_STATES_TO_ELIMINATE_FIRST
+            && let Some(found) = self.swept(rewards, cost::FIRST_SWEEPS, limits)?
         {
             return Ok(found);
         }
         match eliminate(self, rewards, limits) {
             Ok(totals) => Ok((totals, 0.0)),
-            Err(error) => self.swept(rewards, 4_000_000_000 / (self.transitions() + 1), limits)?.ok_or(error),
+            Err(error) => {
+                self.swept(rewards, cost::MOST_SWEPT_TRANSITIONS / (self.transitions() + 1), limits)?.ok_or(error)
+            }
         }
     }
 
@@ -137,9 +149,9 @@ impl<W: Wide> Generator<W> {
     fn swept(&self, rewards: [&[W]; 2], most: usize, limits: &Limits) -> Result<Option<([W; 2], f64)>> {
         let in_range = |number: &W| number.real().is_zero() || number.real().log10().abs() < 50.0;
         let mut found = None;
-        if self.rates().chain(rewards.into_iter().flatten()).all(in_range) {
-            let [first, second] =
-                rewards.map(|all| all.iter().map(|&one| Number::narrowed(one)).collect::<Vec<W::Narrow>>());
+        if self.rates().all(in_range) && rewards[0].iter().all(in_range) && rewards[1].iter().all(in_range) {
+            let narrowed = |all: &[W]| all.iter().map(|&one| Number::narrowed(one)).collect::<Vec<W::Narrow>>();
+            let (first, second) = (narrowed(rewards[0]), narrowed(rewards[1]));
             found = sweeps(&self.map_rates(|&rate| Number::narrowed(rate)), [&first, &second], most, limits)?;
         }
         if found.is_none() {
@@ -149,7 +161,7 @@ impl<W: Wide> Generator<W> {
             let slope = Rounded { value: total.value.magnitude().slope(), error: total.error.slope() };
             total.relative().max(slope.relative())
         };
-        Ok(found.map(|totals| (totals.map(|total| total.value), totals.map(relative).iter().sum())))
+        Ok(found.map(|[first, second]| ([first.value, second.value], relative(first) + relative(second))))
     }
 }
 
@@ -157,34 +169,41 @@ impl<S: Field> Generator<S> {
     /// The long-run chance of each state. That of a closed class is its chance of being entered.
     pub(crate) fn long_run_chances(&self, limits: &Limits) -> Result<Vec<S>> {
         let (zero, classes) = (S::whole(0), self.closed_classes());
-        let without = |states: &[usize], staying: usize| {
-            Elimination::new(
-                &self.restricted(states, |_| Ok(S::whole(0)))?,
-                &zero,
-                &|state| state >= staying,
-                S::BUDGET,
-                limits,
-            )
+        // These states alone, with all but the first so many eliminated.
+        let eliminated = |states: &[usize], staying: usize| {
+            let part = self.restricted(states, &|_| Ok(S::whole(0)))?;
+            Elimination::new(&part, &zero, &|state| state >= staying, S::BUDGET, limits)
         };
-        let first = |count: usize| Vec::from_iter((0..count).map(|state| S::whole((state == 0).into())));
-        let (mut is_open, mut entered) = (vec![true; self.len()], first(self.len()));
-        classes.iter().flatten().for_each(|&state| is_open[state] = false);
-        let open = Vec::from_iter((0..self.len()).filter(|&state| is_open[state]));
-        let mut times = first(open.len());
-        without(&open, 0)?.occupancy(&mut times)?;
-        for (&state, time) in open.iter().zip(times) {
-            for (to, rate) in self.row(state).iter().filter(|(to, _)| !is_open[*to as usize]) {
-                entered[*to as usize] = entered[*to as usize].plus(&time.times(rate)?)?;
+        let at_first = |count: usize| {
+            let mut chances = vec![zero.clone(); count];
+            if let Some(first) = chances.first_mut() {
+                *first = S::whole(1);
+            }
+            chances
+        };
+        let open = open_states(self.len(), &classes);
+        let mut times = at_first(open.len());
+        eliminated(&open, 0)?.occupancy(&mut times)?;
+        let mut entered = at_first(self.len());
+        for (&state, time) in open.iter().zip(&times) {
+            for (to, rate) in self.row(state) {
+                if open.binary_search(&(*to as usize)).is_err() {
+                    entered[*to as usize] = entered[*to as usize].plus(&time.times(rate)?)?;
+                }
             }
         }
         let mut chances = vec![zero.clone(); self.len()];
         for mut class in classes {
             class.sort_unstable();
-            let mut weights = first(class.len());
-            without(&class, 1)?.fill_in(&mut weights)?;
-            let entry = class.iter().try_fold(zero.clone(), |sum, &state| sum.plus(&entered[state]))?;
-            let scale = entry.over(&weights.iter().try_fold(zero.clone(), |sum, weight| sum.plus(weight))?)?;
-            for (state, weight) in class.into_iter().zip(weights) {
+            let mut weights = at_first(class.len());
+            eliminated(&class, 1)?.fill_in(&mut weights)?;
+            let (mut entry, mut all) = (zero.clone(), zero.clone());
+            for (&state, weight) in class.iter().zip(&weights) {
+                entry = entry.plus(&entered[state])?;
+                all = all.plus(weight)?;
+            }
+            let scale = entry.over(&all)?;
+            for (&state, weight) in class.iter().zip(&weights) {
                 chances[state] = weight.times(&scale)?;
             }
         }
@@ -204,20 +223,28 @@ impl<S: Field> Generator<S> {
     }
 
     fn until_failure(&self, reward: &[S], solver: &Solver<S>) -> Result<Total<S>> {
-        let classes = if self.leak.iter().all(|leak| !leak.is_zero()) { Vec::new() } else { self.closed_classes() };
+        let classes = self.closed_classes();
         // A class that is never left earns for ever, with the sign of its mean.
         let mut signs = Vec::new();
-        for class in classes.iter().filter(|class| class.iter().any(|&state| !reward[state].is_zero())) {
-            let mut own = class.iter().map(|&state| reward[state].sign()).filter(|&sign| sign != Some(Ordering::Equal));
-            let first = own.next().unwrap_or(Some(Ordering::Equal));
-            signs.push(if own.all(|sign| sign == first) {
-                first
-            } else {
-                self.class_mean(class, reward, solver)?.sign()
+        for class in &classes {
+            if class.iter().all(|&state| reward[state].is_zero()) {
+                continue;
+            }
+            let mut own = Vec::new();
+            for &state in class {
+                let sign = reward[state].sign();
+                if sign != Some(Ordering::Equal) && !own.contains(&sign) {
+                    own.push(sign);
+                }
+            }
+            signs.push(match own[..] {
+                [] => Some(Ordering::Equal),
+                [sign] => sign,
+                _ => self.class_mean(class, reward, solver)?.sign(),
             });
         }
         match signs.first() {
-            None => self.outside(&classes.concat(), |state| Ok(reward[state].clone()), solver).map(Total::Finite),
+            None => self.outside(&classes, &|state| Ok(reward[state].clone()), solver).map(Total::Finite),
             _ if signs.contains(&None) => Err(Error::limit("it is infinite, with a sign that depends on the symbols")),
             Some(&Some(sign)) if sign.is_ne() && signs.iter().all(|other| *other == Some(sign)) => {
                 Ok(Total::Infinite { negative: sign.is_lt() })
@@ -226,21 +253,20 @@ impl<S: Field> Generator<S> {
         }
     }
 
-    /// The reward earned from state 0 until the leak or one of the states `closed`.
-    fn outside(&self, closed: &[usize], reward: impl Fn(usize) -> Result<S>, solver: &Solver<S>) -> Result<S> {
-        let mut open = vec![true; self.len()];
-        closed.iter().for_each(|&state| open[state] = false);
-        if open.first() != Some(&true) {
+    /// The reward earned from state 0 until the leak or one of these closed classes.
+    fn outside(&self, classes: &[Vec<usize>], reward: &dyn Fn(usize) -> Result<S>, solver: &Solver<S>) -> Result<S> {
+        let open = open_states(self.len(), classes);
+        if open.first() != Some(&0) {
             return Ok(S::whole(0));
         }
-        if closed.is_empty() {
-            return self.ratio_per_return(
-                &(0..self.len()).map(reward).collect::<Result<Vec<_>>>()?,
-                &self.leak,
-                solver,
-            );
+        if classes.is_empty() {
+            let mut rewards = Vec::with_capacity(self.len());
+            for state in open {
+                rewards.push(reward(state)?);
+            }
+            return self.ratio_per_return(&rewards, &self.leak, solver);
         }
-        let part = self.restricted(&(0..self.len()).filter(|&state| open[state]).collect::<Vec<_>>(), reward)?;
+        let part = self.restricted(&open, reward)?;
         part.ratio_per_return(&part.reward, &part.leak, solver)
     }
 
@@ -248,7 +274,7 @@ impl<S: Field> Generator<S> {
     fn class_mean(&self, class: &[usize], reward: &[S], solver: &Solver<S>) -> Result<S> {
         let mut class = class.to_vec();
         class.sort_unstable();
-        let part = self.restricted(&class, |state| Ok(reward[state].clone()))?;
+        let part = self.restricted(&class, &|state| Ok(reward[state].clone()))?;
         part.ratio_per_return(&part.reward, &vec![S::whole(1); part.len()], solver)
     }
 
@@ -264,7 +290,9 @@ impl<S: Field> Generator<S> {
         let mut mean: Vec<Option<S>> = vec![None; self.len()];
         for class in &classes {
             let value = self.class_mean(class, reward, solver)?;
-            class.iter().for_each(|&state| mean[state] = Some(value.clone()));
+            for &state in class {
+                mean[state] = Some(value.clone());
+            }
         }
         match mean.first() {
             Some(Some(start)) => return Ok(start.clone()),
@@ -272,11 +300,15 @@ impl<S: Field> Generator<S> {
             _ => {}
         }
         let inflow = |state: usize| {
-            let mut closing =
-                self.row(state).iter().filter_map(|(to, rate)| Some((rate, mean[*to as usize].as_ref()?)));
-            closing.try_fold(S::whole(0), |sum, (rate, mean)| sum.plus(&rate.times(mean)?))
+            let mut sum = S::whole(0);
+            for (to, rate) in self.row(state) {
+                if let Some(mean) = &mean[*to as usize] {
+                    sum = sum.plus(&rate.times(mean)?)?;
+                }
+            }
+            Ok(sum)
         };
-        self.outside(&classes.concat(), inflow, solver)
+        self.outside(&classes, &inflow, solver)
     }
 
     /// What one reward earns between visits to state 0, over what another earns. With the leak as
@@ -289,7 +321,7 @@ impl<S: Field> Generator<S> {
         let mut cycle = Self::empty();
         for state in 0..self.len() {
             let (back, onward) = self.row(state).split_at(self.row(state).partition_point(|entry| entry.0 == 0));
-            let leak = back.iter().try_fold(self.leak[state].clone(), |sum, (_, rate)| sum.plus(rate))?;
+            let leak = plus_rates(self.leak[state].clone(), back)?;
             cycle.push(onward.to_vec(), leak, S::whole(0))?;
         }
         solver(&cycle, [above, below])

@@ -4,11 +4,12 @@
 //! A. Valmari and G. Franceschinis, "Simple O(m log n) time Markov chain lumping", TACAS 2010, describe
 //! refinement at this cost.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxBuildHasher;
 
+use super::generator::starts;
 use crate::algebra::{Expr, Polynomial, number};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -18,13 +19,17 @@ use crate::model::chain::Transition;
 /// Each of a chain's expressions as integer multiples of independent units.
 fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
     let mut is_rate = vec![false; chain.terms.len()];
-    chain.transitions.iter().for_each(|step| is_rate[step.rate as usize] = true);
-    let expanded = chain.terms.iter().zip(is_rate).map(|(term, is_rate)| match term.as_number() {
-        _ if !is_rate => Expr::int(0),
-        Some(_) => term.clone(),
-        None => Polynomial::from_expr(term).map_or_else(|_| term.clone(), |expanded| expanded.to_expr()),
-    });
-    let expanded: Vec<Expr> = expanded.collect();
+    for step in &chain.transitions {
+        is_rate[step.rate as usize] = true;
+    }
+    let mut expanded = Vec::with_capacity(chain.terms.len());
+    for (term, is_rate) in chain.terms.iter().zip(is_rate) {
+        expanded.push(match term.as_number() {
+            _ if !is_rate => Expr::int(0),
+            Some(_) => term.clone(),
+            None => Polynomial::from_expr(term).map_or_else(|_| term.clone(), |expanded| expanded.to_expr()),
+        });
+    }
     let mut scale = BigInt::one();
     for term in expanded.iter().flat_map(Expr::terms) {
         let larger = number::lcm(&scale, term.split_coefficient().0.denom());
@@ -49,12 +54,31 @@ fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
     forms
 }
 
+/// A state, with the key by which its block is to be split.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Keyed {
+    block: u32,
+    key: i128,
+    state: u32,
+}
+
+/// So many of one unit, as a rate from a state into the block that splits the others.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Share {
+    unit: u32,
+    from: u32,
+    multiple: i128,
+}
+
 /// The states in one array, block after block.
 struct Partition {
     states: Vec<u32>,
     position: Vec<u32>,
     block: Vec<u32>,
     ranges: Vec<(u32, u32)>,
+    /// The blocks that have yet to split others, and for each block whether it is among them.
+    pending: Vec<u32>,
+    is_pending: Vec<bool>,
 }
 
 impl Partition {
@@ -64,9 +88,9 @@ impl Partition {
     }
 
     /// Moves some states of one block into a new one.
-    fn split_off(&mut self, members: impl Iterator<Item = u32>, old: u32) -> u32 {
+    fn split_off(&mut self, members: &[Keyed], old: u32) -> u32 {
         let (new, end) = (self.ranges.len() as u32, self.ranges[old as usize].1);
-        for state in members {
+        for &Keyed { state, .. } in members {
             self.ranges[old as usize].1 -= 1;
             let (last, at) = (self.ranges[old as usize].1, self.position[state as usize]);
             self.states.swap(at as usize, last as usize);
@@ -75,6 +99,35 @@ impl Partition {
         }
         self.ranges.push((self.ranges[old as usize].1, end));
         new
+    }
+
+    /// Parts the states of each block that have different keys, or none.
+    fn split(&mut self, keyed: &mut [Keyed]) {
+        for entry in &mut *keyed {
+            entry.block = self.block[entry.state as usize];
+        }
+        keyed.sort_unstable();
+        for touched in keyed.chunk_by(|a, b| a.block == b.block) {
+            let old = touched[0].block;
+            let mut pieces = vec![old];
+            for equal in touched.chunk_by(|a, b| a.key == b.key) {
+                if equal.len() < self.members(old).len() {
+                    pieces.push(self.split_off(equal, old));
+                }
+            }
+            // The rates into the largest piece follow from those into the others.
+            let spared = if self.is_pending[old as usize] {
+                Some(old)
+            } else {
+                pieces.iter().copied().max_by_key(|&piece| self.members(piece).len())
+            };
+            for piece in pieces {
+                if Some(piece) != spared {
+                    self.is_pending[piece as usize] = true;
+                    self.pending.push(piece);
+                }
+            }
+        }
     }
 }
 
@@ -85,65 +138,44 @@ fn refine(chain: &Chain, limits: &Limits) -> Result<Vec<u32>> {
     let forms = linear_forms(chain);
     let mut inward = chain.transitions.clone();
     inward.sort_unstable_by_key(|step| step.to);
-    let mut first = vec![0; count as usize + 1];
-    inward.iter().for_each(|step| first[step.to as usize + 1] += 1);
-    (0..count as usize).for_each(|state| first[state + 1] += first[state]);
+    let first = starts(chain.states.len(), &inward, |step| step.to);
     let mut partition = Partition {
         states: (0..count).collect(),
         position: (0..count).collect(),
         block: vec![0; count as usize],
         ranges: vec![(0, count)],
+        pending: vec![0],
+        is_pending: vec![false; count as usize + 1],
     };
-    let (mut pending, mut waiting) = (vec![0], vec![false; count as usize + 1]);
-    waiting[0] = true;
-    let kinds = chain
-        .states
-        .iter()
-        .zip(0..)
-        .map(|(state, index)| (0, 2 * i128::from(state.reward) + 1 + i128::from(state.up), index));
-    let mut weights: Vec<Vec<(u32, i128, u32)>> = vec![kinds.collect()];
-    for round in 0.. {
+    partition.is_pending[0] = true;
+    let mut keyed = Vec::with_capacity(chain.states.len());
+    for (index, state) in chain.states.iter().enumerate() {
+        keyed.push(Keyed { block: 0, key: 2 * i128::from(state.reward) + i128::from(state.up), state: index as u32 });
+    }
+    partition.split(&mut keyed);
+    let (mut shares, mut round) = (Vec::new(), 0);
+    while let Some(splitter) = partition.pending.pop() {
+        round += 1;
         limits.poll(round)?;
-        for mut weights in weights.drain(..) {
-            weights.iter_mut().for_each(|entry| entry.0 = partition.block[entry.2 as usize]);
-            weights.sort_unstable();
-            for touched in weights.chunk_by(|a, b| a.0 == b.0) {
-                let old = touched[0].0;
-                let mut pieces = vec![old];
-                for equal in touched.chunk_by(|a, b| a.1 == b.1) {
-                    if equal.len() < partition.members(old).len() {
-                        pieces.push(partition.split_off(equal.iter().map(|entry| entry.2), old));
-                    }
+        partition.is_pending[splitter as usize] = false;
+        shares.clear();
+        for &state in partition.members(splitter) {
+            for step in &inward[first[state as usize]..first[state as usize + 1]] {
+                for &(unit, multiple) in &forms[step.rate as usize] {
+                    shares.push(Share { unit, from: step.from, multiple });
                 }
-                // The rates into the largest piece follow from those into the others.
-                let spared = if waiting[old as usize] {
-                    Some(old)
-                } else {
-                    pieces.iter().copied().max_by_key(|&piece| partition.members(piece).len())
-                };
-                pending.extend(
-                    pieces
-                        .into_iter()
-                        .filter(|&piece| Some(piece) != spared)
-                        .inspect(|&piece| waiting[piece as usize] = true),
-                );
             }
         }
-        let Some(splitter) = pending.pop() else { break };
-        waiting[splitter as usize] = false;
-        let entries = partition
-            .members(splitter)
-            .iter()
-            .flat_map(|&state| &inward[first[state as usize]..first[state as usize + 1]]);
-        let shares = entries
-            .flat_map(|step| forms[step.rate as usize].iter().map(|&(unit, multiple)| (unit, step.from, multiple)));
-        let mut shares: Vec<(u32, u32, i128)> = shares.collect();
         shares.sort_unstable();
-        for unit in shares.chunk_by(|a, b| a.0 == b.0) {
-            let sums = unit
-                .chunk_by(|a, b| a.1 == b.1)
-                .map(|same| (0, same.iter().map(|entry| entry.2).sum::<i128>(), same[0].1));
-            weights.push(sums.filter(|entry| entry.1 != 0).collect());
+        for of_unit in shares.chunk_by(|a, b| a.unit == b.unit) {
+            keyed.clear();
+            for of_state in of_unit.chunk_by(|a, b| a.from == b.from) {
+                let key: i128 = of_state.iter().map(|share| share.multiple).sum();
+                if key != 0 {
+                    keyed.push(Keyed { block: 0, key, state: of_state[0].from });
+                }
+            }
+            partition.split(&mut keyed);
         }
     }
     Ok(partition.block)
@@ -152,21 +184,29 @@ fn refine(chain: &Chain, limits: &Limits) -> Result<Vec<u32>> {
 /// A smaller chain with the same measures. A lumped state takes the name of its first member.
 pub(crate) fn lump(chain: &Chain, limits: &Limits) -> Result<Chain> {
     let block = refine(chain, limits)?;
-    let mut leaders: IndexMap<u32, usize, FxBuildHasher> = IndexMap::default();
-    block.iter().enumerate().for_each(|(state, &block)| _ = leaders.entry(block).or_insert(state));
+    // The blocks are numbered in the order of their first members.
+    let (mut numbers, mut leaders) = (vec![u32::MAX; block.len()], Vec::new());
+    for (state, &block) in block.iter().enumerate() {
+        if numbers[block as usize] == u32::MAX {
+            numbers[block as usize] = leaders.len() as u32;
+            leaders.push(state);
+        }
+    }
     if leaders.len() == chain.states.len() {
         return Ok(chain.clone());
     }
-    let number = |state: usize| leaders.get_index_of(&block[state]).unwrap_or(0);
-    let mut lumped = Chain { initial: number(chain.initial), terms: chain.terms.clone(), ..Chain::default() };
-    lumped.states = leaders.values().map(|&leader| chain.states[leader]).collect();
-    lumped.names = leaders.values().map(|&leader| chain.name(leader)).collect();
-    let own = chain.transitions.iter().filter(|step| leaders[&block[step.from as usize]] == step.from as usize);
-    let moved = own.map(|&step| Transition {
-        from: number(step.from as usize) as u32,
-        to: number(step.to as usize) as u32,
-        ..step
-    });
-    lumped.transitions = moved.filter(|step| step.from != step.to).collect();
+    let number = |state: u32| numbers[block[state as usize] as usize];
+    let initial = number(chain.initial as u32) as usize;
+    let mut lumped = Chain { initial, terms: chain.terms.clone(), ..Chain::default() };
+    for &leader in &leaders {
+        lumped.states.push(chain.states[leader]);
+        lumped.names.push(chain.name(leader));
+    }
+    for &step in &chain.transitions {
+        let (from, to) = (number(step.from), number(step.to));
+        if from != to && leaders[from as usize] == step.from as usize {
+            lumped.transitions.push(Transition { from, to, ..step });
+        }
+    }
     Ok(lumped)
 }

@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::generate::{Judge, state_name, too_many_states};
+use super::generate::{FAILED, RewardOf, failed_state, state_name, too_many_states};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::limits::Limits;
@@ -20,7 +20,7 @@ pub(crate) struct Product<'a> {
     pub parts: Vec<(String, usize)>,
     pub coverage: Expr,
     /// It is told which parts are up.
-    pub judge: &'a Judge<'a>,
+    pub reward: &'a RewardOf<'a>,
     pub most_states: usize,
 }
 
@@ -35,19 +35,17 @@ enum Share {
 impl Product<'_> {
     /// All down states are one absorbing state, the first. The next is the initial one.
     pub(crate) fn generate(&self, limits: &Limits) -> Result<Chain> {
-        const FAILED: u32 = 0;
         let outgoing: Vec<Vec<Transition>> = self.chains.iter().map(|chain| chain.sorted_transitions()).collect();
-        let mut chain = Chain { names: vec!["failed".to_owned()], ..Chain::default() };
-        chain.add_state(false, Expr::int(0));
+        let mut chain = failed_state();
         let mut working: IndexSet<Vec<u32>, FxBuildHasher> = IndexSet::default();
         let mut rates: FxHashMap<(usize, Term, Share), Term> = FxHashMap::default();
         let start = self.parts.iter().map(|&(_, kind)| self.chains[kind].initial as u32).collect();
         chain.initial = self.number(start, &mut working, &mut chain)? as usize;
         let mut from = 0;
         while let Some(state) = working.get_index(from as usize).cloned() {
-            from += 1;
             limits.check_time()?;
-            limits.poll(64 * from as usize - 1)?;
+            limits.poll_every(1024, from as usize)?;
+            from += 1;
             for (part, &(_, kind)) in self.parts.iter().enumerate() {
                 let (own, steps) = (&self.chains[kind], &outgoing[kind]);
                 let steps = steps[steps.partition_point(|step| step.from < state[part])..].iter();
@@ -90,15 +88,16 @@ impl Product<'_> {
         }
         let parts =
             || self.parts.iter().zip(&state).map(|((name, kind), &own)| (name, &self.chains[*kind], own as usize));
-        let Some(reward) = (self.judge)(&parts().map(|(_, part, own)| part.states[own].up).collect::<Vec<_>>())? else {
-            return Ok(0);
+        let Some(reward) = (self.reward)(&parts().map(|(_, part, own)| part.states[own].up).collect::<Vec<_>>())?
+        else {
+            return Ok(FAILED);
         };
         if working.len() >= self.most_states || working.len() * state.len() / 100 > self.most_states {
             return Err(too_many_states(self.most_states));
         }
         let moved = || parts().filter(|(_, part, own)| *own != part.initial);
-        let names = moved().map(|(name, part, own)| format!("{name}={}", part.name(own)));
-        chain.names.push(state_name("with", moved().count(), names));
+        let mut names = moved().map(|(name, part, own)| format!("{name}={}", part.name(own)));
+        chain.names.push(state_name("with", moved().count(), &mut names));
         working.insert(state);
         Ok(chain.add_state(true, reward) as u32)
     }

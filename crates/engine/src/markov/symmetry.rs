@@ -73,6 +73,7 @@ impl Shape {
         own
     }
 
+    /// Colours each vertex by its neighbours' colours too, until that tells no more vertices apart.
     fn refined(&self, mut colours: Vec<u64>) -> Vec<u64> {
         let mut classes = 0;
         loop {
@@ -83,12 +84,14 @@ impl Shape {
             }
             colours = next.into_iter().map(mix).collect();
             let count = colours.iter().collect::<FxHashSet<_>>().len();
-            if count <= std::mem::replace(&mut classes, count) {
+            if count <= classes {
                 return colours;
             }
+            classes = count;
         }
     }
 
+    /// The refined colours, once one vertex has a colour of its own.
     fn singled_out(&self, colours: &[u64], vertex: usize) -> Vec<u64> {
         let mut colours = colours.to_vec();
         colours[vertex] = mix(!colours[vertex]);
@@ -150,9 +153,8 @@ pub(super) fn find(logic: &Logic, classes: &[usize], ports: &[NodeIndex], limits
             continue;
         }
         let fixed = shape.singled_out(&colours, component);
-        for image in
-            like.into_iter().filter_map(|other| shape.matching(fixed.clone(), shape.singled_out(&colours, other)))
-        {
+        for other in like {
+            let Some(image) = shape.matching(fixed.clone(), shape.singled_out(&colours, other)) else { continue };
             found.push((0..classes.len() as u32).zip(image).filter(|(from, to)| from != to).collect());
         }
         colours = fixed;
@@ -163,12 +165,15 @@ pub(super) fn find(logic: &Logic, classes: &[usize], ports: &[NodeIndex], limits
 /// Applies symmetries for as long as one moves the state's working components toward the front.
 pub(super) fn reduce(up: &mut [bool], symmetries: &[Symmetry]) {
     let mut changed = true;
-    while std::mem::take(&mut changed) {
+    while changed {
+        changed = false;
         for symmetry in symmetries {
             let first_change = symmetry.iter().find(|&&(from, to)| up[from as usize] != up[to as usize]);
             if first_change.is_some_and(|&(_, to)| up[to as usize]) {
                 let images: smallvec::SmallVec<[bool; 64]> = symmetry.iter().map(|&(_, to)| up[to as usize]).collect();
-                symmetry.iter().zip(images).for_each(|(&(from, _), image)| up[from as usize] = image);
+                for (&(from, _), image) in symmetry.iter().zip(images) {
+                    up[from as usize] = image;
+                }
                 changed = true;
             }
         }

@@ -24,20 +24,29 @@ impl Generator<Real> {
         }
         // Work stops for good in a closed class with no reward, as it does at failure.
         let mut idle = vec![false; self.len()];
-        let unpaid =
-            self.closed_classes().into_iter().filter(|class| class.iter().all(|&state| self.reward[state].is_zero()));
-        unpaid.flatten().for_each(|state| idle[state] = true);
+        for class in self.closed_classes() {
+            if class.iter().all(|&state| self.reward[state].is_zero()) {
+                for state in class {
+                    idle[state] = true;
+                }
+            }
+        }
         let mut whole = Self::empty();
         for (state, &idle) in idle.iter().enumerate() {
             whole.push(self.row(state).to_vec(), self.leak[state] + f64::from(idle).into(), self.reward[state])?;
         }
         // One more state leads to the first, and its rates become the distribution at the start.
-        let first = Vec::from_iter((self.len() > 0).then_some((0, Real::ONE)));
-        whole.push(first, f64::from(self.len() == 0).into(), Real::ONE)?;
+        if self.len() > 0 {
+            whole.push(vec![(0, Real::ONE)], Real::ZERO, Real::ONE)?;
+        } else {
+            whole.push(Vec::new(), Real::ONE, Real::ONE)?;
+        }
         let rest = Elimination::new(&whole, &Real::ZERO, &|state| whole.reward[state].is_zero(), Real::BUDGET, limits)?;
         let mut number = vec![0; self.len()];
         let paid: Vec<usize> = (0..self.len()).filter(|&state| self.reward[state] > Real::ZERO).collect();
-        paid.iter().zip(0..).for_each(|(&state, index)| number[state] = index);
+        for (index, &state) in paid.iter().enumerate() {
+            number[state] = index as u32;
+        }
         let mut chain = Self::empty();
         for &state in &paid {
             let row = rest.rows[state].iter().map(|&(to, rate)| (number[to as usize], rate / self.reward[state]));
@@ -45,7 +54,9 @@ impl Generator<Real> {
         }
         let mut start = vec![Real::ZERO; paid.len()];
         start.push(rest.leak[self.len()]);
-        rest.rows[self.len()].iter().for_each(|&(to, chance)| start[number[to as usize] as usize] = chance);
+        for &(to, chance) in &rest.rows[self.len()] {
+            start[number[to as usize] as usize] = chance;
+        }
         Transient::from_distribution(chain, start)
     }
 
@@ -81,7 +92,7 @@ struct WorkByTime<'a> {
 
 /// Two weights that sum to one, each computed in its own right.
 fn split<N: Number<Wide = Real>>(from: Real, at: Real, to: Real) -> [N; 2] {
-    [at - from, to - at].map(|part| N::narrowed(part / (to - from)))
+    [N::narrowed((at - from) / (to - from)), N::narrowed((to - at) / (to - from))]
 }
 
 impl WorkByTime<'_> {
@@ -89,7 +100,7 @@ impl WorkByTime<'_> {
     /// times the bands and the transitions.
     fn solve<N: Number<Wide = Real>>(&self, limits: &Limits) -> Result<Rounded> {
         let (generator, states, bands) = (self.generator, self.generator.len(), self.levels.len() - 1);
-        let exits = (0..states).map(|state| generator.exit(state)).collect::<Result<Vec<_>>>()?;
+        let exits = generator.exits()?;
         let rate = greatest(exits.iter().copied());
         let (chances, mean) = (generator.map_rates(|&entry| N::narrowed(entry / rate)), rate * self.time);
         let affordable = |ticks: f64| {
@@ -113,7 +124,9 @@ impl WorkByTime<'_> {
                 let stay = N::narrowed((rate - exits[state]) / rate);
                 let mut moved: Vec<N> = table[state].iter().map(|&entry| entry * stay).collect();
                 for &(to, chance) in chances.row(state) {
-                    moved.iter_mut().zip(&table[to as usize]).for_each(|(sum, &other)| *sum = *sum + chance * other);
+                    for (sum, &other) in moved.iter_mut().zip(&table[to as usize]) {
+                        *sum = *sum + chance * other;
+                    }
                 }
                 self.spread(generator.reward[state], ticks, &moved)
             };

@@ -19,6 +19,12 @@ pub const FEW_SEARCHES: usize = 2;
 /// Beyond so many nodes, the searches for minimal cuts cost more than a sweep, even where links share components.
 pub const MOST_NODES_FOR_CUTS: usize = 20_000;
 
+/// The steps after which a truncated BDD of so many blocks or components gives way to solving the whole system. The most
+/// take some seconds.
+pub fn truncated_bdd_steps(size: usize) -> usize {
+    (20_000 * size).clamp(1_000_000, 50_000_000)
+}
+
 // How often a plan is used, and so what the search for a better one is worth.
 
 /// A circuit is evaluated about once for each coefficient of its polynomial.

@@ -4,16 +4,13 @@
 //! goes into a truncated BDD as it stands, and a network by way of its minimal cuts.
 
 use super::bdd::truncated::{self, Scope};
+use super::cost;
 use super::sets::listed_cuts;
 use super::solver::{self, Task};
 use crate::algebra::{Chance, Circuit};
 use crate::error::Result;
 use crate::model::problem::{Source, Variable};
 use crate::model::{Logic, Problem};
-
-/// The steps that are tried for each block or component, and the least and the most in all. The most take some seconds.
-const STEPS_EACH: usize = 20_000;
-const STEPS: [usize; 2] = [1_000_000, 50_000_000];
 
 /// A circuit that is right in the states with at most `order` failures of the inputs that are rare. `None` where the
 /// whole system is likely to be solved sooner.
@@ -32,7 +29,7 @@ pub(crate) fn solve(problem: &Problem, order: u32, is_rare: &[bool], task: Task)
     if is_rare.iter().filter(|&&is_rare| is_rare).count() <= order as usize {
         return Ok(None);
     }
-    let scope = Scope { is_rare, order, steps: (STEPS_EACH * size).clamp(STEPS[0], STEPS[1]) };
+    let scope = Scope { is_rare, order, steps: cost::truncated_bdd_steps(size) };
     let mut circuit = Circuit::new(problem.inputs.len());
     let chances = solver::chances(&problem.structure, &mut circuit, task)?;
     let found = match logic {

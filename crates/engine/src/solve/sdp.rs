@@ -43,11 +43,18 @@ fn meet(a: &[usize], b: &[usize]) -> bool {
     a.iter().zip(b).any(|(a, b)| a & b != 0)
 }
 
+/// The components of a set, in ascending order.
+#[inline]
 pub fn members(set: &[usize]) -> impl Iterator<Item = usize> {
-    set.iter().enumerate().flat_map(|(index, &word)| {
-        let rest =
-            std::iter::successors(Some(word), |word| Some(word & word.wrapping_sub(1))).take_while(|&word| word != 0);
-        rest.map(move |word| index * usize::BITS as usize + word.trailing_zeros() as usize)
+    let (mut index, mut word) = (0, set.first().copied().unwrap_or(0));
+    std::iter::from_fn(move || {
+        while word == 0 {
+            index += 1;
+            word = *set.get(index)?;
+        }
+        let bit = word.trailing_zeros() as usize;
+        word &= word - 1;
+        Some(index * usize::BITS as usize + bit)
     })
 }
 
@@ -75,10 +82,12 @@ impl Groups {
                 return Err(error.advise(advice![Setting::AutomaticMethod, " never list them"]));
             }
         }
-        sets.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        sets::sort(&mut sets);
         let mut words = vec![0; sets.len() * width];
         for (set, words) in sets.iter().zip(words.chunks_mut(width)) {
-            set.iter().for_each(|&component| words.view_bits_mut::<Lsb0>().set(component, true));
+            for &component in set {
+                words.view_bits_mut::<Lsb0>().set(component, true);
+            }
         }
         Ok(Self { words: words.into(), width })
     }
@@ -166,7 +175,8 @@ impl Expansion {
         }
         match algorithm {
             Algorithm::Carel => expansion.sets = whole.open,
-            Algorithm::Complement => expansion.pending.extend(possible.then_some(whole)),
+            Algorithm::Complement if possible => expansion.pending.push(whole),
+            Algorithm::Complement => {}
         }
         expansion
     }
@@ -174,8 +184,13 @@ impl Expansion {
     /// Whether the whole expansion, with the first proposal at every split, stays within [`BUDGET`].
     fn is_cheap(&mut self, whole: &Product) -> bool {
         let mut work = whole.work();
-        let mut pending = Vec::from_iter((work <= BUDGET).then(|| whole.clone()));
-        while let Some(mut product) = pending.pop().filter(|_| work <= BUDGET) {
+        if work > BUDGET {
+            return false;
+        }
+        let mut pending = vec![whole.clone()];
+        while work <= BUDGET
+            && let Some(mut product) = pending.pop()
+        {
             if let Some(common) = self.pivots(&mut product, 1).pop() {
                 let halves = product.split(&common);
                 work += halves.iter().map(Product::work).sum::<usize>();
@@ -197,7 +212,9 @@ impl Expansion {
     fn next_carel_product(&mut self) -> Option<Product> {
         let set = self.sets.sets().nth(self.started)?;
         let mut trimmed = self.sets.empty();
-        self.sets.sets().take(self.started).for_each(|earlier| trimmed.push_without(earlier, set));
+        for earlier in self.sets.sets().take(self.started) {
+            trimmed.push_without(earlier, set);
+        }
         let mut by_size: Vec<&[usize]> = trimmed.sets().collect();
         by_size.sort_by_key(|set| size(set));
         let mut open = self.sets.empty();
@@ -223,17 +240,25 @@ impl Expansion {
             }
         }
         let mut open = product.open.empty();
-        product.open.sets().for_each(|set| if meet(set, &twice) { open.push(set) } else { product.settled.push(set) });
+        for set in product.open.sets() {
+            if meet(set, &twice) { open.push(set) } else { product.settled.push(set) }
+        }
         product.open = open;
         let Some(shortest) = product.open.sets().map(size).min() else { return Vec::new() };
-        members(&once).for_each(|component| self.weights[component] = 0.0);
+        for component in members(&once) {
+            self.weights[component] = 0.0;
+        }
         let mut in_shortest = none;
         for set in product.open.sets() {
             let extra = size(set) - shortest;
             let weight = DECAY.powi(extra as i32);
-            members(set).for_each(|component| self.weights[component] += weight);
+            for component in members(set) {
+                self.weights[component] += weight;
+            }
             if extra == 0 {
-                (0..width).for_each(|word| in_shortest[word] |= set[word]);
+                for word in 0..width {
+                    in_shortest[word] |= set[word];
+                }
             }
         }
         let mut ranked: SmallVec<[usize; 32]> = members(&twice).collect();
@@ -247,7 +272,9 @@ impl Expansion {
             let mut common = twice.clone();
             for set in product.open.sets() {
                 let holds = set.view_bits::<Lsb0>()[component];
-                (0..width).for_each(|word| common[word] &= if holds { set[word] } else { !set[word] });
+                for word in 0..width {
+                    common[word] &= if holds { set[word] } else { !set[word] };
+                }
             }
             Literals::from_slice(&common)
         };
@@ -289,15 +316,21 @@ impl Product {
     pub fn split(&self, common: &Literals) -> [Self; 2] {
         let common = common.as_raw_slice();
         let (mut apart, mut trimmed) = (self.open.empty(), self.open.empty());
-        self.open
-            .sets()
-            .for_each(|set| if meet(set, common) { trimmed.push_without(set, common) } else { apart.push(set) });
+        for set in self.open.sets() {
+            if meet(set, common) { trimmed.push_without(set, common) } else { apart.push(set) }
+        }
         let mut kept = trimmed.clone();
-        apart.sets().filter(|set| !trimmed.has_subset_of(set)).for_each(|set| kept.push(set));
+        for set in apart.sets() {
+            if !trimmed.has_subset_of(set) {
+                kept.push(set);
+            }
+        }
         let mut without = Self { certain: self.certain.clone(), settled: self.settled.clone(), open: apart };
         without.settled.push(common);
         let mut with = Self { certain: self.certain.clone(), settled: self.settled.clone(), open: kept };
-        with.certain.as_raw_mut_slice().iter_mut().zip(common).for_each(|(word, common)| *word |= common);
+        for (word, common) in with.certain.as_raw_mut_slice().iter_mut().zip(common) {
+            *word |= common;
+        }
         [without, with]
     }
 
@@ -338,13 +371,13 @@ pub(super) fn solve(logic: &Logic, chances: &[Chance], circuit: &mut Circuit, li
         // Terms that differ only in components of one class are one gate, with a count.
         let mut terms: indexmap::IndexMap<_, u64> = indexmap::IndexMap::new();
         for (count, term) in Expansion::new(paths.clone(), algorithm).terms().enumerate() {
-            limits.poll(count << 6 | 63)?;
+            limits.poll_every(1024, count)?;
             let mut all = |set: Vec<usize>| circuit.series(set.into_iter().map(|component| chances[component]));
             let mut factors: Vec<_> = term.groups().into_iter().map(|group| all(group).down).collect();
             factors.push(all(term.certain()).up);
             factors.sort_unstable();
-            *terms.entry(factors.into_iter().reduce(|a, b| circuit.product(a, b)).unwrap_or_default()).or_default() +=
-                1;
+            let term = factors.into_iter().reduce(|a, b| circuit.product(a, b)).unwrap_or_default();
+            *terms.entry(term).or_default() += 1;
         }
         let multiples: Vec<_> = terms.into_iter().map(|(term, count)| circuit.multiple(term, count)).collect();
         Ok(multiples.into_iter().reduce(|a, b| circuit.sum(a, b)).unwrap_or_default())

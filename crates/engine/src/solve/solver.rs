@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::solution::{Solution, out_of_reach};
-use super::{bdd, factoring, frontier, sdp};
+use super::{bdd, cost, factoring, frontier, sdp};
 use crate::algebra::{Chance, Circuit};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, NESTING};
@@ -93,9 +93,6 @@ impl Solver for Factoring {
 struct Bdd;
 
 impl Bdd {
-    /// Up to so many blocks, factoring is as quick, and its nested formulas are shorter.
-    const FEW_BLOCKS: usize = 40;
-
     fn blocks(logic: &Logic) -> Result<&Blocks> {
         let Logic::Blocks(blocks) = logic else {
             return Err(Error::input("the method `bdd` takes only block diagrams and fault trees")
@@ -115,7 +112,7 @@ impl Solver for Bdd {
     fn cost(&self, logic: &Logic) -> Result<Cost> {
         let blocks = Self::blocks(logic)?;
         let depth = blocks.depth();
-        let pays = blocks.0.len() > Self::FEW_BLOCKS && blocks.shares_parts() && (depth > 2 || blocks.is_banded());
+        let pays = blocks.0.len() > cost::FEW_BLOCKS && blocks.shares_parts() && (depth > 2 || blocks.is_banded());
         Ok(if pays || depth > NESTING { Cost::Diagram } else { Cost::Cuts })
     }
 
@@ -143,11 +140,18 @@ impl Solver for DisjointProducts {
 
 /// The solver that is asked for, or else the cheapest that applies.
 fn choose(logic: &Logic, asked: Method) -> &'static dyn Solver {
-    let cheapest = || {
-        SOLVERS.into_iter().filter_map(|solver| Some((solver.cost(logic).ok()?, solver))).min_by_key(|(cost, _)| *cost)
-    };
-    let named = SOLVERS.into_iter().find(|solver| solver.method() == asked);
-    named.or_else(|| Some(cheapest()?.1)).unwrap_or(&Factoring)
+    if let Some(named) = SOLVERS.into_iter().find(|solver| solver.method() == asked) {
+        return named;
+    }
+    let mut cheapest: Option<(Cost, &dyn Solver)> = None;
+    for solver in SOLVERS {
+        if let Ok(cost) = solver.cost(logic)
+            && cheapest.is_none_or(|(least, _)| cost < least)
+        {
+            cheapest = Some((cost, solver));
+        }
+    }
+    cheapest.map_or(&Factoring, |(_, solver)| solver)
 }
 
 /// The method that runs when this one is asked for.

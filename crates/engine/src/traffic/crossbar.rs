@@ -16,7 +16,7 @@ use crate::model::{Needs, Wiring};
 const MOST_TERMS: usize = 20_000;
 
 /// The mean of `value(k)` where k of `count` things are up, each with this chance.
-fn binomial_mean(count: usize, chance: &Expr, mut value: impl FnMut(usize) -> Result<Expr>) -> Result<Expr> {
+fn binomial_mean(count: usize, chance: &Expr, value: &dyn Fn(usize) -> Result<Expr>) -> Result<Expr> {
     if chance.is_one() {
         return value(count);
     }
@@ -45,12 +45,12 @@ pub(crate) fn bandwidth(processors: usize, memories: usize, request: &Expr) -> R
     if processors <= memories {
         return Ok(busy(memories, processors, request));
     }
-    binomial_mean(processors, request, |asking| Ok(busy(asking.max(memories), asking.min(memories), &Expr::int(1))))
+    binomial_mean(processors, request, &|asking| Ok(busy(asking.max(memories), asking.min(memories), &Expr::int(1))))
 }
 
 /// The mean bandwidth under random faults. `None` unless all processors are alike, all memories
 /// are, and whatever lies between them is needed by all or never fails.
-pub(crate) fn expected(wiring: &Wiring, reliability: &impl Fn(&Needs) -> Expr, request: &Expr) -> Result<Option<Expr>> {
+pub(crate) fn expected(wiring: &Wiring, reliability: &dyn Fn(&Needs) -> Expr, request: &Expr) -> Result<Option<Expr>> {
     let graph = &wiring.graph;
     let mut private = vec![false; graph.node_count()];
     let mut links = vec![false; graph.edge_count()];
@@ -91,5 +91,7 @@ pub(crate) fn expected(wiring: &Wiring, reliability: &impl Fn(&Needs) -> Expr, r
     if !memory.is_one() && !asking.is_one() && processors * memories > MOST_TERMS {
         return Err(too_large());
     }
-    Ok(Some(Expr::product(core) * binomial_mean(memories, &memory, |working| bandwidth(processors, working, &asking))?))
+    Ok(Some(
+        Expr::product(core) * binomial_mean(memories, &memory, &|working| bandwidth(processors, working, &asking))?,
+    ))
 }

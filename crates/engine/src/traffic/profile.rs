@@ -26,7 +26,7 @@ struct Feed {
     count: usize,
 }
 
-/// A node without feeds is a port.
+/// Nodes that look alike from the roots. One without feeds is a port.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Kind {
     reliability: Expr,
@@ -44,6 +44,7 @@ pub(crate) struct Profile {
 /// A network of like stages of a×b switches, which is all that its mean values depend on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Delta {
+    /// The inputs and the outputs of a switch, and the stages.
     pub shape: (usize, usize, usize),
     pub processor: Expr,
     pub switch: Expr,
@@ -74,11 +75,13 @@ impl Delta {
             }
         };
         let port = Kind { reliability: far.clone(), feeds: Vec::new() };
-        let kinds = [port]
-            .into_iter()
-            .chain((1..=stages).map(|stage| kind(stage, &self.switch, fan_in)))
-            .chain([kind(stages + 1, near, 1)]);
-        Profile { kinds: kinds.collect(), roots: vec![(stages + 1, Expr::int(fan_out).powi(stages))] }
+        let mut kinds = IndexSet::new();
+        kinds.insert(port);
+        for stage in 1..=stages {
+            kinds.insert(kind(stage, &self.switch, fan_in));
+        }
+        kinds.insert(kind(stages + 1, near, 1));
+        Profile { kinds, roots: vec![(stages + 1, Expr::int(fan_out).powi(stages))] }
     }
 
     /// The delta network that these two profiles show, if they show one.
@@ -95,7 +98,7 @@ impl Delta {
 
 impl Profile {
     /// `direction` leads from the roots to the far ports.
-    pub(crate) fn new(routes: &Routes, direction: Direction, reliability: &impl Fn(&Needs) -> Expr) -> Self {
+    pub(crate) fn new(routes: &Routes, direction: Direction, reliability: &dyn Fn(&Needs) -> Expr) -> Self {
         let (wiring, mut kinds) = (routes.wiring, IndexSet::new());
         let mut kind_of = vec![None; wiring.graph.node_count()];
         let mut order = routes.order.clone();
@@ -135,9 +138,12 @@ impl Profile {
         let mut sent: IndexMap<(usize, Expr), Expr> = IndexMap::new();
         let one = Expr::int(1);
         let share_of = |feed: &Feed| if request.is_some() { feed.share.clone() } else { one.clone() };
-        let mut wanted: Vec<(usize, Expr)> =
-            self.kinds.iter().flat_map(|kind| &kind.feeds).map(|feed| (feed.kind, share_of(feed))).collect();
-        wanted.extend(self.roots.iter().map(|&(kind, _)| (kind, one.clone())));
+        let mut wanted: Vec<(usize, Expr)> = self.roots.iter().map(|&(kind, _)| (kind, one.clone())).collect();
+        for kind in &self.kinds {
+            for feed in &kind.feeds {
+                wanted.push((feed.kind, share_of(feed)));
+            }
+        }
         wanted.sort();
         wanted.dedup();
         for (index, share) in wanted {

@@ -6,14 +6,13 @@
 //! Each likely number of working processors costs one steady state, which is the cube of that number.
 //! `docs/papers.md` has the paper.
 
-use rayon::prelude::*;
-
 use crate::algebra::number::floating::{Number, dot};
 use crate::algebra::number::tower::Field;
 use crate::algebra::{Chance, Real};
 use crate::error::Result;
-use crate::limits::Limits;
-use crate::markov::eliminate::{Row, steady_state};
+use crate::limits::{Limits, threads};
+use crate::markov::eliminate::steady_state;
+use crate::markov::generator::Row;
 
 /// A network of 2×2 switches with 2^`stages` processors, and the chances that its parts are up.
 pub(crate) struct Resubmission {
@@ -41,23 +40,35 @@ fn add_scaled<N: Number>(sum: &mut [N], weight: N, row: &[N]) {
 /// The distribution of the sum of two independent counts.
 fn convolve<N: Number>(a: &[N], b: &[N]) -> Vec<N> {
     let mut sum = vec![N::default(); a.len() + b.len() - 1];
-    b.iter().enumerate().for_each(|(shift, &weight)| add_scaled(&mut sum[shift..], weight, a));
+    for (shift, &weight) in b.iter().enumerate() {
+        add_scaled(&mut sum[shift..], weight, a);
+    }
     sum
 }
 
 /// Row n is the distribution of the sum of n counts like `one`.
 fn sums<N: Number<Wide = Real>>(one: &[Real], most: usize) -> Matrix<N> {
     let one: Vec<N> = one.iter().map(|&chance| N::narrowed(chance)).collect();
-    let flushed =
-        |row: Vec<N>| row.into_iter().map(|entry| if is_tiny(entry) { N::default() } else { entry }).collect();
-    std::iter::successors(Some(vec![N::from(1.0)]), |row| Some(flushed(convolve(row, &one)))).take(most + 1).collect()
+    let mut rows = vec![vec![N::from(1.0)]];
+    for count in 0..most {
+        let mut row = convolve(&rows[count], &one);
+        for entry in &mut row {
+            if is_tiny(*entry) {
+                *entry = N::default();
+            }
+        }
+        rows.push(row);
+    }
+    rows
 }
 
 /// The product of lower triangular matrices.
 fn product<N: Number>(a: &Matrix<N>, b: &Matrix<N>) -> Matrix<N> {
     let row = |row: &Vec<N>| {
         let mut sum = vec![N::default(); row.len()];
-        row.iter().zip(b).for_each(|(&weight, other)| add_scaled(&mut sum, weight, other));
+        for (&weight, other) in row.iter().zip(b) {
+            add_scaled(&mut sum, weight, other);
+        }
         sum
     };
     a.iter().map(row).collect()
@@ -145,7 +156,7 @@ impl Resubmission {
         // No number of processors gives over a thousand times what another does.
         let likely: Vec<usize> =
             (1..=size).filter(|&processors| weights[processors].real() > heaviest * 1e-18.into()).collect();
-        let shares = likely.into_par_iter().map(share).collect::<Result<Vec<_>>>()?;
+        let shares = threads::map(likely.len(), &|index| share(likely[index]))?;
         Ok([0, 1].map(|measure| shares.iter().map(|share| share[measure]).sum()))
     }
 }

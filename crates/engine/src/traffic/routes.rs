@@ -39,7 +39,9 @@ impl<'a> Routes<'a> {
         order.retain(|node| forward[node.index()] && backward[node.index()]);
         for batch in wiring.sources.chunks(128) {
             let mut senders = vec![0u128; graph.node_count()];
-            batch.iter().enumerate().for_each(|(bit, source)| senders[source.index()] = 1 << bit);
+            for (bit, source) in batch.iter().enumerate() {
+                senders[source.index()] = 1 << bit;
+            }
             for &node in &order {
                 for feeder in graph.neighbors_directed(node, Direction::Incoming) {
                     if senders[node.index()] & senders[feeder.index()] != 0 {
@@ -50,7 +52,9 @@ impl<'a> Routes<'a> {
             }
         }
         let mut outputs = vec![0; graph.node_count()];
-        wiring.sinks.iter().for_each(|sink| outputs[sink.index()] = 1);
+        for sink in &wiring.sinks {
+            outputs[sink.index()] = 1;
+        }
         for &node in order.iter().rev() {
             outputs[node.index()] += graph.neighbors(node).map(|next| outputs[next.index()]).sum::<usize>();
         }
@@ -64,7 +68,7 @@ impl<'a> Routes<'a> {
     }
 
     /// The processors and the memories in use, if each of those reaches each of these.
-    pub(crate) fn full_block(&self, up: &impl Fn(usize) -> bool) -> Option<[usize; 2]> {
+    pub(crate) fn full_block(&self, up: &dyn Fn(usize) -> bool) -> Option<[usize; 2]> {
         let (wiring, works) = (self.wiring, |needs: &Needs| needs.iter().all(|&component| up(component as usize)));
         let mut paths = vec![0usize; wiring.graph.node_count()];
         for &node in self.order.iter().filter(|&&node| works(&wiring.graph[node])) {
@@ -72,14 +76,14 @@ impl<'a> Routes<'a> {
             paths[node.index()] = usize::from(self.is_port(node, Direction::Incoming))
                 + feeders.map(|(_, feeder)| paths[feeder.index()]).sum::<usize>();
         }
-        let served = wiring.reached(&wiring.sinks, Direction::Incoming, up);
+        let served = wiring.reached(&wiring.sinks, Direction::Incoming, &up);
         let processors = wiring.sources.iter().filter(|source| served[source.index()]).count();
         let memories = wiring.sinks.iter().map(|sink| paths[sink.index()]).filter(|&paths| paths > 0);
         memories.clone().all(|paths| paths == processors).then(|| [processors, memories.count()])
     }
 
     /// The exact mean number of requests accepted in a cycle (Blake's eqs. 4.9 and 4.11).
-    pub(crate) fn bandwidth(&self, up: &impl Fn(usize) -> bool, request: &Rational) -> Result<Rational> {
+    pub(crate) fn bandwidth(&self, up: &dyn Fn(usize) -> bool, request: &Rational) -> Result<Rational> {
         if self.crossbar
             && let Some([processors, memories]) = self.full_block(up)
         {
@@ -89,7 +93,9 @@ impl<'a> Routes<'a> {
         let (wiring, works) = (self.wiring, |needs: &Needs| needs.iter().all(|&component| up(component as usize)));
         // For each node, the chance of no request from each feeder is kept apart until it is split among links.
         let mut arriving: Vec<Vec<Rational>> = vec![Vec::new(); wiring.graph.node_count()];
-        wiring.sources.iter().for_each(|source| arriving[source.index()].push(request.clone()));
+        for source in &wiring.sources {
+            arriving[source.index()].push(request.clone());
+        }
         let mut accepted = Vec::new();
         for &node in self.order.iter().filter(|&&node| works(&wiring.graph[node])) {
             let (requests, all) = (std::mem::take(&mut arriving[node.index()]), self.outputs[node.index()]);
@@ -124,7 +130,9 @@ impl<'a> Routes<'a> {
     pub(crate) fn stages(&self) -> Vec<usize> {
         let mut stage = vec![0; self.wiring.graph.node_count()];
         for &node in &self.order {
-            self.wiring.graph.neighbors(node).for_each(|next| stage[next.index()] = stage[node.index()] + 1);
+            for next in self.wiring.graph.neighbors(node) {
+                stage[next.index()] = stage[node.index()] + 1;
+            }
         }
         stage
     }

@@ -69,7 +69,9 @@ pub(crate) fn cycle(
     }
     let (mut taken, mut served) = (vec![false; graph.edge_count()], vec![false; wiring.sinks.len()]);
     while !requests.is_empty() {
-        (1..requests.len()).rev().for_each(|last| requests.swap(last, random.below(last + 1)));
+        for last in (1..requests.len()).rev() {
+            requests.swap(last, random.below(last + 1));
+        }
         requests.retain_mut(|(sink, path)| {
             let node = path[path.len() - 1];
             if node == wiring.sinks[*sink] {

@@ -11,10 +11,10 @@
 //! by the factor e. So the first steps are short enough for any mode that could last, the steps
 //! lengthen by a factor of four at a time, and the methods must agree at each length.
 
-use super::process::{Moment, PARTS, Process};
+use super::process::{ACCUMULATES, Moment, PARTS, Process, greatest_of, narrowed, unit};
 use crate::algebra::number::floating::{Number, Wide, dot, greatest, total};
 use crate::algebra::{Real, Rounded};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::markov::eliminate::Elimination;
 use crate::markov::generator::Generator;
@@ -42,7 +42,9 @@ fn laguerre() -> [f64; TERMS] {
 type State<N> = Vec<N>;
 
 fn add_scaled<N: Number>(sum: &mut [N], weight: f64, other: &[N]) {
-    sum.iter_mut().zip(other).for_each(|(sum, &other)| *sum = *sum + other * weight.into());
+    for (sum, &other) in sum.iter_mut().zip(other) {
+        *sum = *sum + other * weight.into();
+    }
 }
 
 /// A step of backward Euler.
@@ -57,9 +59,12 @@ impl<N: Number> Euler<'_, N> {
         let states = state.len() - 3;
         let (mass, sums) = state.split_at_mut(states);
         self.elimination.occupancy(mass).expect("floating point cannot fail");
-        sums.iter_mut().zip(self.rates).for_each(|(sum, rates)| *sum = *sum + dot(mass, rates));
+        for (sum, rates) in sums.iter_mut().zip(self.rates) {
+            *sum = *sum + dot(mass, rates);
+        }
         for mass in mass {
-            *mass = Some(*mass * self.pace).filter(|mass| !mass.is_negligible()).unwrap_or_default();
+            let left = *mass * self.pace;
+            *mass = if left.is_negligible() { N::default() } else { left };
         }
         state
     }
@@ -70,7 +75,11 @@ fn extrapolated_step<N: Number>(eulers: &[Euler<N>], state: &[N]) -> State<N> {
     for (euler, parts) in eulers.iter().zip(SEQUENCE) {
         let others = SEQUENCE.into_iter().filter(|&other| other != parts);
         let weight = others.map(|other| parts as f64 / (parts as f64 - other as f64)).product();
-        add_scaled(&mut sum, weight, &(0..parts).fold(state.to_vec(), |state, _| euler.after(state)));
+        let mut after = state.to_vec();
+        for _ in 0..parts {
+            after = euler.after(after);
+        }
+        add_scaled(&mut sum, weight, &after);
     }
     sum
 }
@@ -86,14 +95,17 @@ fn laguerre_step<N: Number>(euler: &Euler<N>, state: &[N]) -> State<N> {
 }
 
 /// Takes a step with the three sums set aside, so that its rounding is relative to what it adds.
-fn advance<N: Number>(state: &mut State<N>, step: impl Fn(&[N]) -> State<N>) {
+fn advance<N: Number>(state: &mut State<N>, step: &dyn Fn(&[N]) -> State<N>) {
     let states = state.len() - 3;
-    let sums: Vec<N> = state[states..].iter_mut().map(std::mem::take).collect();
+    let sums = state[states..].to_vec();
+    state[states..].fill(N::default());
     let next = step(state);
     // No probability is made or lost. Holding to that keeps rounding from adding up over the steps.
     let (before, after) = (total(&state[..states]), total(&next[..=states]));
     let scale = if (after * 1e-50.into()).is_negligible() { N::from(1.0) } else { before / after };
-    *state = next.into_iter().map(|entry| (entry * scale).fresh()).collect();
+    for (entry, &next) in state.iter_mut().zip(&next) {
+        *entry = (next * scale).fresh();
+    }
     add_scaled(&mut state[states..], 1.0, &sums);
 }
 
@@ -153,43 +165,48 @@ impl Implicit {
         // The time is the unit of time, and the greatest gain and loss are those of reward.
         let generator: Generator<W::Narrow> =
             process.generator.map_rates(|&rate| Number::narrowed(rate * W::from(time)));
-        let most = process.earnings.each_ref().map(|rates| greatest(rates.iter().copied()));
-        let units = most.map(|most| if most.real().is_zero() { Real::ONE } else { most.real() });
-        let scaled = |all: &[W], unit: Real| {
-            all.iter().map(|&one| Number::narrowed(one / W::from(unit))).collect::<Vec<W::Narrow>>()
-        };
-        let [gain, loss] = [0, 1].map(|side| scaled(&process.earnings[side], units[side]));
+        let [gains, losses] = &process.earnings;
+        let (most_gain, most_loss) = (greatest_of(gains), greatest_of(losses));
+        let (gain_unit, loss_unit) = (unit(most_gain), unit(most_loss));
+        let scaled = |all: &[W], unit: Real| narrowed::<W::Narrow>(all, &|one| one / W::from(unit));
+        let (gain, loss) = (scaled(gains, gain_unit), scaled(losses, loss_unit));
         let euler = |length: f64| {
             let pace = W::Narrow::from(length.recip());
             let elimination = Elimination::new(&generator, &pace, &|_| true, usize::MAX, limits)?;
-            Ok(Euler { elimination, pace, rates: [&generator.leak[..], &gain, &loss] })
+            Ok::<_, Error>(Euler { elimination, pace, rates: [&generator.leak[..], &gain, &loss] })
         };
         let read = |state: &[W::Narrow]| {
             let (mass, sums) = state.split_at(process.len());
             [total(mass), sums[0], dot(mass, &gain), dot(mass, &loss), sums[1], sums[2]].map(Number::widened)
         };
-        let mut by_series = [scaled(&process.start, Real::ONE), vec![Default::default(); 2]].concat();
+        let mut by_series = scaled(&process.start, Real::ONE);
+        by_series.resize(process.len() + 3, Default::default());
         let (mut by_extrapolation, mut elapsed, mut readings) = (by_series.clone(), 0.0, Vec::new());
-        for end in (0..=self.lengthenings(steps)).rev().map(|earlier| 0.25f64.powi(earlier)) {
-            let length = (end - std::mem::replace(&mut elapsed, end)) / steps as f64;
+        for later in (0..=self.lengthenings(steps)).rev() {
+            let end = 0.25f64.powi(later);
+            let length = (end - elapsed) / steps as f64;
+            elapsed = end;
             let single = euler(length / POLE)?;
-            let sequence = SEQUENCE.iter().map(|&parts| euler(length / parts as f64)).collect::<Result<Vec<_>>>()?;
+            let mut sequence = Vec::new();
+            for parts in SEQUENCE {
+                sequence.push(euler(length / parts as f64)?);
+            }
             for _ in 0..steps {
                 limits.check_time()?;
-                advance(&mut by_series, |state| laguerre_step(&single, state));
-                advance(&mut by_extrapolation, |state| extrapolated_step(&sequence, state));
+                advance(&mut by_series, &|state| laguerre_step(&single, state));
+                advance(&mut by_extrapolation, &|state| extrapolated_step(&sequence, state));
             }
             readings.push([read(&by_series), read(&by_extrapolation)]);
         }
         let last = readings[readings.len() - 1][0];
         let leak = W::from(f64::from(generator.leak.iter().any(|leak| !leak.is_negligible())));
-        let [gain, loss] = [0, 1].map(|side| most[side] / W::from(units[side]));
+        let (gain, loss) = (most_gain / W::from(gain_unit), most_loss / W::from(loss_unit));
         let ceilings = [W::from(1.0), leak, gain, loss, gain, loss];
-        let units: [Real; PARTS] = [Real::ONE, Real::ONE, units[0], units[1], units[0] * time, units[1] * time];
+        let units: [Real; PARTS] = [Real::ONE, Real::ONE, gain_unit, loss_unit, gain_unit * time, loss_unit * time];
         Ok(Some(std::array::from_fn(|part| {
             let disagreement = greatest(readings.iter().map(|[first, second]| {
                 // An earlier error in what is present has since decayed with it.
-                let decayed = matches!(part, 0 | 2 | 3) && last[0].real().abs() < first[0].real().abs();
+                let decayed = !ACCUMULATES[part] && last[0].real().abs() < first[0].real().abs();
                 let share = if decayed { (last[0].real() / first[0].real()).abs() } else { Real::ONE };
                 (first[part] - second[part]).size() * W::from(share)
             }));

@@ -20,15 +20,12 @@ use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::solve::cost::{FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE};
 
 /// The relative error that results are promised to have.
 pub const TOLERANCE: f64 = 1e-9;
 /// The relative error that is accepted: less than half a unit of the ninth digit.
 const ACCEPTED: f64 = 4e-10;
-/// States up to which squaring is quick at any time, so that all digits are had.
-pub(crate) const TINY: usize = 16;
-/// The first and the last budget of each method, in nanoseconds of an ordinary machine.
-const BUDGETS: [f64; 2] = [2e6, 3.3e10];
 
 /// The search for one number.
 struct Search<'a, W> {
@@ -86,11 +83,12 @@ pub(crate) struct Transient<W: Wide = Real> {
 
 impl<W: Wide> Transient<W> {
     pub(crate) fn new(generator: Generator<W>) -> Result<Self> {
-        let start = (0..=generator.len()).map(|state| f64::from(state == 0).into()).collect();
+        let mut start = vec![W::default(); generator.len() + 1];
+        start[0] = 1.0.into();
         Self::from_distribution(generator, start)
     }
 
-    /// The last entry of `start` is the chance of having leaked already.
+    /// The last entry of `start` is the chance of having been absorbed already.
     pub(super) fn from_distribution(generator: Generator<W>, start: Vec<W>) -> Result<Self> {
         let process = Process::new(generator, start)?;
         Ok(Self {
@@ -117,8 +115,13 @@ impl<W: Wide> Transient<W> {
         let pick = |moment: &Moment<W>| {
             // Near 1, a chance is better known through its complement.
             let own = moment[part as usize];
-            let other = Rounded::after(1, W::from(1.0)).minus(moment[1 - (part as usize).min(1)]);
-            if matches!(part, Part::Present | Part::Leaked) && other.error.is_within(own.error) { other } else { own }
+            let complement = match part {
+                Part::Present => Part::Absorbed,
+                Part::Absorbed => Part::Present,
+                _ => return own,
+            };
+            let other = Rounded::after(1, W::from(1.0)).minus(moment[complement as usize]);
+            if other.error.is_within(own.error) { other } else { own }
         };
         self.at(time, &pick, Real::ZERO, limits).map(|moment| pick(&moment))
     }
@@ -132,7 +135,7 @@ impl<W: Wide> Transient<W> {
     /// The derivative of the first part less the second, whose own digits do not matter.
     pub(crate) fn net_slope(&mut self, parts: [Part; 2], time: Real, limits: &Limits) -> Result<Rounded> {
         let net = |moment: &Moment<W>| {
-            let [first, second] = parts.map(|part| moment[part as usize]);
+            let (first, second) = (moment[parts[0] as usize], moment[parts[1] as usize]);
             let net = first.minus(second);
             Rounded { value: W::with_slope(first.value.real() + second.value.real(), net.value.slope()), ..net }
         };
@@ -192,17 +195,16 @@ impl<W: Wide> Transient<W> {
         }
         let ticks = Uniformization::<W>::ticks_for(process, time);
         let (mut narrow, mut wide, mut steps) = (Turn::Unfinished, Turn::Unfinished, 32);
-        let mut budget = BUDGETS[0];
-        while budget <= BUDGETS[1] {
-            if process.len() <= TINY || self.squaring.cost(process, time) <= budget + self.spent {
+        let mut budget = FIRST_TURN;
+        while budget <= LAST_TURN {
+            if process.len() <= MOST_STATES_TO_SQUARE || self.squaring.cost(process, time) <= budget + self.spent {
                 // Its error is that of 31 digits, so no other method would do better.
                 search.offer(self.squaring.at(process, time, limits)?);
                 return Ok(());
             }
             // Where no ticks get there, they only hope for a tail, and implicit steps are the better bet.
-            let has_steps =
-                self.implicit.as_ref().is_some_and(|it| steps <= MOST_STEPS && it.cost(steps) <= BUDGETS[1]);
-            let for_ticks = if has_steps && ticks * process.size() > BUDGETS[1] { budget / 8.0 } else { budget };
+            let has_steps = self.implicit.as_ref().is_some_and(|it| steps <= MOST_STEPS && it.cost(steps) <= LAST_TURN);
+            let for_ticks = if has_steps && ticks * process.size() > LAST_TURN { budget / 8.0 } else { budget };
             if narrow == Turn::Unfinished {
                 narrow = uniformize(&mut self.narrow, process, time, for_ticks, search, limits)?;
             }
@@ -211,8 +213,7 @@ impl<W: Wide> Transient<W> {
             }
             let in_reach = narrow == Turn::Unfinished
                 && self.narrow.as_ref().is_none_or(|narrow| ticks < narrow.most_ticks(ACCEPTED));
-            // Implicit steps never cost less than some thousands of ticks, and may not agree.
-            if ticks > 5000.0 {
+            if ticks > LEAST_TICKS_FOR_IMPLICIT {
                 let budget = if in_reach { budget / 4.0 } else { budget };
                 if self.implicit.is_none() {
                     self.implicit = Implicit::new(process, budget, limits)?;
@@ -228,7 +229,7 @@ impl<W: Wide> Transient<W> {
                 }
             }
             // Where doubles will get there in the end, 31 digits can only save time by finding a tail.
-            if wide == Turn::Unfinished && (!in_reach || ticks > 5000.0) {
+            if wide == Turn::Unfinished && (!in_reach || ticks > LEAST_TICKS_FOR_IMPLICIT) {
                 let budget = if in_reach { for_ticks / 2.0 } else { for_ticks };
                 wide = uniformize(&mut self.wide, process, time, budget, search, limits)?;
             }

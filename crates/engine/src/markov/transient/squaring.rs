@@ -14,13 +14,12 @@
 //! C. Moler and C. Van Loan, "Nineteen dubious ways to compute the exponential of a matrix, twenty-five years
 //! later", SIAM Review 45(1), 2003, survey such methods.
 
-use rayon::prelude::*;
-
 use super::process::{Moment, Process};
 use crate::algebra::number::floating::{Wide, dot, total};
 use crate::algebra::{Real, Rounded};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
+use crate::solve::cost;
 
 /// Where the chain is after some time, and what it has earned. The last state is the leak.
 #[derive(Clone)]
@@ -92,16 +91,20 @@ impl<W: Wide> Squaring<W> {
             Ok(match self.steps.last() {
                 Some(half) => half[state].then(half),
                 None => {
-                    let start: Vec<W> = (0..states).map(|other| f64::from(other == state).into()).collect();
+                    let mut start = vec![W::default(); states];
+                    start[state] = 1.0.into();
                     self.series(process, &start, Real::two_to(self.shortest))
                 }
             })
         };
-        // Below this size, threads cost more than they save.
-        let step = match states {
-            ..32 => (0..states).map(row).collect::<Result<_>>()?,
-            _ => (0..states).into_par_iter().map(row).collect::<Result<_>>()?,
-        };
+        let mut step = Vec::new();
+        if states >= cost::PARALLEL_SQUARING {
+            step = threads::map(states, &row)?;
+        } else {
+            for state in 0..states {
+                step.push(row(state)?);
+            }
+        }
         self.steps.push(step);
         Ok(())
     }
@@ -122,7 +125,10 @@ impl<W: Wide> Squaring<W> {
         while !term.iter().zip(&sum).all(small) {
             terms += 1;
             let mut next: Vec<W> = term.iter().map(|&entry| entry * shift).collect();
-            for (state, &entry) in term[..states].iter().enumerate().filter(|(_, entry)| !entry.is_negligible()) {
+            for (state, &entry) in term[..states].iter().enumerate() {
+                if entry.is_negligible() {
+                    continue;
+                }
                 next[state] = next[state] - entry * process.exits[state];
                 next[states] = next[states] + entry * generator.leak[state];
                 for &(to, rate) in generator.row(state) {
@@ -133,12 +139,19 @@ impl<W: Wide> Squaring<W> {
                 *earned = *earned + dot(&term, rates);
             }
             let share = W::from(time / (terms as f64).into());
-            term = next.into_iter().map(|entry| entry * share).collect();
-            sum.iter_mut().zip(&term).for_each(|(sum, &term)| *sum = *sum + term);
+            for (index, &entry) in next.iter().enumerate() {
+                term[index] = entry * share;
+                sum[index] = sum[index] + term[index];
+            }
         }
         let scale = W::from((self.shift * time).decay().0);
         let entry = |index: usize| Rounded::after((terms + 2) * (2 * states + 10), sum[index] * scale);
-        let (chances, errors) = (0..=states).map(entry).map(|entry| (entry.value, entry.error)).unzip();
+        let (mut chances, mut errors) = (Vec::with_capacity(states + 1), Vec::with_capacity(states + 1));
+        for state in 0..=states {
+            let Rounded { value, error } = entry(state);
+            chances.push(value);
+            errors.push(error);
+        }
         Row { chances, errors, earned: [entry(states + 1), entry(states + 2)] }.normalized()
     }
 }
@@ -147,10 +160,14 @@ impl<W: Wide> Row<W> {
     /// The row after one more step.
     fn then(&self, step: &[Self]) -> Self {
         let states = self.chances.len();
-        let heavier =
-            |best: usize, next: usize| if self.chances[next].real() > self.chances[best].real() { next } else { best };
+        let mut likeliest = 0;
+        for state in 1..states {
+            if self.chances[state].real() > self.chances[likeliest].real() {
+                likeliest = state;
+            }
+        }
         // The errors sum to zero, so they act only through how each future differs from this one.
-        let usual = &step[(0..states).fold(0, heavier)].chances;
+        let usual = &step[likeliest].chances;
         let excess = Rounded::after(states + 2, total(&self.chances)).error;
         let errors = usual.iter().map(|chance| chance.size() * excess).collect();
         let mut next = Self { chances: vec![W::default(); states], errors, earned: self.earned };

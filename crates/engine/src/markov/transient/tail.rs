@@ -5,7 +5,7 @@
 //! spread, times the ticks still to come, bounds the error. Two slow modes have different factors,
 //! however slowly they move, so the bound grows until it tells them apart.
 
-use super::process::{Moment, PARTS};
+use super::process::{ACCUMULATES, Moment, PARTS};
 use crate::algebra::number::floating::{Number, Wide, dot, total};
 use crate::algebra::{Real, Rounded};
 use crate::markov::contraction::Contraction;
@@ -46,7 +46,7 @@ impl<W: Wide> Tail<W> {
                 fading = fading + std::mem::take(mass).widened().magnitude();
             }
         }
-        let rates = [total(&mass), dot(&mass, gain), dot(&mass, loss)].map(N::widened);
+        let rates = [total(&mass).widened(), dot(&mass, gain).widened(), dot(&mass, loss).widened()];
         let hazard = if rates[0].real().is_zero() { W::default() } else { dot(&mass, leak).widened() / rates[0] };
         let lasting = Contraction::new(&mass, &tick(&mass), W::from(1.0) - hazard, rounding);
         Self { ticks, whole, lasting, fading, hazard, rates }
@@ -115,7 +115,7 @@ impl<W: Wide> Tail<W> {
         let sums = [present * left, present * fall, gain * left, loss * left, gain * ticks_alive, loss * ticks_alive];
         let neglected = self.fading + self.shortfall(mean);
         Some(std::array::from_fn(|part| {
-            let accumulates = matches!(part, 1 | 4 | 5);
+            let accumulates = ACCUMULATES[part];
             let error = match if accumulates { so_far } else { now } {
                 Some(drift) if leaks || self.hazard.is_negligible() => sums[part].magnitude() * drift,
                 _ => ceilings[part] * present.magnitude(),

@@ -9,15 +9,14 @@
 //! A. Jensen, "Markoff chains as an aid in the study of Markoff processes", Skandinavisk
 //! Aktuarietidskrift 36, 1953.
 
-use rayon::prelude::*;
-
-use super::process::{Moment, PARTS, Process};
+use super::process::{Moment, PARTS, Process, greatest_of, narrowed, unit};
 use super::tail::Tail;
-use crate::algebra::number::floating::{Number, Wide, additions, dot, greatest, sum, total};
+use crate::algebra::number::floating::{Number, Wide, additions, dot, sum, total};
 use crate::algebra::{Real, Rounded};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 use crate::markov::poisson::{self, Weight};
+use crate::solve::cost;
 
 /// The first tick at which a tail is sought. From here on, a Poisson count with twice that mean
 /// falls short of it with a chance below the rounding of 31 digits.
@@ -59,34 +58,43 @@ impl<N: Number> Uniformization<N> {
         let rate = process.fastest * 1.05.into();
         let per_tick = wide(Real::ONE / rate);
         let mut starts = vec![1; states + 1];
-        (0..states).flat_map(|state| generator.row(state)).for_each(|&(to, _)| starts[to as usize] += 1);
+        let mut most_exits = 0;
+        for state in 0..states {
+            most_exits = most_exits.max(generator.row(state).len() + 2);
+            for &(to, _) in generator.row(state) {
+                starts[to as usize] += 1;
+            }
+        }
         let widest = starts.iter().copied().max().unwrap_or(1);
-        let most_exits = (0..states).map(|state| generator.row(state).len() + 2).max().unwrap_or(0);
         starts[states] = 0;
-        (0..states).for_each(|state| starts[state + 1] += starts[state]);
+        for state in 0..states {
+            starts[state + 1] += starts[state];
+        }
         // Each start is now its state's end, and moves back as the entries are filled in.
         let mut entries = vec![(0, N::default()); starts[states]];
         for state in (0..states).rev() {
-            let stay = (state as u32, wide(Real::ONE) - process.exits[state] * per_tick);
-            for (to, chance) in generator.row(state).iter().map(|&(to, rate)| (to, rate * per_tick)).chain([stay]) {
-                starts[to as usize] -= 1;
-                entries[starts[to as usize]] = (state as u32, N::narrowed(chance));
+            let mut lead_to = |to: usize, chance: N::Wide| {
+                starts[to] -= 1;
+                entries[starts[to]] = (state as u32, N::narrowed(chance));
+            };
+            for &(to, rate) in generator.row(state) {
+                lead_to(to as usize, rate * per_tick);
             }
+            lead_to(state, wide(Real::ONE) - process.exits[state] * per_tick);
         }
-        let scaled =
-            |all: &[N::Wide], scale: N::Wide| all.iter().map(|&one| N::narrowed(one * scale)).collect::<Vec<N>>();
-        let [leak, gain, loss] =
-            [&generator.leak, &process.earnings[0], &process.earnings[1]].map(|all| greatest(all.iter().copied()));
-        let unit = [gain, loss].map(|most| if most.real().is_zero() { Real::ONE } else { most.real() });
-        let exit = greatest(process.exits.iter().copied()) * per_tick;
+        let scaled = |all: &[N::Wide], scale: N::Wide| narrowed::<N>(all, &|one| one * scale);
+        let [gains, losses] = &process.earnings;
+        let (leak, gain, loss) = (greatest_of(&generator.leak), greatest_of(gains), greatest_of(losses));
+        let (per_gain, per_loss) = (wide(Real::ONE / unit(gain)), wide(Real::ONE / unit(loss)));
+        let exit = greatest_of(&process.exits) * per_tick;
         let mut this = Self {
             rate,
             starts,
             entries,
             leak: scaled(&generator.leak, per_tick),
-            earnings: [0, 1].map(|side| scaled(&process.earnings[side], wide(Real::ONE / unit[side]))),
-            units: [Real::ONE, Real::ONE, unit[0], unit[1], unit[0] / rate, unit[1] / rate],
-            most: [leak * per_tick, gain * wide(Real::ONE / unit[0]), loss * wide(Real::ONE / unit[1])],
+            earnings: [scaled(gains, per_gain), scaled(losses, per_loss)],
+            units: [Real::ONE, Real::ONE, unit(gain), unit(loss), unit(gain) / rate, unit(loss) / rate],
+            most: [leak * per_tick, gain * per_gain, loss * per_loss],
             stretch: (exit - wide(exit.real())) * wide(2.0.into()),
             rounding: (additions(widest) + 3) as f64 * N::EPSILON + most_exits as f64 * N::Wide::EPSILON,
             mass: scaled(&process.start[..states], wide(Real::ONE)),
@@ -138,22 +146,24 @@ impl<N: Number> Uniformization<N> {
     }
 
     fn record(&mut self, [leaked, gained, lost]: [N; 3]) {
-        let [gain, loss] = self.earnings.each_ref().map(|rates| dot(&self.mass, rates));
+        let (gain, loss) = (dot(&self.mass, &self.earnings[0]), dot(&self.mass, &self.earnings[1]));
         self.seen.push([total(&self.mass), leaked, gain, loss, gained, lost]);
     }
 
     fn tick(&self, mass: &[N]) -> Vec<N> {
         let arriving = |state: usize| {
             let entry = |index: usize| mass[self.entries[index].0 as usize] * self.entries[index].1;
-            Some(sum(self.starts[state]..self.starts[state + 1], &entry))
-                .filter(|sum| !sum.is_negligible())
-                .unwrap_or_default()
+            let sum = sum(self.starts[state]..self.starts[state + 1], &entry);
+            if sum.is_negligible() { N::default() } else { sum }
         };
-        // Below this size, threads cost more than they save.
-        if self.entries.len() < 100_000 {
-            return (0..mass.len()).map(arriving).collect();
-        }
-        (0..mass.len()).into_par_iter().with_min_len(1024).map(arriving).collect()
+        let mut next = vec![N::default(); mass.len()];
+        let length = if self.entries.len() < cost::PARALLEL_TICK { mass.len() } else { 1024 };
+        threads::in_chunks(&mut next, length, &|first, chunk| {
+            for (offset, next) in chunk.iter_mut().enumerate() {
+                *next = arriving(first + offset);
+            }
+        });
+        next
     }
 
     /// The most that a unit of probability can add to each part within so many ticks.
@@ -188,7 +198,8 @@ impl<N: Number> Uniformization<N> {
         // The chance of staying is at least 1/21, and its error is that of the rates out.
         let rounding = N::Wide::from(ticks * (self.rounding + 1e4 * N::Wide::EPSILON) + 100.0 * N::EPSILON);
         let underflow = self.underflow(mean + (self.ticks() as f64).into());
-        for ((part, lost), unit) in reading.moment.iter_mut().zip(underflow).zip(self.units.map(N::Wide::from)) {
+        for (index, part) in reading.moment.iter_mut().enumerate() {
+            let (lost, unit) = (underflow[index], N::Wide::from(self.units[index]));
             *part = Rounded {
                 value: part.value * unit,
                 error: (part.error + part.value.magnitude() * rounding + lost) * unit,
@@ -220,16 +231,18 @@ impl<N: Number> Uniformization<N> {
                     missing[part].is_within(moment[part].value.magnitude() * N::Wide::from(N::EPSILON) + floor[part])
                 });
                 if is_small || is_last {
-                    moment.iter_mut().zip(missing).for_each(|(part, missing)| part.error = part.error + missing);
+                    for part in 0..PARTS {
+                        moment[part].error = moment[part].error + missing[part];
+                    }
                     is_final &= is_small;
                     break;
                 }
             }
         }
         let scale = N::Wide::from(Real::ONE / weights);
-        Reading {
-            moment: moment.map(|part| Rounded { value: part.value * scale, error: part.error * scale }),
-            is_final,
+        for part in &mut moment {
+            *part = Rounded { value: part.value * scale, error: part.error * scale };
         }
+        Reading { moment, is_final }
     }
 }

@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 use crate::algebra::{Expr, Rational, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::limits;
-use crate::markov::generate::Recipe;
+use crate::markov::generate::Components;
 use crate::markov::lump::lump;
 use crate::markov::product::Product;
 use crate::measure::chain::degradation::{Degradation, Threshold};
@@ -62,7 +62,7 @@ pub(crate) fn reward_names(system: &System) -> Vec<String> {
 }
 
 /// The function that gives a state's reward, or `None` if the system is down in it.
-fn judge<'a, 'm>(
+fn state_rewards<'a, 'm>(
     system: &'a System<'m>,
     degradation: &'a Degradation,
     reward: &Reward<'a>,
@@ -110,14 +110,14 @@ fn judge<'a, 'm>(
 pub(crate) fn configurations(system: &System, degradation: &Degradation, reward: &Reward) -> Result<usize> {
     /// The count is only shown beside the chain's size, so it must cost little.
     const MOST: usize = 20_000;
-    let judge = judge(system, degradation, reward, Vec::new(), &system.bind(&Values::new())?)?;
+    let reward_of = state_rewards(system, degradation, reward, Vec::new(), &system.bind(&Values::new())?)?;
     let (mut pending, mut count) = (vec![(vec![true; system.count()], 0)], 0);
     while let Some((up, first)) = pending.pop() {
         system.limits().check_time()?;
         if count > MOST || system.count() > 64 || system.problem.chain.is_some() {
             return Err(Error::limit("there are too many configurations to count"));
         }
-        if judge(&up)?.is_some() {
+        if reward_of(&up)?.is_some() {
             count += 1;
             pending.extend(
                 (first..up.len())
@@ -156,7 +156,7 @@ pub(crate) fn generate(
     }
     let class = |variable: &Variable| if let Source::Input(input) = variable.source { Some(input) } else { None };
     let classes: Vec<Option<usize>> = structure.variables.iter().map(class).collect();
-    let judge = judge(system, degradation, reward, classes.clone(), values)?;
+    let reward_of = state_rewards(system, degradation, reward, classes.clone(), values)?;
     // Switching off changes what is counted, and forgets what could be repaired.
     let is_repaired = system.problem.is_repaired(values);
     let retire = can_retire(system)
@@ -168,8 +168,8 @@ pub(crate) fn generate(
     let two_states: Option<Vec<[Expr; 2]>> = laws.iter().map(|law| rates(law, values)).collect();
     let chain = if let Some((classes, rates)) = classes.into_iter().collect::<Option<Vec<usize>>>().zip(two_states) {
         let (logic, names, ports) = (system.logic(), system.components(), ports(system));
-        let (crews, in_service) = (system.options.crews.map(usize::from), after == AfterFailure::GoesOn);
-        Recipe { logic, names, classes, rates, ports, coverage, retire, crews, in_service, judge: &judge, most_states }
+        let (crews, reward) = (system.options.crews.map(usize::from), &reward_of);
+        Components { logic, names, classes, rates, ports, coverage, retire, crews, after, reward, most_states }
             .generate(limits)
             // The commands that can raise the limit on states take no crews.
             .map_err(|error| if crews.is_some() { error.without_remedy() } else { error })?
@@ -186,8 +186,8 @@ pub(crate) fn generate(
             Some(system.problem.members().iter().fold(0u64, |sum, &count| sum.saturating_add(count as u64))),
             "components",
         )?;
-        let judge = |leaves: &[bool]| judge(&structure.states(&mut leaves.iter().copied()));
-        Product { chains, parts: structure.leaves(), coverage, judge: &judge, most_states }.generate(limits)?
+        let reward = &|leaves: &[bool]| reward_of(&structure.states(&mut leaves.iter().copied()));
+        Product { chains, parts: structure.leaves(), coverage, reward, most_states }.generate(limits)?
     };
     lump(&chain, limits)
 }

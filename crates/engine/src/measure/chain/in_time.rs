@@ -6,6 +6,7 @@ use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::laplace::{self, Modes};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
+use crate::markov::closed::Mean;
 use crate::markov::generator::Generator;
 use crate::markov::lump::lump;
 use crate::measure::chain::measures::closed_terms;
@@ -18,7 +19,7 @@ use crate::model::{Chain, Law};
 pub(crate) struct MeanInTime {
     generator: Generator<Fraction>,
     weights: Vec<Fraction>,
-    is_accumulated: bool,
+    mean: Mean,
     /// Whether it is one less that mean.
     is_complement: bool,
 }
@@ -27,22 +28,22 @@ impl MeanInTime {
     /// One of the two chances of a chain.
     pub(crate) fn chance(chain: &Chain, after: AfterFailure, side: Side, limits: &Limits) -> Result<Self> {
         let (chain, stops) = (lump(&chain.seen(after), limits)?, after == AfterFailure::Stops);
-        let generator = Generator::new(&chain, &closed_terms(&chain)?, stops)?;
+        let generator = Generator::of(&chain, &closed_terms(&chain)?, after)?;
         // The generator of a chain that stops has only its up states, so the other side is a complement.
         let counts_up = stops || side == Side::Up;
         let weights = generator.up.iter().map(|&up| Fraction::int((up == counts_up).into())).collect();
-        Ok(Self { generator, weights, is_accumulated: false, is_complement: stops && side == Side::Down })
+        Ok(Self { generator, weights, mean: Mean::AtATime, is_complement: stops && side == Side::Down })
     }
 
     /// The expected reward.
     pub(crate) fn reward(chain: &Chain) -> Result<Self> {
-        let generator = Generator::new(chain, &closed_terms(chain)?, false)?;
-        Ok(Self { weights: generator.reward.clone(), generator, is_accumulated: false, is_complement: false })
+        let generator = Generator::of(chain, &closed_terms(chain)?, AfterFailure::GoesOn)?;
+        Ok(Self { weights: generator.reward.clone(), generator, mean: Mean::AtATime, is_complement: false })
     }
 
     /// Its integral from 0 to t.
     pub(crate) fn accumulated(self) -> Self {
-        Self { is_accumulated: true, ..self }
+        Self { mean: Mean::Accumulated, ..self }
     }
 
     pub(crate) fn has_repair(&self) -> bool {
@@ -50,7 +51,7 @@ impl MeanInTime {
     }
 
     fn modes(&self, limits: &Limits) -> Result<Modes> {
-        self.generator.in_time(&self.weights, self.is_accumulated, limits)
+        self.generator.in_time(&self.weights, self.mean, limits)
     }
 
     /// Of a chance of being up: its terms, if it has no waves and no sums over roots.
@@ -66,8 +67,9 @@ impl MeanInTime {
 
     /// Its Laplace transform, whose variable is that of sums over roots.
     pub(crate) fn transform(&self, limits: &Limits) -> Result<Expr> {
-        let weights = if self.is_complement { &self.generator.leak } else { &self.weights };
-        self.generator.transform(weights, self.is_accumulated || self.is_complement, limits)?.to_expr()
+        let (weights, mean) =
+            if self.is_complement { (&self.generator.leak, Mean::Accumulated) } else { (&self.weights, self.mean) };
+        self.generator.transform(weights, mean, limits)?.to_expr()
     }
 }
 

@@ -11,6 +11,7 @@ use crate::limits::Limits;
 use crate::markov::generator::{Generator, check_rates};
 use crate::markov::long_run::{Horizon, Total};
 use crate::model::Chain;
+use crate::model::chain::AfterFailure;
 
 /// The symbol for the chance that a processor makes a request in a cycle.
 pub const REQUEST: &str = "p_a";
@@ -43,7 +44,7 @@ pub(crate) fn closed_terms(chain: &Chain) -> Result<Vec<Fraction>> {
 
 /// Whether the chain may never fail, where no symbolic rate is zero.
 pub(crate) fn may_last(chain: &Chain) -> Result<bool> {
-    Ok(Generator::new(chain, &vec![1.0; chain.terms.len()], true)?.may_last())
+    Ok(Generator::of(chain, &vec![1.0; chain.terms.len()], AfterFailure::Stops)?.may_last())
 }
 
 /// A mean over all time.
@@ -58,7 +59,8 @@ impl Mean {
     pub(crate) const MTTF: Self = Self { horizon: Horizon::UntilFailure, rewarded: false };
 
     fn generator<S: Field>(self, chain: &Chain, terms: &[S]) -> Result<Generator<S>> {
-        let mut generator = Generator::new(chain, terms, self.horizon == Horizon::UntilFailure)?;
+        let after = if self.horizon == Horizon::UntilFailure { AfterFailure::Stops } else { AfterFailure::GoesOn };
+        let mut generator = Generator::of(chain, terms, after)?;
         if !self.rewarded {
             generator.reward = generator.up.iter().map(|&up| S::whole(up.into())).collect();
         }

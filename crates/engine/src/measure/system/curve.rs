@@ -49,14 +49,10 @@ impl<W: Wide> Curve<W> {
             }
             Rule::Chain(chain) => {
                 let chain = lump(&chain.seen(after), limits)?;
-                let generator = Generator::new(
-                    &chain,
-                    &numeric_terms(&chain, point.values, point.parameter)?,
-                    after == AfterFailure::Stops,
-                )?;
+                let generator = Generator::of(&chain, &numeric_terms(&chain, point.values, point.parameter)?, after)?;
                 let sides = match after {
                     AfterFailure::GoesOn => Chance { up: Part::Gain, down: Part::Loss },
-                    AfterFailure::Stops => Chance { up: Part::Present, down: Part::Leaked },
+                    AfterFailure::Stops => Chance { up: Part::Present, down: Part::Absorbed },
                 };
                 Self::Chain(Box::new(Transient::new(generator)?), sides)
             }

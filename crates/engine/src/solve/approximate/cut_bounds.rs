@@ -10,11 +10,13 @@ use petgraph::Direction;
 use petgraph::graph::NodeIndex;
 use petgraph::unionfind::UnionFind;
 
+use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::floating::Number;
 use crate::algebra::{Chance, Real};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::{Logic, Needs, Wiring};
+use crate::solve::rank::sort_by_rank;
 
 /// The least and the most that R and Q can be.
 #[derive(Clone, Copy, Debug)]
@@ -32,26 +34,48 @@ impl Enclosure {
         Self { least: Chance { up: worse.up, down: better.down }, most: Chance { up: better.up, down: worse.down } }
     }
 
-    /// Where this much is surely up, this much surely down, and `open` is not known.
-    pub(crate) fn known(sure: Chance<Real>, open: Real) -> Self {
-        Self { least: sure, most: sure.map(|&side| side + open) }
+    fn of(Chance { up, down }: Chance<Bracket>) -> Self {
+        Self { least: Chance { up: up.lower, down: down.lower }, most: Chance { up: up.upper, down: down.upper } }
     }
+}
 
-    pub(crate) fn meet(self, other: Self) -> Self {
-        let each = |a: Chance<Real>, b: Chance<Real>, pick: fn(Real, Real) -> Real| Chance {
-            up: pick(a.up, b.up),
-            down: pick(a.down, b.down),
-        };
-        Self { least: each(self.least, other.least, Real::max), most: each(self.most, other.most, Real::min) }
+impl CutBounds {
+    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+        Enclosure::of(self.bounds(chances))
+    }
+}
+
+impl Packing {
+    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+        Enclosure::of(self.bounds(chances))
+    }
+}
+
+impl FewFailures {
+    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+        Enclosure::of(self.bounds(chances))
     }
 }
 
 /// Each set as an independent block, up while any of its members is, and all the blocks in series.
-fn all_hold<'a>(sets: impl IntoIterator<Item = &'a Vec<u32>>, chances: &[Chance<Real>]) -> Chance<Real> {
+fn all_hold(sets: &[Vec<u32>], chances: &[Chance<Real>]) -> Chance<Real> {
     Chance::series(
-        sets.into_iter()
-            .map(|set| Chance::series(set.iter().map(|&member| chances[member as usize].flipped())).flipped()),
+        sets.iter().map(|set| Chance::series(set.iter().map(|&member| chances[member as usize].flipped())).flipped()),
     )
+}
+
+/// Each of these sets that shares no component with an earlier one that is taken.
+fn disjoint(sets: &[Vec<u32>], components: usize) -> Vec<Vec<u32>> {
+    let (mut used, mut taken) = (vec![false; components], Vec::new());
+    for set in sets {
+        if set.iter().all(|&member| !used[member as usize]) {
+            for &member in set {
+                used[member as usize] = true;
+            }
+            taken.push(set.clone());
+        }
+    }
+    taken
 }
 
 /// Bounds from all the minimal cuts.
@@ -64,7 +88,7 @@ pub(crate) struct CutBounds {
     larger: Vec<Vec<u32>>,
     disjoint: Vec<Vec<u32>>,
     /// The components in the order in which they are taken, and for each place, its earlier partners in cuts of two.
-    order: Vec<usize>,
+    order: Vec<u32>,
     earlier: Vec<Vec<u32>>,
     /// Whether the graph of those cuts is bipartite.
     is_bipartite: bool,
@@ -75,25 +99,27 @@ impl CutBounds {
         cuts.sort_by_key(Vec::len);
         // The gap comes from ways of three steps that start at the last of their components. A component of many
         // partners is more often inside such a way than at its start, so those go last.
-        let (mut partners, mut order) = (vec![0; components], Vec::from_iter(0..components));
-        cuts.iter().filter(|cut| cut.len() == 2).flatten().for_each(|&member| partners[member as usize] += 1);
-        order.sort_by_key(|&component| partners[component]);
+        let (mut partners, mut order) = (vec![0; components], Vec::from_iter(0..components as u32));
+        for cut in &cuts {
+            if let [a, b] = cut[..] {
+                partners[a as usize] += 1;
+                partners[b as usize] += 1;
+            }
+        }
+        sort_by_rank(&mut order, &|component| partners[component as usize]);
         let mut places = vec![0; components];
-        order.iter().zip(0u32..).for_each(|(&component, place)| places[component] = place);
-        let mut used = vec![false; components];
+        for (place, &component) in order.iter().enumerate() {
+            places[component as usize] = place as u32;
+        }
         let mut bounds = Self {
             order,
             singles: Vec::new(),
             larger: Vec::new(),
-            disjoint: Vec::new(),
+            disjoint: disjoint(&cuts, components),
             earlier: vec![Vec::new(); components],
             is_bipartite: false,
         };
         for cut in cuts {
-            if cut.iter().all(|&member| !used[member as usize]) {
-                cut.iter().for_each(|&member| used[member as usize] = true);
-                bounds.disjoint.push(cut.clone());
-            }
             match cut[..] {
                 [a, b] => {
                     let [a, b] = [a, b].map(|member| places[member as usize]);
@@ -125,11 +151,12 @@ impl CutBounds {
             + 20 * self.larger.iter().map(Vec::len).sum::<usize>()
     }
 
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+    pub(crate) fn bounds(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
         // In doubles, a tiny chance would vanish from a bound that rests on it.
-        match chances.iter().all(|chance| chance.up.min(chance.down) > 1e-100.into()) {
-            true => self.enclose_in::<f64>(chances),
-            false => self.enclose_in::<Real>(chances),
+        if chances.iter().all(|chance| chance.up.min(chance.down) > 1e-100.into()) {
+            self.bounds_in::<f64>(chances)
+        } else {
+            self.bounds_in::<Real>(chances)
         }
     }
 
@@ -142,10 +169,10 @@ impl CutBounds {
         products
     }
 
-    fn enclose_in<N: Number<Wide = Real>>(&self, chances: &[Chance<Real>]) -> Enclosure {
+    fn bounds_in<N: Number<Wide = Real>>(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
         /// The third level need not count components that come later, and is worked out anew so many times.
         const STRETCHES: usize = 8;
-        let floats = Vec::from_iter(self.order.iter().map(|&own| chances[own].map(|&side| N::narrowed(side))));
+        let floats = Vec::from_iter(self.order.iter().map(|&own| chances[own as usize].map(|&side| N::narrowed(side))));
         let never = Chance { up: N::from(1.0), down: N::default() };
         // A component's chances, where it can be down only while its neighbours are up, and they are so this often.
         let held = |own: Chance<N>, neighbours_up: N| match own.down * neighbours_up {
@@ -163,7 +190,9 @@ impl CutBounds {
                 let all_up = self.over_neighbours(stretch_end, |other| floats[other].up);
                 most_up = floats.iter().zip(all_up).map(|(&own, all_up)| held(own, all_up).up).collect();
                 let most = self.over_neighbours(component, |other| most_up[other]);
-                neighbours_up.iter_mut().zip(most).for_each(|(known, most)| known[0] = most);
+                for ([known, _], most) in neighbours_up.iter_mut().zip(most) {
+                    *known = most;
+                }
             }
             // The most and the least chance that some partner is down.
             let mut blocked = [never; 2];
@@ -178,7 +207,7 @@ impl CutBounds {
                     neighbours_up[own] = [most * most_up[other], least * floats[other].up];
                 }
             }
-            let own = chances[self.order[component]];
+            let own = chances[self.order[component] as usize];
             for (factors, partners) in factors.iter_mut().zip(blocked) {
                 factors
                     .push(Chance { up: own.up + own.down * partners.up.real(), down: own.down * partners.down.real() });
@@ -187,7 +216,7 @@ impl CutBounds {
         let singles = all_hold(&self.singles, chances);
         let [worse, better] = factors.map(|factors| Chance::series(factors.into_iter().chain([singles])));
         let worse = Chance::series([worse, all_hold(&self.larger, chances)]);
-        Enclosure::between(worse, better).meet(Enclosure::between(worse, all_hold(&self.disjoint, chances)))
+        Chance::between(worse, better).meet(Chance::between(worse, all_hold(&self.disjoint, chances)))
     }
 }
 
@@ -207,11 +236,11 @@ impl Packing {
             return Ok(packing);
         }
         let mut essential = vec![false; components];
-        wiring
-            .terminals()
-            .iter()
-            .flat_map(|&terminal| &graph[terminal])
-            .for_each(|&component| essential[component as usize] = true);
+        for terminal in wiring.terminals() {
+            for &component in &graph[terminal] {
+                essential[component as usize] = true;
+            }
+        }
         packing.essential = (0..components as u32)
             .filter(|&component| essential[component as usize])
             .map(|component| vec![component])
@@ -229,13 +258,7 @@ impl Packing {
             }
         }
         shells.sort_by_key(Vec::len);
-        let mut used = vec![false; components];
-        for cut in shells {
-            if cut.iter().all(|&member| !used[member as usize]) {
-                cut.iter().for_each(|&member| used[member as usize] = true);
-                packing.cuts.push(cut);
-            }
-        }
+        packing.cuts = disjoint(&shells, components);
         let mut used = vec![false; components];
         // Each further path narrows the bound less, and each costs all the searches again.
         while packing.paths.len() < 16 && searches.len() <= 4 {
@@ -250,10 +273,10 @@ impl Packing {
         Ok(packing)
     }
 
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+    pub(crate) fn bounds(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
         let flipped: Vec<Chance<Real>> = chances.iter().map(|chance| chance.flipped()).collect();
         let with_essential = |rest| Chance::series([all_hold(&self.essential, chances), rest]);
-        Enclosure::between(
+        Chance::between(
             with_essential(all_hold(&self.paths, &flipped).flipped()),
             with_essential(all_hold(&self.cuts, chances)),
         )
@@ -309,48 +332,62 @@ fn tree(
     Some(needs)
 }
 
-/// Every set of up to so many failures, judged once. A set that brings the system down settles
+/// Every set of up to so many failures, tested once. A set that brings the system down settles
 /// all that extend it by later components.
 pub(crate) struct FewFailures {
-    /// In depth-first order: the size of the set, its last member, and whether the system is up.
-    sets: Vec<(usize, usize, bool)>,
+    /// In depth-first order.
+    sets: Vec<Failures>,
     deepest: usize,
 }
 
+/// A set of failed components, which adds its last member to an earlier set.
+struct Failures {
+    size: usize,
+    last: usize,
+    /// Whether the system is up.
+    works: bool,
+}
+
 impl FewFailures {
-    /// Judges at most `budget` states.
+    /// Tests at most `budget` states.
     pub(crate) fn new(logic: &Logic, components: usize, budget: f64, limits: &Limits) -> Result<Self> {
-        let sizes = (1..=components).scan((1.0, 1.0), |(ways, total), size| {
-            *ways *= (components + 1 - size) as f64 / size as f64;
-            *total += *ways;
-            Some(*total)
-        });
-        let mut few = Self { sets: Vec::new(), deepest: sizes.take_while(|&total| total <= budget).count() };
-        few.judge(logic, &mut vec![true; components], 0, 0, limits)?;
+        let mut few = Self { sets: Vec::new(), deepest: 0 };
+        let (mut ways, mut total) = (1.0, 1.0);
+        for size in 1..=components {
+            ways *= (components + 1 - size) as f64 / size as f64;
+            total += ways;
+            if total > budget {
+                break;
+            }
+            few.deepest = size;
+        }
+        few.visit(logic, &mut vec![true; components], 0, 0, limits)?;
         Ok(few)
     }
 
-    fn judge(&mut self, logic: &Logic, up: &mut [bool], size: usize, last: usize, limits: &Limits) -> Result<()> {
+    fn visit(&mut self, logic: &Logic, up: &mut [bool], size: usize, last: usize, limits: &Limits) -> Result<()> {
         limits.check_time()?;
         let works = logic.is_up(|component| up[component]);
-        self.sets.push((size, last, works));
+        self.sets.push(Failures { size, last, works });
         if works && size < self.deepest {
             for next in last + usize::from(size > 0)..up.len() {
                 up[next] = false;
-                self.judge(logic, up, size + 1, next, limits)?;
+                self.visit(logic, up, size + 1, next, limits)?;
                 up[next] = true;
             }
         }
         Ok(())
     }
 
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
+    pub(crate) fn bounds(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
         let mut rest = vec![Chance::series([]); chances.len() + 1];
-        (0..chances.len()).rev().for_each(|from| rest[from] = Chance::series([chances[from], rest[from + 1]]));
+        for from in (0..chances.len()).rev() {
+            rest[from] = Chance::series([chances[from], rest[from + 1]]);
+        }
         let (mut sure, mut open) = (Chance::<Real>::default(), Real::ZERO);
         // For each size, the chance of the current set with all else up so far.
         let mut prefix = vec![Real::ONE; self.deepest + 1];
-        for &(size, last, works) in &self.sets {
+        for &Failures { size, last, works } in &self.sets {
             if size > 0 {
                 prefix[size] = prefix[size - 1] * chances[last].down;
                 prefix[size - 1] = prefix[size - 1] * chances[last].up;
@@ -365,7 +402,7 @@ impl FewFailures {
                 open = open + prefix[size] * later.down;
             }
         }
-        Enclosure::known(sure, open)
+        Chance::known(sure, open)
     }
 }
 
@@ -391,8 +428,8 @@ mod tests {
             let up: f64 = (0..1 << 10).filter(works).map(chance).sum();
             let chances =
                 Vec::from_iter(downs.iter().map(|&down| Chance { up: (1.0 - down).into(), down: down.into() }));
-            let Enclosure { least, most } = CutBounds::new(cuts, 10).enclose(&chances);
-            assert!(least.up.to_f64() <= up + 1e-13 && up <= most.up.to_f64() + 1e-13, "round {round}");
+            let Bracket { lower, upper } = CutBounds::new(cuts, 10).bounds(&chances).up;
+            assert!(lower.to_f64() <= up + 1e-13 && up <= upper.to_f64() + 1e-13, "round {round}");
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Each component is born at an exponential time, at a rate that has it born by time 1 with its
 //! own reliability. Only the order of the births is sampled. Given that, the time until the system
 //! is up is a sum of exponentials, and the chance that it passes 1 is known with little variance
-//! however small it is. Where R is the small side, the same is done with deaths.
+//! however small it is. Where R is the small side, the same is done with failures.
 
 use petgraph::visit::EdgeRef;
 
@@ -11,6 +11,16 @@ use crate::algebra::numeric::sampling::Random;
 use crate::algebra::{Chance, Real};
 use crate::model::{Logic, Needs, Wiring};
 
+/// What happens to each component when its clock rings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Process {
+    /// It is born, at the rate −ln of its unreliability.
+    Construction,
+    /// It fails, at the rate −ln of its reliability.
+    Destruction,
+}
+
+/// A system, prepared for finding the birth that brings it up.
 pub(crate) struct Births<'a> {
     logic: &'a Logic,
     /// All minimal cuts, where they are quicker to scan than the network.
@@ -30,30 +40,31 @@ impl Forest {
         let (graph, count) = (&wiring.graph, wiring.graph.node_count());
         let born =
             |needs: &Needs| needs.iter().map(|&component| clocks[component as usize]).fold(f64::NEG_INFINITY, f64::max);
-        let links = graph.edge_references().map(|link| {
-            let ends = [link.source(), link.target()];
-            (
-                born(&link.weight().needs).max(born(&graph[ends[0]])).max(born(&graph[ends[1]])),
-                ends.map(|end| end.index()),
-            )
-        });
-        let mut links: Vec<(f64, [usize; 2])> = links.collect();
+        let mut links: Vec<(f64, [usize; 2])> = Vec::with_capacity(graph.edge_count());
+        for link in graph.edge_references() {
+            let (from, to) = (link.source(), link.target());
+            let time = born(&link.weight().needs).max(born(&graph[from])).max(born(&graph[to]));
+            links.push((time, [from.index(), to.index()]));
+        }
         links.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut forest, mut size) =
             (Self { parent: (0..count).collect(), joined: vec![f64::INFINITY; count] }, vec![1; count]);
-        for (time, ends) in links.into_iter().take_while(|(time, _)| *time < f64::INFINITY) {
-            let mut roots = ends.map(|end| {
-                std::iter::successors(Some(end), |&node| Some(forest.parent[node]).filter(|&up| up != node))
-                    .last()
-                    .unwrap_or(end)
-            });
-            roots.sort_by_key(|&root| size[root]);
-            if roots[0] != roots[1] {
-                (forest.parent[roots[0]], forest.joined[roots[0]]) = (roots[1], time);
-                size[roots[1]] += size[roots[0]];
+        for (time, [from, to]) in links.into_iter().take_while(|(time, _)| *time < f64::INFINITY) {
+            let (a, b) = (forest.root(from), forest.root(to));
+            let (small, large) = if size[b] < size[a] { (b, a) } else { (a, b) };
+            if small != large {
+                (forest.parent[small], forest.joined[small]) = (large, time);
+                size[large] += size[small];
             }
         }
         forest
+    }
+
+    fn root(&self, mut node: usize) -> usize {
+        while self.parent[node] != node {
+            node = self.parent[node];
+        }
+        node
     }
 
     /// When two nodes came to be connected.
@@ -75,11 +86,11 @@ impl<'a> Births<'a> {
         let mut births = Self { logic, cuts, own_link: vec![None; components] };
         if let Some(Wiring { graph, .. }) = births.undirected() {
             let mut uses = vec![0; components];
-            graph
-                .node_weights()
-                .chain(graph.edge_weights().map(|link| &link.needs))
-                .flatten()
-                .for_each(|&component| uses[component as usize] += 1);
+            for needs in graph.node_weights().chain(graph.edge_weights().map(|link| &link.needs)) {
+                for &component in needs {
+                    uses[component as usize] += 1;
+                }
+            }
             for link in graph.edge_references() {
                 for &component in link.weight().needs.iter().filter(|&&component| uses[component as usize] == 1) {
                     births.own_link[component as usize] = Some([link.source().index(), link.target().index()]);
@@ -116,13 +127,15 @@ impl<'a> Births<'a> {
     }
 
     fn critical_with_forest(&self, clocks: &[f64]) -> (f64, Option<Forest>) {
-        let latest = |times: &mut dyn Iterator<Item = f64>| times.fold(f64::NEG_INFINITY, f64::max);
         if let Some(wiring) = self.undirected() {
             let (forest, terminals) = (Forest::new(wiring, clocks), wiring.terminals());
-            let own = wiring.graph[terminals[0]].iter().map(|&component| clocks[component as usize]);
-            let time = latest(
-                &mut terminals.iter().map(|other| forest.meeting([terminals[0].index(), other.index()])).chain(own),
-            );
+            let mut time = f64::NEG_INFINITY;
+            for other in &terminals {
+                time = time.max(forest.meeting([terminals[0].index(), other.index()]));
+            }
+            for &component in &wiring.graph[terminals[0]] {
+                time = time.max(clocks[component as usize]);
+            }
             return (time, Some(forest));
         }
         if let Some(cuts) = &self.cuts {
@@ -136,9 +149,12 @@ impl<'a> Births<'a> {
         (times.get(first_up).copied().unwrap_or(f64::INFINITY), None)
     }
 
-    /// One unbiased sample of R and of Q. A component is born at the rate −ln of its unreliability,
-    /// or if `dying`, it dies at the rate −ln of its reliability.
     pub(crate) fn sample(&self, rates: &[f64], dying: bool, random: &mut Random) -> Chance<Real> {
+        self.sample_by(if dying { Process::Destruction } else { Process::Construction }, rates, random)
+    }
+
+    /// One unbiased sample of R and of Q.
+    pub(crate) fn sample_by(&self, process: Process, rates: &[f64], random: &mut Random) -> Chance<Real> {
         let clock = |&rate: &f64| {
             if rate == f64::INFINITY {
                 f64::NEG_INFINITY
@@ -149,11 +165,13 @@ impl<'a> Births<'a> {
             }
         };
         let clocks: Vec<f64> = rates.iter().map(clock).collect();
-        let (critical, forest) = match dying {
-            true => (-self.critical(&clocks.iter().map(|death| -death).collect::<Vec<_>>()), None),
-            false => self.critical_with_forest(&clocks),
+        let (critical, forest) = match process {
+            // Backward in time, failures are births.
+            Process::Destruction => (-self.critical(&clocks.iter().map(|failure| -failure).collect::<Vec<_>>()), None),
+            Process::Construction => self.critical_with_forest(&clocks),
         };
-        let oriented = |happened: Chance<Real>| if dying { happened.flipped() } else { happened };
+        let oriented =
+            |happened: Chance<Real>| if process == Process::Destruction { happened.flipped() } else { happened };
         if critical.is_infinite() {
             let sure = Chance { up: Real::ONE, down: Real::ZERO };
             return oriented(if critical < 0.0 { sure } else { sure.flipped() });
@@ -162,17 +180,32 @@ impl<'a> Births<'a> {
         let leaves = |component: usize| {
             self.own_link[component].zip(forest.as_ref()).map_or(f64::INFINITY, |(ends, forest)| forest.meeting(ends))
         };
-        let racing = (0..rates.len()).filter(|&component| clocks[component].is_finite());
-        let mut exits: Vec<(f64, bool, f64)> =
-            racing.map(|c| (clocks[c].min(leaves(c)), clocks[c] <= leaves(c), rates[c])).collect();
-        exits.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let mut total = 0.0;
-        let stages = exits.into_iter().filter_map(|(time, born, rate)| {
-            total += rate;
-            (born && time <= critical).then_some(total)
-        });
-        oriented(beyond_one(&stages.collect::<Vec<f64>>(), random))
+        let mut exits: Vec<Exit> = Vec::with_capacity(rates.len());
+        for (component, &clock) in clocks.iter().enumerate() {
+            if clock.is_finite() {
+                let joined = leaves(component);
+                exits.push(Exit { time: clock.min(joined), is_born: clock <= joined, rate: rates[component] });
+            }
+        }
+        exits.sort_unstable_by(|a, b| b.time.total_cmp(&a.time).then(a.is_born.cmp(&b.is_born)));
+        // Each birth up to the critical one ends a stage, whose rate is that of all that are still in the race.
+        let (mut total, mut stages) = (0.0, Vec::new());
+        for exit in exits {
+            total += exit.rate;
+            if exit.is_born && exit.time <= critical {
+                stages.push(total);
+            }
+        }
+        oriented(beyond_one(&stages, random))
     }
+}
+
+/// When and how a component leaves the race.
+#[derive(Clone, Copy)]
+struct Exit {
+    time: f64,
+    is_born: bool,
+    rate: f64,
 }
 
 /// Whether a sum of exponentials with these ascending rates stays within 1 (`up`) or passes it.
@@ -184,9 +217,11 @@ fn beyond_one(rates: &[f64], random: &mut Random) -> Chance<Real> {
     // Newton's method from here approaches the root of Σ 1/(rate − tilt) = 1 from one side.
     let mut tilt = slowest - 1.0;
     for _ in 0..60 {
-        let (mean, slope) = rates
-            .iter()
-            .fold((0.0, 0.0), |(mean, slope), rate| (mean + 1.0 / (rate - tilt), slope + (rate - tilt).powi(-2)));
+        let (mut mean, mut slope) = (0.0, 0.0);
+        for rate in rates {
+            mean += 1.0 / (rate - tilt);
+            slope += (rate - tilt).powi(-2);
+        }
         if mean < 1.0 + 1e-6 {
             break;
         }

@@ -22,15 +22,21 @@ pub(super) fn scramble(value: u64) -> u64 {
 pub(super) fn form(part: &Part) -> (Box<[u8]>, u32) {
     let order = order(part);
     let mut place = vec![0; order.len()];
-    order.iter().zip(0u32..).for_each(|(&unit, position)| place[unit as usize] = position);
+    for (position, &unit) in order.iter().enumerate() {
+        place[unit as usize] = position as u32;
+    }
     let mut weight = vec![0.0f64; order.len()];
-    part.cuts
-        .iter()
-        .for_each(|cut| cut.iter().for_each(|&unit| weight[unit as usize] += 0.5f64.powi(cut.len() as i32)));
+    for cut in part.cuts.iter() {
+        let share = 0.5f64.powi(cut.len() as i32);
+        for &unit in cut {
+            weight[unit as usize] += share;
+        }
+    }
     let pivot = order.iter().copied().max_by(|&a, &b| weight[a as usize].total_cmp(&weight[b as usize])).unwrap_or(0);
     (encode(part, &order, &place), pivot)
 }
 
+/// The units, in an order that depends as little as it can on their numbers.
 fn order(part: &Part) -> Vec<u32> {
     /// Rounds of refinement, after which the given order settles the ties.
     const ROUNDS: usize = 400;
@@ -42,7 +48,9 @@ fn order(part: &Part) -> Vec<u32> {
         let mut next = colours.clone();
         for cut in part.cuts.iter() {
             let whole = scramble(cut.iter().fold(0u64, |sum, &unit| sum.wrapping_add(colours[unit as usize])));
-            cut.iter().for_each(|&unit| next[unit as usize] = next[unit as usize].wrapping_add(whole));
+            for &unit in cut {
+                next[unit as usize] = next[unit as usize].wrapping_add(whole);
+            }
         }
         colours = next.into_iter().map(scramble).collect();
         sorted = colours.iter().copied().zip(0..).collect();
@@ -76,19 +84,22 @@ fn encode(part: &Part, order: &[u32], place: &[u32]) -> Box<[u8]> {
     kinds.dedup();
     let matrix = (order.len() * (order.len() - 1) / 2).div_ceil(8);
     let dense = matrix < 3 * part.cuts.len();
-    [order.len() as u32, kinds.len() as u32, dense.into()].into_iter().for_each(|value| write(&mut bytes, value));
-    kinds
-        .iter()
-        .flat_map(|unit| [unit.chance.up.0, unit.chance.down.0, unit.count])
-        .for_each(|value| write(&mut bytes, value));
-    order
-        .iter()
-        .for_each(|&unit| write(&mut bytes, kinds.partition_point(|kind| *kind < part.units[unit as usize]) as u32));
+    for value in [order.len() as u32, kinds.len() as u32, dense.into()] {
+        write(&mut bytes, value);
+    }
+    for kind in &kinds {
+        for value in [kind.chance.up.0, kind.chance.down.0, kind.count] {
+            write(&mut bytes, value);
+        }
+    }
+    for &unit in order {
+        write(&mut bytes, kinds.partition_point(|kind| *kind < part.units[unit as usize]) as u32);
+    }
     let start = bytes.len();
     bytes.resize(start + if dense { matrix } else { 0 }, 0);
     let mut listed: Vec<Vec<u32>> = Vec::new();
     for cut in part.cuts.iter() {
-        if let (&[a, b], true) = (cut, dense) {
+        if dense && let &[a, b] = cut {
             let (a, b) = (place[a as usize] as usize, place[b as usize] as usize);
             let bit = a.max(b) * (a.max(b) - 1) / 2 + a.min(b);
             bytes[start + bit / 8] |= 1 << (bit % 8);
@@ -96,9 +107,16 @@ fn encode(part: &Part, order: &[u32], place: &[u32]) -> Box<[u8]> {
             listed.push(cut.iter().map(|&unit| place[unit as usize]).collect());
         }
     }
-    listed.iter_mut().for_each(|cut| cut.sort_unstable());
+    for cut in &mut listed {
+        cut.sort_unstable();
+    }
     listed.sort_unstable();
-    listed.iter().for_each(|cut| [cut.len() as u32].iter().chain(cut).for_each(|&value| write(&mut bytes, value)));
+    for cut in listed {
+        write(&mut bytes, cut.len() as u32);
+        for unit in cut {
+            write(&mut bytes, unit);
+        }
+    }
     bytes.into()
 }
 

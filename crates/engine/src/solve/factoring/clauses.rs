@@ -21,7 +21,9 @@ pub(super) fn solve(
 ) -> Result<Chance> {
     let mut part =
         Part { units: chances.iter().map(|&chance| Unit { chance, count: 1 }).collect(), cuts: Cuts::default(), turns };
-    minimize(cuts).into_iter().for_each(|cut| part.cuts.push(cut));
+    for cut in minimize(cuts) {
+        part.cuts.push(cut);
+    }
     if part.cuts.iter().any(<[u32]>::is_empty) {
         return Ok(Chance::DOWN);
     }
@@ -49,6 +51,15 @@ impl From<Error> for Stop {
     }
 }
 
+/// How two units can be one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Twins {
+    /// Each can take the other's place in every cut.
+    Series,
+    /// They stand in the same cuts.
+    Parallel,
+}
+
 struct Solver<'a> {
     circuit: &'a mut Circuit,
     limits: &'a Limits,
@@ -69,9 +80,9 @@ impl Solver<'_> {
     fn series(&mut self, mut units: Vec<Unit>) -> Unit {
         units.sort_unstable();
         let like = units.chunk_by(|a, b| a.chance == b.chance);
-        match &like.map(|like| Unit { count: like.iter().map(|unit| unit.count).sum(), ..like[0] }).collect::<Vec<_>>()
-            [..]
-        {
+        let merged: Vec<Unit> =
+            like.map(|like| Unit { count: like.iter().map(|unit| unit.count).sum(), ..like[0] }).collect();
+        match &merged[..] {
             &[only] => only,
             several => {
                 let chances: Vec<Chance> = several.iter().map(|&unit| self.chance(unit)).collect();
@@ -84,7 +95,11 @@ impl Solver<'_> {
         let mut essential = Vec::new();
         loop {
             let mut single = vec![false; part.units.len()];
-            part.cuts.iter().filter(|cut| cut.len() == 1).for_each(|cut| single[cut[0] as usize] = true);
+            for cut in part.cuts.iter() {
+                if let &[unit] = cut {
+                    single[unit as usize] = true;
+                }
+            }
             if single.contains(&true) {
                 essential.extend(part.units.iter().zip(&single).filter(|(_, single)| **single).map(|(&unit, _)| unit));
                 part.cuts.retain(|cut| cut.iter().all(|&unit| !single[unit as usize]));
@@ -102,9 +117,9 @@ impl Solver<'_> {
         Ok(self.circuit.series(factors))
     }
 
-    /// Joins units that stand in the same cuts (in parallel), or else units that can take each
-    /// other's place in every cut (in series). Returns whether it found any.
+    /// Joins twins in series, or else twins in parallel. Returns whether it found any.
     fn join_twins(&mut self, part: &mut Part) -> bool {
+        // For each unit, a hash of the cuts that hold it, and one of what those hold beside it.
         let mut hashes = vec![[0u64; 2]; part.units.len()];
         for cut in part.cuts.iter() {
             let whole = cut.iter().fold(0u64, |sum, &unit| sum.wrapping_add(scramble(unit.into())));
@@ -114,13 +129,14 @@ impl Solver<'_> {
                 *others = others.wrapping_add(scramble(whole.wrapping_sub(scramble(unit.into()))));
             }
         }
-        for (side, parallel) in [(1, false), (0, true)] {
-            let mut sorted: Vec<(u64, u32)> = hashes
-                .iter()
-                .zip(0..)
-                .filter(|(hash, _)| **hash != [0; 2])
-                .map(|(hash, unit)| (hash[side], unit))
-                .collect();
+        for kind in [Twins::Series, Twins::Parallel] {
+            let parallel = kind == Twins::Parallel;
+            let mut sorted: Vec<(u64, u32)> = Vec::with_capacity(hashes.len());
+            for (unit, &[same, others]) in hashes.iter().enumerate() {
+                if same != 0 || others != 0 {
+                    sorted.push((if parallel { same } else { others }, unit as u32));
+                }
+            }
             sorted.sort_unstable();
             let groups: Vec<&[(u64, u32)]> =
                 sorted.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).collect();
@@ -129,7 +145,11 @@ impl Solver<'_> {
             }
             // Hashes only propose twins. Their cuts are compared in full.
             let mut surroundings: Vec<Option<Vec<Vec<u32>>>> = vec![None; part.units.len()];
-            groups.concat().iter().for_each(|&(_, unit)| surroundings[unit as usize] = Some(Vec::new()));
+            for group in &groups {
+                for &(_, unit) in *group {
+                    surroundings[unit as usize] = Some(Vec::new());
+                }
+            }
             for cut in part.cuts.iter() {
                 for &unit in cut {
                     if let Some(list) = &mut surroundings[unit as usize] {
@@ -137,7 +157,9 @@ impl Solver<'_> {
                     }
                 }
             }
-            surroundings.iter_mut().flatten().for_each(|list| list.sort_unstable());
+            for list in surroundings.iter_mut().flatten() {
+                list.sort_unstable();
+            }
             let mut dropped = vec![false; part.units.len()];
             for group in groups {
                 let first = group[0].1 as usize;
@@ -146,7 +168,9 @@ impl Solver<'_> {
                     .map(|&(_, unit)| unit as usize)
                     .filter(|&unit| surroundings[unit] == surroundings[first])
                     .collect();
-                twins[1..].iter().for_each(|&twin| dropped[twin] = true);
+                for &twin in &twins[1..] {
+                    dropped[twin] = true;
+                }
                 part.turns[first] = twins.iter().map(|&twin| part.turns[twin]).min().unwrap_or(0);
                 let units: Vec<Unit> = twins.iter().map(|&twin| part.units[twin]).collect();
                 part.units[first] = if parallel {
@@ -182,9 +206,12 @@ impl Solver<'_> {
         if self.cache.len() >= (self.turn + 1) * TURN {
             return Err(Stop::TurnOver);
         }
-        let first = (0..).zip(&part.turns).min_by_key(|&(_, turn)| turn).filter(|_| self.turn % 2 == 1);
-        let pivot = first.map_or(busiest, |(unit, _)| unit);
-        self.limits.poll(self.cache.len() << 8 | 255)?;
+        let pivot = if self.turn.is_multiple_of(2) {
+            busiest
+        } else {
+            (0..part.turns.len() as u32).min_by_key(|&unit| part.turns[unit as usize]).unwrap_or(busiest)
+        };
+        self.limits.poll_every(256, self.cache.len())?;
         self.limits.check_time()?;
         let mut if_up = part.clone();
         if_up.cuts.retain(|cut| !cut.contains(&pivot));
@@ -200,7 +227,9 @@ impl Solver<'_> {
         if !larger.is_empty() {
             if_down.cuts.retain(|cut| !larger.iter().any(|small| includes(cut, small)));
         }
-        trimmed.into_iter().for_each(|cut| if_down.cuts.push(cut));
+        for cut in trimmed {
+            if_down.cuts.push(cut);
+        }
         let (up, down) = (self.solve(if_up, depth + 1)?, self.solve(if_down, depth + 1)?);
         let pivot = self.chance(part.units[pivot as usize]);
         let chance = self.circuit.decide(pivot, up, down);
@@ -230,8 +259,9 @@ fn split(part: &Part) -> Vec<Part> {
         pieces[piece].units.push(part.units[unit]);
         pieces[piece].turns.push(part.turns[unit]);
     }
-    part.cuts
-        .iter()
-        .for_each(|cut| pieces[place[cut[0] as usize].0].cuts.push(cut.iter().map(|&unit| place[unit as usize].1)));
+    for cut in part.cuts.iter() {
+        let (piece, _) = place[cut[0] as usize];
+        pieces[piece].cuts.push(cut.iter().map(|&unit| place[unit as usize].1));
+    }
     pieces
 }

@@ -9,6 +9,7 @@ use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::graph::NodeIndex;
 
 use crate::model::Wiring;
+use crate::solve::rank::sort_by_rank;
 
 /// The turn of each component.
 pub(super) fn turns(wiring: &Wiring, components: usize) -> Vec<u32> {
@@ -24,13 +25,13 @@ pub(super) fn turns(wiring: &Wiring, components: usize) -> Vec<u32> {
     let served = |terminals: &[NodeIndex], others: &[NodeIndex], direction: Direction| {
         // A search from the far side meets terminals that share their ways one after another.
         let met = search(wiring, others, direction.opposite());
-        let mut terminals = terminals.to_vec();
-        terminals.sort_by_key(|terminal| met[terminal.index()]);
-        search(wiring, &terminals, direction)
+        let mut sorted: Vec<u32> = terminals.iter().map(|terminal| terminal.index() as u32).collect();
+        sort_by_rank(&mut sorted, &|terminal| met[terminal as usize].time as u64);
+        search(wiring, &Vec::from_iter(sorted.into_iter().map(NodeIndex::from)), direction)
     };
     let sink = served(&wiring.sinks, &wiring.sources, Incoming);
     let source = served(&wiring.sources, &wiring.sinks, Outgoing);
-    let place = |node: NodeIndex| [depth[node.index()], sink[node.index()].0, source[node.index()].0];
+    let place = |node: NodeIndex| [depth[node.index()], sink[node.index()].start, source[node.index()].start];
     let nodes = graph.node_indices().map(|node| ((place(node), None), &graph[node]));
     let links =
         graph.raw_edges().iter().map(|link| ((place(link.target()), Some(place(link.source()))), &link.weight.needs));
@@ -38,20 +39,29 @@ pub(super) fn turns(wiring: &Wiring, components: usize) -> Vec<u32> {
     users.sort_by_key(|&(place, _)| place);
     let mut turns = vec![u32::MAX; components];
     for ((_, needs), turn) in users.into_iter().zip(0..) {
-        needs.iter().for_each(|&component| turns[component as usize] = turns[component as usize].min(turn));
+        for &component in needs {
+            turns[component as usize] = turns[component as usize].min(turn);
+        }
     }
     turns
 }
 
-/// Depth first from each start in turn. For each node: the first start that reaches it, and when.
-fn search(wiring: &Wiring, starts: &[NodeIndex], direction: Direction) -> Vec<(usize, usize)> {
-    const UNSEEN: (usize, usize) = (usize::MAX, 0);
+/// The first start that reaches a node, and when.
+#[derive(Clone, Copy, PartialEq)]
+struct Found {
+    start: usize,
+    time: usize,
+}
+
+/// Searches depth first from each start in turn.
+fn search(wiring: &Wiring, starts: &[NodeIndex], direction: Direction) -> Vec<Found> {
+    const UNSEEN: Found = Found { start: usize::MAX, time: usize::MAX };
     let (mut found, mut count) = (vec![UNSEEN; wiring.graph.node_count()], 0);
     for (number, &start) in starts.iter().enumerate() {
         let mut pending = vec![start];
         while let Some(node) = pending.pop() {
             if found[node.index()] == UNSEEN {
-                found[node.index()] = (number, count);
+                found[node.index()] = Found { start: number, time: count };
                 count += 1;
                 pending.extend(wiring.steps(node, direction).map(|(_, next)| next));
             }

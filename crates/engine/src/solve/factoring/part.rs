@@ -33,13 +33,19 @@ impl Cuts {
 
     pub(super) fn retain(&mut self, keep: impl Fn(&[u32]) -> bool) {
         let mut kept = Self { members: Vec::with_capacity(self.members.len()), ends: Vec::with_capacity(self.len()) };
-        self.iter().filter(|cut| keep(cut)).for_each(|cut| kept.push(cut.iter().copied()));
+        for cut in self.iter() {
+            if keep(cut) {
+                kept.push(cut.iter().copied());
+            }
+        }
         *self = kept;
     }
 
     pub(super) fn without(&self, dropped: impl Fn(u32) -> bool) -> Self {
         let mut rest = Self::default();
-        self.iter().for_each(|cut| rest.push(cut.iter().copied().filter(|&unit| !dropped(unit))));
+        for cut in self.iter() {
+            rest.push(cut.iter().copied().filter(|&unit| !dropped(unit)));
+        }
         rest
     }
 }

@@ -9,9 +9,9 @@ use num_bigint::BigUint;
 use super::bdd::reach::Reach;
 use super::bdd::zdd::Family;
 use super::bdd::{self, BddStore, Id};
-use super::frontier;
 use super::minimize::minimize;
 use super::solution::{Solution, out_of_reach};
+use super::{cost, frontier};
 use crate::algebra::circuit::program::Program;
 use crate::algebra::{Chance, Circuit, Gate};
 use crate::error::Result;
@@ -56,13 +56,18 @@ pub(crate) fn shortest_first(found: Sets, limits: &Limits) -> Result<Sets> {
     while first.len() <= SORTED && held <= HELD {
         limits.check_time()?;
         let Some(set) = found.next() else {
-            first.sort_by(|a: &Vec<usize>, b| (a.len(), a).cmp(&(b.len(), b)));
+            sort(&mut first);
             return Ok(Box::new(first.into_iter()));
         };
         held += set.len();
         first.push(set);
     }
     Ok(Box::new(first.into_iter().chain(found)))
+}
+
+/// Sorts sets by their size, and then by their members.
+pub(super) fn sort(sets: &mut [Vec<usize>]) {
+    sets.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
 }
 
 pub(crate) fn count(logic: &Logic, components: usize, over: Over, limits: &Limits) -> Result<BigUint> {
@@ -74,10 +79,8 @@ fn search(logic: &Logic, components: usize, over: Over) -> Option<Sets> {
     let Logic::Network(wiring @ Wiring { graph, at_least: None, .. }) = logic else {
         return None;
     };
-    let [node_needs, link_needs] = [
-        graph.node_weights().map(|needs| needs.len()).sum::<usize>(),
-        graph.edge_weights().map(|link| link.needs.len()).sum(),
-    ];
+    let node_needs: usize = graph.node_weights().map(|needs| needs.len()).sum();
+    let link_needs: usize = graph.edge_weights().map(|link| link.needs.len()).sum();
     if node_needs + link_needs != components
         || graph.edge_weights().any(|link| link.needs.is_empty())
         || !logic.is_up(|_| true)
@@ -145,17 +148,25 @@ pub fn listed_cuts(logic: &Logic, count: usize, limits: &Limits) -> Result<Optio
         .then(|| cuts.into_sets().map(|cut| cut.into_iter().map(|part| part as u32).collect()).collect()))
 }
 
-fn complete_order(seen: impl Iterator<Item = usize>, count: usize) -> (Vec<usize>, Vec<u32>) {
-    let components: Vec<usize> = seen.chain(0..count).collect::<indexmap::IndexSet<_>>().into_iter().collect();
-    let mut levels = vec![0; count];
-    components.iter().zip(0..).for_each(|(&component, level)| levels[component] = level);
+/// These distinct components and then all others, and the level of each component in that order.
+fn complete_order(mut components: Vec<usize>, count: usize) -> (Vec<usize>, Vec<u32>) {
+    let mut levels = vec![u32::MAX; count];
+    for (level, &component) in components.iter().enumerate() {
+        levels[component] = level as u32;
+    }
+    for (component, level) in levels.iter_mut().enumerate() {
+        if *level == u32::MAX {
+            *level = components.len() as u32;
+            components.push(component);
+        }
+    }
     (components, levels)
 }
 
 /// Reads the sweep's circuit as logic, with the components in the order of the sweep.
 fn by_sweep(wiring: &Wiring, count: usize, limits: &Limits) -> Result<(BddStore, Id, Vec<usize>)> {
     let chances: Vec<Chance> = (0..count).map(Chance::input).collect();
-    let purpose = super::frontier::Purpose { uses: 100.0, in_order: true };
+    let purpose = frontier::Purpose { uses: cost::USES_OF_A_BDD_ORDER, in_order: true };
     let mut solution =
         Solution::planned(wiring, &chances, Circuit::new(count), purpose, limits).map_err(out_of_reach)?;
     let mut pending = vec![solution.known.up];
@@ -164,14 +175,20 @@ fn by_sweep(wiring: &Wiring, count: usize, limits: &Limits) -> Result<(BddStore,
     }
     pending.reverse();
     let (mut seen, mut order) = (vec![false; solution.circuit.len()], Vec::new());
+    let mut is_ordered = vec![false; count];
     while let Some(gate) = pending.pop() {
         match solution.circuit.operands(gate) {
             _ if gate <= Gate::ONE || std::mem::replace(&mut seen[gate.index()], true) => {}
             Some(operands) => pending.extend(operands),
-            None => order.push(gate.index() / 2 - 1),
+            None => {
+                let component = gate.index() / 2 - 1;
+                if !std::mem::replace(&mut is_ordered[component], true) {
+                    order.push(component);
+                }
+            }
         }
     }
-    let (components, levels) = complete_order(order.into_iter(), count);
+    let (components, levels) = complete_order(order, count);
     if !solution.record(10_000_000, limits)? {
         return Err(bdd::too_large());
     }

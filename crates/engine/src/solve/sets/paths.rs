@@ -78,11 +78,16 @@ impl Trees {
             return None;
         }
         let graph = &self.wiring.graph;
-        let needs = self
-            .stack
-            .iter()
-            .flat_map(|visit| visit.taken.iter().flat_map(|&link| &graph[link].needs).chain(&graph[visit.node]));
-        Some(needs.chain(&graph[self.root]).map(|&component| component as usize).collect())
+        let mut components = Vec::with_capacity(self.stack.len());
+        let mut add = |needs: &[u32]| components.extend(needs.iter().map(|&component| component as usize));
+        for visit in &self.stack {
+            if let Some(link) = visit.taken {
+                add(&graph[link].needs);
+            }
+            add(&graph[visit.node]);
+        }
+        add(&graph[self.root]);
+        Some(components)
     }
 }
 

@@ -24,7 +24,7 @@ impl Performability<'_> {
             let values = self.bind(values)?;
             let given = self.system.problem.chain.as_deref().filter(|given| given.states.len() <= chains::EXACT_STATES);
             let chain = given.map_or_else(|| self.chain(), Ok)?.map(|term| values.apply(term));
-            let generator = Generator::new(&chain, &closed_terms(&chain)?, false)?;
+            let generator = Generator::of(&chain, &closed_terms(&chain)?, AfterFailure::GoesOn)?;
             let chances = generator.probabilities(self.limits())?;
             generator
                 .states

@@ -365,14 +365,13 @@ impl<'m> Performability<'m> {
     fn in_time(&self, chain: &Chain, measure: Measure, values: &Values, numeric: &mut Numeric) -> Result<Figure> {
         let (limits, time) = (self.limits(), timeline::time(values)?);
         let complete = chain.symbols().iter().all(|symbol| values.apply(&Expr::symbol(symbol)).symbols().is_empty());
-        let generator =
-            |until_failure| Generator::new(chain, &numeric_terms::<Real>(chain, values, None)?, until_failure);
+        let generator = |after| Generator::of(chain, &numeric_terms::<Real>(chain, values, None)?, after);
         let certain = |certain: bool| Ok(Figure::full(Value::Exact(number::integer(u8::from(certain))).into()));
         let given = |symbol: &str| values.rational(&Expr::symbol(symbol));
         let found = match (measure, time) {
             (Measure::WorkTail, _) => match Real::from_rational(&given(WORK)?) {
                 work if work < Real::ZERO => return certain(true),
-                work => kept(&mut numeric.in_work, || generator(true)?.in_work(limits))?.part(
+                work => kept(&mut numeric.in_work, || generator(AfterFailure::Stops)?.in_work(limits))?.part(
                     Part::Present,
                     work,
                     limits,
@@ -381,7 +380,7 @@ impl<'m> Performability<'m> {
             (Measure::WorkTailByTime, _) => match [given(TIME)?, given(WORK)?] {
                 [time, work] if time == Default::default() => return certain(work < time),
                 // The chance jumps where the work is a reward times the time, so this quotient is exact.
-                [time, work] => generator(false)?.work_by(
+                [time, work] => generator(AfterFailure::GoesOn)?.work_by(
                     Real::from_rational(&time),
                     Real::from_rational(&(work / &time)),
                     limits,
@@ -391,13 +390,17 @@ impl<'m> Performability<'m> {
                 // Without a way back from failure, or a reward in it, one solver serves all measures.
                 let earns_down = chain.states.iter().any(|state| !state.up && !chain.expr(state.reward).is_zero());
                 let whole = measure.needs_reward() && (chain.recovers() || earns_down);
-                let place = if whole { &mut numeric.whole } else { &mut numeric.until_failure };
+                let (place, after) = if whole {
+                    (&mut numeric.whole, AfterFailure::GoesOn)
+                } else {
+                    (&mut numeric.until_failure, AfterFailure::Stops)
+                };
                 let (transient, time) =
-                    (kept(place, || Transient::new(generator(!whole)?))?, Real::from_rational(&time));
+                    (kept(place, || Transient::new(generator(after)?))?, Real::from_rational(&time));
                 match measure {
                     Measure::ExpectedReward => transient.net([Part::Gain, Part::Loss], time, limits)?,
                     Measure::AccumulatedReward => transient.net([Part::Gained, Part::Lost], time, limits)?,
-                    Measure::Unreliability => transient.part(Part::Leaked, time, limits)?,
+                    Measure::Unreliability => transient.part(Part::Absorbed, time, limits)?,
                     _ if transient.generator().len() > 0
                         && transient.generator().leak.iter().all(|leak| leak.is_zero()) =>
                     {
