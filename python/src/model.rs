@@ -1,11 +1,13 @@
-//! A model that has been read, or the name of a built-in.
+//! A model that has been read or built, or the name of a built-in.
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use symrel::Monitor;
+use symrel::binding::parts;
 use symrel::report::Source;
+use symrel::{MarkovChain, Monitor, ReadOptions};
 
 use crate::fault::{Fault, Result};
 use crate::keywords::Keywords;
@@ -26,7 +28,55 @@ pub struct Model {
     pub is_a_file: bool,
 }
 
+/// As in `symrel/_description.py`.
+#[derive(FromPyObject)]
+struct Node {
+    name: String,
+    kind: String,
+    inputs: Vec<usize>,
+    settings: BTreeMap<String, String>,
+    model: Option<Model>,
+}
+
+/// As in `symrel/_description.py`.
+#[derive(FromPyObject)]
+struct States {
+    initial: String,
+    up: Vec<String>,
+    down: Vec<String>,
+    rewards: BTreeMap<String, String>,
+    transitions: Vec<(String, String, String)>,
+}
+
+impl States {
+    fn chain(&self) -> symrel::Result<MarkovChain> {
+        let mut chain = MarkovChain::starting_in(&self.initial);
+        for state in &self.up {
+            chain = chain.up(state);
+        }
+        for state in &self.down {
+            chain = chain.down(state);
+        }
+        for (state, reward) in &self.rewards {
+            chain = chain.reward(state, reward.parse()?);
+        }
+        for (from, to, rate) in &self.transitions {
+            chain = chain.transition(from, to, rate.parse()?);
+        }
+        Ok(chain)
+    }
+}
+
+type Make = Box<dyn FnOnce(&str) -> Result<symrel::Model> + Send>;
+
 impl Model {
+    /// The model that `make` gives for this name, within the `max_memory` of the keywords.
+    fn made(py: Python, name: String, keywords: &Keywords, make: Make) -> Result<Self> {
+        let own = name.clone();
+        let model = thread::run(py, Watch::new(keywords, &Monitor::new())?, move || make(&own))?;
+        Ok(Self { origin: Origin::Read(model.into()), name, is_a_file: false })
+    }
+
     pub fn source(&self) -> Source {
         match &self.origin {
             Origin::Builtin(spec) => spec.as_str().into(),
@@ -52,18 +102,47 @@ impl Model {
     /// Here and in `parse`, `reading` may also hold `max_memory`.
     #[staticmethod]
     fn read(py: Python, path: PathBuf, reading: Keywords) -> Result<Self> {
-        let name = path.display().to_string();
-        let watch = Watch::new(&reading, &Monitor::new())?;
-        let model = thread::run(py, watch, move || Ok(symrel::Model::read(&path, &reading.reading()?)?))?;
-        Ok(Self { origin: Origin::Read(model.into()), name, is_a_file: true })
+        let (name, options) = (path.display().to_string(), reading.reading()?);
+        let model = Self::made(py, name, &reading, Box::new(move |_| Ok(symrel::Model::read(&path, &options)?)))?;
+        Ok(Self { is_a_file: true, ..model })
     }
 
     #[staticmethod]
     fn parse(py: Python, contents: &[u8], name: String, reading: Keywords, is_a_file: bool) -> PyResult<Self> {
-        let (contents, own) = (contents.to_vec(), name.clone());
-        let watch = Watch::new(&reading, &Monitor::new())?;
-        let model = thread::run(py, watch, move || Ok(symrel::Model::parse(contents, &own, &reading.reading()?)?));
-        Ok(Self { origin: Origin::Read(model.map_err(|fault| fault.raised(is_a_file))?.into()), name, is_a_file })
+        let (contents, options) = (contents.to_vec(), reading.reading().map_err(Fault::from)?);
+        let model =
+            Self::made(py, name, &reading, Box::new(move |name| Ok(symrel::Model::parse(contents, name, &options)?)));
+        Ok(Self { is_a_file, ..model.map_err(|fault| fault.raised(is_a_file))? })
+    }
+
+    /// The file or the built-in that a component is a copy of.
+    #[staticmethod]
+    fn included(py: Python, name: String, limits: Keywords) -> Result<Self> {
+        let make = |name: &str| match Path::new(name).is_file() {
+            true => Ok(symrel::Model::read(name, &ReadOptions::new())?),
+            false => Ok(symrel::Model::builtin(name)?),
+        };
+        Self::made(py, name, &limits, Box::new(make))
+    }
+
+    /// A fault tree with this `top` event, or without one a block diagram.
+    #[staticmethod]
+    fn of_parts(py: Python, name: String, parts: Vec<Node>, top: Option<String>, limits: Keywords) -> Result<Self> {
+        let mut list = Vec::new();
+        for Node { name, kind, inputs, settings, model } in parts {
+            let model = model.map(|inner| inner.built()).transpose()?;
+            list.push(parts::Part { name, kind, inputs, settings, model });
+        }
+        let make = move |name: &str| match top {
+            Some(top) => Ok(parts::fault_tree(name, &list, &top)?),
+            None => Ok(parts::block_diagram(name, &list)?),
+        };
+        Self::made(py, name, &limits, Box::new(make))
+    }
+
+    #[staticmethod]
+    fn of_chain(py: Python, name: String, chain: States, limits: Keywords) -> Result<Self> {
+        Self::made(py, name, &limits, Box::new(move |name| Ok(symrel::Model::from_chain(name, &chain.chain()?)?)))
     }
 
     fn notes(&self) -> Vec<String> {

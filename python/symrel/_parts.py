@@ -84,7 +84,7 @@ def parallel(*parts: Part) -> Part:
 
 def at_least(count: int, *parts: Part) -> Part:
     """A block that is up while `count` of its parts are, or a gate that holds once so many of its inputs do."""
-    return Part("at_least", None, parts, first=count)
+    return Part("at_least", None, parts, count=count)
 
 
 def standby(*parts: Part, dormancy: Number = None, switch: Number = None) -> Part:
@@ -133,7 +133,7 @@ def spare(*inputs: Part, dormancy: Number = None, switch: Number = None) -> Part
 
 def fdep(trigger: Part, *events: Part, probability: Number = None) -> Part:
     """A constraint for `fault_tree`: when the trigger fails, so does each event, surely or with this probability."""
-    return Part("fdep" if probability is None else "pdep", None, [trigger, *events], first=probability)
+    return Part("fdep" if probability is None else "pdep", None, [trigger, *events], probability=probability)
 
 
 def seq(*inputs: Part) -> Part:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from . import _graphs, _model_file, _native
+from . import _description, _graphs, _native
 from ._errors import Error, InputError, is_instance
 from ._names import Names
 from ._numbers import Keywords, Symbols
@@ -25,6 +25,7 @@ class Source:
     def __init__(self, model: Any, reading: dict[str, Any], max_memory: object = None) -> None:
         self.names, self.symbols = Names(), Symbols()
         self.contents: bytes | None = None
+        self.description: _description.Description | None = None
         self.is_a_file = self.is_builtin = self.is_graph = False
         ends: Sequence[Hashable] | None = reading.pop("ends", None)
         ends = ends.split(",") if isinstance(ends, str) else ends
@@ -40,23 +41,22 @@ class Source:
             self.contents = _graphs.of_table(model, ends, self.names, self.symbols)
             self.reading |= {"input_format": ["csv"], "ends": ["end 1", "end 2"]}
         elif isinstance(model, Part | Chain):
-            self.contents = _model_file.of_model(model, self.names, self.symbols)
-            self.name = (
-                "chain" if isinstance(model, Chain) else "tree" if b"\nfault_tree =" in self.contents else "blocks"
-            )
-            self.reading["input_format"] = ["toml"]
+            self.description = _description.described(model, self.names, self.symbols)
+            self.name = self.description.name
+            if isinstance(self.description, _description.Gates) and self.description.top is not None:
+                (self.description.top,) = self.reading.pop("event", [self.description.top])
         elif isinstance(model, str | os.PathLike):
             self.name = os.fspath(model)
             looks_like_a_path = not isinstance(model, str) or any(mark in self.name.split(":")[0] for mark in "./\\")
             self.is_a_file = os.path.isfile(self.name) or looks_like_a_path
             self.is_builtin = not self.is_a_file
-            if self.is_builtin and self.reading:
-                raise InputError(f"`{self.name}` is no file, so `{next(iter(self.reading))}` does not apply")
         else:
             raise InputError(
                 f"a {type(model).__name__} is no model\n"
                 "help: give a networkx graph, a DataFrame of links, a path, a built-in's name, a part or a chain"
             )
+        if self.reading and (self.is_builtin or self.description is not None):
+            raise InputError(f"`{self.name}` is no file, so `{next(iter(self.reading))}` does not apply")
         limit = {} if max_memory is None else {"max_memory": [str(int(amount("max_memory", max_memory, BYTES)))]}
         self.model = self._opened(self.reading | limit)
         # The working directory may change before it is pickled.
@@ -84,6 +84,8 @@ class Source:
         return found
 
     def _opened(self, reading: Keywords) -> _native.Model:
+        if self.description is not None:
+            return _description.built(self.description, reading)
         if self.contents is not None:
             return _native.Model.parse(self.contents, self.name, reading, self.is_a_file)
         return _native.Model.builtin(self.name) if self.is_builtin else _native.Model.read(self.name, reading)

@@ -163,6 +163,15 @@ def test_fault_trees() -> None:
     assert System(tied).mttf().exact == Fraction(1, 5) + Fraction(1, 6) - Fraction(1, 7)
 
 
+def test_parts_travel_with_their_systems() -> None:
+    unit = symrel.chain([("up", "down", 1)], initial="up", down="down")
+    pair = symrel.parallel(symrel.component("a", model=unit), symrel.component("b", model=unit))
+    system = System(symrel.series(symrel.component("left", model=pair), symrel.component("right", model=pair)))
+    again = pickle.loads(pickle.dumps(system))
+    assert again.convert() == system.convert()
+    assert again.mttf().exact == Fraction(11, 12)
+
+
 def test_chains() -> None:
     rate, repair = sympy.symbols("lambda mu", positive=True)
     steps = [(2, 1, 2 * rate), (1, 2, repair), (1, (0, "down"), rate), ((0, "down"), 1, repair)]
@@ -194,6 +203,8 @@ def test_chains() -> None:
         (lambda: System("bridge").mttf(lambda_=[1, 2]), "symrel.evaluate"),
         (lambda: System("bridge").reliability(p=0.9, samples=5), "simulate=True"),
         (lambda: System(symrel.series(symrel.event("a"))), "mixed"),
+        (lambda: System(symrel.series()), "0 parts"),
+        (lambda: System(symrel.event("a"), sheet="a"), "does not apply"),
         (lambda: System(symrel.series("a")), "takes parts"),
         (lambda: System(symrel.series(symrel.component("a", 0.5), symrel.component("a", 0.6))), "two different parts"),
         (lambda: System(symrel.at_least(3, symrel.component("a"))), "3"),
