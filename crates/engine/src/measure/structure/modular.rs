@@ -14,14 +14,15 @@ use crate::algebra::{Expr, Formula};
 use crate::measure::system::Side;
 use crate::model::{Block, Blocks};
 
-/// What a reader can follow: the gates in all, the steps, the pivots of one, and the parts of a vote that are not alike.
-const GATES: usize = 300;
-const STEPS: usize = 14;
-const PIVOTS: usize = 3;
-const UNLIKE: usize = 4;
-/// The parts of the largest vote, and the terms of one that is written out.
-const VOTERS: usize = 1000;
-const WRITTEN_OUT: usize = 3;
+// What a reader can follow.
+const MOST_GATES: usize = 300;
+const MOST_STEPS: usize = 14;
+const MOST_PIVOTS: usize = 3;
+/// The parts of a vote, if they are all alike and if they are not.
+const MOST_LIKE_PARTS: usize = 1000;
+const MOST_UNLIKE_PARTS: usize = 4;
+/// The terms of a vote that is written out, and not as a sum with an index.
+const MOST_WRITTEN_OUT: usize = 3;
 
 /// The formula of a module, and of any others that have the same.
 pub struct Step {
@@ -57,20 +58,27 @@ fn at_least(need: usize, chances: &[Expr]) -> Option<Expr> {
     if need == count {
         return Some(Expr::product(open));
     }
-    if open.iter().all_equal() && count <= VOTERS {
+    if open.iter().all_equal() && count <= MOST_LIKE_PARTS {
         let (ways, chance) = (binomials(count), &open[0]);
         let term = |holding: usize| {
             Expr::int(ways[holding].clone()) * chance.powi(holding) * chance.complement().powi(count - holding)
         };
         return Some(Expr::sum((need..=count).rev().map(term)));
     }
-    let case = |failing: Vec<usize>| {
-        Expr::product(
-            open.iter().enumerate().map(|(at, own)| if failing.contains(&at) { own.complement() } else { own.clone() }),
-        )
-    };
-    (count <= UNLIKE)
-        .then(|| Expr::sum((0..=count - need).flat_map(|failing| (0..count).combinations(failing)).map(case)))
+    if count > MOST_UNLIKE_PARTS {
+        return None;
+    }
+    let mut cases = Vec::new();
+    for failures in 0..=count - need {
+        for failing in (0..count).combinations(failures) {
+            let mut factors = open.clone();
+            for part in failing {
+                factors[part] = open[part].complement();
+            }
+            cases.push(Expr::product(factors));
+        }
+    }
+    Some(Expr::sum(cases))
 }
 
 struct Solver<'a> {
@@ -90,22 +98,26 @@ impl Solver<'_> {
     fn plain(&self, block: usize) -> Option<Expr> {
         match (&self.known[block], &self.blocks.0[block]) {
             (Some(known), _) => Some(known.clone()),
-            (_, Block::Group { need, parts }) => at_least(
-                self.need(*need, parts),
-                &parts.iter().map(|&part| self.plain(part)).collect::<Option<Vec<_>>>()?,
-            ),
+            (_, Block::Group { need, parts }) => {
+                let mut chances = Vec::new();
+                for &part in parts {
+                    chances.push(self.plain(part)?);
+                }
+                at_least(self.need(*need, parts), &chances)
+            }
             (_, Block::Not(part)) => Some(self.plain(*part)?.complement()),
             (_, Block::Component(_)) => None,
         }
     }
 
+    /// The chance of a block, by pivotal decomposition on these parts.
     fn pivoted(&mut self, block: usize, pivots: &[usize]) -> Option<Expr> {
         let Some((&pivot, rest)) = pivots.split_first() else { return self.plain(block) };
         let chance = self.known[pivot].clone()?;
-        let [holding, failing] = [1, 0].map(|state| {
-            self.known[pivot] = Some(Expr::int(state));
-            self.pivoted(block, rest)
-        });
+        self.known[pivot] = Some(Expr::int(1));
+        let holding = self.pivoted(block, rest);
+        self.known[pivot] = Some(Expr::int(0));
+        let failing = self.pivoted(block, rest);
         self.known[pivot] = Some(chance.clone());
         Some(if holding == failing { holding? } else { &chance * holding? + chance.complement() * failing? })
     }
@@ -114,17 +126,35 @@ impl Solver<'_> {
     fn ways(&self, gate: usize) -> Vec<usize> {
         let mut ways = vec![0usize; gate + 1];
         ways[gate] = 1;
-        for block in (0..=gate).rev().filter(|&block| self.known[block].is_none()) {
-            self.blocks.0[block].parts().iter().for_each(|&part| ways[part] = ways[part].saturating_add(ways[block]));
+        for block in (0..=gate).rev() {
+            if self.known[block].is_none() {
+                for &part in self.blocks.0[block].parts() {
+                    ways[part] = ways[part].saturating_add(ways[block]);
+                }
+            }
         }
         ways
+    }
+
+    /// Whether all `uses` of the blocks below a gate lie within it. `ways` are those from the gate.
+    fn is_module(&self, ways: &[usize], uses: &[usize]) -> bool {
+        let mut inner_uses = vec![0; ways.len()];
+        for (block, &count) in ways.iter().enumerate() {
+            if count > 0 && self.known[block].is_none() {
+                for &part in self.blocks.0[block].parts() {
+                    inner_uses[part] += 1;
+                }
+            }
+        }
+        inner_uses.iter().zip(uses).all(|(&inner, &all)| inner == 0 || inner >= all)
     }
 
     fn vote(&self, gate: usize) -> Option<(usize, usize, Expr)> {
         let Block::Group { need, parts } = &self.blocks.0[gate] else { return None };
         let chance = parts.iter().map(|&part| self.known[part].as_ref()).all_equal_value().ok()??;
         let need = self.need(*need, parts);
-        (need.min((parts.len() + 1).saturating_sub(need)) > WRITTEN_OUT).then(|| (need, parts.len(), chance.clone()))
+        (need.min((parts.len() + 1).saturating_sub(need)) > MOST_WRITTEN_OUT)
+            .then(|| (need, parts.len(), chance.clone()))
     }
 }
 
@@ -136,7 +166,11 @@ pub fn with_one_block_each(blocks: &Blocks) -> Blocks {
     };
     for block in &mut merged.0 {
         match block {
-            Block::Group { parts, .. } => parts.iter_mut().for_each(|part| *part = own(*part)),
+            Block::Group { parts, .. } => {
+                for part in parts {
+                    *part = own(*part);
+                }
+            }
             Block::Not(part) => *part = own(*part),
             Block::Component(_) => {}
         }
@@ -152,7 +186,7 @@ impl Decomposition {
         let gates = Vec::from_iter(
             (0..=top).filter(|&block| !blocks.0[block].parts().is_empty() && uses[block] > 0 || block == top),
         );
-        if gates.len() > GATES {
+        if gates.len() > MOST_GATES {
             return None;
         }
         let known = blocks
@@ -163,13 +197,11 @@ impl Decomposition {
         let mut found = Self { steps: Vec::new(), step_of: FxHashMap::default(), stem: stem.to_owned() };
         for gate in gates {
             let ways = solver.ways(gate);
-            let inside = (0..=gate).filter(|&block| ways[block] > 0 && solver.known[block].is_none());
-            let inner_uses = inside.flat_map(|block| blocks.0[block].parts()).counts();
-            if gate < top && inner_uses.iter().any(|(&&part, &count)| count < uses[part]) {
+            if gate < top && !solver.is_module(&ways, &uses) {
                 continue;
             }
             let pivots = Vec::from_iter((0..gate).filter(|&block| ways[block] > 1 && solver.known[block].is_some()));
-            if pivots.len() > PIVOTS || ways.iter().any(|&ways| ways > GATES) {
+            if pivots.len() > MOST_PIVOTS || ways.iter().any(|&ways| ways > MOST_GATES) {
                 return None;
             }
             let chance = solver.pivoted(gate, &pivots)?;
@@ -177,7 +209,7 @@ impl Decomposition {
             let index = same.unwrap_or(found.steps.len());
             match same {
                 Some(same) => found.steps[same].copies += 1,
-                None if index == STEPS => return None,
+                None if index == MOST_STEPS => return None,
                 None => found.steps.push(Step {
                     block: gate,
                     copies: 1,

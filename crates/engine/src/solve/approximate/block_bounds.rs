@@ -36,14 +36,56 @@ fn at_worst(need: usize, parts: &[Chance<Real>]) -> Chance<Real> {
         return Chance::series(parts.iter().copied());
     }
     if need == 1 {
-        let better = |best: Chance<Real>, &next: &Chance<Real>| {
-            if next.up * best.down > best.up * next.down { next } else { best }
-        };
-        return parts.iter().fold(UP.flipped(), better);
+        let mut best = UP.flipped();
+        for &part in parts {
+            if part.up * best.down > best.up * part.down {
+                best = part;
+            }
+        }
+        return best;
     }
     // Markov's inequality, on the number of parts that are down.
     let down = parts.iter().map(|part| part.down).sum::<Real>() / ((parts.len() + 1 - need) as f64).into();
     if down < 0.5.into() { Chance { up: Real::ONE - down, down } } else { UP.flipped() }
+}
+
+/// What is known of one block.
+#[derive(Clone, Copy)]
+struct Known {
+    worse: Chance<Real>,
+    better: Chance<Real>,
+    /// A bit for each shared block or component inside it. Two of them with the same bit only make the bounds wider.
+    shared: u128,
+}
+
+impl Known {
+    fn exactly(chance: Chance<Real>, shared: u128) -> Self {
+        Self { worse: chance, better: chance, shared }
+    }
+}
+
+/// The bit of the block or the component with this number, if it is used more than once.
+fn bit_if_shared(number: usize, uses: usize) -> u128 {
+    if uses > 1 { 1 << (number % 128) } else { 0 }
+}
+
+fn group(need: usize, parts: &[Known]) -> Known {
+    let (mut shared, mut are_independent) = (0, true);
+    for part in parts {
+        are_independent &= shared & part.shared == 0;
+        shared |= part.shared;
+    }
+    let worse = Vec::from_iter(parts.iter().map(|part| part.worse));
+    let better = Vec::from_iter(parts.iter().map(|part| part.better));
+    let fatal = (parts.len() + 1).saturating_sub(need);
+    if need == 0 || fatal == 0 {
+        Known::exactly(if need == 0 { UP } else { UP.flipped() }, shared)
+    } else if are_independent && need.min(fatal) * parts.len() <= MOST_STEPS {
+        Known { worse: at_least(need, &worse), better: at_least(need, &better), shared }
+    } else {
+        let flipped = Vec::from_iter(better.iter().map(|part| part.flipped()));
+        Known { worse: at_worst(need, &worse), better: at_worst(fatal, &flipped).flipped(), shared }
+    }
 }
 
 pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
@@ -53,37 +95,18 @@ pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
             mentions[*component] += 1;
         }
     }
-    // For each block: a worse and a better chance, and a bit for each shared thing inside it. Two
-    // things with the same bit only make the bounds wider.
-    let mut found: Vec<([Chance<Real>; 2], u128)> = Vec::new();
+    let mut found: Vec<Known> = Vec::new();
     for (index, block) in blocks.0.iter().enumerate() {
-        let own = u128::from(uses[index] > 1) << (index % 128);
-        let (need, parts) = match block {
-            &Block::Component(component) => {
-                found.push(([chances[component]; 2], own | u128::from(mentions[component] > 1) << (component % 128)));
-                continue;
-            }
+        let mut known = match block {
+            &Block::Component(own) => Known::exactly(chances[own], bit_if_shared(own, mentions[own])),
             // Negated parts are not associated, so nothing is known.
             Block::Not(_) => return Enclosure::ANYTHING,
-            Block::Group { need, parts } => (*need, parts),
+            Block::Group { need, parts } => group(*need, &Vec::from_iter(parts.iter().map(|&part| found[part]))),
         };
-        let (shared, overlap) =
-            parts.iter().fold((0, 0), |(all, twice), &part| (all | found[part].1, twice | all & found[part].1));
-        let [worse, better] = [0, 1].map(|side| parts.iter().map(|&part| found[part].0[side]).collect::<Vec<_>>());
-        let fatal = (parts.len() + 1).saturating_sub(need);
-        let bounds = match need.min(fatal) {
-            0 => [if need == 0 { UP } else { UP.flipped() }; 2],
-            fewer if overlap == 0 && fewer * parts.len() <= MOST_STEPS => {
-                [at_least(need, &worse), at_least(need, &better)]
-            }
-            _ => [
-                at_worst(need, &worse),
-                at_worst(fatal, &better.iter().map(|part| part.flipped()).collect::<Vec<_>>()).flipped(),
-            ],
-        };
-        found.push((bounds, own | shared));
+        known.shared |= bit_if_shared(index, uses[index]);
+        found.push(known);
     }
-    let [worse, better] = found.last().map_or([UP; 2], |last| last.0);
+    let Known { worse, better, .. } = found.pop().unwrap_or(Known::exactly(UP, 0));
     Enclosure::between(worse, better)
 }
 
@@ -99,7 +122,9 @@ mod tests {
         for _ in 0..500 {
             let ups: Vec<f64> = (0..7).map(|_| [0.01, 0.5, 0.999][random.random_range(0..3)]).collect();
             let mut blocks = Blocks::default();
-            (0..8).for_each(|index| _ = blocks.component(index % 7));
+            for index in 0..8 {
+                blocks.component(index % 7);
+            }
             for _ in 0..4 {
                 let parts: Vec<usize> =
                     (0..random.random_range(2..5)).map(|_| random.random_range(0..blocks.0.len())).collect();

@@ -7,7 +7,7 @@
 //! A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering & System Safety 40(3), 1993.
 
 use super::gates::Gates;
-use super::modules::{Input, Module};
+use super::modules::Input;
 use super::race::{self, Built};
 use super::zdd::Family;
 use super::{BddStore, Diagram, Id, Node, too_large};
@@ -22,7 +22,7 @@ fn negated_if(chance: Chance, negate: bool) -> Chance {
 
 pub(crate) fn solve(blocks: &Blocks, chances: &[Chance], circuit: &mut Circuit, limits: &Limits) -> Result<Chance> {
     // Here a variable is true while its component is down, as it is in the search for cuts.
-    let (modules, mut solved) = (Gates::of(blocks, true).modules(), Vec::<Chance>::new());
+    let (modules, mut solved) = (Gates::when_down(blocks).modules(), Vec::<Chance>::new());
     for module in &modules.all {
         limits.poll(solved.len())?;
         let chance = |input: usize| match module.inputs[input] {
@@ -55,17 +55,19 @@ pub struct Outline {
 }
 
 pub fn outline(blocks: &Blocks, limits: &Limits) -> Result<Outline> {
-    let modules = Gates::of(blocks, true).modules().all;
-    let size = |module: &Module| {
-        race::build(module, limits).map(|built| [module.inputs.len(), built.store.extract(built.root).nodes.len() - 1])
-    };
-    let diagrams = modules.iter().filter(|module| !module.is_plain()).map(size).collect::<Result<_>>()?;
+    let modules = Gates::when_down(blocks).modules().all;
+    let mut diagrams = Vec::new();
+    for module in modules.iter().filter(|module| !module.is_plain()) {
+        let Built { store, root, .. } = race::build(module, limits)?;
+        diagrams.push([module.inputs.len(), store.extract(root).nodes.len() - 1]);
+    }
     Ok(Outline { modules: modules.len(), diagrams })
 }
 
 /// The minimal paths, or with `down` the minimal cuts. Under negation, they are those of the coherent envelope.
 pub(crate) fn family(blocks: &Blocks, count: usize, down: bool, limits: &Limits) -> Result<Family> {
-    let (modules, is_monotone) = (Gates::of(blocks, down).modules(), blocks.is_coherent());
+    let modules = if down { Gates::when_down(blocks) } else { Gates::when_up(blocks) }.modules();
+    let is_monotone = blocks.is_coherent();
     // Each module's minimal sets of its own inputs, and those inputs by level.
     let mut local: Vec<(Diagram, Vec<Input>)> = Vec::new();
     for module in &modules.all {
@@ -94,11 +96,11 @@ pub(crate) fn family(blocks: &Blocks, count: usize, down: bool, limits: &Limits)
             Input::Event(component) => Ok(store.family(levels[component].unwrap_or(0), low, high)),
             Input::Module(inner) => expanded[inner].as_ref().map_or(Ok(low), |inner| store.before(inner, high, low)),
         })?;
-        inputs.iter().for_each(|input| {
+        for input in inputs {
             if let Input::Module(inner) = input {
                 expanded[*inner] = None;
             }
-        });
+        }
         expanded.push(Some(store.extract(root)));
     }
     Ok(Family { root: if modules.negated { Id::TRUE } else { root }, store, components })
@@ -124,7 +126,11 @@ impl BddStore {
             first_members.push(self.node(rest));
             rest = self.node(rest).low;
         }
-        Ok(first_members.into_iter().rev().fold(without, |low, node| self.family(node.level, low, node.high)))
+        let mut joined = without;
+        for node in first_members.into_iter().rev() {
+            joined = self.family(node.level, joined, node.high);
+        }
+        Ok(joined)
     }
 }
 

@@ -41,17 +41,27 @@ impl Gates {
         Self { all: IndexSet::from_iter([Gate::False]), top: Id::FALSE }
     }
 
-    /// When the system is up, in terms of which components are. With `down`, the same of being down.
-    pub(crate) fn of(blocks: &Blocks, down: bool) -> Self {
+    /// When the system is up, in terms of which components are.
+    pub(super) fn when_up(blocks: &Blocks) -> Self {
+        Self::of(blocks, |literal| literal)
+    }
+
+    /// When the system is down, in terms of which components are.
+    pub(super) fn when_down(blocks: &Blocks) -> Self {
+        Self::of(blocks, |literal| !literal)
+    }
+
+    /// `side` turns being up into the side that is wanted, and back.
+    fn of(blocks: &Blocks, side: fn(Id) -> Id) -> Self {
         let (mut gates, mut made) = (Self::new(), Vec::<Id>::new());
         for block in &blocks.0 {
             made.push(match block {
-                Block::Component(component) => gates.add(Gate::Event(*component)).negated_if(down),
+                Block::Component(component) => side(gates.add(Gate::Event(*component))),
                 Block::Group { need, parts } => gates.vote(*need, parts.iter().map(|&part| made[part]).collect()),
                 Block::Not(part) => !made[*part],
             });
         }
-        Self { top: made.last().unwrap_or(&Id::TRUE).negated_if(down), ..gates }
+        Self { top: side(made.last().copied().unwrap_or(Id::TRUE)), ..gates }
     }
 
     fn add(&mut self, gate: Gate) -> Id {
@@ -103,11 +113,7 @@ impl Gates {
     }
 
     /// A copy, in which `remake` makes each `and` from its place and from the copies of earlier gates.
-    pub(super) fn rewritten(
-        &self,
-        parents: &[Vec<Id>],
-        mut remake: impl FnMut(&mut Self, usize, Copies) -> Id,
-    ) -> Self {
+    pub(super) fn rewritten(&self, parents: &[Vec<Id>], remake: &dyn Fn(&mut Self, usize, Copies) -> Id) -> Self {
         let (mut copy, mut made) = (Self::new(), Vec::new());
         for (place, gate) in self.all.iter().enumerate().take(self.top.place() + 1) {
             let copies = Copies(&made);

@@ -64,6 +64,18 @@ impl std::ops::Not for Id {
     }
 }
 
+/// A stable sort. All that sort edges or literals by a key share it, since each distinct sort is slow to compile.
+fn sort_by_rank(ids: &mut [Id], rank: &dyn Fn(Id) -> (usize, usize)) {
+    ids.sort_by_key(|&id| rank(id));
+}
+
+/// A vote is built by taking in one part after the other, with a function for each count that says whether at least so
+/// many of the parts so far hold. These are the counts that the part after the first `seen` changes, and from which
+/// `need` can still be reached. The highest comes first.
+fn counts_to_update(need: usize, seen: usize, parts: usize) -> impl Iterator<Item = usize> {
+    ((need + seen + 1).saturating_sub(parts).max(1)..=need.min(seen + 1)).rev()
+}
+
 /// Levels count from the top. Leaves lie below all others.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Node {
@@ -86,7 +98,7 @@ enum Operation {
 /// The steps that a store may take unless it is told otherwise: about half a minute, and gigabytes.
 pub(crate) const MOST_STEPS: usize = 100_000_000;
 /// Operations recurse once for each level that they pass. After so many, they see that there is stack left.
-const LEVELS_BETWEEN_LOOKS: usize = 4096;
+const LEVELS_BETWEEN_STACK_CHECKS: usize = 4096;
 
 pub(crate) struct BddStore {
     nodes: Vec<Node>,
@@ -159,11 +171,14 @@ impl BddStore {
             return Err(too_large());
         }
         if self.steps.is_multiple_of(1 << 9) {
-            self.look_around()?;
+            self.check_limits()?;
         }
         self.depth += 1;
-        let result =
-            if self.depth.is_multiple_of(LEVELS_BETWEEN_LOOKS) { self.on_enough_stack(step) } else { step(self) };
+        let result = if self.depth.is_multiple_of(LEVELS_BETWEEN_STACK_CHECKS) {
+            self.on_enough_stack(step)
+        } else {
+            step(self)
+        };
         self.depth -= 1;
         result
     }
@@ -174,9 +189,9 @@ impl BddStore {
     }
 
     #[cold]
-    fn look_around(&mut self) -> Result<()> {
+    fn check_limits(&mut self) -> Result<()> {
         self.computed.grow(self.steps);
-        // The tables may double before the next look.
+        // The tables may double before the next check.
         if self.steps.is_multiple_of(1 << 18) { self.limits.reserve(16 * self.nodes.len()) } else { Ok(()) }
     }
 
@@ -235,13 +250,17 @@ impl BddStore {
         })
     }
 
+    /// In this order, each part of a gate only adds to the top of what is built.
+    fn sort_from_the_bottom(&self, parts: &mut [Id]) {
+        sort_by_rank(parts, &|part| ((u32::MAX - self.node(part).level) as usize, 0));
+    }
+
     pub(crate) fn at_least(&mut self, need: usize, mut parts: Vec<Id>) -> Result<Id> {
-        // From the bottom up, each part only adds to the top of what is built.
-        parts.sort_by_key(|&part| std::cmp::Reverse(self.node(part).level));
+        self.sort_from_the_bottom(&mut parts);
         let mut row = vec![Id::FALSE; need + 1];
         row[0] = Id::TRUE;
         for (seen, &part) in parts.iter().enumerate() {
-            for k in ((need + seen + 1).saturating_sub(parts.len()).max(1)..=need.min(seen + 1)).rev() {
+            for k in counts_to_update(need, seen, parts.len()) {
                 let with = self.and(part, row[k - 1])?;
                 row[k] = self.or(with, row[k])?;
             }

@@ -7,21 +7,32 @@
 //! Y. Dutuit and A. Rauzy, "A linear-time algorithm to find modules of fault trees", IEEE Transactions on
 //! Reliability 45(3), 1996.
 
-use super::Id;
 use super::gates::{Gate, Gates};
+use super::{Id, sort_by_rank};
+
+/// The dates of the first and the last visit to a gate or to anything below it.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    first: usize,
+    last: usize,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Dates {
     entry: usize,
     exit: usize,
-    /// The first and the last visit to it or to anything below it.
-    span: (usize, usize),
+    span: Span,
 }
 
 impl Dates {
-    fn encloses(self, (first, last): (usize, usize)) -> bool {
-        self.entry < first && last < self.exit
+    fn encloses(self, span: Span) -> bool {
+        self.entry < span.first && span.last < self.exit
     }
+}
+
+enum Visit {
+    Enter(usize),
+    Leave(usize),
 }
 
 /// What a module's variable stands for.
@@ -57,23 +68,23 @@ pub(crate) struct Modules {
 impl Gates {
     fn dates(&self) -> Vec<Dates> {
         let (mut dates, mut clock) = (vec![Dates::default(); self.all.len()], 0);
-        let mut pending = vec![(self.top.place(), false)];
-        while let Some((place, leaving)) = pending.pop() {
+        let mut pending = vec![Visit::Enter(self.top.place())];
+        while let Some(visit) = pending.pop() {
             clock += 1;
-            let own = &mut dates[place];
-            own.span.1 = clock;
-            if leaving {
-                own.exit = clock;
-            } else if own.entry == 0 {
-                (own.entry, own.span.0) = (clock, clock);
-                pending.push((place, true));
-                pending.extend(self.all[place].parts().iter().map(|part| (part.place(), false)));
+            match visit {
+                Visit::Leave(place) => (dates[place].exit, dates[place].span.last) = (clock, clock),
+                Visit::Enter(place) if dates[place].entry > 0 => dates[place].span.last = clock,
+                Visit::Enter(place) => {
+                    (dates[place].entry, dates[place].span.first) = (clock, clock);
+                    pending.push(Visit::Leave(place));
+                    pending.extend(self.all[place].parts().iter().map(|part| Visit::Enter(part.place())));
+                }
             }
         }
         for place in 0..dates.len() {
             for part in self.all[place].parts() {
                 let (own, below) = (dates[place].span, dates[part.place()].span);
-                dates[place].span = (own.0.min(below.0), own.1.max(below.1));
+                dates[place].span = Span { first: own.first.min(below.first), last: own.last.max(below.last) };
             }
         }
         dates
@@ -81,18 +92,19 @@ impl Gates {
 
     fn gathered(&self) -> Self {
         let dates = self.dates();
-        self.rewritten(&self.parents(), |copy, place, copies| {
+        self.rewritten(&self.parents(), &|copy, place, copies| {
             let mut own = self.all[place].parts().to_vec();
-            own.sort_by_key(|part| dates[part.place()].span);
-            let mut clusters: Vec<((usize, usize), Vec<Id>)> = Vec::new();
+            sort_by_rank(&mut own, &|part| (dates[part.place()].span.first, dates[part.place()].span.last));
+            // Parts whose spans overlap depend on one another.
+            let mut clusters: Vec<(Span, Vec<Id>)> = Vec::new();
             for part in own {
                 let span = dates[part.place()].span;
-                match clusters.last_mut().filter(|(last, _)| span.0 <= last.1) {
-                    Some((last, parts)) => {
-                        last.1 = last.1.max(span.1);
+                match clusters.last_mut() {
+                    Some((so_far, parts)) if span.first <= so_far.last => {
+                        so_far.last = so_far.last.max(span.last);
                         parts.push(copies.of(part));
                     }
-                    None => clusters.push((span, vec![copies.of(part)])),
+                    _ => clusters.push((span, vec![copies.of(part)])),
                 }
             }
             let (mut independent, mut shared) = (Vec::new(), Vec::new());
@@ -143,29 +155,38 @@ impl Gates {
 
     /// `local` takes each gate's place in the one module that has it as a part.
     fn module(&self, top: usize, inputs: &[Option<Input>], at_rest: &[bool], local: &mut [Option<u32>]) -> Module {
-        let (mut members, mut next) = (vec![top], 0);
-        while let Some(&place) = members.get(next) {
-            next += 1;
-            for part in self.all[place].parts().iter().filter(|_| inputs[place].is_none()) {
+        let (mut own_inputs, mut own_gates, mut pending) = (Vec::new(), Vec::new(), vec![top]);
+        while let Some(place) = pending.pop() {
+            if inputs[place].is_some() {
+                own_inputs.push(place);
+                continue;
+            }
+            own_gates.push(place);
+            for part in self.all[place].parts() {
                 if local[part.place()].replace(0).is_none() {
-                    members.push(part.place());
+                    pending.push(part.place());
                 }
             }
         }
-        members.sort_unstable_by_key(|&place| (inputs[place].is_none(), place));
-        members.iter().zip(0..).filter(|(place, _)| **place != top).for_each(|(&place, own)| local[place] = Some(own));
-        let literal = |part: &Id| {
-            let is_negation = inputs[part.place()].is_some() && at_rest[part.place()];
-            Id(local[part.place()].unwrap_or(0) << 1).negated_if(part.is_negated() != is_negation)
-        };
-        let gate = |&place: &usize| match &self.all[place] {
-            Gate::Vote { need, parts } if inputs[place].is_none() => Some((*need, parts.iter().map(literal).collect())),
-            _ => None,
-        };
-        Module {
-            inputs: members.iter().filter_map(|&place| inputs[place]).collect(),
-            gates: members.iter().filter_map(gate).collect(),
-            negated: at_rest[top],
+        own_inputs.sort_unstable();
+        own_gates.sort_unstable();
+        let mut module = Module { inputs: Vec::new(), gates: Vec::new(), negated: at_rest[top] };
+        for place in own_inputs {
+            local[place] = Some(module.inputs.len() as u32);
+            module.inputs.extend(inputs[place]);
         }
+        for place in own_gates {
+            let Gate::Vote { need, parts } = &self.all[place] else { continue };
+            let literal = |part: &Id| {
+                let is_negation = inputs[part.place()].is_some() && at_rest[part.place()];
+                Id(local[part.place()].unwrap_or(0) << 1).negated_if(part.is_negated() != is_negation)
+            };
+            let parts = parts.iter().map(literal).collect();
+            if place != top {
+                local[place] = Some((module.inputs.len() + module.gates.len()) as u32);
+            }
+            module.gates.push((*need, parts));
+        }
+        module
     }
 }

@@ -47,7 +47,9 @@ impl Shape {
         let (mut uses, mut leaves) = (vec![0.0; parts.len()], vec![1.0; inputs]);
         for own in &parts[inputs..] {
             leaves.push(own.iter().map(|&part| leaves[part]).sum());
-            own.iter().for_each(|&part| uses[part] += 1.0);
+            for &part in own {
+                uses[part] += 1.0;
+            }
         }
         let mut supports: Vec<BitVec> = Vec::new();
         if inputs * parts.iter().map(Vec::len).sum::<usize>() <= AFFORDABLE {
@@ -57,8 +59,9 @@ impl Shape {
                     support.set(place, true);
                 }
                 for &part in own {
-                    let words = support.as_raw_mut_slice().iter_mut().zip(supports[part].as_raw_slice());
-                    words.for_each(|(word, more)| *word |= more);
+                    for (word, more) in support.as_raw_mut_slice().iter_mut().zip(supports[part].as_raw_slice()) {
+                        *word |= more;
+                    }
                 }
                 supports.push(support);
             }
@@ -68,9 +71,10 @@ impl Shape {
 
     /// The rules that suit its size, with the one that most often wins first.
     pub(super) fn rules(&self) -> &'static [Rule] {
-        match self.supports.is_empty() {
-            true => &[Rule::Shared, Rule::Largest],
-            false => &[Rule::Shared, Rule::NearlyPlaced, Rule::Weights, Rule::InputsFirst, Rule::Largest],
+        if self.supports.is_empty() {
+            &[Rule::Shared, Rule::Largest]
+        } else {
+            &[Rule::Shared, Rule::NearlyPlaced, Rule::Weights, Rule::InputsFirst, Rule::Largest]
         }
     }
 
@@ -78,10 +82,11 @@ impl Shape {
     pub(super) fn order(&self, rule: Rule) -> Vec<usize> {
         // How many inputs a part has, and which share of them is not yet placed.
         let open = |part: usize, placed: &BitVec| {
-            let words = self.supports[part].as_raw_slice().iter().zip(placed.as_raw_slice());
-            let (all, open) = words.fold((0, 0), |(all, open), (own, placed)| {
-                (all + own.count_ones(), open + (own & !placed).count_ones())
-            });
+            let (mut all, mut open) = (0, 0);
+            for (own, placed) in self.supports[part].as_raw_slice().iter().zip(placed.as_raw_slice()) {
+                all += own.count_ones();
+                open += (own & !placed).count_ones();
+            }
             (f64::from(all), f64::from(open) / f64::from(all))
         };
         match rule {
@@ -132,7 +137,9 @@ impl Shape {
             weights[live.len() - 1] = 1.0;
             for (gate, parts) in live.iter().enumerate().skip(self.inputs).rev() {
                 let share = weights[gate] / parts.len() as f64;
-                parts.iter().for_each(|&part| weights[part] += share);
+                for &part in parts {
+                    weights[part] += share;
+                }
             }
             let open = (0..self.inputs).filter(|&input| !placed[input]);
             let heaviest = open.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);

@@ -5,13 +5,13 @@
 //! dropped for being slow, since the last gates often change the ranking. Only steps are counted and never
 //! time, so the winner is the same on every machine.
 
-use rayon::prelude::{IntoParallelIterator, ParallelIterator};
+use std::cmp::Reverse;
 
 use super::modules::Module;
 use super::order::Shape;
-use super::{BddStore, Id, too_large};
+use super::{BddStore, Id, sort_by_rank, too_large};
 use crate::error::Result;
-use crate::limits::{Limits, with_stack};
+use crate::limits::{Limits, threads, with_stack};
 
 /// Steps that take about as long as finding the other orders would.
 const HEAD_START: usize = 4000;
@@ -20,7 +20,7 @@ const WORTH_THREADS: usize = 10_000;
 /// The budget grows by one part in this many. Finer rounds waste less at the end, and repeat more work.
 const GROWTH: usize = 3;
 /// An entrant that is x times as dear as the cheapest gets 1/x to this power of the budget.
-const STERNNESS: i32 = 2;
+const PENALTY_EXPONENT: i32 = 2;
 /// The dearest entrant still gets one part in this many.
 const LEAST_SHARE: f64 = 32.0;
 /// So many steps take minutes, and nearly all the nodes that 31 bits can number.
@@ -47,7 +47,9 @@ struct Entrant {
 impl Entrant {
     fn new(order: Vec<usize>, limits: &Limits) -> Self {
         let (mut store, mut functions) = (BddStore::new(limits), vec![Id::FALSE; order.len()]);
-        order.iter().zip(0..).for_each(|(&input, level)| functions[input] = store.variable(level));
+        for (level, &input) in order.iter().enumerate() {
+            functions[input] = store.variable(level as u32);
+        }
         Self { store, order, functions, spent: Vec::new(), unjoined: Vec::new() }
     }
 
@@ -58,7 +60,7 @@ impl Entrant {
                 if self.unjoined.is_empty() {
                     self.unjoined.extend(parts);
                     // From the bottom up, each part only adds to the top of what is built.
-                    self.unjoined.sort_by_key(|&part| self.store.node(part).level);
+                    sort_by_rank(&mut self.unjoined, &|part| (self.store.node(part).level as usize, 0));
                 }
                 while let [.., part, so_far] = self.unjoined[..] {
                     let joined = self.store.and(part, so_far)?;
@@ -99,6 +101,45 @@ impl Entrant {
     }
 }
 
+/// One entrant's part in a round.
+struct Turn<'a> {
+    entrant: &'a mut Entrant,
+    budget: usize,
+    has_finished: Result<bool>,
+}
+
+/// Gives each entrant its share of the budget. Returns the one that has finished in the fewest steps, if any has.
+fn run_round(entrants: &mut [Entrant], module: &Module, budget: usize) -> Result<Option<usize>> {
+    let leader = entrants.iter().min_by_key(|own| (Reverse(own.spent.len()), own.spent.last().copied()));
+    let costs: Vec<f64> = entrants.iter().map(|own| own.cost(leader.unwrap_or(own))).collect();
+    let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
+    let mut turns = Vec::new();
+    for (entrant, cost) in entrants.iter_mut().zip(costs) {
+        let budget = (budget as f64 / (cost / least).powi(PENALTY_EXPONENT).min(LEAST_SHARE)) as usize;
+        turns.push(Turn { entrant, budget, has_finished: Ok(false) });
+    }
+    let take = |_, turns: &mut [Turn]| {
+        for turn in turns {
+            if turn.budget > turn.entrant.store.steps {
+                turn.has_finished = turn.entrant.run(module, turn.budget);
+            }
+        }
+    };
+    if budget >= WORTH_THREADS {
+        threads::in_chunks(&mut turns, 1, &take);
+    } else {
+        take(0, &mut turns);
+    }
+    let finished = (0..turns.len()).filter(|&index| matches!(turns[index].has_finished, Ok(true)));
+    let winner = finished.min_by_key(|&index| turns[index].entrant.store.steps);
+    if winner.is_none() {
+        for turn in turns {
+            turn.has_finished?;
+        }
+    }
+    Ok(winner)
+}
+
 pub(super) fn build(module: &Module, limits: &Limits) -> Result<Built> {
     build_within(module, MOST_STEPS, limits)
 }
@@ -114,28 +155,16 @@ pub(super) fn build_within(module: &Module, steps: usize, limits: &Limits) -> Re
     if first.run(module, HEAD_START)? {
         return Ok(first.finish(module));
     }
-    let others = shape.rules()[1..].iter().map(|&rule| Entrant::new(shape.order(rule), limits));
-    let (mut entrants, mut budget) = (Vec::from_iter([first].into_iter().chain(others)), HEAD_START);
+    let mut entrants = vec![first];
+    for &rule in &shape.rules()[1..] {
+        entrants.push(Entrant::new(shape.order(rule), limits));
+    }
+    let mut budget = HEAD_START;
     while budget <= steps {
         limits.check_time()?;
-        let leader = entrants.iter().min_by_key(|own| (usize::MAX - own.spent.len(), own.spent.last().copied()));
-        let costs: Vec<f64> = entrants.iter().map(|own| own.cost(leader.unwrap_or(own))).collect();
-        let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
-        let share = |cost: f64| (budget as f64 / (cost / least).powi(STERNNESS).min(LEAST_SHARE)) as usize;
-        let runs: Vec<(&mut Entrant, usize)> = entrants.iter_mut().zip(costs.into_iter().map(share)).collect();
-        let run = |(entrant, share): (&mut Entrant, usize)| match share > entrant.store.steps {
-            true => entrant.run(module, share),
-            false => Ok(false),
-        };
-        let ends: Vec<Result<bool>> = match budget >= WORTH_THREADS {
-            true => runs.into_par_iter().map(run).collect(),
-            false => runs.into_iter().map(run).collect(),
-        };
-        let finished = (0..ends.len()).filter(|&index| matches!(ends[index], Ok(true)));
-        if let Some(winner) = finished.min_by_key(|&index| entrants[index].store.steps) {
+        if let Some(winner) = run_round(&mut entrants, module, budget)? {
             return Ok(entrants.swap_remove(winner).finish(module));
         }
-        ends.into_iter().collect::<Result<Vec<bool>>>()?;
         budget += budget / GROWTH;
     }
     Err(too_large())

@@ -29,6 +29,12 @@ struct Search {
     targets: usize,
 }
 
+/// When each root of a search gets in, and when each target is then reached.
+struct Group {
+    sources: Vec<Id>,
+    reached: Vec<Id>,
+}
+
 pub(crate) struct Reach<'a> {
     wiring: &'a Wiring,
     pub store: BddStore,
@@ -66,22 +72,28 @@ impl<'a> Reach<'a> {
         let order =
             if wiring.is_undirected() { frontier::narrow_order(wiring, limits)? } else { feeders_first(wiring) };
         let mut rank = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(position, node)| rank[node.index()] = position);
-        let graph = &wiring.graph;
-        let needs = order.iter().flat_map(|&node| {
-            let links =
-                wiring.steps(node, Direction::Incoming).filter(|(_, other)| rank[other.index()] <= rank[node.index()]);
-            links
-                .flat_map(|(link, _)| &graph[link].needs)
-                .chain(&graph[node])
-                .map(|&component| component as usize)
-                .collect::<Vec<_>>()
-        });
+        for (position, node) in order.iter().enumerate() {
+            rank[node.index()] = position;
+        }
+        let mut needed: Vec<u32> = Vec::new();
+        for &node in &order {
+            for (link, other) in wiring.steps(node, Direction::Incoming) {
+                if rank[other.index()] <= rank[node.index()] {
+                    needed.extend_from_slice(&wiring.graph[link].needs);
+                }
+            }
+            needed.extend_from_slice(&wiring.graph[node]);
+        }
+        needed.extend(0..count as u32);
         // Later components lie higher, so that a step along a link adds to the top of a diagram.
-        let components: Vec<usize> =
-            needs.chain(0..count).collect::<indexmap::IndexSet<_>>().into_iter().rev().collect();
-        let mut levels = vec![0; count];
-        components.iter().zip(0..).for_each(|(&component, level)| levels[component] = level);
+        let (mut components, mut levels) = (Vec::new(), vec![u32::MAX; count]);
+        for component in needed {
+            if levels[component as usize] == u32::MAX {
+                components.push(component as usize);
+                levels[component as usize] = (count - components.len()) as u32;
+            }
+        }
+        components.reverse();
         let (searches, targets) = group_searches(wiring);
         Ok(Self {
             wiring,
@@ -145,18 +157,20 @@ impl<'a> Reach<'a> {
     pub(crate) fn function(&mut self) -> Result<Id> {
         let mut groups = Vec::new();
         for search in 0..self.searches.len() {
-            let own = self.searches[search]
-                .own
-                .clone()
-                .iter()
-                .map(|own| self.all_up(Id::TRUE, own))
-                .collect::<Result<Vec<_>>>()?;
-            groups.push((own, self.run(search)?));
+            let mut own = Vec::new();
+            for way_in in self.searches[search].own.clone() {
+                own.push(self.all_up(Id::TRUE, &way_in)?);
+            }
+            groups.push(Group { sources: own, reached: self.run(search)? });
         }
         match self.wiring.at_least {
             Some(need) => self.some_subset(&groups, &[], &vec![Id::TRUE; self.wiring.sinks.len()], need, need.0),
             None => {
-                let mut all: Vec<Id> = groups.into_iter().flat_map(|(own, targets)| [own, targets].concat()).collect();
+                let mut all = Vec::new();
+                for group in groups {
+                    all.extend(group.sources);
+                    all.extend(group.reached);
+                }
                 all.sort_unstable();
                 all.dedup();
                 self.store.at_least(all.len(), all)
@@ -168,25 +182,30 @@ impl<'a> Reach<'a> {
     /// sources that all reach enough `sinks`.
     fn some_subset(
         &mut self,
-        groups: &[(Vec<Id>, Vec<Id>)],
+        groups: &[Group],
         sources: &[Id],
         sinks: &[Id],
-        need: (usize, usize),
+        need @ (sources_needed, sinks_needed): (usize, usize),
         room: usize,
     ) -> Result<Id> {
         self.limits.check_time()?;
         let mut result = Id::FALSE;
-        if sources.len() >= need.0 {
-            let (enough, reach) =
-                (self.store.at_least(need.0, sources.to_vec())?, self.store.at_least(need.1, sinks.to_vec())?);
+        if sources.len() >= sources_needed {
+            let enough = self.store.at_least(sources_needed, sources.to_vec())?;
+            let reach = self.store.at_least(sinks_needed, sinks.to_vec())?;
             result = self.store.and(enough, reach)?;
         }
-        for (index, (own, reached)) in groups.iter().enumerate().filter(|_| room > 0) {
-            if sources.len() + groups[index..].iter().map(|(own, _)| own.len()).sum::<usize>() < need.0 {
+        for (index, group) in groups.iter().enumerate() {
+            let to_come = || groups[index..].iter().map(|group| group.sources.len()).sum::<usize>();
+            if room == 0 || sources.len() + to_come() < sources_needed {
                 break;
             }
-            let common = sinks.iter().zip(reached).map(|(&a, &b)| self.store.and(a, b)).collect::<Result<Vec<_>>>()?;
-            let more = self.some_subset(&groups[index + 1..], &[sources, own].concat(), &common, need, room - 1)?;
+            let mut common = Vec::new();
+            for (&so_far, &reached) in sinks.iter().zip(&group.reached) {
+                common.push(self.store.and(so_far, reached)?);
+            }
+            let sources = [sources, &group.sources].concat();
+            let more = self.some_subset(&groups[index + 1..], &sources, &common, need, room - 1)?;
             result = self.store.or(result, more)?;
         }
         Ok(result)
@@ -228,14 +247,22 @@ impl<'a> Reach<'a> {
                 return Err(too_large());
             }
             // Whatever is a cut by itself can be taken as up in the searches that follow.
-            singles.into_iter().for_each(|single| self.assumed[single as usize] = true);
+            for single in singles {
+                self.assumed[single as usize] = true;
+            }
             if self.store.len() > 1 << 15 {
                 self.store = BddStore::new(self.limits);
             }
         }
-        let singles = (0..).zip(&self.assumed).filter(|(_, single)| **single).map(|(component, _)| vec![component]);
-        let mut cuts: Vec<Vec<u32>> = cuts.into_iter().map(Needs::into_vec).chain(singles).collect();
-        cuts.iter_mut().for_each(|cut| cut.sort_unstable());
+        let mut cuts: Vec<Vec<u32>> = cuts.into_iter().map(Needs::into_vec).collect();
+        for cut in &mut cuts {
+            cut.sort_unstable();
+        }
+        for (component, &is_single) in self.assumed.iter().enumerate() {
+            if is_single {
+                cuts.push(vec![component as u32]);
+            }
+        }
         Ok(Some(cuts))
     }
 }
@@ -243,27 +270,23 @@ impl<'a> Reach<'a> {
 fn group_searches(wiring: &Wiring) -> (Vec<Search>, Vec<Vec<NodeIndex>>) {
     let ports = wiring.has_ports() && wiring.terminals().len() == wiring.sources.len() + wiring.sinks.len();
     let mut groups: IndexMap<_, Vec<Vec<u32>>> = IndexMap::new();
-    let (roots, targets): (Vec<_>, Vec<_>) = if ports || wiring.at_least.is_some() {
-        (wiring.sources.iter().map(|&source| (source, Direction::Outgoing, 0)).collect(), vec![wiring.sinks.clone()])
+    let (mut roots, mut targets) = (Vec::new(), Vec::new());
+    if ports || wiring.at_least.is_some() {
+        roots.extend(wiring.sources.iter().map(|&source| (source, Direction::Outgoing, 0)));
+        targets.push(wiring.sinks.clone());
     } else {
-        wiring
-            .searches()
-            .into_iter()
-            .enumerate()
-            .map(|(index, (root, direction, targets))| ((root, direction, index), targets.to_vec()))
-            .unzip()
-    };
+        for (root, direction, own) in wiring.searches() {
+            roots.push((root, direction, targets.len()));
+            targets.push(own.to_vec());
+        }
+    }
     for (root, direction, targets) in roots {
         let (own, entries) = if ports { way_in(wiring, root) } else { (Vec::new(), vec![(root, Needs::new())]) };
         groups.entry((entries, direction, targets)).or_default().push(own);
     }
-    (
-        groups
-            .into_iter()
-            .map(|((entries, direction, targets), own)| Search { direction, own, entries, targets })
-            .collect(),
-        targets,
-    )
+    let searches =
+        groups.into_iter().map(|((entries, direction, targets), own)| Search { direction, own, entries, targets });
+    (searches.collect(), targets)
 }
 
 /// Follows a source for as long as its way neither branches nor meets another.

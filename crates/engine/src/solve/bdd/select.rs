@@ -39,7 +39,9 @@ impl Family {
             starting.resize(starting.len().max(greatest[place] + 1), Vec::new());
             starting[least[place]].push(place);
         }
-        let [mut smaller, mut own] = [(); 2].map(|()| vec![BigUint::ZERO; nodes.len() + 1]);
+        // The counts of each node's sets that have one member less, and that have the present size.
+        let mut smaller = vec![BigUint::ZERO; nodes.len() + 1];
+        let mut own = smaller.clone();
         smaller[at(Id::TRUE)] = 1u8.into();
         let (mut counts, mut active) = (vec![smaller[at(root)].clone()], Vec::new());
         for (size, starting) in starting.into_iter().enumerate().skip(1) {
@@ -121,26 +123,44 @@ impl PartialEq for Branch {
 
 impl Eq for Branch {}
 
+/// Which of a branch's sets is wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Likeliest,
+    Any,
+}
+
 impl Weighed {
     fn branch(&self, so_far: Real, last: Option<usize>, rest: Id) -> Option<Branch> {
         let best = so_far * self.best[rest.place()];
         (rest != Id::FALSE && best >= self.least).then_some(Branch { best, so_far, last, rest })
     }
 
-    /// Follows a branch to one of its sets, and hands on the branches that it passes. With `likeliest` it is that set.
-    fn follow(&mut self, mut branch: Branch, likeliest: bool, mut pass: impl FnMut(Branch)) -> Option<Vec<usize>> {
+    /// Follows a branch to one of its sets, and hands on the branches that it passes.
+    fn follow(&mut self, mut branch: Branch, wanted: Wanted, mut pass: impl FnMut(Branch)) -> Option<Vec<usize>> {
         while !branch.rest.is_leaf() {
             let Node { level, low, high } = self.sets.nodes[branch.rest.place()];
             let without = self.branch(branch.so_far, branch.last, low);
             let with = self.branch(branch.so_far * self.chances[level as usize], Some(self.members.len()), high);
-            self.members.extend(with.is_some().then_some((self.components[level as usize], branch.last)));
-            let (taken, other) =
-                if with.is_none() || likeliest && without > with { (without, with) } else { (with, without) };
-            other.into_iter().for_each(&mut pass);
+            if with.is_some() {
+                self.members.push((self.components[level as usize], branch.last));
+            }
+            let (taken, other) = if with.is_none() || wanted == Wanted::Likeliest && without > with {
+                (without, with)
+            } else {
+                (with, without)
+            };
+            if let Some(other) = other {
+                pass(other);
+            }
             branch = taken?;
         }
-        let places = std::iter::successors(branch.last, |&place| self.members[place].1);
-        let mut set: Vec<usize> = places.map(|place| self.members[place].0).collect();
+        let (mut set, mut last) = (Vec::new(), branch.last);
+        while let Some(place) = last {
+            let (member, before) = self.members[place];
+            set.push(member);
+            last = before;
+        }
         set.sort_unstable();
         Some(set)
     }
@@ -148,7 +168,8 @@ impl Weighed {
     /// The sets, from the likeliest down. The memory grows with the sets that are taken.
     pub(crate) fn likeliest_first(mut self) -> impl Iterator<Item = Vec<usize>> + Send {
         let mut open = BinaryHeap::from_iter(self.branch(Real::ONE, None, self.sets.root));
-        std::iter::from_fn(move || Some(self.follow(open.pop()?, true, |branch| open.push(branch)))).flatten()
+        std::iter::from_fn(move || Some(self.follow(open.pop()?, Wanted::Likeliest, |branch| open.push(branch))))
+            .flatten()
     }
 
     /// The sets in any order, with next to no memory.
@@ -157,7 +178,7 @@ impl Weighed {
         let next = move || {
             let branch = open.pop()?;
             self.members.truncate(branch.last.map_or(0, |last| last + 1));
-            Some(self.follow(branch, false, |branch| open.push(branch)))
+            Some(self.follow(branch, Wanted::Any, |branch| open.push(branch)))
         };
         std::iter::from_fn(next).flatten()
     }

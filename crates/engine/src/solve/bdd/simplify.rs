@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Id;
-use super::gates::Gates;
+use super::gates::{Copies, Gates};
+use super::{Id, sort_by_rank};
 
 /// On industrial trees, later rounds find next to nothing.
 const ROUNDS: usize = 6;
@@ -39,60 +39,77 @@ impl Gates {
             self.all[place].is_and()
                 && matches!(parents[place][..], [only] if !only.is_negated() && self.all[only.place()].is_and())
         };
-        self.rewritten(&parents, |copy, place, copies| {
+        self.rewritten(&parents, &|copy, place, copies| {
             if is_inner(place) {
                 return Id::FALSE;
             }
             let (mut pending, mut parts) = (self.all[place].parts().to_vec(), Vec::new());
             while let Some(part) = pending.pop() {
-                match is_inner(part.place()) {
-                    true => pending.extend(self.all[part.place()].parts()),
-                    false => parts.push(copies.of(part)),
+                if is_inner(part.place()) {
+                    pending.extend(self.all[part.place()].parts());
+                } else {
+                    parts.push(copies.of(part));
                 }
             }
             copy.and(parts)
         })
     }
 
+    fn is_or(&self, literal: Id) -> bool {
+        literal.is_negated() && self.all[literal.place()].is_and()
+    }
+
+    /// The parts of an `or`.
+    fn choices(&self, or: Id) -> impl Iterator<Item = Id> {
+        self.all[or.place()].parts().iter().map(|&choice| !choice)
+    }
+
     /// and(a, or(a, b)) is a, and and(or(a, b), or(a, c)) is or(a, and(b, c)).
     fn factored(&self) -> Self {
         let parents = self.parents();
-        self.rewritten(&parents, |copy, place, copies| {
+        self.rewritten(&parents, &|copy, place, copies| {
             let own = self.all[place].parts();
-            let is_or = |part: Id| part.is_negated() && self.all[part.place()].is_and();
-            let choices = |part: Id| self.all[part.place()].parts().iter().map(|&choice| !choice);
-            let is_absorbed = |part: Id| is_or(part) && choices(part).any(|choice| own.binary_search(&choice).is_ok());
-            let (ors, mut parts): (Vec<Id>, Vec<Id>) = (own.iter().filter(|&&part| !is_absorbed(part)))
-                .partition(|&&part| is_or(part) && parents[part.place()].len() == 1);
+            let (mut ors, mut parts) = (Vec::new(), Vec::new());
             let mut holders: FxHashMap<Id, usize> = FxHashMap::default();
-            ors.iter().flat_map(|&or| choices(or)).for_each(|choice| *holders.entry(choice).or_default() += 1);
+            for &part in own {
+                if self.is_or(part) && self.choices(part).any(|choice| own.binary_search(&choice).is_ok()) {
+                    continue;
+                }
+                if self.is_or(part) && parents[part.place()].len() == 1 {
+                    ors.push(part);
+                    for choice in self.choices(part) {
+                        *holders.entry(choice).or_default() += 1;
+                    }
+                } else {
+                    parts.push(copies.of(part));
+                }
+            }
             // Each `or` goes with the others that have its commonest choice.
             let mut groups: IndexMap<Option<Id>, Vec<Id>, FxBuildHasher> = IndexMap::default();
             for or in ors {
-                groups.entry(choices(or).min_by_key(|choice| Reverse(holders[choice]))).or_default().push(or);
+                groups.entry(self.choices(or).min_by_key(|choice| Reverse(holders[choice]))).or_default().push(or);
             }
-            parts = copies.all(&parts);
-            for group in groups.into_values() {
-                if let [only] = group[..] {
-                    parts.push(copies.of(only));
-                    continue;
-                }
-                let has = |or: Id, choice: Id| self.all[or.place()].parts().binary_search(&!choice).is_ok();
-                let mut common: Vec<Id> =
-                    choices(group[0]).filter(|&choice| group.iter().all(|&or| has(or, choice))).collect();
-                common.sort_unstable();
-                let rest = |&or: &Id| {
-                    choices(or)
-                        .filter(|choice| common.binary_search(choice).is_err())
-                        .map(|choice| copies.of(choice))
-                        .collect()
-                };
-                let rests = group.iter().map(rest).map(|rest| copy.or(rest)).collect();
-                let all_rests = copy.and(rests);
-                parts.push(copy.or([copies.all(&common), vec![all_rests]].concat()));
+            for group in groups.values() {
+                parts.push(if let [only] = group[..] { copies.of(only) } else { self.draw_out(group, copy, copies) });
             }
             copy.and(parts)
         })
+    }
+
+    /// Makes the `and` of these `or` gates in the copy, with the choices that they all have drawn out.
+    fn draw_out(&self, ors: &[Id], copy: &mut Self, copies: Copies) -> Id {
+        let has = |or: Id, choice: Id| self.all[or.place()].parts().binary_search(&!choice).is_ok();
+        let mut common = Vec::from_iter(self.choices(ors[0]));
+        common.retain(|&choice| ors.iter().all(|&or| has(or, choice)));
+        common.sort_unstable();
+        let mut rests = Vec::new();
+        for &or in ors {
+            let rest = Vec::from_iter(self.choices(or).filter(|choice| common.binary_search(choice).is_err()));
+            rests.push(copy.or(copies.all(&rest)));
+        }
+        let mut choices = copies.all(&common);
+        choices.push(copy.and(rests));
+        copy.or(choices)
     }
 
     /// Parts that stand in just the same `and` gates, and in more than one, become one part.
@@ -104,16 +121,19 @@ impl Gates {
                     .iter()
                     .all(|parent| parent.is_negated() == own[0].is_negated() && self.all[parent.place()].is_and())
         };
-        let mut kinds: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
-        let mut kind_of = |own: &Vec<Id>| {
-            let next = kinds.len();
-            is_plain(own).then(|| *kinds.entry(own.iter().map(|parent| parent.place()).collect()).or_insert(next))
-        };
-        let kind: Vec<Option<usize>> = parents.iter().map(&mut kind_of).collect();
-        self.rewritten(&parents, |copy, place, copies| {
+        // Parts with the same parents get the same number, from 1. All others keep 0.
+        let mut numbers: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
+        let mut kind = vec![0; parents.len()];
+        for (place, own) in parents.iter().enumerate() {
+            if is_plain(own) {
+                let next = numbers.len() + 1;
+                kind[place] = *numbers.entry(own.iter().map(|parent| parent.place()).collect()).or_insert(next);
+            }
+        }
+        self.rewritten(&parents, &|copy, place, copies| {
             let mut own = self.all[place].parts().to_vec();
-            own.sort_by_key(|part| kind[part.place()]);
-            let together = own.chunk_by(|a, b| kind[a.place()].is_some() && kind[a.place()] == kind[b.place()]);
+            sort_by_rank(&mut own, &|part| (kind[part.place()], 0));
+            let together = own.chunk_by(|a, b| kind[a.place()] != 0 && kind[a.place()] == kind[b.place()]);
             let parts = together.map(|parts| copy.and(copies.all(parts))).collect();
             copy.and(parts)
         })

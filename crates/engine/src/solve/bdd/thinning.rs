@@ -8,17 +8,15 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::gates::Gates;
 use super::modules::{Input, Module, Modules};
 use super::order::Shape;
 use super::race;
-use super::{BddStore, Diagram, Id, Node, too_large};
+use super::{BddStore, Diagram, Id, Node, counts_to_update, too_large};
 use crate::algebra::number::floating::Number;
 use crate::algebra::{Chance, Real};
 use crate::error::Result;
-use crate::limits::{Limits, with_stack};
+use crate::limits::{Limits, threads, with_stack};
 use crate::model::Blocks;
 
 /// The steps that one join may take in the first round.
@@ -31,31 +29,33 @@ const HOPELESS: f64 = 300.0;
 /// The orders that are tried, and how many of them go on after each of the first rounds.
 const ENTRANTS: [usize; 4] = [5, 5, 3, 2];
 
-/// A diagram, and whether it is negated.
 #[derive(Clone)]
-struct Function(Arc<Diagram>, bool);
+struct Function {
+    diagram: Arc<Diagram>,
+    is_negated: bool,
+}
 
 impl Function {
     fn of(store: &BddStore, root: Id) -> Self {
-        Self(Arc::new(store.extract(root)), false)
+        Self { diagram: Arc::new(store.extract(root)), is_negated: false }
     }
 
     fn len(&self) -> usize {
-        self.0.nodes.len()
+        self.diagram.nodes.len()
     }
 
     fn negated_if(&self, negate: bool) -> Self {
-        Self(self.0.clone(), self.1 != negate)
+        Self { diagram: self.diagram.clone(), is_negated: self.is_negated != negate }
     }
 
     fn root(&self) -> Id {
-        self.0.root.negated_if(self.1)
+        self.diagram.root.negated_if(self.is_negated)
     }
 
     /// Each edge that leads to a node, from the leaves up, with that node as the edge sees it.
     fn edges(&self) -> impl DoubleEndedIterator<Item = (usize, Node)> {
         (2..2 * self.len()).map(|edge| {
-            let (Node { level, low, high }, negate) = (self.0.nodes[edge / 2], edge % 2 == 1);
+            let (Node { level, low, high }, negate) = (self.diagram.nodes[edge / 2], edge % 2 == 1);
             (edge, Node { level, low: low.negated_if(negate), high: high.negated_if(negate) })
         })
     }
@@ -63,7 +63,7 @@ impl Function {
     fn load(&self, store: &mut BddStore) -> Id {
         let of = |id: Id, made: &[Id]| made[id.place()].negated_if(id.is_negated());
         let mut made = vec![Id::FALSE];
-        for node in &self.0.nodes[1..] {
+        for node in &self.diagram.nodes[1..] {
             made.push(store.decision(node.level, of(node.low, &made), of(node.high, &made)));
         }
         of(self.root(), &made)
@@ -89,11 +89,25 @@ impl Function {
 /// A module's whole function with its order, if that could be built.
 type Whole = Option<(Function, Vec<usize>)>;
 
+/// How a system that gives a bound differs from the true one.
+#[derive(Clone, Copy, PartialEq)]
+enum Bound {
+    Worse,
+    Better,
+}
+
+impl Bound {
+    /// The branch that takes the place of a node which is dropped.
+    fn replacement(self, low: Id, high: Id) -> Id {
+        if self == Self::Worse { high } else { low }
+    }
+}
+
 /// One pass over one module. A variable is true while its input is down.
 struct Pass<'a> {
     levels: Vec<Chance<f64>>,
-    /// Whether it makes the system worse, or else better.
-    worse: bool,
+    bound: Bound,
+    /// The steps that one join may take.
     allowed: usize,
     /// The steps that it has taken, and the most that it may.
     spent: usize,
@@ -108,15 +122,19 @@ impl Pass<'_> {
         let (mut reach, mut losses) = (vec![0.0; chances.len()], vec![0.0; chances.len()]);
         reach[function.root().0 as usize] = 1.0;
         for (edge, Node { level, low, high }) in function.edges().rev() {
-            let (here, heir) = (reach[edge], if self.worse { high } else { low }.0 as usize);
+            let (here, replacement) = (reach[edge], self.bound.replacement(low, high).0 as usize);
             // Of a function and its negation, the less likely has the digits.
-            let side = usize::from(chances[edge] > 0.5);
-            losses[edge] = here * (chances[heir ^ side] - chances[edge ^ side]).abs();
+            let change = if chances[edge] > 0.5 {
+                chances[replacement ^ 1] - chances[edge ^ 1]
+            } else {
+                chances[replacement] - chances[edge]
+            };
+            losses[edge] = here * change.abs();
             if losses[edge] > floor {
                 reach[high.0 as usize] += here * self.levels[level as usize].down;
                 reach[low.0 as usize] += here * self.levels[level as usize].up;
             } else {
-                reach[heir] += here;
+                reach[replacement] += here;
             }
         }
         losses
@@ -129,11 +147,11 @@ impl Pass<'_> {
         let losses = self.losses(function, &chances, floor);
         let (mut store, mut made) = (BddStore::new(self.limits), vec![Id::FALSE, Id::TRUE]);
         for (edge, Node { level, low, high }) in function.edges() {
-            let [low, high] = [low, high].map(|branch| made[branch.0 as usize]);
-            made.push(match self.worse {
-                _ if losses[edge] > floor => store.decision(level, low, high),
-                true => high,
-                false => low,
+            let (low, high) = (made[low.0 as usize], made[high.0 as usize]);
+            made.push(if losses[edge] > floor {
+                store.decision(level, low, high)
+            } else {
+                self.bound.replacement(low, high)
             });
         }
         (self.is_exact, self.spent) = (false, self.spent + function.len());
@@ -176,11 +194,12 @@ impl Pass<'_> {
         row[0] = constant(Id::TRUE);
         parts.sort_by_key(Function::len);
         for (seen, part) in parts.iter().enumerate() {
-            for k in ((need + seen + 1).saturating_sub(parts.len()).max(1)..=need.min(seen + 1)).rev() {
+            for k in counts_to_update(need, seen, parts.len()) {
                 let with = self.and(row[k - 1].clone(), part.clone())?;
-                row[k] = match k > seen {
-                    true => with,
-                    false => self.and(with.negated_if(true), row[k].negated_if(true))?.negated_if(true),
+                row[k] = if k > seen {
+                    with
+                } else {
+                    self.and(with.negated_if(true), row[k].negated_if(true))?.negated_if(true)
                 };
             }
         }
@@ -190,14 +209,16 @@ impl Pass<'_> {
     /// The module's chance. `inputs` are those of its inputs, and `order` has the input on each level.
     fn module(&mut self, module: &Module, inputs: &[Chance<Real>], order: &[usize]) -> Result<Chance<Real>> {
         self.levels = order.iter().map(|&input| inputs[input].map(|side| side.to_f64())).collect();
-        let (mut store, mut variables) = (BddStore::new(self.limits), Vec::from_iter(order.iter().zip(0..)));
-        variables.sort_unstable();
-        let variable = |(_, level)| {
-            let root = store.variable(level);
-            let nodes = vec![store.nodes[0], store.nodes[root.place()]];
-            Function(Arc::new(Diagram { nodes, root: Id(2) }), false)
-        };
-        let mut functions: Vec<Function> = variables.into_iter().map(variable).collect();
+        let mut levels = vec![0; order.len()];
+        for (level, &input) in order.iter().enumerate() {
+            levels[input] = level as u32;
+        }
+        let leaf = Node { level: u32::MAX, low: Id::FALSE, high: Id::FALSE };
+        let mut functions = Vec::new();
+        for level in levels {
+            let nodes = vec![leaf, Node { level, low: Id::FALSE, high: Id::TRUE }];
+            functions.push(Function { diagram: Arc::new(Diagram { nodes, root: Id(2) }), is_negated: false });
+        }
         for (need, parts) in &module.gates {
             let parts = parts.iter().map(|part| functions[part.place()].negated_if(part.is_negated())).collect();
             functions.push(self.vote(*need, parts)?);
@@ -234,6 +255,7 @@ impl Pass<'_> {
 
 /// The search for one of the two bounds.
 struct Search {
+    bound: Bound,
     best: Chance<Real>,
     /// The rules that are still in the race.
     rules: Vec<usize>,
@@ -245,7 +267,35 @@ struct Search {
     gain: Real,
 }
 
+/// What one pass has found.
+struct Found {
+    chance: Chance<Real>,
+    rule: usize,
+    spent: usize,
+    is_exact: bool,
+}
+
 impl Search {
+    fn new(bound: Bound, best: Chance<Real>) -> Self {
+        Self { bound, best, rules: (0..ENTRANTS[0]).collect(), round: 0, allowed: 0, cost: 0, gain: Real::ONE }
+    }
+
+    /// Takes in the passes of a round, of which there must be one, and keeps the rules of the best.
+    fn end_round(&mut self, mut found: Vec<Found>, allowed: usize) {
+        let (bound, before) = (self.bound, self.best);
+        let gain = |own: &Found| if bound == Bound::Worse { gap(before, own.chance) } else { gap(own.chance, before) };
+        found.sort_by(|a, b| gain(b).partial_cmp(&gain(a)).unwrap_or(std::cmp::Ordering::Equal));
+        self.round += 1;
+        self.allowed = allowed;
+        found.truncate(ENTRANTS[self.round.min(ENTRANTS.len() - 1)]);
+        self.cost = found.iter().map(|own| own.spent).max().unwrap_or(0);
+        self.rules = found.iter().map(|own| own.rule).collect();
+        self.gain = gain(&found[0]).abs();
+        if gain(&found[0]) > Real::ZERO {
+            self.best = found[0].chance;
+        }
+    }
+
     /// The passes that each of two threads makes in a round.
     fn turns(&self) -> usize {
         self.rules.len().div_ceil(2)
@@ -276,50 +326,38 @@ pub(crate) fn bounds(
     enough: f64,
     limits: &Limits,
 ) -> [Chance<Real>; 2] {
-    let (modules, down) = (Gates::of(blocks, true).modules(), Chance { up: Real::ZERO, down: Real::ONE });
-    let whole = |module| race::build_within(module, steps / 16, limits).ok();
-    let wholes = modules
-        .all
-        .iter()
-        .map(|module| whole(module).map(|built| (Function::of(&built.store, built.root), built.order)));
-    let wholes: Vec<Whole> = wholes.collect();
-    let start =
-        |best| Search { best, rules: (0..ENTRANTS[0]).collect(), round: 0, allowed: 0, cost: 0, gain: Real::ONE };
-    let mut searches = [down, down.flipped()].map(start);
-    loop {
-        let [worse, better] = searches.each_ref().map(|search| search.best);
-        if gap(worse, better) <= better.down.min(worse.up) * enough.into() {
-            return [worse, better];
-        }
-        // The side that moved more in its last round has more to give.
-        let first = usize::from(searches[1].gain > searches[0].gain);
-        let next = [first, 1 - first].into_iter().find_map(|side| Some((side, searches[side].next_allowance(steps)?)));
-        let Some((side, allowed)) = next else { return [worse, better] };
-        let search = &mut searches[side];
-        let turns = search.turns();
-        let run = |&rule: &usize| {
-            let (levels, budget) = (Vec::new(), steps / turns);
-            let mut pass = Pass { levels, worse: side == 0, allowed, spent: 0, budget, is_exact: true, limits };
-            let chance = with_stack(|| pass.system(&modules, &wholes, chances, rule)).ok()?;
-            Some((chance, rule, pass.spent, pass.is_exact))
-        };
-        let mut found: Vec<_> = search.rules.par_iter().filter_map(run).collect();
-        if let Some(&(exact, ..)) = found.iter().find(|(.., is_exact)| *is_exact) {
-            return [exact; 2];
-        }
-        let gain = |chance: Chance<Real>| if side == 0 { gap(worse, chance) } else { gap(chance, better) };
-        found.sort_by(|a, b| gain(b.0).partial_cmp(&gain(a.0)).unwrap_or(std::cmp::Ordering::Equal));
-        let Some(&(best, ..)) = found.first() else { return [worse, better] };
-        steps = steps.saturating_sub(found.iter().map(|entry| entry.2).sum::<usize>() / found.len() * turns);
-        (search.round, search.allowed) = (search.round + 1, allowed);
-        found.truncate(ENTRANTS[search.round.min(ENTRANTS.len() - 1)]);
-        search.cost = found.iter().map(|entry| entry.2).max().unwrap_or(0);
-        search.rules = found.into_iter().map(|entry| entry.1).collect();
-        search.gain = gain(best).abs();
-        if gain(best) > Real::ZERO {
-            search.best = best;
-        }
+    let modules = Gates::when_down(blocks).modules();
+    let mut wholes: Vec<Whole> = Vec::new();
+    for module in &modules.all {
+        let built = race::build_within(module, steps / 16, limits).ok();
+        wholes.push(built.map(|built| (Function::of(&built.store, built.root), built.order)));
     }
+    let down = Chance { up: Real::ZERO, down: Real::ONE };
+    let (mut worse, mut better) = (Search::new(Bound::Worse, down), Search::new(Bound::Better, down.flipped()));
+    while gap(worse.best, better.best) > better.best.down.min(worse.best.up) * enough.into() {
+        // The side that moved more in its last round has more to give.
+        let (first, second) =
+            if better.gain > worse.gain { (&mut better, &mut worse) } else { (&mut worse, &mut better) };
+        let search = if first.next_allowance(steps).is_some() { first } else { second };
+        let Some(allowed) = search.next_allowance(steps) else { break };
+        let (bound, turns) = (search.bound, search.turns());
+        let passes = threads::map(search.rules.len(), &|index| {
+            let (rule, budget) = (search.rules[index], steps / turns);
+            let mut pass = Pass { levels: Vec::new(), bound, allowed, spent: 0, budget, is_exact: true, limits };
+            let chance = with_stack(|| pass.system(&modules, &wholes, chances, rule)).ok();
+            Ok(chance.map(|chance| Found { chance, rule, spent: pass.spent, is_exact: pass.is_exact }))
+        });
+        let found = Vec::from_iter(passes.unwrap_or_default().into_iter().flatten());
+        if let Some(exact) = found.iter().find(|own| own.is_exact) {
+            return [exact.chance; 2];
+        }
+        if found.is_empty() {
+            break;
+        }
+        steps = steps.saturating_sub(found.iter().map(|own| own.spent).sum::<usize>() / found.len() * turns);
+        search.end_round(found, allowed);
+    }
+    [worse.best, better.best]
 }
 
 #[cfg(test)]
@@ -333,7 +371,9 @@ mod tests {
         let (mut random, mut thinned) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(5), 0);
         for round in 0..200 {
             let mut blocks = Blocks::default();
-            (0..10).for_each(|component| _ = blocks.component(component));
+            for component in 0..10 {
+                blocks.component(component);
+            }
             for _ in 0..14 {
                 let parts = Vec::from_iter((0..3).map(|_| random.random_range(0..blocks.0.len())));
                 blocks.at_least(random.random_range(1..=3), parts);
@@ -345,11 +385,11 @@ mod tests {
             };
             let truth: f64 = (0..1024).filter(|state| !blocks.is_up(|k| state >> k & 1 == 1)).map(weight).sum();
             let chances = Vec::from_iter(ups.iter().map(|&up| Chance { up: up.into(), down: (1.0 - up).into() }));
-            let (modules, limits) = (Gates::of(&blocks, true).modules(), &Limits::default());
-            let [most, least] = [true, false].map(|worse| {
+            let (modules, limits) = (Gates::when_down(&blocks).modules(), &Limits::default());
+            let [most, least] = [Bound::Worse, Bound::Better].map(|bound| {
                 let allowed = 2 + round % 9;
                 let mut pass =
-                    Pass { levels: Vec::new(), worse, allowed, spent: 0, budget: 1 << 30, is_exact: true, limits };
+                    Pass { levels: Vec::new(), bound, allowed, spent: 0, budget: 1 << 30, is_exact: true, limits };
                 pass.system(&modules, &vec![None; modules.all.len()], &chances, round).unwrap().down.to_f64()
             });
             assert!(least <= truth * (1.0 + 1e-12) && truth <= most * (1.0 + 1e-12), "{round}");

@@ -99,7 +99,7 @@ pub(crate) fn partners_down(
     circuit: &mut Circuit,
     limits: &Limits,
 ) -> Result<Vec<Gate>> {
-    let (modules, mut gates) = (Gates::of(blocks, true).modules(), vec![Gate::ZERO; chances.len()]);
+    let (modules, mut gates) = (Gates::when_down(blocks).modules(), vec![Gate::ZERO; chances.len()]);
     // No cut of a system that is always down, or never, holds a component.
     if modules.all.iter().any(|module| module.inputs.is_empty()) {
         return Ok(gates);

@@ -9,7 +9,7 @@
 //! for efficient top event probability calculation", Nuclear Engineering and Technology 40(7), 2008.
 
 use super::zdd::Family;
-use super::{BddStore, Id, Node, too_large};
+use super::{BddStore, Id, Node, counts_to_update};
 use crate::algebra::{Chance, Circuit};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -113,12 +113,11 @@ impl Truncated {
     }
 
     fn at_least(&self, store: &mut BddStore, need: usize, mut parts: Vec<Id>, room: u32) -> Result<Id> {
-        // From the bottom up, each part only adds to the top of what is built.
-        parts.sort_by_key(|&part| std::cmp::Reverse(store.node(part).level));
+        store.sort_from_the_bottom(&mut parts);
         let mut row = vec![Id::FALSE; need + 1];
         row[0] = Id::TRUE;
         for (seen, &part) in parts.iter().enumerate() {
-            for k in ((need + seen + 1).saturating_sub(parts.len()).max(1)..=need.min(seen + 1)).rev() {
+            for k in counts_to_update(need, seen, parts.len()) {
                 let with = store.deeper(|store| self.and(store, part, row[k - 1], room))?;
                 row[k] = self.or(store, with, row[k], room)?;
             }
@@ -158,13 +157,19 @@ pub(crate) fn of_blocks(
 ) -> Result<Chance> {
     let Some(top) = blocks.0.len().checked_sub(1) else { return Ok(Chance::UP) };
     // Depth first, components that share a gate get neighbouring levels.
-    let (mut used, mut components, mut pending) = (vec![false; top + 1], indexmap::IndexSet::new(), vec![top]);
+    let (mut used, mut pending) = (vec![false; top + 1], vec![top]);
+    let (mut components, mut levels) = (Vec::new(), vec![None; chances.len()]);
     while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut used[block], true) {
-            pending.extend(blocks.0[block].parts().iter().rev());
-            if let Block::Component(component) = blocks.0[block] {
-                components.insert(component);
-            }
+        if used[block] {
+            continue;
+        }
+        used[block] = true;
+        pending.extend(blocks.0[block].parts().iter().rev());
+        if let Block::Component(component) = blocks.0[block]
+            && levels[component].is_none()
+        {
+            levels[component] = Some(components.len() as u32);
+            components.push(component);
         }
     }
     let truncated = Truncated { is_rare: components.iter().map(|&component| scope.is_rare[component]).collect() };
@@ -173,7 +178,7 @@ pub(crate) fn of_blocks(
     for (index, block) in blocks.0.iter().enumerate().filter(|(index, _)| used[*index]) {
         down[index] = match block {
             Block::Component(component) => {
-                let variable = store.variable(components.get_index_of(component).ok_or_else(too_large)? as u32);
+                let variable = store.variable(levels[*component].expect("each component in use has a level"));
                 truncated.trim(store, variable, scope.order)?
             }
             Block::Not(part) => !down[*part],
@@ -183,7 +188,7 @@ pub(crate) fn of_blocks(
             }
         };
     }
-    Ok(to_circuit(store, down[top], &Vec::from_iter(components), chances, circuit))
+    Ok(to_circuit(store, down[top], &components, chances, circuit))
 }
 
 /// The same for a system with these minimal cuts, each sorted.

@@ -153,7 +153,7 @@ pub(crate) struct Walk {
 
 impl Walk {
     pub(crate) fn new(family: Id) -> Self {
-        Self { pending: Vec::from_iter((family != Id::FALSE).then_some((family, 0))), set: Vec::new() }
+        Self { pending: if family == Id::FALSE { Vec::new() } else { vec![(family, 0)] }, set: Vec::new() }
     }
 
     pub(crate) fn next(&mut self, store: &BddStore) -> Option<&[u32]> {
@@ -199,9 +199,10 @@ impl Family {
 
     /// For each component, the chance that all other members of some cut which holds it are down.
     pub(crate) fn partners_down(&mut self, chances: &[Chance], circuit: &mut Circuit) -> Result<Vec<Gate>> {
-        let levels = 0..self.components.len() as u32;
-        let events = levels.map(|level| self.store.closure_through(self.root, level, &mut FxHashMap::default()));
-        let events: Vec<Id> = events.collect::<Result<_>>()?;
+        let mut events = Vec::new();
+        for level in 0..self.components.len() as u32 {
+            events.push(self.store.closure_through(self.root, level, &mut FxHashMap::default())?);
+        }
         let (mut known, mut gates) = (FxHashMap::default(), vec![Gate::ZERO; self.components.len()]);
         for (&component, event) in self.components.iter().zip(events) {
             let decide = |level: u32, &if_up: &Gate, &if_down: &Gate| {

@@ -42,6 +42,12 @@ pub(super) fn solve(diagram: &Blocks, chances: &[Chance], circuit: &mut Circuit,
     solver.solve(ids.last().copied().unwrap_or(UP), 0)
 }
 
+/// The parts of a group that hold one component.
+struct Holders {
+    first: usize,
+    count: usize,
+}
+
 struct Solver<'a> {
     blocks: IndexSet<Block, FxBuildHasher>,
     /// The sorted components under each block.
@@ -58,8 +64,11 @@ impl Solver<'_> {
         if new {
             let mut support = match &self.blocks[id] {
                 Block::Component(component) => vec![*component],
-                gate => gate.parts().iter().flat_map(|&part| self.supports[part].iter().copied()).collect(),
+                _ => Vec::new(),
             };
+            for &part in self.blocks[id].parts() {
+                support.extend_from_slice(&self.supports[part]);
+            }
             support.sort_unstable();
             support.dedup();
             self.supports.push(support.into());
@@ -68,7 +77,11 @@ impl Solver<'_> {
     }
 
     fn not(&mut self, part: usize) -> usize {
-        if part <= DOWN { UP + DOWN - part } else { self.intern(Block::Not(part)) }
+        match part {
+            UP => DOWN,
+            DOWN => UP,
+            _ => self.intern(Block::Not(part)),
+        }
     }
 
     fn group(&mut self, need: usize, mut parts: Vec<usize>) -> usize {
@@ -102,18 +115,20 @@ impl Solver<'_> {
         result
     }
 
-    /// The components of each part, if the parts are single components or groups that need all
-    /// (or else one) of theirs.
-    fn as_sets(&self, parts: &[usize], need_all: bool) -> Option<Vec<Vec<u32>>> {
-        let single = |&part: &usize| matches!(self.blocks[part], Block::Component(_));
-        let flat = |part: &usize| match &self.blocks[*part] {
-            Block::Group { need, parts } => *need == if need_all { parts.len() } else { 1 } && parts.iter().all(single),
+    /// The components of each part, if each is a single component, or a group of those that `fits` its need and size.
+    fn as_sets(&self, parts: &[usize], fits: fn(usize, usize) -> bool) -> Option<Vec<Vec<u32>>> {
+        let is_single = |&part: &usize| matches!(self.blocks[part], Block::Component(_));
+        let is_flat = |part: &usize| match &self.blocks[*part] {
+            Block::Group { need, parts } => fits(*need, parts.len()) && parts.iter().all(is_single),
             Block::Component(_) => true,
             Block::Not(_) => false,
         };
-        parts.iter().all(flat).then(|| {
-            parts.iter().map(|&part| self.supports[part].iter().map(|&component| component as u32).collect()).collect()
-        })
+        if !parts.iter().all(is_flat) {
+            return None;
+        }
+        Some(
+            parts.iter().map(|&part| self.supports[part].iter().map(|&component| component as u32).collect()).collect(),
+        )
     }
 
     fn solve(&mut self, id: usize, depth: usize) -> Result<Chance> {
@@ -125,25 +140,23 @@ impl Solver<'_> {
             &Block::Not(part) => return self.solve(part, depth + 1).map(Chance::flipped),
             Block::Group { need, parts } => (*need, parts.clone()),
         };
-        self.limits.poll(self.solved.len() << 6 | 63)?;
+        self.limits.poll_every(1 << 10, self.solved.len())?;
         if depth > DEEPEST || !Circuit::holds_vote(need, parts.len()) {
             return Err(Error::limit("the block diagram is too large or too entangled to factor"));
         }
-        // For each component, the first part that holds it and how many do.
-        let mut holders: IndexMap<usize, (usize, usize), FxBuildHasher> = IndexMap::default();
+        let mut holders: IndexMap<usize, Holders, FxBuildHasher> = IndexMap::default();
         let mut linked = UnionFind::new(parts.len());
         for (index, &part) in parts.iter().enumerate() {
             for &component in self.supports[part].iter() {
-                let holder = holders.entry(component).or_insert((index, 0));
-                holder.1 += 1;
-                linked.union(holder.0, index);
+                let holder = holders.entry(component).or_insert(Holders { first: index, count: 0 });
+                holder.count += 1;
+                linked.union(holder.first, index);
             }
         }
         let mut clusters: IndexMap<usize, Vec<usize>, FxBuildHasher> = IndexMap::default();
-        parts
-            .iter()
-            .enumerate()
-            .for_each(|(index, &part)| clusters.entry(linked.find_mut(index)).or_default().push(part));
+        for (index, &part) in parts.iter().enumerate() {
+            clusters.entry(linked.find_mut(index)).or_default().push(part);
+        }
         let (series, parallel) = (need == parts.len(), need == 1);
         let chance = if clusters.len() == parts.len() || clusters.len() > 1 && (series || parallel) {
             let mut independent = Vec::new();
@@ -152,15 +165,15 @@ impl Solver<'_> {
                 independent.push(self.solve(cluster, depth + 1)?);
             }
             self.circuit.at_least(if series { independent.len() } else { need }, &independent)
-        } else if let Some(cuts) = self.as_sets(&parts, false).filter(|_| series) {
+        } else if series && let Some(cuts) = self.as_sets(&parts, |need, _| need == 1) {
             clauses::solve(cuts, self.chances, (0..self.chances.len() as u32).collect(), self.circuit, self.limits)?
-        } else if let Some(paths) = self.as_sets(&parts, true).filter(|_| parallel) {
+        } else if parallel && let Some(paths) = self.as_sets(&parts, |need, size| need == size) {
             let flipped: Vec<Chance> = self.chances.iter().map(|chance| chance.flipped()).collect();
             clauses::solve(paths, &flipped, (0..flipped.len() as u32).collect(), self.circuit, self.limits)?.flipped()
         } else {
             let pivot = holders
                 .iter()
-                .min_by_key(|(_, holder)| std::cmp::Reverse(holder.1))
+                .min_by_key(|(_, holder)| std::cmp::Reverse(holder.count))
                 .map_or(0, |(&component, _)| component);
             let [up, down] = [UP, DOWN].map(|state| self.restrict(id, pivot, state, &mut FxHashMap::default()));
             let (up, down) = (self.solve(up, depth + 1)?, self.solve(down, depth + 1)?);

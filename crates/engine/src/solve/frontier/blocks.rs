@@ -9,11 +9,27 @@
 use super::core::{Core, Node, incidence};
 use crate::algebra::Chance;
 
-/// Sources and sinks.
-type Count = [usize; 2];
+#[derive(Clone, Copy, Default)]
+struct Terminals {
+    sources: usize,
+    sinks: usize,
+}
 
-fn add(total: &mut Count, more: Count) {
-    *total = [total[0] + more[0], total[1] + more[1]];
+impl Terminals {
+    fn add(&mut self, more: Self) {
+        self.sources += more.sources;
+        self.sinks += more.sinks;
+    }
+}
+
+/// A node on the way down from the root.
+struct Visit {
+    node: usize,
+    /// The link by which it was reached.
+    arrival: Option<u32>,
+    links_done: usize,
+    /// How many links were open before it.
+    open_before: usize,
 }
 
 /// The blocks that matter. The chances of cut nodes that must be up go to `factors`.
@@ -29,46 +45,53 @@ pub(super) fn split(mut core: Core, factors: &mut Vec<Chance>) -> Vec<Core> {
     }
     let touching = incidence(core.nodes.len(), core.links.iter().map(|link| link.ends));
     // What lies under a node in the search, and what reaches its parent block only through it.
-    let mut below: Vec<Count> = core.nodes.iter().map(|node| [node.source.into(), node.sink.into()]).collect();
+    let mut below = Vec::from_iter(
+        core.nodes.iter().map(|node| Terminals { sources: node.source.into(), sinks: node.sink.into() }),
+    );
     let mut hanging = below.clone();
-    let total = below.iter().fold([0, 0], |total, count| [total[0] + count[0], total[1] + count[1]]);
+    let mut total = Terminals::default();
+    for &own in &below {
+        total.add(own);
+    }
     let (mut depth, mut low) = (vec![0u32; core.nodes.len()], vec![0u32; core.nodes.len()]);
     (depth[root], low[root]) = (1, 1);
-    // A node, the link to it, how many of its links are done, and the height of `open` before it.
-    let mut stack = vec![(root, u32::MAX, 0, 0)];
+    let mut stack = vec![Visit { node: root, arrival: None, links_done: 0, open_before: 0 }];
     let (mut open, mut blocks) = (Vec::<u32>::new(), Vec::new());
-    while let Some((node, arrival, done, height)) = stack.pop() {
-        if let Some(&link) = touching[node].get(done) {
-            stack.push((node, arrival, done + 1, height));
+    while let Some(visit @ Visit { node, arrival, links_done, open_before }) = stack.pop() {
+        if let Some(&link) = touching[node].get(links_done) {
+            stack.push(Visit { links_done: links_done + 1, ..visit });
             let next = core.links[link as usize].other(node as u32) as usize;
             if depth[next] == 0 {
                 (depth[next], low[next]) = (depth[node] + 1, depth[node] + 1);
-                stack.push((next, link, 0, open.len()));
+                stack.push(Visit { node: next, arrival: Some(link), links_done: 0, open_before: open.len() });
                 open.push(link);
-            } else if link != arrival && depth[next] < depth[node] {
+            } else if Some(link) != arrival && depth[next] < depth[node] {
                 low[node] = low[node].min(depth[next]);
                 open.push(link);
             }
             continue;
         }
-        let Some(&(head, ..)) = stack.last() else { break };
+        let Some(&Visit { node: head, .. }) = stack.last() else { break };
         let under = below[node];
         low[head] = low[head].min(low[node]);
-        add(&mut below[head], under);
+        below[head].add(under);
         if low[node] < depth[head] {
             continue;
         }
-        add(&mut hanging[head], under);
-        let mut links = open.split_off(height);
+        hanging[head].add(under);
+        let mut links = open.split_off(open_before);
         links.sort_unstable();
-        if under == [0, 0] {
+        if under.sources + under.sinks == 0 {
             continue;
         }
         let links = links.into_iter().map(|link| core.links[link as usize].clone()).collect();
         blocks.push(Core::induced(links, |index| {
             let index = index as usize;
-            let [sources, sinks] =
-                if index == head { [total[0] - under[0], total[1] - under[1]] } else { hanging[index] };
+            let Terminals { sources, sinks } = if index == head {
+                Terminals { sources: total.sources - under.sources, sinks: total.sinks - under.sinks }
+            } else {
+                hanging[index]
+            };
             let node = &mut core.nodes[index];
             if sources + sinks > 0 && node.own != Chance::UP {
                 factors.push(std::mem::replace(&mut node.own, Chance::UP));

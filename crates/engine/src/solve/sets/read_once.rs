@@ -8,35 +8,42 @@
 //! M. C. Golumbic, A. Mintz and U. Rotics, "Factoring and recognition of read-once functions using cographs and
 //! normality", DAC 2001.
 
-use itertools::Itertools;
+use indexmap::{IndexMap, IndexSet};
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Over;
 use crate::algebra::number::binomials;
 use crate::model::Blocks;
 
 /// The connected groups of the members, where `is_joined` says which two are neighbours.
-fn groups(members: &[usize], is_joined: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
+fn groups(members: &[usize], is_joined: &dyn Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
     let mut joined = UnionFind::new(members.len());
     for one in 0..members.len() {
-        (0..one)
-            .filter(|&other| is_joined(members[other], members[one]))
-            .for_each(|other| _ = joined.union(one, other));
+        for other in 0..one {
+            if is_joined(members[other], members[one]) {
+                joined.union(one, other);
+            }
+        }
     }
-    let labels = joined.into_labeling();
-    labels
-        .iter()
-        .unique()
-        .map(|label| labels.iter().positions(|own| own == label).map(|at| members[at]).collect())
-        .collect()
+    let mut groups = IndexMap::<usize, Vec<usize>, FxBuildHasher>::default();
+    for (place, &member) in members.iter().enumerate() {
+        groups.entry(joined.find_mut(place)).or_default().push(member);
+    }
+    groups.into_values().collect()
 }
 
 /// The different parts that the sets have in a group.
 fn within(sets: &[Vec<usize>], group: &[usize]) -> Vec<Vec<usize>> {
-    let part =
-        |set: &Vec<usize>| Vec::from_iter(set.iter().copied().filter(|member| group.binary_search(member).is_ok()));
-    sets.iter().map(part).filter(|part| !part.is_empty()).unique().collect()
+    let mut parts = IndexSet::<Vec<usize>, FxBuildHasher>::default();
+    for set in sets {
+        let mut part = set.clone();
+        part.retain(|member| group.binary_search(member).is_ok());
+        if !part.is_empty() {
+            parts.insert(part);
+        }
+    }
+    parts.into_iter().collect()
 }
 
 /// Whether the sets are just all ways to choose one part from each group.
@@ -49,7 +56,9 @@ fn is_every_combination(sets: &[Vec<usize>], groups: &[Vec<usize>]) -> bool {
 
 /// The block of these sorted sets.
 fn factor(sets: &[Vec<usize>], over: Over, blocks: &mut Blocks) -> Option<usize> {
-    let members = Vec::from_iter(sets.iter().flatten().copied().sorted().dedup());
+    let mut members = sets.concat();
+    members.sort_unstable();
+    members.dedup();
     // Each set has so many of the parts. Those must all be up for a path, and all down for a cut.
     let group = |blocks: &mut Blocks, size: usize, parts: Vec<usize>| {
         Some(blocks.at_least(if over == Over::Paths { size } else { parts.len() + 1 - size }, parts))
@@ -62,29 +71,38 @@ fn factor(sets: &[Vec<usize>], over: Over, blocks: &mut Blocks) -> Option<usize>
         let parts = members.iter().map(|&member| blocks.component(member)).collect();
         return group(blocks, size, parts);
     }
-    let pairs = |set: &Vec<usize>| {
-        Vec::from_iter((0..set.len()).flat_map(|later| (0..later).map(move |earlier| [set[earlier], set[later]])))
-    };
-    let together = FxHashSet::from_iter(sets.iter().flat_map(pairs));
-    let alternatives = groups(&members, |a, b| together.contains(&[a, b]));
+    let mut together = FxHashSet::default();
+    for set in sets {
+        for (place, &later) in set.iter().enumerate() {
+            for &earlier in &set[..place] {
+                together.insert([earlier, later]);
+            }
+        }
+    }
+    let alternatives = groups(&members, &|a, b| together.contains(&[a, b]));
     let is_product = alternatives.len() == 1;
     // The members of a vote all stand together too, so they are kept in one group while some other is in every set.
     let common = Vec::from_iter(members.iter().copied().filter(|member| sets.iter().all(|set| set.contains(member))));
-    let split = match groups(&members, |a, b| !together.contains(&[a, b])) {
+    let split = match groups(&members, &|a, b| !together.contains(&[a, b])) {
         _ if !is_product => alternatives,
         split if common.is_empty() || is_every_combination(sets, &split) => split,
-        _ => groups(&members, |a, b| !common.contains(&a) && !common.contains(&b)),
+        _ => groups(&members, &|a, b| !common.contains(&a) && !common.contains(&b)),
     };
     if split.len() == 1 || is_product && !is_every_combination(sets, &split) {
         return None;
     }
-    let parts = split.iter().map(|group| factor(&within(sets, group), over, blocks)).collect::<Option<Vec<_>>>()?;
+    let mut parts = Vec::new();
+    for members in &split {
+        parts.push(factor(&within(sets, members), over, blocks)?);
+    }
     group(blocks, if is_product { parts.len() } else { 1 }, parts)
 }
 
 /// Blocks that use each component at most once and have just these minimal sets, if they are found.
 pub fn read_once(mut sets: Vec<Vec<usize>>, over: Over) -> Option<Blocks> {
-    sets.iter_mut().for_each(|set| set.sort_unstable());
+    for set in &mut sets {
+        set.sort_unstable();
+    }
     let mut blocks = Blocks::default();
     factor(&sets, over, &mut blocks).map(|_| blocks)
 }
