@@ -18,6 +18,7 @@ const WIRE: f64 = 9.0;
 const SPACE: f64 = 5.0;
 
 /// A drawing whose wire enters at the origin.
+#[derive(Default)]
 struct Drawn {
     picture: Picture,
     exit: Point,
@@ -33,20 +34,25 @@ fn shown(logic: &Logic, parts: &[usize]) -> Vec<Option<usize>> {
         }
         _ => None,
     };
-    let of_run = |run: &[usize]| match *run {
-        [first, second, .., last] if run.len() > RUN => vec![Some(first), Some(second), None, Some(last)],
-        _ => run.iter().copied().map(Some).collect(),
-    };
-    parts.chunk_by(|&a, &b| look(a).is_some() && look(a) == look(b)).flat_map(of_run).collect()
+    let mut shown = Vec::new();
+    for run in parts.chunk_by(|&a, &b| look(a).is_some() && look(a) == look(b)) {
+        match *run {
+            [first, second, .., last] if run.len() > RUN => shown.extend([Some(first), Some(second), None, Some(last)]),
+            _ => shown.extend(run.iter().copied().map(Some)),
+        }
+    }
+    shown
 }
 
 /// The boxes and groups that the picture would have.
 pub(super) fn size(logic: &Logic) -> usize {
     let mut sizes: Vec<usize> = Vec::new();
     for element in &logic.elements {
-        sizes.push(
-            shown(logic, &element.parts).into_iter().flatten().fold(1, |sum, part| sizes[part].saturating_add(sum)),
-        );
+        let mut size: usize = 1;
+        for part in shown(logic, &element.parts).into_iter().flatten() {
+            size = size.saturating_add(sizes[part]);
+        }
+        sizes.push(size);
     }
     sizes[logic.roots[0]]
 }
@@ -73,20 +79,22 @@ fn series(parts: Vec<Drawn>, room: f64) -> Drawn {
             (start + part.exit, row.top.min(start.y + part.top), row.bottom.max(start.y + part.bottom));
     }
     let (count, width) = (rows.len(), rows.iter().map(|row| row.exit.x).fold(0.0, f64::max));
-    let joined = rows.into_iter().reduce(|mut all, row| {
+    let mut rows = rows.into_iter();
+    let mut all = rows.next().unwrap_or_default();
+    for row in rows {
+        // The wire turns back between the two rows.
         let (between, side) = (all.bottom + SPACE + 1.0, WIRE / 2.0);
         let (start, turn) = (Point::new(side, between + SPACE + 1.0 - row.top), all.exit.x + side);
-        let corners =
-            [(turn, all.exit.y), (turn, between), (0.0, between), (0.0, start.y)].map(|(x, y)| Point::new(x, y));
-        all.picture.line(&[&[all.exit], &corners[..], &[start]].concat(), Pen::PLAIN);
+        let at = Point::new;
+        let wire = [all.exit, at(turn, all.exit.y), at(turn, between), at(0.0, between), at(0.0, start.y), start];
+        all.picture.line(&wire, Pen::PLAIN);
         all.picture.place(row.picture, start);
-        Drawn { exit: start + row.exit, bottom: start.y + row.bottom, ..all }
-    });
-    let mut all =
-        joined.unwrap_or_else(|| Drawn { picture: Picture::default(), exit: Point::default(), top: 0.0, bottom: 0.0 });
+        (all.exit, all.bottom) = (start + row.exit, start.y + row.bottom);
+    }
     if count > 1 {
         let exit = Point::new(width + WIRE, all.exit.y);
-        all.picture.line(&[std::mem::replace(&mut all.exit, exit), exit], Pen::PLAIN);
+        all.picture.line(&[all.exit, exit], Pen::PLAIN);
+        all.exit = exit;
     }
     all
 }
@@ -95,16 +103,19 @@ fn series(parts: Vec<Drawn>, room: f64) -> Drawn {
 fn parallel(parts: Vec<(Drawn, bool)>) -> Drawn {
     let width = parts.iter().map(|(part, _)| part.exit.x).fold(0.0, f64::max) + 2.0 * WIRE;
     let height = parts.iter().map(|(part, _)| part.bottom - part.top + SPACE).sum::<f64>() - SPACE;
-    let (Some((first, _)), Some((last, _))) = (parts.first(), parts.last()) else { return series(Vec::new(), 0.0) };
+    let (Some((first, _)), Some((last, _))) = (parts.first(), parts.last()) else { return Drawn::default() };
     // The wire enters halfway between the outermost branches.
     let top = (first.top - height + last.bottom) / 2.0;
-    let (mut picture, mut edge, mut rails) =
-        (Picture::default(), top, [vec![Point::default()], vec![Point::new(width, 0.0)]]);
+    let (mut picture, mut edge) = (Picture::default(), top);
+    let mut rails = [vec![Point::default()], vec![Point::new(width, 0.0)]];
     for (part, is_wired) in parts {
         let start = Point::new((width - part.exit.x) / 2.0, edge - part.top);
-        for (end, rail) in [start, start + part.exit].into_iter().zip(&mut rails).filter(|_| is_wired) {
-            rail.push(Point::new(rail[0].x, end.y));
-            picture.line(&[Point::new(rail[0].x, end.y), end], Pen::PLAIN);
+        if is_wired {
+            for (end, rail) in [start, start + part.exit].into_iter().zip(&mut rails) {
+                let joint = Point::new(rail[0].x, end.y);
+                rail.push(joint);
+                picture.line(&[joint, end], Pen::PLAIN);
+            }
         }
         edge += part.bottom - part.top + SPACE;
         picture.place(part.picture, start);
@@ -120,16 +131,16 @@ fn with_junction(mut group: Drawn, vote: Option<Label>) -> Drawn {
     let radius = vote.as_ref().map_or(7.0, |vote| vote.width / 2.0 + 2.5);
     let centre = group.exit + Point::new(radius + 4.0, 0.0);
     group.picture.line(&[group.exit, centre], Pen::PLAIN);
-    let tip = vote.is_none().then(|| "standby".to_owned());
+    let tip = if vote.is_none() { Some("standby".to_owned()) } else { None };
     group.picture.outlined(Shape::Circle(centre, radius), Colour::WHITE).tip = tip;
     match vote {
         Some(vote) => _ = group.picture.text(vote, centre, Align::Centre),
         None => {
             let [first, spare, pivot] = [(-3.0, -3.0), (-3.0, 3.0), (3.5, 0.0)].map(|(x, y)| centre + Point::new(x, y));
             group.picture.line(&[first, pivot, centre + Point::new(radius, 0.0)], Pen::PLAIN);
-            [first, spare, pivot]
-                .into_iter()
-                .for_each(|contact| _ = group.picture.outlined(Shape::Circle(contact, 0.7), Colour::BLACK));
+            for contact in [first, spare, pivot] {
+                group.picture.outlined(Shape::Circle(contact, 0.7), Colour::BLACK);
+            }
         }
     }
     Drawn {
@@ -140,11 +151,18 @@ fn with_junction(mut group: Drawn, vote: Option<Label>) -> Drawn {
     }
 }
 
-fn draw(logic: &Logic, element: usize, room: f64, is_named: bool) -> Drawn {
+/// Whether the boxes have their names in them.
+#[derive(Clone, Copy, PartialEq)]
+enum Boxes {
+    Named,
+    Blank,
+}
+
+fn draw(logic: &Logic, element: usize, room: f64, boxes: Boxes) -> Drawn {
     let Element { name, kind, parts, .. } = &logic.elements[element];
     let each = |room: f64, step: Point| {
         let part = move |part: Option<usize>| {
-            (part.map_or_else(|| dots(step), |part| draw(logic, part, room, is_named)), part.is_some())
+            (part.map_or_else(|| dots(step), |part| draw(logic, part, room, boxes)), part.is_some())
         };
         shown(logic, parts).into_iter().map(part)
     };
@@ -152,10 +170,10 @@ fn draw(logic: &Logic, element: usize, room: f64, is_named: bool) -> Drawn {
     match kind {
         Kind::Component { shade, .. } => {
             let name = name.as_deref().unwrap_or_default();
-            let lines = if is_named { Label::wrapped(name, NORMAL) } else { Vec::new() };
+            let lines = if boxes == Boxes::Named { Label::wrapped(name, NORMAL) } else { Vec::new() };
             let size = Label::extent_of(&lines) + Point::new(8.0, 6.0);
             let (size, mut picture) =
-                (Point::new(size.x.max(if is_named { 22.0 } else { 12.0 }), size.y), Picture::default());
+                (Point::new(size.x.max(if boxes == Boxes::Named { 22.0 } else { 12.0 }), size.y), Picture::default());
             let fill = shade.as_ref().map_or(Colour::WHITE, Shade::colour);
             picture.boxed(Rect::around(Point::new(size.x / 2.0, 0.0), size), &lines, fill).tip =
                 tip(name, shade.as_ref());
@@ -172,7 +190,8 @@ fn draw(logic: &Logic, element: usize, room: f64, is_named: bool) -> Drawn {
 }
 
 pub(super) fn picture(logic: &Logic, column: f64) -> Picture {
-    let Drawn { mut picture, exit, .. } = draw(logic, logic.roots[0], column - 4.0 * WIRE, size(logic) <= NAMED);
+    let boxes = if size(logic) <= NAMED { Boxes::Named } else { Boxes::Blank };
+    let Drawn { mut picture, exit, .. } = draw(logic, logic.roots[0], column - 4.0 * WIRE, boxes);
     for (end, side) in [(Point::default(), -1.0), (exit, 1.0)] {
         let terminal = end + Point::new(side * (WIRE + 2.0), 0.0);
         picture.line(&[end, terminal], Pen::PLAIN);

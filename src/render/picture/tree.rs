@@ -18,7 +18,8 @@ use super::logic::{Element, Kind, Logic};
 /// The levels of gates on one sheet, which keep it shorter than a page.
 const LEVELS: usize = 6;
 /// From so many leaves on, a gate has them in combs: on a sheet that has room, and on one that has not.
-const COMBED: [usize; 2] = [9, 3];
+const COMBED_IF_ROOMY: usize = 9;
+const COMBED_IF_TIGHT: usize = 3;
 /// The leaves of one comb, unless the column is too narrow for so many combs.
 const TEETH: usize = 8;
 const GAP: f64 = 6.0;
@@ -37,6 +38,14 @@ struct Place {
 enum Column {
     Single(usize),
     Comb(Vec<usize>),
+}
+
+/// How far a place and all below it reach from its stem.
+struct Extent {
+    left: f64,
+    right: f64,
+    /// Each column below it, with how far to the right the stem of that lies.
+    stems: Vec<(Column, f64)>,
 }
 
 struct Sheet<'a> {
@@ -67,7 +76,9 @@ impl<'a> Sheet<'a> {
                     sheet.places[next].inputs.clear();
                 }
             }
-            room = if next == 0 { column.max(sheet.width(0)) } else { room };
+            if next == 0 {
+                room = column.max(sheet.width(0));
+            }
             next += 1;
         }
         sheet
@@ -104,7 +115,8 @@ impl<'a> Sheet<'a> {
 
     /// Whether a transfer elsewhere leads to this gate.
     fn is_target(&self, place: usize) -> bool {
-        !self.places[place].inputs.is_empty() && self.element(place).uses > usize::from(place > 0)
+        let uses_here = if place == 0 { 0 } else { 1 };
+        !self.places[place].inputs.is_empty() && self.element(place).uses > uses_here
     }
 
     fn columns(&self, place: usize) -> Vec<Column> {
@@ -117,56 +129,57 @@ impl<'a> Sheet<'a> {
         }
         let fitting = ((self.column - 2.0 * TRANSFER.x) / (self.comb_width(&leaves) + GAP)).max(1.0) as usize;
         let teeth = leaves.len().div_ceil(leaves.len().div_ceil(TEETH).min(fitting));
-        gates
-            .into_iter()
-            .map(Column::Single)
-            .chain(leaves.chunks(teeth).map(|some| Column::Comb(some.to_vec())))
-            .collect()
+        let mut columns = Vec::from_iter(gates.into_iter().map(Column::Single));
+        for some in leaves.chunks(teeth) {
+            columns.push(Column::Comb(some.to_vec()));
+        }
+        columns
     }
 
-    /// How far a place and all below it reach to the left and to the right of its stem, and the same for each column with
-    /// the place of its own stem.
-    fn spans(&self, place: usize) -> ([f64; 2], Vec<(Column, f64)>) {
+    fn extent(&self, place: usize) -> Extent {
         let (mut edge, mut stems) = (0.0, Vec::new());
         for column in self.columns(place) {
-            let [left, right] = match &column {
-                Column::Single(input) => self.spans(*input).0,
-                Column::Comb(leaves) => [0.0, self.comb_width(leaves)],
+            let Extent { left, right, .. } = match &column {
+                Column::Single(input) => self.extent(*input),
+                Column::Comb(leaves) => Extent { left: 0.0, right: self.comb_width(leaves), stems: Vec::new() },
             };
             stems.push((column, edge + left));
             edge += left + right + GAP;
         }
         let middle = stems.first().zip(stems.last()).map_or(0.0, |(first, last)| (first.1 + last.1) / 2.0);
-        stems.iter_mut().for_each(|(_, stem)| *stem -= middle);
+        for (_, stem) in &mut stems {
+            *stem -= middle;
+        }
         let half =
             (Label::extent_of(&self.name(place)).x + 7.0).max(gates::width(self.element(place))).max(TRANSFER.x) / 2.0;
         let mark =
             if self.is_target(place) { gates::width(self.element(place)) / 2.0 + TRANSFER.x + 2.0 * GAP } else { 0.0 };
-        ([half.max(mark).max(middle), half.max(edge - GAP - middle)], stems)
+        Extent { left: half.max(mark).max(middle), right: half.max(edge - GAP - middle), stems }
     }
 
     fn width(&self, place: usize) -> f64 {
-        self.spans(place).0.iter().sum()
+        let Extent { left, right, .. } = self.extent(place);
+        left + right
     }
 
     /// The symbol of a leaf, in a square of this size that hangs from `top`.
-    fn leaf(&self, picture: &mut Picture, place: usize, top: Point, number: &mut impl FnMut(usize) -> usize) {
+    fn leaf(&self, picture: &mut Picture, place: usize, top: Point, number: &mut dyn FnMut(usize) -> usize) {
         match self.element(place) {
             event if event.parts.is_empty() => gates::event(picture, event, top + Point::new(0.0, 6.5), 6.5),
             _ => gates::transfer(picture, number(self.places[place].element), top),
         }
     }
 
-    fn comb(&self, picture: &mut Picture, leaves: &[usize], top: Point, number: &mut impl FnMut(usize) -> usize) {
+    fn comb(&self, picture: &mut Picture, leaves: &[usize], top: Point, number: &mut dyn FnMut(usize) -> usize) {
         let joint = |rank: usize| top + Point::new(0.0, (rank as f64 + 0.4) * TOOTH.y);
         picture.line(&[top, joint(leaves.len() - 1)], Pen::PLAIN);
         for (rank, &leaf) in leaves.iter().enumerate() {
             let centre = joint(rank) + Point::new(TOOTH.x / 2.0, 0.0);
             picture.line(&[joint(rank), centre], Pen::PLAIN);
             self.leaf(picture, leaf, centre - Point::new(0.0, 6.5), number);
-            self.name_in_comb(leaf)
-                .into_iter()
-                .for_each(|label| _ = picture.text(label, joint(rank) + Point::new(TOOTH.x - 2.0, 0.0), Align::Left));
+            if let Some(label) = self.name_in_comb(leaf) {
+                picture.text(label, joint(rank) + Point::new(TOOTH.x - 2.0, 0.0), Align::Left);
+            }
         }
     }
 
@@ -177,10 +190,10 @@ impl<'a> Sheet<'a> {
         place: usize,
         top: Point,
         lines: f64,
-        number: &mut impl FnMut(usize) -> usize,
+        number: &mut dyn FnMut(usize) -> usize,
     ) {
-        let (element, name, down) =
-            (self.element(place), self.name(place), |from: Point, length: f64| from + Point::new(0.0, length));
+        let (element, name) = (self.element(place), self.name(place));
+        let down = |from: Point, length: f64| from + Point::new(0.0, length);
         let height = if lines > 0.0 { lines + 5.0 } else { 0.0 };
         let symbol = down(top, height + STEM + if self.is_target(place) { 2.0 } else { 0.0 });
         if place > 0 || !name.is_empty() || self.is_target(place) {
@@ -202,14 +215,17 @@ impl<'a> Sheet<'a> {
             picture.line(&[joint, apex, down(apex, 3.0)], Pen::PLAIN);
             gates::transfer(picture, number(self.places[place].element), down(apex, 3.0));
         }
-        let (bus, stems) = (down(symbol, gates::HEIGHT + 2.0 * STEM), self.spans(place).1);
+        let (bus, stems) = (down(symbol, gates::HEIGHT + 2.0 * STEM), self.extent(place).stems);
         picture.line(&[down(symbol, gates::HEIGHT / 2.0), bus], Pen::PLAIN);
         gates::gate(picture, element, symbol);
         let ends = Rect::of(stems.iter().map(|(_, stem)| bus + Point::new(*stem, 0.0)));
         picture.line(&[ends.low, ends.high], Pen::PLAIN);
-        let singles =
-            stems.iter().filter_map(|(column, _)| if let Column::Single(input) = column { Some(*input) } else { None });
-        let lines = singles.map(|input| Label::extent_of(&self.name(input)).y).fold(0.0, f64::max);
+        let mut lines: f64 = 0.0;
+        for (column, _) in &stems {
+            if let Column::Single(input) = column {
+                lines = lines.max(Label::extent_of(&self.name(*input)).y);
+            }
+        }
         for (column, stem) in &stems {
             let joint = bus + Point::new(*stem, 0.0);
             picture.line(&[joint, down(joint, STEM + 1.0)], Pen::PLAIN);
@@ -233,12 +249,15 @@ pub(super) fn sheets(logic: &Logic, column: f64) -> Vec<Picture> {
         if is_drawn[root] {
             continue;
         }
-        let [roomy, tight] = COMBED.map(|combed| Sheet::new(logic, root, &is_drawn, combed, column));
+        let roomy = Sheet::new(logic, root, &is_drawn, COMBED_IF_ROOMY, column);
+        let tight = Sheet::new(logic, root, &is_drawn, COMBED_IF_TIGHT, column);
         let is_better = roomy.width(0) <= column && roomy.opened().count() >= tight.opened().count();
         let (sheet, mut picture) = (if is_better { roomy } else { tight }, Picture::default());
         sheet.draw(&mut picture, 0, Point::default(), Label::extent_of(&sheet.name(0)).y, &mut number);
         waiting.extend(sheet.left_over(&is_drawn));
-        sheet.opened().for_each(|gate| is_drawn[gate] = true);
+        for gate in sheet.opened() {
+            is_drawn[gate] = true;
+        }
         sheets.push(picture);
     }
     sheets

@@ -22,11 +22,15 @@ use crate::render::picture::Drawing;
 pub(super) fn drawing(system: &System) -> Option<Drawing> {
     let most = if system.model.network().is_some() { 1500 } else { 100 };
     let is_small = system.model.link_count() <= most && system.model.components.len() <= 100 * most;
-    is_small.then(|| Drawing::new(system, None).ok()).flatten().filter(|drawing| drawing.size() <= most)
+    if is_small { Drawing::new(system, None).ok().filter(|drawing| drawing.size() <= most) } else { None }
 }
 
 fn size(system: &System, network: &Network) -> String {
-    let stages = network.is_multistage().then(|| Drawing::new(system, None).ok()?.switches_by_stage()).flatten();
+    let stages = if network.is_multistage() {
+        Drawing::new(system, None).ok().and_then(|drawing| drawing.switches_by_stage())
+    } else {
+        None
+    };
     let (graph, kind) =
         (&network.graph, if network.is_directed() && stages.is_none() { "directed link" } else { "link" });
     let links = counted(graph.edge_count(), kind);
@@ -46,22 +50,23 @@ fn size(system: &System, network: &Network) -> String {
 
 fn list_links(system: &System, network: &Network, page: &mut Document) {
     let graph = &network.graph;
-    let link = |link: &petgraph::graph::Edge<crate::model::network::Link>| {
-        let [from, to] = [link.source(), link.target()].map(|end| &graph[end].name);
-        let names = link.weight.needs.iter().map(|&need| &system.model.components[need as usize].name);
-        let own = names.exactly_one().ok().filter(|name| is_symbol(name) || !name.contains(from.as_str()));
-        format!(
-            "{}{from}{}{to}",
-            own.map_or(String::new(), |name| format!("{name} = ")),
-            if link.weight.two_way { "–" } else { "→" }
-        )
-    };
-    if (1..=ITEMS).contains(&graph.edge_count()) {
-        page.paragraph(&format!(
-            "The links are {}.",
-            graph.raw_edges().iter().map(link).sorted_by(|a, b| natural(a, b)).join(", ")
-        ));
+    if !(1..=ITEMS).contains(&graph.edge_count()) {
+        return;
     }
+    let mut links = Vec::new();
+    for link in graph.raw_edges() {
+        let (from, to) = (&graph[link.source()].name, &graph[link.target()].name);
+        let mut text = format!("{from}{}{to}", if link.weight.two_way { "–" } else { "→" });
+        if let [only] = link.weight.needs[..] {
+            let name = &system.model.components[only as usize].name;
+            if is_symbol(name) || !name.contains(from.as_str()) {
+                text = format!("{name} = {text}");
+            }
+        }
+        links.push(text);
+    }
+    links.sort_by(|a, b| natural(a, b));
+    page.paragraph(&format!("The links are {}.", links.join(", ")));
 }
 
 /// Starts the first topic with what the model's file says that it is.
@@ -69,10 +74,10 @@ pub(super) fn introduce<'a>(system: &System, page: &'a mut Document) -> &'a mut 
     let model = &*system.model;
     page.topic("The system");
     // `convert` describes a model by its name if it has nothing else, and one word says nothing here.
-    let description = model.description.as_deref().map(str::trim).filter(|words| words.contains(' '));
-    description
-        .into_iter()
-        .fold(page, |page, words| page.say(prose![words, if words.ends_with(['.', '!', '?']) { "" } else { "." }]))
+    if let Some(words) = model.description.as_deref().map(str::trim).filter(|words| words.contains(' ')) {
+        page.say(prose![words, if words.ends_with(['.', '!', '?']) { "" } else { "." }]);
+    }
+    page
 }
 
 pub(super) fn describe(system: &System, page: &mut Document) {
@@ -108,7 +113,9 @@ pub(super) fn describe(system: &System, page: &mut Document) {
         }
         _ => return,
     };
-    drawing.into_iter().zip([in_words]).for_each(|(drawing, in_words)| _ = page.figure(drawing, caption, in_words));
+    if let Some(drawing) = drawing {
+        page.figure(drawing, caption, in_words);
+    }
 }
 
 /// What the components that can fail are called.
@@ -128,9 +135,10 @@ pub(super) fn assume(system: &System, family: Option<&Question>, page: &mut Docu
         page.say(prose![assumptions::sentence(&question)]);
     }
     let (noun, exception) = (noun(system), assumptions::dependence(&system.problem.coupling));
-    page.say(prose![match system.is_tree() {
-        true => format!("Each basic event occurs independently of the others{exception}."),
-        false => format!("Each {noun} is either up or down, and fails independently of the others{exception}."),
+    page.say(prose![if system.is_tree() {
+        format!("Each basic event occurs independently of the others{exception}.")
+    } else {
+        format!("Each {noun} is either up or down, and fails independently of the others{exception}.")
     }]);
     if system.model.network().is_some() {
         page.say(prose!["Nothing else fails."]);
@@ -189,12 +197,12 @@ pub(super) fn define(system: &System, is_family: bool, page: &mut Document) -> R
     let (given, members, noun) = (system.bind(&Values::new())?, system.problem.members(), noun(system));
     let (inputs, time) = (&system.problem.inputs, || Span::from(Expr::symbol(TIME)));
     let Chance { up, down } = letters(system)?;
-    page.topic("Notation").say(match () {
-        () if system.is_tree() => prose![label(down), " is the probability of the top event."],
-        () if is_family => {
-            prose![label(&format!("{up}(N)")), " is the probability that the system of ", label("N"), " cells is up."]
-        }
-        () => prose![label(up), " is the probability that the system is up."],
+    page.topic("Notation").say(if system.is_tree() {
+        prose![label(down), " is the probability of the top event."]
+    } else if is_family {
+        prose![label(&format!("{up}(N)")), " is the probability that the system of ", label("N"), " cells is up."]
+    } else {
+        prose![label(up), " is the probability that the system is up."]
     });
     let verb = if system.is_tree() { "occurs" } else { "is up" };
     let span = |meaning: Datum| match meaning {
@@ -262,7 +270,9 @@ pub(super) fn define(system: &System, is_family: bool, page: &mut Document) -> R
         let repeats_symbol = |row: &Vec<Datum>| row[0].text(1) == row[1].text(1);
         if is_family || table.rows.iter().all(repeats_symbol) {
             table.header.remove(1);
-            table.rows.iter_mut().for_each(|row| _ = row.remove(1));
+            for row in &mut table.rows {
+                row.remove(1);
+            }
         }
         page.table(table).more(inputs.len(), "symbol");
     }

@@ -14,11 +14,10 @@ use crate::solve::sets::Over;
 pub(super) fn state_cuts(system: &System, page: &mut Document) -> Result<()> {
     let counts = cuts::by_order(system, &Selection::default(), &Values::new())?;
     let all: BigUint = counts.iter().sum();
-    page.topic("Minimal cut sets").say(prose![match system.problem.is_coherent {
-        true => "The top event occurs exactly when all events of some minimal cut set do.",
-        false => {
-            "The tree has negation, so a minimal cut set brings the top event about only while no other event has occurred. The probability below is that of the tree itself."
-        }
+    page.topic("Minimal cut sets").say(prose![if system.problem.is_coherent {
+        "The top event occurs exactly when all events of some minimal cut set do."
+    } else {
+        "The tree has negation, so a minimal cut set brings the top event about only while no other event has occurred. The probability below is that of the tree itself."
     }]);
     let has = format!("The tree has {}", counted(&all, "minimal cut set"));
     if all.bits() == 0 {

@@ -3,13 +3,17 @@
 use std::fmt::Write;
 
 use itertools::Itertools;
+use petgraph::graph::Edge;
 use rustc_hash::FxHashSet;
 
 use super::xml;
 use crate::algebra::{Rational, number};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::network::Node;
+use crate::model::network::Link;
 use crate::model::{Class, Kind, Life, Model, Needs, Network, Question};
+
+/// Names, each with its value.
+type Attributes = Vec<(&'static str, String)>;
 
 impl Model {
     /// The network, if a plain graph with attributes can hold it.
@@ -18,19 +22,14 @@ impl Model {
             let what = if self.family().is_some() { "a whole family of networks" } else { "no network" };
             Error::input(format!("`{}` is {what}", self.name)).advise("write it as a model file")
         })?;
-        let needs = || {
-            network
-                .graph
-                .node_weights()
-                .map(|node| &node.needs)
-                .chain(network.graph.edge_weights().map(|link| &link.needs))
-        };
+        let mut needs = Vec::from_iter(network.graph.node_weights().map(|node| &node.needs));
+        needs.extend(network.graph.edge_weights().map(|link| &link.needs));
         let expressible = |life: &Life| {
             matches!(life, Life::Default(_) | Life::Fixed(_))
                 || matches!(life, Life::Law(law) if law.constant_rates().is_some())
         };
-        if needs().any(|needs| needs.len() != 1)
-            || needs().count() != self.components.len()
+        if needs.iter().any(|needs| needs.len() != 1)
+            || needs.len() != self.components.len()
             || !self.classes.iter().all(|class| expressible(&class.life))
         {
             return Err(Error::input(
@@ -53,9 +52,10 @@ impl Model {
             self.classes.iter().filter(|class| self.class_value(class).is_some()).map(|class| &class.symbol).collect();
         let values = self.parameters.iter().map(|(name, _)| name).filter(|name| !kept.contains(name)).join(", ");
         // A reader lets nodes fail if any has an attribute.
-        let has_attributes =
-            |node: &Node| !node.needs.is_empty() && !self.attributes(&node.needs, "n", None).is_empty();
-        let nodes_fail = network.graph.node_weights().any(has_attributes);
+        let nodes_fail = network
+            .graph
+            .node_weights()
+            .any(|node| !node.needs.is_empty() && !self.node_attributes(&node.needs).is_empty());
         let fails = |kind: Kind| network.failing.contains(&kind);
         let renamed =
             |class: &Class| matches!(&class.life, Life::Default(rate) if *rate != format!("lambda_{}", class.symbol));
@@ -80,13 +80,10 @@ impl Model {
         lost.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, what)| what.to_owned()).collect()
     }
 
-    /// The attributes of an element with these needs, under the names that the readers take unasked.
-    fn attributes(&self, needs: &Needs, usual: &str, link: Option<String>) -> Vec<(&'static str, String)> {
-        let component = &self.components[needs[0] as usize];
-        let class = &self.classes[component.class];
-        let mut pairs = Vec::from_iter(
-            link.filter(|by_ends| *by_ends != component.name).map(|_| ("component", component.name.clone())),
-        );
+    /// The attributes of a component's life, under the names that the readers take unasked. The `usual` symbol is left out.
+    fn life_attributes(&self, component: u32, usual: &str) -> Attributes {
+        let class = &self.classes[self.components[component as usize].class];
+        let mut pairs = Vec::new();
         match &class.life {
             Life::Fixed(probability) => pairs.push(("reliability", number::exact_text(probability))),
             Life::Law(law) if let Some((rate, repair)) = law.constant_rates() => {
@@ -102,16 +99,19 @@ impl Model {
         pairs
     }
 
-    fn link_attributes(
-        &self,
-        network: &Network,
-        link: &petgraph::graph::Edge<crate::model::network::Link>,
-    ) -> Vec<(&'static str, String)> {
-        self.attributes(
-            &link.weight.needs,
-            "p",
-            Some(format!("{}-{}", network.graph[link.source()].name, network.graph[link.target()].name)),
-        )
+    fn node_attributes(&self, needs: &Needs) -> Attributes {
+        self.life_attributes(needs[0], "n")
+    }
+
+    /// They name its component, unless that goes by the link's ends.
+    fn link_attributes(&self, network: &Network, link: &Edge<Link>) -> Attributes {
+        let component = link.weight.needs[0];
+        let name = &self.components[component as usize].name;
+        let mut pairs = self.life_attributes(component, "p");
+        if *name != format!("{}-{}", network.graph[link.source()].name, network.graph[link.target()].name) {
+            pairs.insert(0, ("component", name.clone()));
+        }
+        pairs
     }
 
     /// The graph in Graphviz's DOT, with classes and reliabilities as attributes.
@@ -126,18 +126,14 @@ impl Model {
             bail!("DOT cannot hold both arcs and two-way links, but GraphML can");
         }
         let name = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-        let brackets = |pairs: Vec<(&str, String)>| match &pairs
-            .iter()
-            .map(|(key, value)| format!("{key}={}", name(value)))
-            .collect::<Vec<_>>()[..]
-        {
-            [] => String::new(),
-            pairs => format!(" [{}]", pairs.join(", ")),
+        let brackets = |pairs: Attributes| {
+            let pairs = Vec::from_iter(pairs.iter().map(|(key, value)| format!("{key}={}", name(value))));
+            if pairs.is_empty() { String::new() } else { format!(" [{}]", pairs.join(", ")) }
         };
         let mut text = format!("{} {} {{\n", if directed { "digraph" } else { "graph" }, name(&self.name));
-        network.graph.node_weights().for_each(|node| {
-            _ = writeln!(text, "  {}{};", name(&node.name), brackets(self.attributes(&node.needs, "n", None)))
-        });
+        for node in network.graph.node_weights() {
+            let _ = writeln!(text, "  {}{};", name(&node.name), brackets(self.node_attributes(&node.needs)));
+        }
         for link in network.graph.raw_edges() {
             let [from, to] = [link.source(), link.target()].map(|end| name(&network.graph[end].name));
             let _ = writeln!(
@@ -164,21 +160,21 @@ impl Model {
             }
         }
         let (mut keys, mut body) = (std::collections::BTreeSet::new(), String::new());
-        let mut element = |kind: &'static str, head: String, pairs: Vec<(&'static str, String)>| {
-            keys.extend(pairs.iter().map(|(name, _)| (kind, *name)));
-            let data: String = pairs
-                .iter()
-                .map(|(name, value)| format!("<data key=\"{kind}_{name}\">{}</data>", xml::escape(value)))
-                .collect();
+        let mut element = |kind: &'static str, head: String, pairs: Attributes| {
+            let mut data = String::new();
+            for (name, value) in pairs {
+                keys.insert((kind, name));
+                data += &format!("<data key=\"{kind}_{name}\">{}</data>", xml::escape(&value));
+            }
             body += &if data.is_empty() {
                 format!("    <{kind} {head}/>\n")
             } else {
                 format!("    <{kind} {head}>{data}</{kind}>\n")
             };
         };
-        network.graph.node_weights().for_each(|node| {
-            element("node", format!("id=\"{}\"", xml::escape(&node.name)), self.attributes(&node.needs, "n", None))
-        });
+        for node in network.graph.node_weights() {
+            element("node", format!("id=\"{}\"", xml::escape(&node.name)), self.node_attributes(&node.needs));
+        }
         let directed = network.is_directed();
         for link in network.graph.raw_edges() {
             let [from, to] = [link.source(), link.target()].map(|end| xml::escape(&network.graph[end].name));

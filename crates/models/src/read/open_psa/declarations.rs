@@ -210,8 +210,12 @@ impl<'a> Declarations<'a> {
                 ..own
             }),
             "define-CCF-group" => {
-                let members = xml::children(own.node, "members").flat_map(content);
-                let members = members.map(|member| self.events.add(own.child(member)?)).collect::<Result<_>>()?;
+                let mut members = Vec::new();
+                for list in xml::children(own.node, "members") {
+                    for member in content(list) {
+                        members.push(self.events.add(own.child(member)?)?);
+                    }
+                }
                 self.groups.push((own, members));
                 Ok(())
             }

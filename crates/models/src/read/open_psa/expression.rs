@@ -55,13 +55,17 @@ fn in_order(declared: &Declarations) -> Vec<usize> {
     for (parameter, &node) in parameters.all.values().zip(&nodes) {
         for reference in parameter.node.descendants().filter(|&reference| xml::is(reference, "parameter")) {
             let used = reference.attribute("name").and_then(|name| parameters.look_up(parameter, name.trim()));
-            graph.extend_with_edges(used.map(|used| (node, NodeIndex::new(used))));
+            if let Some(used) = used {
+                graph.add_edge(node, NodeIndex::new(used), ());
+            }
         }
     }
     let (mut search, mut order) = (DfsPostOrder::empty(&graph), Vec::new());
     for node in nodes {
         search.move_to(node);
-        order.extend(std::iter::from_fn(|| search.next(&graph)).map(NodeIndex::index));
+        while let Some(next) = search.next(&graph) {
+            order.push(next.index());
+        }
     }
     order
 }
@@ -131,18 +135,23 @@ impl<'a> Expressions<'a> {
         for assumption in &self.assumptions {
             notes.assume(assumption);
         }
-        let parameters = || self.declared.parameters.all.keys().zip(&self.parameters);
-        let fixed = parameters().filter(|(_, own)| self.fixed.contains(&own.symbol)).map(|(name, _)| name).join(", ");
+        let (mut fixed, mut renamed) = (Vec::new(), Vec::new());
+        for (name, Parameter { symbol, .. }) in self.declared.parameters.all.keys().zip(&self.parameters) {
+            if self.fixed.contains(symbol) {
+                fixed.push(name.clone());
+            }
+            if name != symbol && self.values.has(symbol) {
+                renamed.push(format!("{name} is {symbol}"));
+            }
+        }
         if !fixed.is_empty() {
             notes.push(format!(
                 "these parameters are no symbols, since a choice needs their numbers: {}",
-                shorten(&fixed)
+                shorten(&fixed.join(", "))
             ));
         }
-        let renamed = parameters().filter(|(name, own)| **name != own.symbol && self.values.has(&own.symbol));
-        let renamed = renamed.map(|(name, own)| format!("{name} is {}", own.symbol)).join(", ");
         if !renamed.is_empty() {
-            notes.push(format!("some parameters go by another symbol: {}", shorten(&renamed)));
+            notes.push(format!("some parameters go by another symbol: {}", shorten(&renamed.join(", "))));
         }
     }
 
@@ -184,8 +193,11 @@ impl<'a> Expressions<'a> {
         {
             return Ok(Value::Law(law));
         }
-        let factors: Vec<Measure> = factors.iter().map(|factor| self.as_measure(factor.clone())).try_collect()?;
-        Measure::product(&factors).map(Value::Number)
+        let mut measures = Vec::new();
+        for factor in factors {
+            measures.push(self.as_measure(factor.clone())?);
+        }
+        Measure::product(&measures).map(Value::Number)
     }
 
     fn as_measure(&mut self, value: Value) -> Result<Measure> {
@@ -204,7 +216,11 @@ impl<'a> Expressions<'a> {
     }
 
     fn arguments(&mut self, owner: &Declared<'a>, node: Node<'a, 'a>) -> Result<Vec<Measure>> {
-        content(node).map(|argument| self.measure(owner, argument)).collect()
+        let mut arguments = Vec::new();
+        for argument in content(node) {
+            arguments.push(self.measure(owner, argument)?);
+        }
+        Ok(arguments)
     }
 
     /// The number that a value has by default. Its symbols become fixed.
@@ -214,8 +230,10 @@ impl<'a> Expressions<'a> {
         };
         let mut pending = value.symbols();
         while let Some(symbol) = pending.pop() {
-            if self.fixed.insert(symbol.clone()) {
-                pending.extend(self.values.get(&symbol).into_iter().flat_map(Expr::symbols));
+            if self.fixed.insert(symbol.clone())
+                && let Some(value) = self.values.get(&symbol)
+            {
+                pending.extend(value.symbols());
             }
         }
         Ok(number)
@@ -241,7 +259,10 @@ impl<'a> Expressions<'a> {
                 return self.value(owner, chosen);
             }
             "mul" if content(node).next().is_some() => {
-                let factors: Vec<Value> = content(node).map(|factor| self.value(owner, factor)).try_collect()?;
+                let mut factors = Vec::new();
+                for factor in content(node) {
+                    factors.push(self.value(owner, factor)?);
+                }
                 return self.product(&factors);
             }
             _ if law::NAMES.contains(&name) => return self.law(owner, node),

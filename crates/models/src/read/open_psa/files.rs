@@ -101,9 +101,11 @@ pub(super) fn load(file: &File, options: &ReadOptions) -> Result<Vec<Text>> {
             continue;
         }
         let source = Source::parse(next)?;
-        let includes = source.document.descendants().filter(|&node| xml::is(node, "include"));
-        let targets = includes.map(|node| source.target(node).map_err(|error| source.fault(node, error)));
-        for path in targets.collect::<Result<Vec<_>>>()? {
+        let mut targets = Vec::new();
+        for include in source.document.descendants().filter(|&node| xml::is(node, "include")) {
+            targets.push(source.target(include).map_err(|error| source.fault(include, error))?);
+        }
+        for path in targets {
             add(path, options, &mut all)?;
         }
     }

@@ -28,7 +28,10 @@ use crate::model::tree::{Connective, Definition, Formula, TreeDraft};
 
 pub(super) fn read(file: &File, options: &ReadOptions) -> Result<Model> {
     let texts = files::load(file, options)?;
-    let sources: Vec<Source> = texts.iter().map(Source::parse).try_collect()?;
+    let mut sources = Vec::new();
+    for text in &texts {
+        sources.push(Source::parse(text)?);
+    }
     let declared = Declarations::of(&sources)?;
     if declared.has_event_trees && !declared.events.all.values().any(|event| xml::is(event.node, "define-gate")) {
         bail!("the file has event trees, which symrel does not read, and no fault tree");
@@ -129,7 +132,11 @@ impl<'a> Reader<'a> {
                 "cardinality" => Connective::Cardinality(whole(node, "min")?, whole(node, "max")?),
                 other => bail!("<{}> is no gate of a static fault tree", shorten(other)),
             };
-            Formula::gate(connective, content(node).map(|input| self.formula(gate, input)).try_collect()?)
+            let mut inputs = Vec::new();
+            for input in content(node) {
+                inputs.push(self.formula(gate, input)?);
+            }
+            Formula::gate(connective, inputs)
         };
         read().map_err(|error| gate.source.fault(node, error))
     }
@@ -142,7 +149,9 @@ impl<'a> Reader<'a> {
             );
         }
         self.expressions.note(&mut model.notes);
-        model.time_unit = self.expressions.has_units.then(|| self.declared.time_unit.name());
+        if self.expressions.has_units {
+            model.time_unit = Some(self.declared.time_unit.name());
+        }
         model.parameters = self.expressions.values;
         let mut model = self.draft.finish(model, top, &|element, error| self.places[element].fault(error))?;
         let events = || model.components.iter().map(|event| event.name.as_str());
@@ -156,9 +165,9 @@ impl<'a> Reader<'a> {
         }
         if let Some(tree) = &mut model.tree {
             tree.states_repair = self.expressions.has_repair;
+            tree.has_deviates = has_deviates;
         }
-        if let Some(tree) = model.tree.as_mut().filter(|_| has_deviates) {
-            tree.has_deviates = true;
+        if has_deviates {
             model.notes.assume(
                 "the result is a point value, with each random deviate at its mean, and is not the mean of the result",
             );

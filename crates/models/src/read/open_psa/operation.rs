@@ -1,6 +1,5 @@
 //! Open-PSA's arithmetic and logic, and the means of its random deviates.
 
-use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use super::unit::Measure;
@@ -39,11 +38,17 @@ pub(super) fn apply(name: &str, arguments: &[Measure], fix: Fix) -> Result<Measu
             Ok(alike[0].with(of_one_unit(name, &values(&alike), fix)?))
         }
         ("not" | "and" | "or" | "eq" | "df" | "lt" | "gt" | "leq" | "geq", [_, ..]) => {
-            let numbers: Vec<Rational> = values(&Measure::alike(arguments)?).iter().map(fix).try_collect()?;
+            let mut numbers = Vec::new();
+            for argument in Measure::alike(arguments)? {
+                numbers.push(fix(&argument.value)?);
+            }
             Ok(Measure::plain(Expr::int(u8::from(holds(name, &numbers)?))))
         }
         _ => {
-            let numbers: Vec<Expr> = arguments.iter().map(|argument| argument.to_power(0)).try_collect()?;
+            let mut numbers = Vec::new();
+            for argument in arguments {
+                numbers.push(argument.to_power(0)?);
+            }
             of_pure_numbers(name, &numbers).map(Measure::plain)
         }
     }
@@ -114,7 +119,8 @@ fn of_pure_numbers(name: &str, arguments: &[Expr]) -> Result<Expr> {
 pub(super) fn histogram(bounds: &[Measure], entries: &[Measure], reading: Option<Histogram>) -> Result<Measure> {
     let (bounds, entries) = (Measure::alike(bounds)?, Measure::alike(entries)?);
     let (mut moments, mut weights) = (Vec::new(), Vec::new());
-    for ((lower, upper), entry) in values(&bounds).iter().tuple_windows().zip(values(&entries)) {
+    for (bin, entry) in values(&entries).into_iter().enumerate() {
+        let (lower, upper) = (&bounds[bin].value, &bounds[bin + 1].value);
         let width = upper - lower;
         if width.as_number().is_some_and(|width| !width.is_positive()) {
             bail!("the bounds of a histogram must rise from bin to bin");
