@@ -15,6 +15,7 @@ mod sources;
 mod tree;
 mod wording;
 
+use products::Detail;
 use sources::Source;
 
 use crate::algebra::Formula;
@@ -48,9 +49,13 @@ pub(crate) fn derive(system: &System) -> Result<Document> {
         check::system(system, side, &Vec::from_iter(formula.into_iter().chain(steps)), &mut page)?;
         source
     };
-    let dynamic = (!system.problem.coupling.modules.is_empty()).then_some(sources::DYNAMIC_MODULES);
-    sources::cite(&mut page, &Vec::from_iter([source].into_iter().chain(dynamic)));
-    system.limits().check_time().map(|()| page)
+    if system.problem.coupling.modules.is_empty() {
+        sources::cite(&mut page, &[source]);
+    } else {
+        sources::cite(&mut page, &[source, sources::DYNAMIC_MODULES]);
+    }
+    system.limits().check_time()?;
+    Ok(page)
 }
 
 /// Writes the shortest argument, or that of the method which was asked for. Returns its source, and the formula that it
@@ -58,7 +63,7 @@ pub(crate) fn derive(system: &System) -> Result<Document> {
 fn argue(system: &System, side: Side, page: &mut Document) -> Result<(Source, Option<Formula>)> {
     let by_hand = if system.is_tree() { sources::FAULT_TREES } else { sources::BLOCKS };
     if system.options.method == Method::Sdp {
-        return Ok((sources::COMPLEMENT_PRODUCT, products::argue(system, side, true, page)?));
+        return Ok((sources::COMPLEMENT_PRODUCT, products::argue(system, side, Detail::EachStep, page)?));
     }
     if system.options.method == Method::Auto {
         let own = modules::of_own_blocks(system, side)?;
@@ -66,7 +71,7 @@ fn argue(system: &System, side: Side, page: &mut Document) -> Result<(Source, Op
         let found = if own.as_ref().is_some_and(is_best) { None } else { modules::of_minimal_sets(system, side)? };
         let has_few_products = !system.is_tree() && found.is_none() && own.is_none() && products::are_few(system);
         if has_few_products {
-            return Ok((sources::COMPLEMENT_PRODUCT, products::argue(system, side, false, page)?));
+            return Ok((sources::COMPLEMENT_PRODUCT, products::argue(system, side, Detail::Summary, page)?));
         }
         if let Some(argument) = found.or(own) {
             return Ok((by_hand, Some(argument.state(system, page)?)));

@@ -1,8 +1,5 @@
 //! The argument by minimal paths and disjoint products.
 
-use indexmap::IndexMap;
-use itertools::Itertools;
-
 use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, listed, prose, sets as in_braces};
 use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Formula};
@@ -18,11 +15,13 @@ use crate::solve::sdp::{Algorithm, Event};
 use crate::solve::sets::Over;
 use crate::typeset::atoms::Sign;
 
-/// The products that a reader still follows, and the components of a system that is tried for so few.
+/// The products that a reader still follows.
 const FEW_PRODUCTS: usize = 20;
+/// Up to so many components, a system is tried for so few.
 const FEW_COMPONENTS: usize = 40;
-/// The multiplications that are shown where they were asked for, and the factors of a product whose own all are.
+/// The multiplications that are shown where they were asked for.
 const STEPS: usize = 12;
+/// Up to so many factors, all the multiplications of one product are shown.
 const FACTORS: usize = 24;
 /// The letters of a name that a product can bear.
 const SHORT_NAME: usize = 4;
@@ -39,32 +38,59 @@ pub(super) fn are_few(system: &System) -> bool {
             .is_ok_and(|all| all.terms().nth(FEW_PRODUCTS).is_none())
 }
 
-/// A letter for each component on a minimal path, where their own names would make the products too long to read.
-fn abbreviations(system: &System) -> Result<IndexMap<String, String>> {
-    let used =
-        Vec::from_iter(sets::minimal_sets(system, Over::Paths)?.flatten().sorted_by(|a, b| natural(a, b)).dedup());
-    let symbols = system.symbols();
-    let letters = Vec::from_iter(
-        ('a'..='z').map(String::from).filter(|letter| !symbols.contains(letter) && !used.contains(letter)),
-    );
-    let is_wanted = used.iter().any(|name| name.chars().count() > SHORT_NAME) && used.len() <= letters.len();
-    Ok(used.into_iter().zip(letters).filter(|_| is_wanted).collect())
+/// The names that are written as the letter at the same place.
+#[derive(Default)]
+struct Abbreviations {
+    names: Vec<String>,
+    letters: Vec<String>,
 }
 
-fn renamed(names: Vec<String>, letters: &IndexMap<String, String>) -> Vec<String> {
-    names.into_iter().map(|name| letters.get(&name).cloned().unwrap_or(name)).collect()
+impl Abbreviations {
+    /// A letter for each component on a minimal path, where their own names would make the products too long to read.
+    fn of(system: &System) -> Result<Self> {
+        let mut names = Vec::new();
+        for mut path in sets::minimal_sets(system, Over::Paths)? {
+            names.append(&mut path);
+        }
+        names.sort_by(|a, b| natural(a, b));
+        names.dedup();
+        let symbols = system.symbols();
+        let mut letters: Vec<String> = ('a'..='z').map(String::from).collect();
+        letters.retain(|letter| !symbols.contains(letter) && !names.contains(letter));
+        let is_wanted = names.iter().any(|name| name.chars().count() > SHORT_NAME) && names.len() <= letters.len();
+        Ok(if is_wanted { Self { names, letters } } else { Self::default() })
+    }
+
+    fn apply(&self, names: &mut [String]) {
+        for name in names {
+            if let Some(place) = self.names.iter().position(|known| known == name) {
+                *name = self.letters[place].clone();
+            }
+        }
+    }
+
+    fn product(&self, mut product: DisjointProduct) -> DisjointProduct {
+        self.apply(&mut product.all);
+        for group in &mut product.not_all {
+            self.apply(group);
+        }
+        product
+    }
 }
 
-fn list_sets(system: &System, over: Over, letters: &IndexMap<String, String>, page: &mut Document) -> Result<()> {
+fn list_sets(system: &System, over: Over, short: &Abbreviations, page: &mut Document) -> Result<()> {
     let (topic, noun, state) = if over == Over::Paths {
         ("Minimal paths", "minimal path", "up")
     } else {
         ("Minimal cuts", "minimal cut", "down")
     };
     page.topic(topic);
-    if !letters.is_empty() {
-        let meanings = letters.iter().map(|(name, letter)| prose![Expr::symbol(letter), format!(" for {name}")]);
-        page.say([prose!["We write "], listed(meanings.collect(), usize::MAX), prose!["."]].concat());
+    let mut meanings = Vec::new();
+    for (place, name) in short.names.iter().enumerate() {
+        meanings.push(prose![Expr::symbol(&short.letters[place]), format!(" for {name}")]);
+    }
+    if !meanings.is_empty() {
+        page.say([prose!["We write "], listed(meanings, usize::MAX), prose!["."]].concat());
     }
     let count = sets::count_minimal_sets(system, over)?;
     let lead = match count.bits() {
@@ -76,17 +102,20 @@ fn list_sets(system: &System, over: Over, letters: &IndexMap<String, String>, pa
         "The system is {state} exactly while all components of some {noun} are. It has {}{lead}",
         counted(&count, noun)
     );
-    let shown = in_braces(sets::minimal_sets(system, over)?.take(ITEMS).map(|set| renamed(set, letters)));
-    page.say([prose![lead], shown, prose!["."]].concat());
+    let mut shown: Vec<Vec<String>> = sets::minimal_sets(system, over)?.take(ITEMS).collect();
+    for set in &mut shown {
+        short.apply(set);
+    }
+    page.say([prose![lead], in_braces(shown), prose!["."]].concat());
     Ok(())
 }
 
-fn sum(terms: impl IntoIterator<Item = DisjointProduct>) -> Notation {
+fn sum(terms: Vec<DisjointProduct>) -> Notation {
     Notation::joined(terms.into_iter().map(|term| Term::Product(term, Over::Paths)).collect(), Sign::PLUS)
 }
 
 fn explain_letters() -> Vec<Span> {
-    let [x, y, z] = ["X", "Y", "Z"].map(Expr::symbol);
+    let (x, y, z) = (Expr::symbol("X"), Expr::symbol("Y"), Expr::symbol("Z"));
     let complement = DisjointProduct { all: Vec::new(), not_all: vec![vec!["X".to_owned()]] };
     prose![
         "Let ",
@@ -96,7 +125,7 @@ fn explain_letters() -> Vec<Span> {
         " and ",
         z,
         " be products that share no component, and let ",
-        sum([complement]),
+        sum(vec![complement]),
         " say that not all of ",
         x,
         " is up."
@@ -136,29 +165,41 @@ pub(crate) fn steps(system: &System, over: Over, algorithm: Algorithm, most: usi
         }
         page.add(Block::Equations(over, equations));
     }
-    let further = expansion.enumerate().try_fold(0usize, |further, (count, event)| {
-        system.limits().poll(count).map(|()| further + usize::from(matches!(event, Event::Split { .. })))
-    })?;
+    let mut further = 0usize;
+    for (count, event) in expansion.enumerate() {
+        system.limits().poll(count)?;
+        if matches!(event, Event::Split { .. }) {
+            further += 1;
+        }
+    }
     if further > 0 {
         page.paragraph(&format!("The work ends after {} of the same kind.", counted(further, "more step")));
     }
     Ok(page)
 }
 
-/// With `in_full`, each multiplication is shown. Returns the sum of the products' probabilities, if they are few.
-pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Document) -> Result<Option<Formula>> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// The minimal cuts too, and each multiplication.
+    EachStep,
+    /// One identity, and the products that it leads to.
+    Summary,
+}
+
+/// Returns the sum of the products' probabilities, if they are few.
+pub(super) fn argue(system: &System, side: Side, detail: Detail, page: &mut Document) -> Result<Option<Formula>> {
     let names = super::wording::letters(system)?;
-    let letters = &if in_full { IndexMap::new() } else { abbreviations(system)? };
-    list_sets(system, Over::Paths, letters, page)?;
-    if in_full && !system.is_tree() {
-        list_sets(system, Over::Cuts, letters, page)?;
+    let short = if detail == Detail::Summary { Abbreviations::of(system)? } else { Abbreviations::default() };
+    list_sets(system, Over::Paths, &short, page)?;
+    if detail == Detail::EachStep && !system.is_tree() {
+        list_sets(system, Over::Cuts, &short, page)?;
     }
     let mut terms = sets::disjoint_products(system, Over::Paths, Algorithm::Complement)?;
     let first = Vec::from_iter(terms.by_ref().take(TERMS));
     let rest = terms.count();
     page.topic("Disjoint products").say(prose!["The system is down when no minimal path is all up."]);
     let count = counted(first.len() + rest, "term");
-    if in_full {
+    if detail == Detail::EachStep {
         page.blocks.extend(steps(system, Over::Paths, Algorithm::Complement, STEPS)?.blocks);
         let sum = Sum { label: names.down, over: Over::Paths, terms: first, is_cut: rest > 0 };
         page.paragraph("So the system is down in these cases.").add(Block::Sum(sum));
@@ -166,17 +207,14 @@ pub(super) fn argue(system: &System, side: Side, in_full: bool, page: &mut Docum
         let [.., Equation { left, right, .. }] = identities();
         page.say(explain_letters()).say(prose![
             "Repeated use of ",
-            sum([left]).equals(sum(right)),
+            sum(vec![left]).equals(sum(right)),
             " makes the cases of failure disjoint:"
         ]);
         let all = DisjointProduct { all: Vec::new(), not_all: sets::minimal_sets(system, Over::Paths)?.collect() };
-        let short = |DisjointProduct { all, not_all }| DisjointProduct {
-            all: renamed(all, letters),
-            not_all: not_all.into_iter().map(|group| renamed(group, letters)).collect(),
-        };
-        page.display([Line::new(sum([short(all)]), sum(first.into_iter().map(short)))]);
+        let disjoint = first.into_iter().map(|term| short.product(term)).collect();
+        page.display([Line::new(sum(vec![short.product(all)]), sum(disjoint))]);
     }
-    let formula = (rest == 0).then(|| formula::in_inputs(system, side, Form::Disjoint)).transpose()?;
+    let formula = if rest == 0 { Some(formula::in_inputs(system, side, Form::Disjoint)?) } else { None };
     let shown = formula.as_ref().filter(|formula| fits(formula));
     page.say(prose![
         format!("No two of these {count} can hold together, and no component stands twice in one. So each is a product of probabilities, and they add up to "),

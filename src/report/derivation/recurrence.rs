@@ -28,18 +28,27 @@ fn size(cells: u64) -> Notation {
 
 impl<'a> Written<'a> {
     pub(in crate::report) fn new(
-        strip: &FamilySystem,
+        family: &FamilySystem,
         sequence: &'a Sequence,
         letter: &'static str,
         is_expanded: bool,
         explicit: Option<Formula>,
     ) -> Self {
-        let (recurrence, variable) = (&sequence.recurrence, strip.variable());
-        let all = |polynomials: &[Polynomial]| -> Vec<Expr> {
-            polynomials.iter().map(if is_expanded { Polynomial::to_expr } else { with_complements }).collect()
-        };
-        let [coefficients, terms, numerator] =
-            [&recurrence.coefficients, &recurrence.terms, &recurrence.numerator].map(|own| all(own));
+        Self::of(family, sequence, letter, if is_expanded { Polynomial::to_expr } else { with_complements }, explicit)
+    }
+
+    /// `form` writes each polynomial: multiplied out, or with complements.
+    pub(in crate::report) fn of(
+        family: &FamilySystem,
+        sequence: &'a Sequence,
+        letter: &'static str,
+        form: fn(&Polynomial) -> Expr,
+        explicit: Option<Formula>,
+    ) -> Self {
+        let (recurrence, variable) = (&sequence.recurrence, family.variable());
+        let all = |polynomials: &[Polynomial]| Vec::from_iter(polynomials.iter().map(form));
+        let (coefficients, terms) = (all(&recurrence.coefficients), all(&recurrence.terms));
+        let numerator = all(&recurrence.numerator);
         let generating_function = recurrence.generating_function(&numerator, &coefficients, &Expr::symbol(&variable));
         Self { sequence, letter, coefficients, terms, variable, generating_function, explicit }
     }
@@ -79,12 +88,18 @@ impl<'a> Written<'a> {
 
     pub(super) fn state_recurrence(&self, page: &mut Document) {
         let (recurrence, n) = (&self.sequence.recurrence, Expr::symbol(SIZE));
-        let earlier = self.coefficients.iter().zip(1..).map(|(c, back)| c * self.term(&(&n - Expr::int(back))));
+        let mut earlier = Vec::new();
+        for (index, coefficient) in self.coefficients.iter().enumerate() {
+            earlier.push(coefficient * self.term(&(&n - Expr::int(index + 1))));
+        }
         page.say(prose!["From ", size(recurrence.first() + recurrence.order() as u64), " cells on,"]);
         page.result(&self.term(&n).to_string(), Expr::sum(earlier));
         if !self.terms.is_empty() {
-            let start = |(term, size): (&Expr, u64)| Line::new(self.term(&Expr::int(size)), term.clone());
-            page.paragraph("Before that,").display(self.terms.iter().zip(recurrence.least..).map(start));
+            let mut lines = Vec::new();
+            for (index, term) in self.terms.iter().enumerate() {
+                lines.push(Line::new(self.term(&Expr::int(recurrence.least + index as u64)), term.clone()));
+            }
+            page.paragraph("Before that,").display(lines);
         }
         page.paragraph(&self.proof());
     }
@@ -97,7 +112,10 @@ impl<'a> Written<'a> {
     }
 
     pub(super) fn state_explicit(&self, page: &mut Document) {
-        let Some(explicit) = self.explicit.as_ref().filter(|_| !self.coefficients.is_empty()) else { return };
+        let Some(explicit) = &self.explicit else { return };
+        if self.coefficients.is_empty() {
+            return;
+        }
         let n = Expr::symbol(SIZE);
         page.say(prose!["From ", size(self.sequence.recurrence.first()), " on, wherever it does not divide by zero,"]);
         page.result(&self.term(&n).to_string(), explicit.clone());

@@ -19,8 +19,9 @@ use crate::render::style::Style;
 
 /// The components up to which the long run is sought. Its closed form grows quickly with them.
 const LONG_RUN: usize = 24;
-/// The terms of a formula that is written once more in time, and the components of a value that is found exactly.
+/// Up to so many terms, a formula is written once more in time.
 const IN_TIME: usize = 10;
+/// Up to so many components, a value is found exactly.
 const EXACT: usize = 100;
 
 /// The formula with decimals for coefficients, if the model has such for probabilities.
@@ -89,9 +90,13 @@ pub(super) fn state_value(system: &System, side: Side, name: &str, page: &mut Do
     let Ok(subject) = as_written(system).and_then(|resolution| resolution.subject()) else { return };
     let Ok(found) = evaluate::evaluate(subject, &Values::new()) else { return };
     let sides = Chance { up: found.value.reliability, down: found.value.unreliability };
-    let exact = (system.count() <= EXACT).then(|| evaluate::exact(subject, &Values::new()).ok()).flatten();
-    let exact = exact.map(|up| Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up })));
-    let value = exact.unwrap_or_else(|| Datum::rough(side.of(sides), found.error));
+    let value = if system.count() <= EXACT
+        && let Ok(up) = evaluate::exact(subject, &Values::new())
+    {
+        Datum::Decimal(side.of(Chance { down: number::integer(1) - &up, up }))
+    } else {
+        Datum::rough(side.of(sides), found.error)
+    };
     page.say(prose!["The values above give"]).add(Block::Result(name.to_owned(), vec![value]));
 }
 
@@ -196,9 +201,13 @@ pub(super) fn state_mttf(system: &System, page: &mut Document) -> Result<Option<
             prose!["The mean time to failure is ", Notation::from(Term::Integral(Expr::symbol("R(t)"))), ", which is"]
         }
     };
-    let formula = found.formula.clone().filter(fits).map(Datum::from);
-    let values =
-        Vec::from_iter(formula.into_iter().chain(found.value.map(|value| Datum::figure(&Figure { value, error }))));
+    let mut values = Vec::new();
+    if let Some(formula) = found.formula.clone().filter(fits) {
+        values.push(formula.into());
+    }
+    if let Some(value) = found.value {
+        values.push(Datum::figure(&Figure { value, error }));
+    }
     if values.is_empty() {
         page.say(prose!["The mean time to failure is too long for a page, and the command symrel mttf prints it."]);
     } else {

@@ -1,10 +1,8 @@
 //! The argument of a solver, for a system that is too large to follow by hand: how it works, and how large its work was.
 
-use itertools::Itertools;
-
 use super::opening::noun;
 use super::sources::{self, Source};
-use super::wording::{ROWS, counted, fits, label, letters, measure, prose};
+use super::wording::{ROWS, counted, fits, label, letters, listed, measure, prose};
 use crate::algebra::{Chance, Expr};
 use crate::error::Result;
 use crate::measure::reliability::formula::{self, Form};
@@ -23,44 +21,51 @@ pub(super) fn argue(system: &System, page: &mut Document) -> Result<Source> {
     }
 }
 
+fn state_reductions(system: &System, page: &mut Document) -> Result<()> {
+    let trace = &system.recorded()?.solution.trace;
+    let mut sentences = Vec::new();
+    if matches!(system.logic(), Logic::Network(wiring) if wiring.graph.node_count() > system.model.node_count()) {
+        sentences.push("We add a root and join it to each source by a link that cannot fail, so a node is supplied exactly while the root reaches it.".to_owned());
+    }
+    if trace.contracted > 0 {
+        sentences
+            .push(format!("We make one node of the ends of {} that cannot fail.", counted(trace.contracted, "link")));
+    }
+    if trace.irrelevant > 0 {
+        sentences.push(format!("We drop {} that no way between terminals uses.", counted(trace.irrelevant, "link")));
+    }
+    if trace.moved > 0 {
+        sentences.push(format!(
+            "A one-way link out of a sink may start at the source instead if no way leads back, since that sink must be reached anyway. We move {}.",
+            counted(trace.moved, "such link")
+        ));
+    }
+    if trace.blocks > 1 {
+        sentences
+            .push(format!("Cut nodes split the network into {} blocks, whose reliabilities multiply.", trace.blocks));
+    }
+    let mut reductions = Vec::new();
+    if trace.series > 0 {
+        reductions.push(counted(trace.series, "series reduction"));
+    }
+    if trace.parallel > 0 {
+        reductions.push(counted(trace.parallel, "parallel reduction"));
+    }
+    if !reductions.is_empty() {
+        sentences.push(format!("We make {}, each of which turns two links into one.", reductions.join(" and ")));
+    }
+    match trace.kernels.len() {
+        0 => sentences.push("Nothing is then left to solve.".to_owned()),
+        _ if sentences.is_empty() => return Ok(()),
+        count => sentences.push(format!("That leaves {} to solve.", counted(count, "part"))),
+    }
+    page.topic("Reductions").paragraph(&sentences.join(" "));
+    Ok(())
+}
+
 fn by_sweep(system: &System, page: &mut Document) -> Result<()> {
     let trace = &system.recorded()?.solution.trace;
-    let reductions = [(trace.series, "series reduction"), (trace.parallel, "parallel reduction")];
-    let reductions =
-        reductions.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).join(" and ");
-    let left = match trace.kernels.len() {
-        0 => "Nothing is then left to solve.".to_owned(),
-        count => format!("That leaves {} to solve.", counted(count, "part")),
-    };
-    let has_root =
-        matches!(system.logic(), Logic::Network(wiring) if wiring.graph.node_count() > system.model.node_count());
-    let sentences = [
-        (has_root, "We add a root and join it to each source by a link that cannot fail, so a node is supplied exactly while the root reaches it.".to_owned()),
-        (
-            trace.contracted > 0,
-            format!("We make one node of the ends of {} that cannot fail.", counted(trace.contracted, "link")),
-        ),
-        (
-            trace.irrelevant > 0,
-            format!("We drop {} that no way between terminals uses.", counted(trace.irrelevant, "link")),
-        ),
-        (
-            trace.moved > 0,
-            format!(
-                "A one-way link out of a sink may start at the source instead if no way leads back, since that sink must be reached anyway. We move {}.",
-                counted(trace.moved, "such link")
-            ),
-        ),
-        (
-            trace.blocks > 1,
-            format!("Cut nodes split the network into {} blocks, whose reliabilities multiply.", trace.blocks),
-        ),
-        (!reductions.is_empty(), format!("We make {reductions}, each of which turns two links into one.")),
-    ];
-    let sentences = sentences.into_iter().filter(|(applies, _)| *applies).map(|(_, sentence)| sentence).join(" ");
-    if !sentences.is_empty() || trace.kernels.is_empty() {
-        page.topic("Reductions").paragraph(format!("{sentences} {left}").trim());
-    }
+    state_reductions(system, page)?;
     if trace.kernels.is_empty() {
         return Ok(());
     }
@@ -72,23 +77,21 @@ fn by_sweep(system: &System, page: &mut Document) -> Result<()> {
             "A part that branches like a tree is swept branch by branch. Where two branches meet, each state of one is joined with each state of the other, and their probabilities multiply."
         ]);
     }
-    let rows = trace.kernels.iter().zip(&trace.layers).enumerate();
-    let rows =
-        rows.map(|(index, (&[nodes, links, width], layers))| [index + 1, nodes, links, width, layers.iter().sum()]);
-    match rows.exactly_one() {
-        Ok([_, _, links, width, states]) => {
-            let (links, width) = (counted(links, "link"), counted(width, "node"));
+    let mut table = Table::new(["part", "nodes", "links", "frontier", "states"]);
+    let recorded = trace.kernels.len().min(trace.layers.len());
+    for index in 0..recorded.min(ROWS) {
+        let [nodes, links, width] = trace.kernels[index];
+        let states: usize = trace.layers[index].iter().sum();
+        if recorded == 1 {
+            let (links, width, states) = (counted(links, "link"), counted(width, "node"), counted(states, "state"));
             page.say(prose![format!(
-                "Here the sweep decides {links} with a frontier of at most {width}, and meets {} in all.",
-                counted(states, "state")
-            )])
+                "Here the sweep decides {links} with a frontier of at most {width}, and meets {states} in all."
+            )]);
+            return Ok(());
         }
-        Err(rows) => {
-            let mut table = Table::new(["part", "nodes", "links", "frontier", "states"]);
-            rows.take(ROWS).for_each(|row| _ = table.row(row.map(Into::into)));
-            page.table(table).more(trace.kernels.len(), "part")
-        }
-    };
+        table.rows.push(vec![(index + 1).into(), nodes.into(), links.into(), width.into(), states.into()]);
+    }
+    page.table(table).more(trace.kernels.len(), "part");
     Ok(())
 }
 
@@ -126,7 +129,7 @@ fn by_diagrams(system: &System, page: &mut Document) -> Result<()> {
     }
     let mut table = Table::new(["diagram", "inputs", "nodes"]);
     for (index, &[inputs, nodes]) in outline.diagrams.iter().enumerate().take(ROWS) {
-        table.row([index + 1, inputs, nodes].map(Into::into));
+        table.rows.push(vec![(index + 1).into(), inputs.into(), nodes.into()]);
     }
     page.table(table).more(outline.diagrams.len(), "diagram");
     Ok(())
@@ -135,19 +138,28 @@ fn by_diagrams(system: &System, page: &mut Document) -> Result<()> {
 fn by_factoring(system: &System, page: &mut Document) -> Result<()> {
     system.recorded()?;
     // The cuts are only an aside, so they are left out where listing them could take long. A tree has stated its own.
-    let is_wanted = system.count() <= 2000 && !system.is_tree();
-    let cuts = is_wanted.then(|| listed_cuts(system.logic(), system.count(), system.limits()).ok().flatten());
-    if let Some(cuts) = cuts.flatten() {
-        let sizes = cuts.iter().map(Vec::len).sorted().dedup_with_count();
-        let sizes = sizes.map(|(count, size)| prose![format!("{count} with {}", counted(size, noun(system)))]);
+    if system.count() <= 2000
+        && !system.is_tree()
+        && let Ok(Some(cuts)) = listed_cuts(system.logic(), system.count(), system.limits())
+    {
+        let mut by_size = vec![0usize; system.count() + 1];
+        for cut in &cuts {
+            by_size[cut.len()] += 1;
+        }
+        let mut sizes = Vec::new();
+        for (size, &count) in by_size.iter().enumerate() {
+            if count > 0 {
+                sizes.push(prose![format!("{count} with {}", counted(size, noun(system)))]);
+            }
+        }
         let lead = format!(
             "The system is down exactly while all components of some minimal cut are. It has {}: ",
             counted(cuts.len(), "minimal cut")
         );
-        page.topic("Minimal cuts")
-            .say([prose![lead], super::wording::listed(sizes.collect(), 6), prose!["."]].concat());
+        page.topic("Minimal cuts").say([prose![lead], listed(sizes, 6), prose!["."]].concat());
     }
-    let (Chance { up, down }, (measure, measures)) = (letters(system)?, measure(system)?);
+    let Chance { up, down } = letters(system)?;
+    let (measure, measures) = measure(system)?;
     page.topic("Factoring");
     if system.is_tree() {
         page.say(prose![

@@ -2,8 +2,6 @@
 //!
 //! The limits keep each list, table or formula to a third of a page.
 
-use itertools::Itertools;
-
 use crate::algebra::symbolic::expr::Node;
 use crate::algebra::{Chance, Expr, Formula, Rational, Real, Values, number};
 use crate::error::{Error, Result};
@@ -58,9 +56,12 @@ impl Document {
     }
 
     /// Adds sentences to the paragraph that the page ends in, or as a new one.
-    pub(super) fn say(&mut self, sentences: Vec<Span>) -> &mut Self {
+    pub(super) fn say(&mut self, mut sentences: Vec<Span>) -> &mut Self {
         match self.blocks.last_mut() {
-            Some(Block::Paragraph(spans)) => spans.extend([" ".into()].into_iter().chain(sentences)),
+            Some(Block::Paragraph(spans)) => {
+                spans.push(" ".into());
+                spans.append(&mut sentences);
+            }
             _ => self.blocks.push(Block::Paragraph(sentences)),
         }
         self
@@ -104,8 +105,14 @@ pub(super) fn listed(mut items: Vec<Vec<Span>>, most: usize) -> Vec<Span> {
         items.push(prose![format!("{rest} more")]);
     }
     let count = items.len();
-    let joints = (1..count).map(|at| prose![if at + 1 == count { " and " } else { ", " }]);
-    items.into_iter().interleave(joints).flatten().collect()
+    let mut spans = Vec::new();
+    for (index, mut item) in items.into_iter().enumerate() {
+        if index > 0 {
+            spans.push(if index + 1 == count { " and " } else { ", " }.into());
+        }
+        spans.append(&mut item);
+    }
+    spans
 }
 
 /// A component's name in a sentence. One letter is set as it is in formulas.
@@ -173,9 +180,10 @@ pub(super) fn settings(values: &Values) -> Vec<Span> {
     listed(values.iter().map(setting).collect(), ITEMS)
 }
 
+/// The terms of all its factors.
 pub(super) fn length(formula: &Formula) -> usize {
-    let all = formula.parts.iter().map(|(_, part)| part).chain([&formula.body]);
-    all.flat_map(Expr::factors).map(|factor| factor.terms().len()).sum()
+    let terms = |expr: &Expr| expr.factors().iter().map(|factor| factor.terms().len()).sum::<usize>();
+    terms(&formula.body) + formula.parts.iter().map(|(_, part)| terms(part)).sum::<usize>()
 }
 
 /// Whether it is short enough to be written out.
@@ -186,7 +194,7 @@ pub(super) fn fits(formula: &Formula) -> bool {
 /// The first terms of a long sum and its last, if those are short.
 pub(super) fn ends_of(sum: &Formula) -> Option<Notation> {
     let [first, second, third, _, .., last] = sum.body.terms() else { return None };
-    let start = Expr::sum_of_distinct([first, second, third].map(Expr::clone).into());
+    let start = Expr::sum_of_distinct(vec![first.clone(), second.clone(), third.clone()]);
     let (sign, end) = if last.is_negative() { (Sign::MINUS, -last) } else { (Sign::PLUS, last.clone()) };
     let is_short = sum.parts.is_empty() && fits(&(&start + &end).into());
     is_short.then(|| Notation::from(start).then(Sign::PLUS).then(Sign::DOTS).then(sign).then(end))
