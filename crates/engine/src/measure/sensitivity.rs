@@ -45,7 +45,8 @@ fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Lim
     let mean = |terms: &[Dual]| Mean::MTTF.numeric(&chain, terms, limits);
     let terms: Vec<Dual> = numeric_terms(&chain, values, Some(parameter))?;
     // A rate of zero is a way out for the derivative, but not for the chain.
-    if Generator::new(&chain, &terms.iter().map(|term| term.value).collect::<Vec<_>>(), true)?.may_last() {
+    if Generator::of(&chain, &terms.iter().map(|term| term.value).collect::<Vec<_>>(), AfterFailure::Stops)?.may_last()
+    {
         return Err(infinite());
     }
     let jump =
@@ -55,8 +56,10 @@ fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Lim
 
 fn reward_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
     let (time, parts) = (values.real(&Expr::symbol(TIME))?, [Part::Gain, Part::Loss]);
-    let mut plain = Transient::new(Generator::new(chain, &numeric_terms::<Real>(chain, values, None)?, false)?)?;
-    let mut generator = Generator::new(chain, &numeric_terms::<Dual>(chain, values, Some(parameter))?, false)?;
+    let mut plain =
+        Transient::new(Generator::of(chain, &numeric_terms::<Real>(chain, values, None)?, AfterFailure::GoesOn)?)?;
+    let mut generator =
+        Generator::of(chain, &numeric_terms::<Dual>(chain, values, Some(parameter))?, AfterFailure::GoesOn)?;
     // A constant in the reward has no derivative. Taking off the level nearest to the mean leaves only
     // the unlikely states, whose derivatives do not cancel against those of the likely ones.
     let mean = plain.part(parts[0], time, limits)?.value - plain.part(parts[1], time, limits)?.value;

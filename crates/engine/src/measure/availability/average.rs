@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
 
-use super::course::{self, Atom, Regime, Regimes};
 use super::long_run::LongRun;
+use super::regime::{self, Atom, Regime, Regimes};
 use super::schedule::{Piece, Schedule};
 use crate::algebra::{Expr, Figure, Polynomial, Rational, Values, number};
 use crate::error::{Error, Result};
@@ -129,9 +129,9 @@ pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
             Regime::Tested(tests, _) => tested_terms(tests, age(&schedule, input, piece)),
         },
     };
-    let polynomial = course::unavailability(system, &course::first_alike(&regimes.all)?)?;
+    let polynomial = regime::unavailability(system, &regime::first_alike(&regimes.all)?)?;
     let down = mean(&polynomial, &pieces, &schedule, &terms)?;
-    let frequency = mean(&course::frequency(&polynomial, &regimes.all)?, &pieces, &schedule, &terms)?;
+    let frequency = mean(&regime::frequency(&polynomial, &regimes.all)?, &pieces, &schedule, &terms)?;
     Ok(LongRun {
         up: figure(down.complement())?,
         down: figure(down)?,
@@ -155,7 +155,7 @@ pub(super) fn first_order(system: &System, regimes: &Regimes) -> Result<Figure> 
             "it is given only without inner models, negation and tests that take time or are not perfect",
         ));
     }
-    let firsts = course::first_alike(&regimes.all)?;
+    let firsts = regime::first_alike(&regimes.all)?;
     let cuts =
         Vec::from_iter(sets::sets(system.logic(), system.count(), Over::Cuts, system.limits())?.take(MOST_TERMS + 1));
     if cuts.len() > MOST_TERMS {
@@ -218,7 +218,7 @@ pub(super) fn until(system: &System, values: &Values, end: &Expr) -> Result<Figu
         Life::Constant(up) => Ok(vec![constant(up.complement())]),
         Life::Law(law) => law_terms(system, law, age(&schedule, atom.input(), piece), piece),
     };
-    let down = course::unavailability(system, &course::first_alike(&lives)?)?;
+    let down = regime::unavailability(system, &regime::first_alike(&lives)?)?;
     figure(mean(&down, &schedule.distinct_pieces()?, &schedule, &terms)?)
 }
 

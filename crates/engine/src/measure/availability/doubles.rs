@@ -19,6 +19,7 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::measure::system::System;
 use crate::model::law::Survival;
+use crate::solve::cost;
 
 /// How an input's chance goes with time.
 #[derive(Clone)]
@@ -38,8 +39,6 @@ impl Trend {
     }
 }
 
-const MEAN_IN_DOUBLES: usize = 50_000;
-const MEAN_IN_LOSSY_DOUBLES: usize = 300_000;
 /// The chances that are kept, which is 130 MB.
 const MOST_KEPT: usize = 8_000_000;
 
@@ -100,7 +99,7 @@ impl<'a> Doubles<'a> {
         // A slope's terms pass through up to twice as many.
         let rounding = 2.0 * roundings[0].max(roundings[1]) * <f64 as Number>::EPSILON;
         let work = pieces.len().saturating_mul(program.steps.len() + trends.len());
-        let worth = if rounding < 8e-13 { MEAN_IN_DOUBLES } else { MEAN_IN_LOSSY_DOUBLES };
+        let worth = if rounding < 8e-13 { cost::MEAN_IN_DOUBLES } else { cost::MEAN_IN_LOSSY_DOUBLES };
         if work < worth {
             return Ok(None);
         }
@@ -156,7 +155,7 @@ impl<'a> Doubles<'a> {
     /// Both sides, with the slopes that failures at these rates give them, unless they may have underflowed.
     pub(super) fn with_slopes(&mut self, moment: Moment, rates: &[f64]) -> Result<Option<Chance<Dual>>> {
         self.move_to(moment);
-        let inputs = Vec::from_iter(self.chances.iter().zip(rates).map(|(&chance, &rate)| failing(chance, rate)));
+        let inputs = failing(&self.chances, rates);
         let roots = self.program.run(&mut Floats::default(), &inputs, self.limits)?;
         let is_safe = roots.iter().all(|root| root.value.min(root.gross) > SAFE_FLOAT);
         Ok(is_safe.then(|| Chance { up: roots[0].widened(), down: roots[1].widened() }))

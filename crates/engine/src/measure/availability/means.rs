@@ -2,10 +2,10 @@
 
 use num_traits::One;
 
-use super::course::{Regime, Regimes};
 use super::doubles::{Doubles, Trend};
 use super::long_run::LongRun;
 use super::quadrature::{self, RateBounds, exit_rate};
+use super::regime::{Regime, Regimes};
 use super::schedule::Schedule;
 use super::steady;
 use crate::algebra::{Chance, Expr, Figure, Rational, Real, Rounded, Values, number};
@@ -27,11 +27,11 @@ pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
     let start = schedule.last_first_test() + &settling;
     let end = &start + &period;
     let unit = none.real(&schedule.unit)?;
-    let (mut trends, mut rates, mut bounds) = (Vec::new(), Vec::new(), RateBounds::default());
-    for (regime, members) in regimes.all.iter().zip(system.problem.members()) {
-        let (chance, rate) = steady::numbers(regime)?;
-        let mut trend = Trend::Constant(chance);
-        if let Regime::Tested(_, law) = regime
+    let (chances, rates) = steady::numbers(regimes)?;
+    let (mut trends, mut bounds) = (Vec::new(), RateBounds::default());
+    for (input, members) in system.problem.members().into_iter().enumerate() {
+        let mut trend = Trend::Constant(chances[input]);
+        if let Regime::Tested(_, law) = &regimes.all[input]
             && let Some(lifetime) = law.lifetime()
         {
             trend = Trend::Periodic(lifetime.curve(&|expr| none.number(expr, None))?);
@@ -42,14 +42,14 @@ pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
             }
             bounds.transitions += exit_rate(law)? * members as f64;
         }
-        bounds.failures = bounds.failures + rate * (members as f64).into();
+        bounds.failures = bounds.failures + rates[input] * (members as f64).into();
         trends.push(trend);
-        rates.push(rate);
     }
     let pieces = schedule.pieces(&start, &end, &Rational::one())?;
     let error = regimes.error + 1e-16;
     let mut doubles = Doubles::new(system, &trends, &schedule, &pieces)?;
     let narrow_rates = Vec::from_iter(rates.iter().map(|rate| rate.to_f64()));
+    let chances_at = |time: Real| Vec::from_iter(trends.iter().map(|trend| trend.at(time)));
     let mut mean_of = |side: Side| {
         let found = quadrature::mean(&pieces, &schedule, bounds, system.limits(), &mut |moment| {
             if let Some(doubles) = &mut doubles
@@ -57,8 +57,7 @@ pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
             {
                 return Ok(steady::side_and_frequency(found, side, error + doubles.rounding));
             }
-            let failing = trends.iter().zip(&rates).map(|(trend, &rate)| steady::failing(trend.at(moment.time), rate));
-            steady::with_frequency(system, side, &Vec::from_iter(failing), error)
+            steady::with_frequency(system, side, &steady::failing(&chances_at(moment.time), &rates), error)
         })?;
         let own = found.real().at_most_one();
         let sides = Chance { up: own, down: own.complement() };
@@ -67,7 +66,7 @@ pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
     // One less the larger side would lose the digits of the smaller. One moment mostly tells which that is.
     let smaller = |sides: Chance<Real>| if sides.up < sides.down { Side::Up } else { Side::Down };
     let middle = (Real::from_rational(&start) + Real::from_rational(&period) * 0.49.into()) * unit;
-    let guess = smaller(system.chance(&Vec::from_iter(trends.iter().map(|trend| trend.at(middle))))?);
+    let guess = smaller(system.chance(&chances_at(middle))?);
     let (mut sides, mut frequency) = mean_of(guess)?;
     let side = smaller(sides.map(|side| side.value));
     if side != guess {

@@ -9,19 +9,19 @@
 
 mod average;
 pub mod chain;
-mod course;
 mod doubles;
 mod long_run;
 mod means;
 mod proven;
 mod quadrature;
+mod regime;
 mod schedule;
 pub mod settled;
 mod steady;
 mod steady_state;
 
-use course::{Course, Courses};
 pub use long_run::{LongRun, tidy};
+use regime::{Regime, Regimes};
 use schedule::Schedule;
 pub use steady_state::SteadyState;
 
@@ -40,6 +40,7 @@ use crate::measure::system::curve::Curve;
 use crate::measure::system::{Side, System};
 use crate::model::chain::AfterFailure;
 use crate::model::law::{TIME, Upkeep};
+use crate::model::problem::Input;
 
 /// Components up to which numbers are exact fractions, since that costs nothing.
 const EXACT_COMPONENTS: usize = 32;
@@ -54,34 +55,40 @@ pub fn is_tested(system: &System, values: &Values) -> bool {
 ///
 /// Digits may be proved in place of an exact result only if some are `wanted`.
 pub fn long_run(subject: Subject, values: &Values, wanted: Option<Wanted>, form: Form) -> Result<LongRun> {
-    let (system, values, is_nested) = (subject.system(), &values.without(TIME), form == Form::Nested);
+    let (system, values) = (subject.system(), &values.without(TIME));
     if let Subject::Chain(given, _) = subject {
-        let taken = is_nested.then(|| system.taken_names());
+        let taken = if form == Form::Nested { Some(system.taken_names()) } else { None };
         return chain::long_run(&given.map(|term| values.apply(term)), taken.as_deref(), system.limits());
     }
-    let courses = Courses::new(system, values)?;
-    let is_bound = courses.symbols().is_empty();
-    let mut found = match is_tested(system, values) {
-        true if is_bound => means::long_run(system, &courses)?,
-        true if is_nested => bail!("a mean over proof tests has no nested form"),
-        true => average::long_run(system, &courses).map_err(|error| ask_for(error, courses.symbols()))?,
-        false if is_bound && (system.count() > EXACT_COMPONENTS || courses.error > 0.0) => match wanted {
-            Some(wanted) => proven::numeric(system, &courses, wanted)?,
-            None => steady::numeric(system, &courses)?,
-        },
-        false if courses.error > 0.0 => {
-            let error = Error::limit("an inner chain is too large for a closed form");
-            return Err(ask_for(error, courses.symbols()));
+    let regimes = Regimes::new(system, values)?;
+    let symbols = regimes.symbols();
+    let found = if is_tested(system, values) {
+        if symbols.is_empty() {
+            means::long_run(system, &regimes)
+        } else if form == Form::Nested {
+            bail!("a mean over proof tests has no nested form")
+        } else {
+            average::long_run(system, &regimes)
         }
-        false => steady::closed(system, &courses, is_nested).map_err(|error| ask_for(error, courses.symbols()))?,
+    } else if symbols.is_empty() && (system.count() > EXACT_COMPONENTS || regimes.error > 0.0) {
+        match wanted {
+            Some(wanted) => proven::numeric(system, &regimes, wanted),
+            None => steady::numeric(system, &regimes),
+        }
+    } else if regimes.error > 0.0 {
+        Err(Error::limit("an inner chain is too large for a closed form"))
+    } else {
+        steady::closed(system, &regimes, form)
     };
-    let takes_time = |course: &Course| matches!(course, Course::Tested(tests, _) if tests.duration.is_some());
-    if !system.problem.is_coherent || courses.all.iter().any(takes_time) {
+    let mut found = found.map_err(|error| ask_for(error, symbols))?;
+    let takes_time = |regime: &Regime| matches!(regime, Regime::Tested(tests, _) if tests.duration.is_some());
+    if !system.problem.is_coherent || regimes.all.iter().any(takes_time) {
         found.frequency = None;
     }
     Ok(found)
 }
 
+/// Where a closed form is out of reach, advises giving these symbols values.
 fn ask_for(error: Error, symbols: Vec<String>) -> Error {
     if error.is_out_of_reach() && !symbols.is_empty() {
         return error.with_advice(None).advise(advice!["with ", Setting::values_for(symbols), " it is a number"]);
@@ -92,18 +99,26 @@ fn ask_for(error: Error, symbols: Vec<String>) -> Error {
 /// The long-run unavailability under proof tests, to first order: the sum over the minimal cuts, with λt in the place
 /// of 1 − e^(−λt). It is an approximation, and is only shown beside the exact result.
 pub fn first_order(system: &System, values: &Values) -> Result<Figure> {
-    average::first_order(system, &Courses::new(system, &values.without(TIME))?)
+    average::first_order(system, &Regimes::new(system, &values.without(TIME))?)
 }
 
 /// The symbols that a result at a time still has.
 fn free_symbols(system: &System, values: &Values) -> Vec<String> {
-    let inputs = system.problem.inputs.iter().flat_map(|input| match input {
-        crate::model::problem::Input::Symbol(symbol, _) if values.has(symbol) => vec![symbol.clone()],
-        crate::model::problem::Input::Symbol(_, law) => law.symbols(),
-        _ => Vec::new(),
-    });
-    let free = inputs.chain([TIME.to_owned()]).flat_map(|symbol| values.apply(&Expr::symbol(symbol)).symbols());
-    free.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    let mut free = indexmap::IndexSet::new();
+    let mut add = |symbol: &str| free.extend(values.apply(&Expr::symbol(symbol)).symbols());
+    for input in &system.problem.inputs {
+        match input {
+            Input::Symbol(symbol, _) if values.has(symbol) => add(symbol),
+            Input::Symbol(_, law) => {
+                for symbol in law.symbols() {
+                    add(&symbol);
+                }
+            }
+            Input::Fixed(_) => {}
+        }
+    }
+    add(TIME);
+    free.into_iter().collect()
 }
 
 /// A formula must see the values of a sweep too, since a rate of zero changes its form.
@@ -191,7 +206,7 @@ pub fn mean_unavailability(subject: Subject, values: &Values) -> Result<Figure> 
         }
         _ => means::until(system, timeless, &time, timeline),
     })?;
-    Figure::of(Rounded { value: mean.value.min(Real::ONE), ..mean })
+    Figure::of(mean.at_most_one())
 }
 
 /// U(t) from zero to `t`, with a point on both sides of every test.
@@ -209,11 +224,15 @@ pub fn saw_tooth(system: &System, values: &Values) -> Result<Vec<(Real, Real)>> 
     let steps = POINTS.div_ceil(pieces.len().max(1)).max(2);
     system.with_timeline(&values.without(TIME), false, |timeline| {
         let mut points = Vec::new();
-        for (piece, step) in pieces.iter().flat_map(|piece| (0..=steps).map(move |step| (piece, step))) {
-            // At the instant of a test, a law gives the chance just before it.
-            let share = Real::from((step as f64 / steps as f64).max(1e-12));
-            let time = (Real::from_rational(&piece.start) + Real::from_rational(&piece.length) * share) * unit;
-            points.push((time, system.rounded_chance(&timeline.at(time, Real::ZERO, system.limits())?)?.down.value));
+        for piece in &pieces {
+            let (start, length) = (Real::from_rational(&piece.start), Real::from_rational(&piece.length));
+            for step in 0..=steps {
+                // At the instant of a test, a law gives the chance just before it.
+                let share = Real::from((step as f64 / steps as f64).max(1e-12));
+                let time = (start + length * share) * unit;
+                let inputs = timeline.at(time, Real::ZERO, system.limits())?;
+                points.push((time, system.rounded_chance(&inputs)?.down.value));
+            }
         }
         Ok(points)
     })

@@ -4,8 +4,8 @@
 //! at most E. Each Birnbaum importance is then off by at most E/p + E/q, and the frequency by the sum of those, each
 //! times its component's own frequency.
 
-use super::course::Courses;
 use super::long_run::LongRun;
+use super::regime::Regimes;
 use super::steady;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Figure, Real, Rounded};
@@ -14,33 +14,31 @@ use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::structure::bounds::{Bounder, Effort, planned_sweep};
 use crate::measure::system::System;
 use crate::measure::system::timeline::Inputs;
+use crate::solve::cost;
 use crate::solve::frontier::Goal;
 use crate::solve::solution::Solution;
 
 /// The long run in numbers, by the cheaper way.
-pub(super) fn numeric(system: &System, courses: &Courses, wanted: Wanted) -> Result<LongRun> {
+pub(super) fn numeric(system: &System, regimes: &Regimes, wanted: Wanted) -> Result<LongRun> {
     // A proof without the frequency is an answer, but not a whole one.
     let error = |found: &LongRun| {
-        found
-            .up
-            .error
-            .max(found.down.error)
-            .max(found.frequency.as_ref().map_or(reach::USELESS, |frequency| frequency.error))
+        let of_frequency = found.frequency.as_ref().map_or(reach::USELESS, |frequency| frequency.error);
+        found.up.error.max(found.down.error).max(of_frequency)
     };
     // A derivative makes a sweep three times as slow, and joins far slower.
     let seconds = |solution: &Solution| {
         let slower = if solution.trace.is_branched { 10.0 } else { 3.0 };
-        slower * reach::STATE * solution.cost()
+        slower * cost::SECONDS_A_STATE * solution.cost()
     };
-    let (exact, prove) = (&|| steady::numeric(system, courses), &|goal| prove(system, courses, goal));
-    let ways = Ways { seconds, worth: 300.0, exact, prove, error, is_as_good: true };
+    let (exact, prove) = (&|| steady::numeric(system, regimes), &|goal| prove(system, regimes, goal));
+    let ways = Ways { seconds, worth: cost::WAIT_FOR_A_CHANCE, exact, prove, error, is_as_good: true };
     let (Answer::Exact(found) | Answer::Proven(found)) = reach::choose(system, wanted, ways)?;
     Ok(found)
 }
 
-fn prove(system: &System, courses: &Courses, goal: Goal) -> Result<LongRun> {
-    let (chances, rates): (Vec<_>, Vec<_>) = courses.all.iter().map(steady::numbers).collect::<Result<_>>()?;
-    let inputs = Inputs { chances, relative: courses.error + 1e-25, absolute: Real::ZERO };
+fn prove(system: &System, regimes: &Regimes, goal: Goal) -> Result<LongRun> {
+    let (chances, rates) = steady::numbers(regimes)?;
+    let inputs = Inputs { chances, relative: regimes.error + 1e-25, absolute: Real::ZERO };
     let half = Goal { seconds: goal.seconds / 2.0, ..goal };
     let sides = Bounder::new(system, 1.0, Effort::Instead(half))?.bounds(&inputs)?;
     let Chance { up, down } = sides.try_map(|&side| Figure::of(side.into()))?;
@@ -48,7 +46,7 @@ fn prove(system: &System, courses: &Courses, goal: Goal) -> Result<LongRun> {
     Ok(LongRun { up, down, frequency, is_proven: true })
 }
 
-/// `None` where no states can be left out with a known doubt.
+/// `None` where no states can be left out with a known error.
 fn frequency(system: &System, inputs: &Inputs, rates: &[Real], goal: Goal) -> Result<Option<Bracket>> {
     let Some(planned) = planned_sweep(system).filter(|planned| planned.solution.can_prune()) else {
         return Ok(None);
@@ -59,16 +57,15 @@ fn frequency(system: &System, inputs: &Inputs, rates: &[Real], goal: Goal) -> Re
             weight = weight + rate / chance.down * (members as f64).into();
         }
     }
-    // The doubt counts once for each component.
+    // That error counts once for each component.
     let goal = Goal { error: goal.error / system.count() as f64, seconds: goal.seconds / 2.0, ..goal };
-    let doubt = solution.record_likely(&inputs.chances, goal, limits)?;
-    let drifting =
-        Vec::from_iter(inputs.chances.iter().zip(rates).map(|(&chance, &rate)| steady::failing(chance, rate)));
+    let misjudged = solution.record_likely(&inputs.chances, goal, limits)?;
+    let drifting = steady::failing(&inputs.chances, rates);
     let Chance { up, down } = solution.slope(&solution.program(), &drifting, limits)?.unwrap_or_default();
-    let side = |slope: Real, gross: Real, doubt: Real| {
-        Bracket::from(Rounded { value: slope, error: doubt * weight + gross * inputs.relative.into() })
+    let side = |slope: Real, gross: Real, misjudged: Real| {
+        Bracket::from(Rounded { value: slope, error: misjudged * weight + gross * inputs.relative.into() })
     };
-    let found = side(-up.slope, up.gross, doubt.up).meet(side(down.slope, down.gross, doubt.down));
+    let found = side(-up.slope, up.gross, misjudged.up).meet(side(down.slope, down.gross, misjudged.down));
     Ok(found.upper.defined().is_ok().then_some(found))
 }
 
@@ -82,10 +79,10 @@ mod tests {
         let model = Model::builtin("grid:7x9").unwrap();
         let system = System::new(&model, &Options { default_repair: DefaultRepair::Always, ..Options::new() }).unwrap();
         for (at, error) in [("lambda=0.01,mu=2", 1e-2), ("lambda=0.01,mu=2", 1e-9), ("lambda=1,mu=20", 1e-4)] {
-            let courses = Courses::new(&system, &system.bind(&at.parse().unwrap()).unwrap()).unwrap();
+            let regimes = Regimes::new(&system, &system.bind(&at.parse().unwrap()).unwrap()).unwrap();
             let measures = |found: LongRun| [found.up, found.down, found.frequency.unwrap()];
             let (proven, exact) =
-                (prove(&system, &courses, Goal::new(error, 2.0)).unwrap(), steady::numeric(&system, &courses).unwrap());
+                (prove(&system, &regimes, Goal::new(error, 2.0)).unwrap(), steady::numeric(&system, &regimes).unwrap());
             for (proven, exact) in measures(proven).into_iter().zip(measures(exact)) {
                 let [found, wanted] = [&proven, &exact].map(|figure| figure.value.value().unwrap().to_f64());
                 assert!((found - wanted).abs() <= found * (proven.error + exact.error), "{found} is not {wanted}");

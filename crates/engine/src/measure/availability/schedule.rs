@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::course::Regime;
+use super::regime::Regime;
 use crate::algebra::{Expr, Rational, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::system::System;

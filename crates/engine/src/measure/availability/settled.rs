@@ -3,7 +3,7 @@
 //! Components that are repaired independently are up independently in the long run, each with its own availability.
 //! So any measure of the structure, such as an importance, is that of the long run once it is given those.
 
-use super::course::{Course, Courses};
+use super::regime::{Regime, Regimes};
 use crate::advice::{Setting, advice};
 use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail};
@@ -27,10 +27,10 @@ impl Settled {
             return Ok(Self { values: values.clone(), error: 0.0, is_long_run: false });
         }
         let all = system.bind(values)?;
-        let courses = Courses::new(system, &all.without(TIME))?;
+        let regimes = Regimes::new(system, &all.without(TIME))?;
         let mut values = values.clone();
-        for (input, course) in system.problem.inputs.iter().zip(courses.all) {
-            let Course::Steady(chance, _) = course else {
+        for (input, regime) in system.problem.inputs.iter().zip(regimes.all) {
+            let Regime::Steady(chance, _) = regime else {
                 return Err(Error::input("under proof tests, a component's chance of being up never settles")
                     .advise(advice!["give a time with ", Setting::values_for([TIME])]));
             };
@@ -40,7 +40,7 @@ impl Settled {
                 values.set(symbol, if system.problem.events.contains(symbol) { chance.down } else { chance.up })?;
             }
         }
-        Ok(Self { values, error: courses.error, is_long_run: true })
+        Ok(Self { values, error: regimes.error, is_long_run: true })
     }
 
     /// The values, for a result that is to be exact.

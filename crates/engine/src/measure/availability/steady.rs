@@ -1,7 +1,7 @@
 //! The long run of a system whose components all settle, each on its own.
 
-use super::course::{self, Atom, Regime, Regimes};
 use super::long_run::{LongRun, tidy};
+use super::regime::{self, Atom, Regime, Regimes};
 use crate::algebra::circuit::program::{Evaluator, Program};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Number;
@@ -10,6 +10,7 @@ use crate::algebra::symbolic::name::free_stem;
 use crate::algebra::symbolic::polynomial::power_of;
 use crate::algebra::{Chance, Circuit, Expr, Figure, Formula, Gate, Polynomial, Real, Rounded, Values};
 use crate::error::{Error, Result};
+use crate::measure::reliability::formula::Form;
 use crate::measure::system::{Side, System};
 use crate::solve::solution::out_of_reach;
 
@@ -24,11 +25,15 @@ fn chance(regime: &Regime) -> Chance<Expr> {
     }
 }
 
-/// A chance that drifts as its component's failures alone would move it. The slope of the system's chance of being
+/// Chances that drift as their components' failures alone would move them. The slope of the system's chance of being
 /// down is then its failure frequency.
-pub(super) fn failing<N: Number>(chance: Chance<N>, rate: N) -> Chance<Dual<N>> {
-    let flow = rate * chance.up;
-    Chance { up: Dual::new(chance.up, N::default() - flow), down: Dual::new(chance.down, flow) }
+pub(super) fn failing<N: Number>(chances: &[Chance<N>], rates: &[N]) -> Vec<Chance<Dual<N>>> {
+    let mut drifting = Vec::with_capacity(chances.len());
+    for (chance, &rate) in chances.iter().zip(rates) {
+        let flow = rate * chance.up;
+        drifting.push(Chance { up: Dual::new(chance.up, N::default() - flow), down: Dual::new(chance.down, flow) });
+    }
+    drifting
 }
 
 /// One side of the system's chance, with the failure frequency as its slope, for inputs with the relative error `error`.
@@ -62,34 +67,34 @@ pub(super) fn side_and_frequency(found: Chance<Dual>, side: Side, error: f64) ->
     Rounded { value: Dual::new(value, slope.max(Real::ZERO)), error: Dual::new(value * relative, gross * relative) }
 }
 
-/// Its chances and its failure rate, which have no symbols.
-pub(super) fn numbers(regime: &Regime) -> Result<(Chance<Real>, Real)> {
-    let none = Values::new();
-    Ok((chance(regime).try_map(|side| none.real(side))?, none.real(regime.rate())?))
+/// Each input's chances and its failure rate, where there are no symbols.
+pub(super) fn numbers(regimes: &Regimes) -> Result<(Vec<Chance<Real>>, Vec<Real>)> {
+    let (none, mut chances, mut rates) = (Values::new(), Vec::new(), Vec::new());
+    for regime in &regimes.all {
+        chances.push(chance(regime).try_map(|side| none.real(side))?);
+        rates.push(none.real(regime.rate())?);
+    }
+    Ok((chances, rates))
 }
 
 /// It costs one evaluation of the system, and one more that carries a derivative.
 pub(super) fn numeric(system: &System, regimes: &Regimes) -> Result<LongRun> {
-    let (mut chances, mut with_slopes) = (Vec::new(), Vec::new());
-    for regime in &regimes.all {
-        let (chance, rate) = numbers(regime)?;
-        chances.push(chance);
-        with_slopes.push(failing(chance, rate));
-    }
+    let (chances, rates) = numbers(regimes)?;
     let sides = system.chance(&chances)?;
     let relative = Real::from(regimes.error + system.rounding() + CIRCUIT_ROUNDING);
     let Chance { up, down } =
         sides.try_map(|&side| Figure::of(Rounded::with_relative_error(side, relative).at_most_one()))?;
     let mut frequency = None;
     if system.problem.is_coherent {
-        frequency = Some(Figure::of(with_frequency(system, Side::Down, &with_slopes, regimes.error)?.slope())?);
+        frequency =
+            Some(Figure::of(with_frequency(system, Side::Down, &failing(&chances, &rates), regimes.error)?.slope())?);
     }
     Ok(LongRun { up, down, frequency, is_proven: false })
 }
 
 /// Quotients of polynomials where they are short, and else forms with named parts.
-pub(super) fn closed(system: &System, regimes: &Regimes, is_nested: bool) -> Result<LongRun> {
-    if !is_nested {
+pub(super) fn closed(system: &System, regimes: &Regimes, form: Form) -> Result<LongRun> {
+    if form != Form::Nested {
         match quotients(system, &regimes.all) {
             Ok(forms) => return forms.figures(),
             Err(error) if !error.is_limit() || error.is_exhausted() => return Err(error),
@@ -116,7 +121,7 @@ fn quotients(system: &System, regimes: &[Regime]) -> Result<ClosedForms> {
     /// The most terms that a numerator may have, with one kind of component and with several.
     const TERMS_OF_ONE_KIND: f64 = 2000.0;
     const TERMS_OF_SEVERAL: f64 = 300.0;
-    let firsts = course::first_alike(regimes)?;
+    let firsts = regime::first_alike(regimes)?;
     let mut degrees = vec![0; regimes.len()];
     for (&first, members) in firsts.iter().zip(system.problem.members()) {
         degrees[first] += members;
@@ -125,8 +130,8 @@ fn quotients(system: &System, regimes: &[Regime]) -> Result<ClosedForms> {
     if degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>() > most {
         return Err(Error::closed_form_too_long());
     }
-    let down = course::unavailability(system, &firsts)?;
-    let frequency = course::frequency(&down, regimes)?;
+    let down = regime::unavailability(system, &firsts)?;
+    let frequency = regime::frequency(&down, regimes)?;
     let value = |atom: &Expr| match Atom::of(atom) {
         Atom::Down(input) => Fraction::from_expr(&chance(&regimes[input]).down),
         Atom::Rate(input) => Fraction::from_expr(regimes[input].rate()),

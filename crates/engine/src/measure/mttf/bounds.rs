@@ -20,6 +20,7 @@ use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::Timeline;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
+use crate::solve::cost;
 use crate::solve::solution::Solution;
 
 /// The share of the integral that is left to the bound on its tail.
@@ -100,7 +101,7 @@ pub fn answer(subject: Subject, values: &Values, wanted: Wanted) -> Result<Answe
         wanted,
         Ways {
             seconds,
-            worth: 100.0,
+            worth: cost::WAIT_FOR_AN_MTTF,
             exact,
             prove,
             error: |found: &Bracket| found.relative_width(),

@@ -21,6 +21,7 @@ use crate::measure::system::{Factors, System};
 use crate::model::Law;
 use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Term};
+use crate::solve::cost;
 
 /// Each input's reliability, and its law unless it has a value.
 pub(crate) type Lives = (Vec<Expr>, Vec<Option<Law>>);
@@ -44,9 +45,6 @@ impl Need {
     }
 }
 
-const MTTF_FEW_KINDS: usize = 4;
-const MTTF_FEW_TERMS: f64 = 20_000.0;
-const MTTF_FEW_GATES: usize = 2000;
 /// With more kinds, interpolation would need more points than an expansion may have terms.
 const MOST_INTERPOLATED: usize = 17;
 
@@ -151,8 +149,8 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need:
     // Modules have long laws. With no symbol in them, a longer sum only gives a fraction of many thousand digits.
     let is_number = laws.iter().flatten().all(|law| law.symbols().is_empty());
     let most = if is_number && system.has_formula_only_in_time() { limits::TERMS } else { Polynomial::COMPOSED_TERMS };
-    let is_few = kinds.count() <= MTTF_FEW_KINDS;
-    let is_short = kinds.count() <= 1 || kinds.most_terms(&system.problem.members()) <= MTTF_FEW_TERMS;
+    let is_few = kinds.count() <= cost::MTTF_FEW_KINDS;
+    let is_short = kinds.count() <= 1 || kinds.most_terms(&system.problem.members()) <= cost::MTTF_FEW_TERMS;
     let factors = if is_few && (is_short || need == Need::Required) {
         kinds.by_substitution(system, most)?
     } else {
@@ -160,7 +158,7 @@ fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need:
         let substitution_may_do = match need {
             Need::Required => kinds.count() <= MOST_INTERPOLATED,
             // High powers in one decay have a recurrence.
-            Need::Optional => is_few && decays.units.len() == 1 && solution.circuit.len() <= MTTF_FEW_GATES,
+            Need::Optional => is_few && decays.units.len() == 1 && solution.circuit.len() <= cost::MTTF_FEW_GATES,
         };
         if solution.circuit.expands_within(need.budget(&shape), solution.known.up, &leaves, system.limits())? {
             gate_by_gate(system, &leaves)?

@@ -14,6 +14,7 @@ use crate::measure::structure::bounds::{Bounder, Effort};
 use crate::measure::system::System;
 use crate::measure::system::timeline::{self, Inputs};
 use crate::model::law::TIME;
+use crate::solve::cost;
 use crate::solve::frontier::Goal;
 
 /// R and Q, each computed in its own right and good to 12 digits however close to 0 or 1.
@@ -73,7 +74,7 @@ pub fn answer(
     };
     let ways = Ways {
         seconds: |solution| reach::STATE * solution.cost(),
-        worth: 300.0,
+        worth: cost::WAIT_FOR_A_CHANCE,
         exact: &|| Ok(figure(system.rounded_chance(&inputs)?)),
         prove: &prove,
         error: |found: &Chance<Bracket>| found.up.relative_width().max(found.down.relative_width()),

@@ -16,6 +16,7 @@ use crate::measure::structure::sets;
 use crate::measure::system::{Side, System, offer_nested};
 use crate::model::Law;
 use crate::model::problem::Source;
+use crate::solve::cost;
 use crate::solve::sdp::Algorithm;
 use crate::solve::sets::Over;
 use crate::solve::solver;
@@ -220,7 +221,7 @@ pub(crate) fn survivals(system: &System) -> Result<BTreeMap<String, Expr>> {
 /// Each component's reliability, given those of the inputs.
 pub fn component_reliabilities(system: &System, inputs: &[Expr]) -> Result<Vec<Expr>> {
     let mut circuit = crate::algebra::Circuit::new(inputs.len());
-    let chances = solver::chances(&system.problem.structure, &mut circuit, system.task(20.0))?;
+    let chances = solver::chances(&system.problem.structure, &mut circuit, system.task(cost::USES_OF_A_CIRCUIT))?;
     let roots: Vec<Gate> = chances.iter().map(|chance| chance.up).collect();
     if system.problem.structure.variables.iter().all(|variable| matches!(variable.source, Source::Input(_))) {
         return Ok(roots.iter().map(|root| inputs[root.index() / 2 - 1].clone()).collect());

@@ -18,12 +18,12 @@ use crate::measure::system::curve::Curve;
 use crate::measure::system::timeline::{Inputs, Timeline};
 use crate::model::Logic;
 use crate::model::problem::Source;
-use crate::solve::approximate::permutation::Births;
+use crate::solve::approximate::permutation::{Births, Process};
+use crate::solve::cost;
 use crate::solve::sets::listed_cuts;
 
 fn births<'a>(system: &'a System) -> Births<'a> {
-    let many_searches =
-        matches!(system.logic(), Logic::Network(wiring) if wiring.at_least.is_none() && wiring.searches().len() > 8);
+    let many_searches = matches!(system.logic(), Logic::Network(wiring) if wiring.at_least.is_none() && wiring.searches().len() > cost::MOST_SEARCHES_A_SAMPLE);
     let cuts =
         many_searches.then(|| listed_cuts(system.logic(), system.count(), &system.limits().share(0.5)).ok().flatten());
     Births::new(system.logic(), system.count(), cuts.flatten())
@@ -48,24 +48,24 @@ pub fn simulate(subject: Subject, sampling: &Sampling, values: &Values) -> Resul
 
 /// An estimate of Q, if sweeps suit the model.
 fn sample_sweeps(system: &System, sampling: &Sampling, inputs: &Inputs) -> Result<Option<Estimate>> {
-    /// States that a sampled sweep keeps: few enough for hundreds of sweeps in the time allowed.
-    const CAP: usize = 2000;
     // They pay where the likely states already show how the system fails, and that is rare.
     let pilot = |solved: &&crate::measure::system::Solved| {
-        CappedSweep::run(system, solved, &inputs.chances, CAP, None).is_ok_and(|sweep| {
+        CappedSweep::run(system, solved, &inputs.chances, cost::SAMPLED_STATES, None).is_ok_and(|sweep| {
             let down = sweep.bounds().down;
             !sweep.is_complete() && down.upper < down.lower * 1000.0.into() && down.lower < 1e-3.into()
         })
     };
-    // A smaller system is sampled well by permutations.
-    let Some(solved) = (system.count() > 200).then(|| bounds::planned_sweep(system)).flatten().filter(pilot) else {
+    if system.count() <= cost::MOST_COMPONENTS_TO_PERMUTE {
+        return Ok(None);
+    }
+    let Some(solved) = bounds::planned_sweep(system).filter(pilot) else {
         return Ok(None);
     };
     let sample = |random: &mut Random| {
         let seed = random.below(1 << 52) as u64;
-        Ok([CappedSweep::run(system, solved, &inputs.chances, CAP, Some(seed))?.sample().down])
+        Ok([CappedSweep::run(system, solved, &inputs.chances, cost::SAMPLED_STATES, Some(seed))?.sample().down])
     };
-    let [down] = sampling.run((60 * CAP * system.count()) as f64, system.limits(), &sample)?;
+    let [down] = sampling.run((60 * cost::SAMPLED_STATES * system.count()) as f64, system.limits(), &sample)?;
     // These samples have no ceiling, so they give no upper end.
     let mut estimate = Estimate::of(&down, Real::ONE);
     estimate.upper = Real::ONE;
@@ -79,14 +79,18 @@ fn sample_orders(system: &System, sampling: &Sampling, inputs: &Inputs) -> Resul
         _ => -chance.down.log10() * std::f64::consts::LN_10,
     };
     let (chances, births) = (Components::new(system)?.chances(&inputs.chances)?, births(system));
-    let run = |sampling: &Sampling, dying: bool| {
-        let rates: Vec<f64> =
-            chances.iter().map(|&chance| rate(if dying { chance.flipped() } else { chance })).collect();
-        let sample = |random: &mut Random| Ok(births.sample(&rates, dying, random)).map(|found| [found.up, found.down]);
+    let run = |sampling: &Sampling, process: Process| {
+        let rates: Vec<f64> = chances
+            .iter()
+            .map(|&chance| rate(if process == Process::Destruction { chance.flipped() } else { chance }))
+            .collect();
+        let sample = |random: &mut Random| {
+            Ok(births.sample(&rates, process == Process::Destruction, random)).map(|found| [found.up, found.down])
+        };
         sampling.for_problem(rates.iter().copied()).run(births.cost(), system.limits(), &sample)
     };
-    let [up, down] = run(&Sampling::new().samples(24), false)?;
-    let [up, down] = run(sampling, up.mean() < down.mean())?;
+    let [up, down] = run(&Sampling::new().samples(24), Process::Construction)?;
+    let [up, down] = run(sampling, if up.mean() < down.mean() { Process::Destruction } else { Process::Construction })?;
     let is_up = up.mean() < down.mean();
     Ok((Estimate::of(if is_up { &up } else { &down }, Real::ONE), is_up))
 }

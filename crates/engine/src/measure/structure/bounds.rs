@@ -351,9 +351,9 @@ mod tests {
             let chances = Components::new(&system).unwrap().chances(&inputs).unwrap();
             let Logic::Network(wiring) = logic else { unreachable!() };
 
-            let mut found = vec![brackets(Packing::new(wiring, count, limits).unwrap().enclose(&chances))];
-            found.extend(FewFailures::new(logic, count, 30.0 * effort as f64, limits).map(|few| brackets(few.enclose(&chances))));
-            found.extend(listed_cuts(logic, count, limits).unwrap().map(|cuts| brackets(CutBounds::new(cuts, count).enclose(&chances))));
+            let mut found = vec![Packing::new(wiring, count, limits).unwrap().bounds(&chances)];
+            found.extend(FewFailures::new(logic, count, 30.0 * effort as f64, limits).map(|few| few.bounds(&chances)));
+            found.extend(listed_cuts(logic, count, limits).unwrap().map(|cuts| CutBounds::new(cuts, count).bounds(&chances)));
             found.extend(planned_sweep(&system).map(|plan| CappedSweep::run(&system, plan, &inputs, effort, None).unwrap().bounds()));
             let exact = system.chance(&inputs).unwrap();
             for Chance { up, down } in found {

@@ -5,6 +5,7 @@ use crate::algebra::{Chance, Circuit, Real};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::measure::system::System;
+use crate::solve::cost;
 use crate::solve::solver;
 
 pub(crate) struct Components {
@@ -16,7 +17,7 @@ impl Components {
     pub(crate) fn new(system: &System) -> Result<Self> {
         let mut circuit = Circuit::new(system.problem.inputs.len());
         let mut roots = Vec::new();
-        for chance in solver::chances(&system.problem.structure, &mut circuit, system.task(20.0))? {
+        for chance in solver::chances(&system.problem.structure, &mut circuit, system.task(cost::USES_OF_A_CIRCUIT))? {
             roots.extend([chance.up, chance.down]);
         }
         Ok(Self { program: Program::new(&circuit, &roots) })

@@ -19,6 +19,7 @@ use crate::measure::structure::components::{Components, paired};
 use crate::measure::system::System;
 use crate::model::Logic;
 use crate::solve::bdd::MOST_STEPS;
+use crate::solve::cost;
 use crate::solve::solution::Solution;
 use crate::solve::{sets, solver};
 
@@ -143,23 +144,17 @@ impl Effects<Real> {
     }
 }
 
-const FUSSELL_VESELY_TREE_STEPS: usize = 400_000;
-const FUSSELL_VESELY_LARGE_STEPS: usize = 20_000_000;
-const FUSSELL_VESELY_LARGE_NETWORK: usize = 300;
-const FUSSELL_VESELY_MOST_WORK: usize = 200_000_000;
-const EXACT_IMPORTANCE_BYTES: u64 = 256 << 20;
-
 /// The steps that Fussell–Vesely is worth, unless it is out of reach.
 fn steps_for_cuts(system: &System, solution: &Solution) -> Option<usize> {
     match system.logic() {
         _ if !system.problem.is_coherent => None,
-        Logic::Blocks(_) if system.is_tree() => Some(FUSSELL_VESELY_TREE_STEPS),
-        Logic::Blocks(_) => Some(FUSSELL_VESELY_LARGE_STEPS),
+        Logic::Blocks(_) if system.is_tree() => Some(cost::FUSSELL_VESELY_TREE_STEPS),
+        Logic::Blocks(_) => Some(cost::FUSSELL_VESELY_LARGE_STEPS),
         // It costs a pass over the cuts for each component, and their diagram is seldom smaller than the circuit.
-        Logic::Network(_) if solution.circuit.len() * system.count() >= FUSSELL_VESELY_MOST_WORK => None,
+        Logic::Network(_) if solution.circuit.len() * system.count() >= cost::FUSSELL_VESELY_MOST_WORK => None,
         // The cuts follow one order of the links, so their diagram is far larger than a circuit that branches.
-        Logic::Network(_) if solution.trace.is_branched && system.count() > FUSSELL_VESELY_LARGE_NETWORK => {
-            Some(FUSSELL_VESELY_LARGE_STEPS)
+        Logic::Network(_) if solution.trace.is_branched && system.count() > cost::FUSSELL_VESELY_LARGE_NETWORK => {
+            Some(cost::FUSSELL_VESELY_LARGE_STEPS)
         }
         Logic::Network(_) => Some(MOST_STEPS),
     }
@@ -192,7 +187,7 @@ impl ByComponent {
     fn new(system: &System, measures: Measures) -> Result<Self> {
         system.without_dependence("importance measures")?;
         let components = Components::new(system)?.program;
-        let mut solution = solver::by_component(system.logic(), system.count(), system.task(20.0))?;
+        let mut solution = solver::by_component(system.logic(), system.count(), system.task(cost::USES_OF_A_CIRCUIT))?;
         solution.record(usize::MAX, system.limits())?;
         let mut cuts = None;
         if measures == Measures::All
@@ -273,7 +268,7 @@ pub fn importance(
         Ok(inputs) => components.exact(&inputs, limits)?.into_iter().step_by(2).collect(),
         Err(_) => chances.iter().map(exact).collect::<Result<_>>()?,
     };
-    if fallback == Fallback::ProvenDigits && exact_bytes(&solution, &exact) > EXACT_IMPORTANCE_BYTES {
+    if fallback == Fallback::ProvenDigits && exact_bytes(&solution, &exact) > cost::EXACT_IMPORTANCE_BYTES {
         return Err(Error::limit("the least importances have their digits only as fractions, which would be too long"));
     }
     exact_effects(system, &solution, &exact)?.rounded().rows(ROUNDED, system, through).map(figure)

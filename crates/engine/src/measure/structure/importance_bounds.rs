@@ -13,6 +13,7 @@ use crate::measure::structure::components::Components;
 use crate::measure::structure::importance::{self, Fallback, Importance, Measures};
 use crate::measure::system::System;
 use crate::model::Method;
+use crate::solve::cost;
 use crate::solve::frontier::Goal;
 use crate::solve::solution::Solution;
 use crate::solve::solver;
@@ -42,11 +43,15 @@ pub fn answer(
         return exact().map(Answer::Exact);
     }
     // A recorded state is two gates, and each is passed four times in wide floats.
-    let seconds = |solution: &Solution| 20.0 * reach::STATE * solution.cost();
+    let seconds = |solution: &Solution| 20.0 * cost::SECONDS_A_STATE * solution.cost();
     let prove = &|goal| prove(system, values, goal);
     let error =
         |all: &Vec<ProvenImportance>| all.iter().map(|own| own.birnbaum.relative_width()).fold(f64::INFINITY, f64::min);
-    reach::choose(system, wanted, Ways { seconds, worth: 20.0, exact, prove, error, is_as_good: false })
+    reach::choose(
+        system,
+        wanted,
+        Ways { seconds, worth: cost::WAIT_FOR_IMPORTANCES, exact, prove, error, is_as_good: false },
+    )
 }
 
 fn prove(system: &System, values: &Values, goal: Goal) -> Result<Vec<ProvenImportance>> {

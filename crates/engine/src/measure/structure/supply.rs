@@ -16,6 +16,7 @@ use crate::measure::resolve::reach::{self, Wanted};
 use crate::measure::structure::components::Components;
 use crate::measure::system::System;
 use crate::model::{Logic, Method, Question};
+use crate::solve::cost;
 use crate::solve::frontier;
 
 /// Each node's chance of being reached from the sources, good to as many digits as a
@@ -48,7 +49,6 @@ pub struct ByNode {
     pub is_proven: bool,
 }
 
-const SUPPLY_ONE_BY_ONE: usize = 3;
 /// The relative error that rounding adds to a node's chances, which may be summed in doubles.
 const ROUNDING: f64 = 1e-13;
 
@@ -92,7 +92,7 @@ pub fn by_node(system: &System, values: &Values, wanted: Option<Wanted>) -> Resu
     let Logic::Network(wiring) = system.logic() else { bail!("only a network has nodes") };
     let components = Components::new(system)?.chances(&inputs.chances)?;
     let mut all_at_once = None;
-    if consumers.len() > SUPPLY_ONE_BY_ONE && method(system)? == Method::Frontier {
+    if consumers.len() > cost::SUPPLY_ONE_BY_ONE && method(system)? == Method::Frontier {
         let goal = wanted.filter(|_| reach::may_prove(system)).map(|wanted| wanted.goal(system));
         all_at_once = frontier::supply(wiring, wiring.sources[0], &components, goal, system.limits())?;
     }

@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 
-pub(super) use self::{Regime as Course, Regimes as Courses};
 use super::chain;
 use crate::algebra::{Chance, Expr, Figure, Polynomial, Quantity, Values};
 use crate::error::{Error, Result};
