@@ -188,8 +188,8 @@ impl Listing {
         const MOMENT: Duration = Duration::from_millis(10);
         let all = self.0.clone();
         thread::plainly(py, move || {
-            let (mut all, mut some, start) =
-                (all.lock().unwrap_or_else(PoisonError::into_inner), Vec::new(), Instant::now());
+            let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+            let (mut some, start) = (Vec::new(), Instant::now());
             while some.is_empty() || some.len() < most && start.elapsed() < MOMENT {
                 let Some(item) = all.next() else { break };
                 some.push((item.all, item.not_all));

@@ -60,14 +60,21 @@ impl Formula {
 
     /// Each named part, and then the expression, whose name is empty.
     fn trees<'py>(&self, py: Python<'py>) -> Result<Vec<(&str, Object<'py>)>> {
-        let parts = self.0.parts().iter().map(|(name, part)| (name.as_str(), part));
-        parts.chain([("", self.0.expression())]).map(|(name, expr)| Ok((name, tree(py, expr)?))).collect()
+        let mut trees = Vec::new();
+        for (name, part) in self.0.parts() {
+            trees.push((name.as_str(), tree(py, part)?));
+        }
+        trees.push(("", tree(py, self.0.expression())?));
+        Ok(trees)
     }
 
     /// The expression, and each part's name with its own.
     fn latex(&self) -> Result<(String, Vec<(String, String)>)> {
-        let part = |(name, part): &(String, Expr)| Ok((name.parse::<Expr>()?.latex(), part.latex()));
-        Ok((self.0.expression().latex(), self.0.parts().iter().map(part).collect::<Result<_>>()?))
+        let mut parts = Vec::new();
+        for (name, part) in self.0.parts() {
+            parts.push((name.parse::<Expr>()?.latex(), part.latex()));
+        }
+        Ok((self.0.expression().latex(), parts))
     }
 
     fn evaluate<'py>(&self, py: Python<'py>, values: Vec<String>) -> Result<Object<'py>> {

@@ -37,7 +37,8 @@ impl Columns {
         Self { shared, columns: columns.iter().map(|(name, own)| (name.clone(), doubles(own.as_bytes()))).collect() }
     }
 
-    fn with<T>(&self, work: impl FnOnce(Points) -> symrel::Result<T>) -> Result<T> {
+    /// What `work` finds at these points.
+    fn evaluate<T>(&self, work: impl FnOnce(Points) -> symrel::Result<T>) -> Result<T> {
         let columns = Vec::from_iter(self.columns.iter().map(|(name, own)| (name.as_str(), own.as_slice())));
         Ok(match columns[..] {
             [("", all)] => work(Points::Components(all)),
@@ -87,8 +88,12 @@ impl Chance {
     }
 }
 
-fn packed(doubles: impl Iterator<Item = f64>) -> Vec<u8> {
-    doubles.flat_map(f64::to_ne_bytes).collect()
+fn packed(doubles: impl ExactSizeIterator<Item = f64>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(8 * doubles.len());
+    for double in doubles {
+        bytes.extend_from_slice(&double.to_ne_bytes());
+    }
+    bytes
 }
 
 impl Solver {
@@ -96,6 +101,7 @@ impl Solver {
         self.solved.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// What `work` makes of the analysis, which the first call builds.
     fn run<T: Send + 'static>(
         &self,
         py: Python,
@@ -137,7 +143,8 @@ impl Solver {
     /// It refuses faulty options at once.
     #[new]
     fn new(model: Model, options: Keywords) -> Result<Self> {
-        drop((options.options()?, options.allowance()?));
+        let _ = options.options()?;
+        options.allowance()?;
         Ok(Self { model, options, solved: Mutex::default() })
     }
 
@@ -164,7 +171,7 @@ impl Solver {
     ) -> PyResult<(Bound<'py, PyByteArray>, bool)> {
         let (chance, columns) = (Chance::named(key)?, Columns::new(shared, &columns));
         let (doubles, fit) = self.run(py, move |analysis| {
-            let all = columns.with(|points| chance.at_points(analysis, points))?;
+            let all = columns.evaluate(|points| chance.at_points(analysis, points))?;
             Ok((packed(all.iter().map(|own| own.to_f64())), all.iter().copied().all(objects::fits)))
         })?;
         Ok((PyByteArray::new(py, &doubles), fit))
@@ -179,7 +186,7 @@ impl Solver {
     ) -> PyResult<Bound<'py, PyByteArray>> {
         let (chance, columns) = (Chance::named(key)?, Columns::new(shared, &columns));
         let all = self.run(py, move |analysis| {
-            let slopes = columns.with(|points| match chance {
+            let slopes = columns.evaluate(|points| match chance {
                 Chance::Reliability | Chance::Unreliability => analysis.gradients(points),
                 Chance::Availability | Chance::Unavailability => analysis.availability_gradients(points),
             })?;

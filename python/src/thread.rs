@@ -11,13 +11,13 @@ use symrel::{Limits, Monitor, binding};
 use crate::fault::{Fault, Result};
 use crate::keywords::Keywords;
 
-/// Between two looks at the signals.
+/// The time between two looks at the signals.
 const TICK: Duration = Duration::from_millis(20);
 /// How long cancelled work is waited for. After that it ends by itself, unseen.
 const GRACE: Duration = Duration::from_millis(300);
 
 /// How long a thread looks for a message before it sleeps. Waking it takes as long as a small system does.
-const ALERT: Duration = Duration::from_micros(300);
+const SPIN: Duration = Duration::from_micros(300);
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -38,9 +38,10 @@ fn in_a_live_pool<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T>
     pool.map_err(|error| Fault::Limit(format!("cannot start threads: {error}")))?.install(work)
 }
 
+/// Waits for a message, at first without sleeping.
 fn receive<T>(receiver: &Receiver<T>, patience: Duration) -> std::result::Result<T, RecvTimeoutError> {
     let start = Instant::now();
-    while start.elapsed() < ALERT {
+    while start.elapsed() < SPIN {
         match receiver.try_recv() {
             Err(TryRecvError::Empty) => std::thread::yield_now(),
             other => return other.map_err(|_| RecvTimeoutError::Disconnected),

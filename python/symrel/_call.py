@@ -33,6 +33,7 @@ class Call:
         name: str,
         arguments: Mapping[str, object],
         values: Mapping[str, Number],
+        *,
         may_sweep: bool = False,
     ) -> None:
         self.sources, self.symbols, self.name = sources, Symbols(symbols), name

@@ -47,8 +47,13 @@ class Chances:
     def __setstate__(self, state: tuple[Source, dict[str, Any]]) -> None:
         self._settle(*state)
 
-    def _call(self, name: str, values: Mapping[str, Number], may_sweep: bool = False, /, **arguments: object) -> Call:
-        return Call([self._source], self._options, self._symbols, name, arguments, values, may_sweep)
+    def _call(self, name: str, values: Mapping[str, Number], /, **arguments: object) -> Call:
+        """A call of the library's command `name`, with one value for each symbol and with its own options."""
+        return Call([self._source], self._options, self._symbols, name, arguments, values)
+
+    def _sweep(self, name: str, values: Mapping[str, Number], /, **arguments: object) -> Call:
+        """The same, where an array of values gives rows for each."""
+        return Call([self._source], self._options, self._symbols, name, arguments, values, may_sweep=True)
 
     def _known(self) -> tuple[list[str], list[str]]:
         self._names = self._names or self._solver.names()
@@ -64,11 +69,8 @@ class Chances:
     def _in_order(self) -> list[str]:
         """The components' names: links before nodes, each in the order in which the user gave them."""
         names = self._source.names
-        places = {
-            name: (name in nodes, place)
-            for nodes in [set(names.nodes.values())]
-            for place, name in enumerate(names.things)
-        }
+        nodes = set(names.nodes.values())
+        places = {name: (name in nodes, place) for place, name in enumerate(names.things)}
         return sorted(self._known()[0], key=lambda name: places.get(name, (True, len(places))))
 
     @property
@@ -197,11 +199,8 @@ class Chances:
         varying = [name for name, value in values.items() if is_array(value)]
         rows = zip(*(column.tolist() for _, column in points.columns), strict=True)
         found = [self._reported(key, {**values, **dict(zip(varying, row, strict=True))}, {}, None) for row in rows]
-        return (
-            needed("numpy")
-            .array(found, float if all(type(own) is float for own in found) else object)
-            .reshape(points.shape)
-        )
+        kind = float if all(type(own) is float for own in found) else object
+        return needed("numpy").array(found, kind).reshape(points.shape)
 
     def gradient(self, *, of: Side = "reliability", components: Any = None, **values: Number) -> Any:
         """The derivatives of R, or those `of` another chance, for an optimizer. Those of Q are the negatives of R's.
@@ -211,9 +210,8 @@ class Chances:
         """
         if components is not None:
             points, order = self._by_component(components, values)
-            slopes = points.shaped(self._solver.gradients(of, [], points.packed()), len(order))[
-                ..., needed("numpy").argsort(order)
-            ]
+            slopes = points.shaped(self._solver.gradients(of, [], points.packed()), len(order))
+            slopes = slopes[..., needed("numpy").argsort(order)]
             if not hasattr(components, "keys"):
                 return slopes
             keys = self.components
@@ -223,9 +221,7 @@ class Chances:
             if not self._knows(values):
                 unknown = next(key for key in values if self._symbols.name(key) not in self.symbols)
                 raise InputError(f"unknown symbol `{unknown}`\nhelp: the choices are: {', '.join(self.symbols[:20])}")
-            points, keys = (
-                _arrays.Points.of_symbols(values, Symbols(self._symbols), True),
-                [key for key in values if key != "t"],
-            )
+            points = _arrays.Points.of_symbols(values, Symbols(self._symbols), True)
+            keys = [key for key in values if key != "t"]
             slopes = points.shaped(self._solver.gradients(of, [], points.packed()), len(keys))
         return {key: slopes[..., place] if points.shape else float(slopes[place]) for place, key in enumerate(keys)}

@@ -8,7 +8,8 @@ from ._errors import InputError
 from ._names import Names
 from ._numbers import Keywords, Symbols
 
-QUESTION = ("source", "target", "sources", "terminals", "all_terminal", "full_access", "at_least")
+NODES = ("source", "target", "sources", "terminals")
+QUESTION = (*NODES, "all_terminal", "full_access", "at_least")
 SECONDS = {"": 1, "s": 1, "ms": 1e-3, "m": 60, "min": 60, "h": 3600}
 BYTES = {"": 2**20, "b": 1} | {
     letter + ending: 2 ** (10 * power) for power, letter in enumerate("kmgt", 1) for ending in ("", "b", "ib")
@@ -52,7 +53,7 @@ def spelled(given: dict[str, Any], names: Names, symbols: Symbols) -> Keywords:
     if len(asked) > 1 and asked not in (["source", "target"], ["target", "sources"]):
         raise InputError(f"`{asked[0]}` and `{asked[-1]}` ask two different questions")
     words = dict(given)
-    for key in set(asked) & set(QUESTION[:4]):
+    for key in set(asked) & set(NODES):
         words[key] = nodes(key, given[key], names)
     at_least = {}
     if "at_least" in given:

@@ -237,17 +237,16 @@ class System(Chances):
         """Each state of a chain with its probability: in the long run, or with `in_time` at the time `t`."""
         if in_time and crews is not None:
             raise InputError("`crews` goes with the long run only")
-        return self._call(
-            "performability" if in_time else "availability", values, True, states=True, crews=crews
-        ).table()
+        command = "performability" if in_time else "availability"
+        return self._sweep(command, values, states=True, crews=crews).table()
 
     def importance(self, *, exact: bool = False, **values: Number) -> pandas.DataFrame:
         """The Birnbaum, criticality and Fussell–Vesely importances, RAW and RRW of every component."""
-        return self._call("importance", values, True, exact=exact).table()
+        return self._sweep("importance", values, exact=exact).table()
 
     def supply(self, *, exact: bool = False, **values: Number) -> pandas.DataFrame:
         """Each node's chance of being reached from the `source` or the `sources`."""
-        return self._call("eval", values, True, per_node=True, exact=exact).table()
+        return self._sweep("eval", values, per_node=True, exact=exact).table()
 
     def signature(self, *, survival: bool = False) -> pandas.DataFrame:
         """The system signature, or the survival signature."""
@@ -358,7 +357,7 @@ class System(Chances):
             "reward": reward,
             "max_states": max_states,
         }
-        return self._call("sensitivity", values, True, of=of, scaling=scaling, **chain).table()
+        return self._sweep("sensitivity", values, of=of, scaling=scaling, **chain).table()
 
     def plot(self, measure: str = "reliability", /, *, of: str | Iterable[str] = (), **values: Number) -> Picture:
         """A measure over the values of an array, as `symrel.evaluate` names it. `of` chooses among its keys."""
@@ -381,9 +380,8 @@ class System(Chances):
             arguments["of"] = SIDES[CHANCES[measure]]
         elif measure == "supply":
             arguments["per_node"] = True
-        return self._call(
-            MEASURES[measure], {key: given[key] for key in given if key not in keywords}, True, **arguments
-        )
+        values = {key: value for key, value in given.items() if key not in keywords}
+        return self._sweep(MEASURES[measure], values, **arguments)
 
 
 # The methods that give one of a system's chances, each with the key of that.

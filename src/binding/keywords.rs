@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 
-use crate::algebra::{Rational, Values};
-use crate::error::Result;
+use crate::algebra::Values;
+use crate::error::{Result, bail};
 use crate::model::Options;
 use crate::read::ReadOptions;
 use crate::render::style::{Format, Language, Markup, Style};
 use crate::report::options::{
     Allowance, Described, Flags, FrontEnd, Given, LIMITS, QUESTION, READING, Repetition, SOLVER, SYMBOLS, Table,
-    ValueKind, choice, exact_in_python, option, values_in_python,
+    ValueKind, choice, option, values_in_python,
 };
 use crate::report::{Command, declaration};
 
@@ -30,7 +30,15 @@ impl Keywords {
 
     /// The command of this name, with these as its own options.
     pub fn command(&self, name: &str) -> Result<Box<dyn Command>> {
-        declaration(name)?.options.command(&self.0)
+        let table = declaration(name)?.options;
+        // A method that passed on a keyword of its own making would otherwise answer another question in silence.
+        let declared: Vec<String> = table.flags().iter().map(|option| option.flag.keyword()).collect();
+        for (keyword, _) in &self.0.options {
+            if !declared.contains(keyword) {
+                bail!("`{name}` takes no `{keyword}`");
+            }
+        }
+        table.command(&self.0)
     }
 
     /// All but the limits.
@@ -116,11 +124,6 @@ pub fn spelling(command: Option<&str>) -> Result<Spelling> {
         }
     }
     Ok(spelling)
-}
-
-/// An exact number, which may be written as an expression.
-pub fn exact(text: &str) -> Result<Rational> {
-    exact_in_python(text)
 }
 
 /// From names and values in turn.

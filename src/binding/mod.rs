@@ -2,7 +2,7 @@
 
 mod keywords;
 
-pub use keywords::{Keywords, Spelling, exact, spelling, values};
+pub use keywords::{Keywords, Spelling, spelling, values};
 
 use crate::advice::{Remedy, Setting};
 pub use crate::algebra::symbolic::operation::Operation;
@@ -15,7 +15,7 @@ use crate::model::Model;
 pub use crate::model::build::parts;
 pub use crate::render::datum::Content;
 use crate::report::Request;
-pub use crate::report::options::Allowance;
+pub use crate::report::options::{Allowance, exact_in_python as exact};
 
 /// Bytes of stack that a thread needs for any call.
 pub const STACK_BYTES: usize = STACK;

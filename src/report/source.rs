@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use itertools::Itertools;
 
 use crate::algebra::Values;
 use crate::catalog;
@@ -90,7 +89,8 @@ impl Source {
         matches!(&self.origin, Origin::Model(model) if model.mentions(symbol))
     }
 
-    /// A built-in or an opened family, with the sizes that are symbols replaced by their values. `sizes` takes those symbols.
+    /// A built-in or an opened family, with the sizes that are symbols replaced by their values. Those symbols are
+    /// added to `sizes`.
     pub(super) fn sized(&self, values: &Values, sizes: &mut IndexSet<String>) -> Result<Self> {
         if let Origin::Model(model) = &self.origin
             && let Some(family) = model.family()
@@ -102,19 +102,29 @@ impl Source {
         let Some((family, arguments)) = self.builtin().and_then(|spec| spec.split_once(':')) else {
             return Ok(self.clone());
         };
-        let mut size = |word: &str| {
-            let value = values.get(word).map(|value| values.apply(value).to_string());
-            sizes.extend(value.as_ref().map(|_| word.to_owned()));
-            value.unwrap_or_else(|| word.to_owned())
-        };
-        let argument = |argument: &str| match argument.split_once('=') {
-            Some((key @ ("need" | "copies" | "switch" | "stages"), word)) => format!("{key}={}", size(word)),
-            Some(_) => argument.to_owned(),
-            None => argument.split('x').map(&mut size).join("x"),
-        };
-        let spec = format!("{family}:{}", arguments.split(',').map(argument).join(","));
+        let mut sized = Vec::new();
+        for argument in arguments.split(',') {
+            sized.push(match argument.split_once('=') {
+                Some((key @ ("need" | "copies" | "switch" | "stages"), word)) => {
+                    format!("{key}={}", size_in(word, values, sizes))
+                }
+                Some(_) => argument.to_owned(),
+                None => {
+                    let sides: Vec<String> = argument.split('x').map(|word| size_in(word, values, sizes)).collect();
+                    sides.join("x")
+                }
+            });
+        }
+        let spec = format!("{family}:{}", sized.join(","));
         Ok(Self { name: self.name.clone(), origin: Origin::Builtin(spec) })
     }
+}
+
+/// The word's value if it is a symbol that has one, which then joins `sizes`. Any other word stays as it is.
+fn size_in(word: &str, values: &Values, sizes: &mut IndexSet<String>) -> String {
+    let Some(value) = values.get(word) else { return word.to_owned() };
+    sizes.insert(word.to_owned());
+    values.apply(value).to_string()
 }
 
 impl From<&str> for Source {

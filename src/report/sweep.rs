@@ -13,12 +13,19 @@ use crate::limits;
 /// A value for each swept symbol.
 pub(super) type Point = Vec<(String, Rational)>;
 
+/// A range with as many steps as the limit on rows has both its ends.
+const MOST_POINTS: usize = limits::ROWS + 1;
+
 fn too_many() -> Error {
     Error::limit(format!("the sweep has more than {} rows, which is the limit", limits::ROWS))
 }
 
 pub(super) fn values(point: &Point) -> Values {
-    point.iter().fold(Values::new(), |values, (name, value)| values.with(name, value.clone()))
+    let mut values = Values::new();
+    for (name, value) in point {
+        values = values.with(name, value.clone());
+    }
+    values
 }
 
 /// The values that one symbol takes in turn. As text it is a range, `t=0:1:0.1`, or a list, `N=4,8,16`.
@@ -38,15 +45,19 @@ impl Sweep {
     /// # Errors
     /// If `symbol` is none, or there is no value, or there are more than 100,000.
     pub fn new(symbol: &str, values: impl IntoIterator<Item = Rational>) -> Result<Self> {
-        let (symbol, values) = (spell_greek(symbol.trim()), Vec::from_iter(values.into_iter().take(limits::ROWS + 2)));
+        // One value too many is enough to refuse an endless iterator.
+        Self::over(symbol, values.into_iter().take(MOST_POINTS + 1).collect())
+    }
+
+    fn over(symbol: &str, values: Vec<Rational>) -> Result<Self> {
+        let symbol = spell_greek(symbol.trim());
         if !is_symbol(&symbol) {
             bail!("`{}` cannot be a symbol: use a letter, then letters, digits and underscores", shorten(&symbol));
         }
         if values.is_empty() {
             bail!("the sweep of `{symbol}` has no value");
         }
-        // A range of so many steps has both its ends.
-        if values.len() > limits::ROWS + 1 {
+        if values.len() > MOST_POINTS {
             return Err(too_many());
         }
         Ok(Self { symbol, values })
@@ -58,12 +69,14 @@ impl Sweep {
     /// As [`Sweep::new`], and if the steps never lead to the end.
     pub fn range(symbol: &str, start: &Rational, end: &Rational, step: &Rational) -> Result<Self> {
         if step.is_zero() || ((end - start) / step).is_negative() {
-            let [step, start, end] = [step, start, end].map(number::exact_text);
+            let (step, start, end) = (number::exact_text(step), number::exact_text(start), number::exact_text(end));
             bail!("steps of {step} never lead from {start} to {end}");
         }
         let steps =
             ((end - start) / step).ceil().to_usize().filter(|&steps| steps <= limits::ROWS).ok_or_else(too_many)?;
-        Self::new(symbol, (0..steps).map(|index| start + step * number::integer(index)).chain([end.clone()]))
+        let mut values: Vec<Rational> = (0..steps).map(|index| start + step * number::integer(index)).collect();
+        values.push(end.clone());
+        Self::over(symbol, values)
     }
 }
 
@@ -76,15 +89,22 @@ impl FromStr for Sweep {
             return Err(Error::input(format!("`{}` is not of the form NAME=RANGE", shorten(text)))
                 .advise("write, for example, t=0:1:0.1"));
         };
-        let numbers = |mark| range.split(mark).map(number::parse).collect::<Result<Vec<_>>>();
         if !range.contains(':') {
-            return Self::new(symbol, numbers(',')?);
+            return Self::over(symbol, numbers(range, ',')?);
         }
-        match &numbers(':')?[..] {
+        match &numbers(range, ':')?[..] {
             [start, end, step] => Self::range(symbol, start, end, step),
             _ => bail!("a range is START:END:STEP"),
         }
     }
+}
+
+fn numbers(text: &str, separator: char) -> Result<Vec<Rational>> {
+    let mut numbers = Vec::new();
+    for word in text.split(separator) {
+        numbers.push(number::parse(word)?);
+    }
+    Ok(numbers)
 }
 
 /// Every combination, with the last sweep changing fastest. With no sweep there is one empty point.
@@ -94,13 +114,18 @@ pub(super) fn points(sweeps: &[Sweep]) -> Result<Vec<Point>> {
         if points[0].iter().any(|(known, _)| known == symbol) {
             bail!("`{symbol}` is swept twice");
         }
-        if points.len() * values.len() > limits::ROWS + 1 {
+        if points.len() * values.len() > MOST_POINTS {
             return Err(too_many());
         }
-        points = points
-            .iter()
-            .flat_map(|point| values.iter().map(|value| [&point[..], &[(symbol.clone(), value.clone())]].concat()))
-            .collect();
+        let mut longer = Vec::new();
+        for point in &points {
+            for value in values {
+                let mut point = point.clone();
+                point.push((symbol.clone(), value.clone()));
+                longer.push(point);
+            }
+        }
+        points = longer;
     }
     Ok(points)
 }

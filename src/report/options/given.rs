@@ -159,8 +159,8 @@ impl Argument<'_> {
     }
 }
 
-/// Python may give a number as a SymPy expression.
-pub(crate) fn exact_in_python(text: &str) -> Result<Rational> {
+/// An exact number, which Python may give as a SymPy expression.
+pub fn exact_in_python(text: &str) -> Result<Rational> {
     match text.parse::<Expr>()?.as_number() {
         Some(exact) => Ok(exact.clone()),
         None => bail!("`{text}` is no exact number"),

@@ -17,7 +17,8 @@ pub(crate) mod units;
 
 pub(crate) use declaration::{Declaration, Formats, refusal};
 pub(crate) use flag::{Flag, Repetition, ValueKind, option};
-pub(crate) use given::{Argument, FrontEnd, Given, exact_in_python, values_in_python};
+pub use given::exact_in_python;
+pub(crate) use given::{Argument, FrontEnd, Given, values_in_python};
 pub use limits::Allowance;
 pub(crate) use limits::LIMITS;
 pub(crate) use model::{QUESTION, SOLVER, SYMBOLS};
