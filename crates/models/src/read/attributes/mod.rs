@@ -7,6 +7,7 @@
 mod amount;
 mod direction;
 mod laws;
+mod parallel;
 mod readings;
 mod records;
 mod selection;
@@ -17,7 +18,6 @@ use std::collections::BTreeMap;
 
 use amount::Notation;
 use direction::Blanks;
-use num_traits::{Signed, ToPrimitive};
 pub(super) use records::Place;
 use records::{Owner, Records, unknown_column};
 use rustc_hash::FxHashSet;
@@ -25,11 +25,10 @@ use rustc_hash::FxHashSet;
 use super::ReadOptions;
 use super::column::{self, Role, gates};
 use super::position::position;
-use super::text::cell::{as_number, boolean, folded, is_missing, is_number};
+use super::text::cell::{folded, is_missing, is_number};
 use crate::advice::advice;
 use crate::error::{Error, Result, bail, shorten};
-use crate::limits;
-use crate::model::draft::{Draft, DraftLink};
+use crate::model::draft::Draft;
 
 /// The kind of file that the attributes come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,7 +133,7 @@ impl<'a> Attributes<'a> {
         {
             bail!("no link has a failure rate to multiply by `{}`", shorten(&length.name));
         }
-        let counts = self.counts(&mut draft)?;
+        let counts = parallel::counts(&self.links, &mut draft.notes)?;
         if !options.ignore_weights {
             unread::check(&self.links, &of_links, &mut draft.notes)?;
             unread::check(&self.nodes, &of_nodes, &mut draft.notes)?;
@@ -149,7 +148,8 @@ impl<'a> Attributes<'a> {
         }
         self.name_links(&mut draft);
         self.list_ignored(&mut draft);
-        self.assemble(&mut draft, &counts)?;
+        parallel::repeat_links(&mut draft, &counts)?;
+        self.drop_nodes(&mut draft, &counts);
         Ok(draft)
     }
 
@@ -237,36 +237,6 @@ impl<'a> Attributes<'a> {
         Ok(())
     }
 
-    /// How many links each row stands for.
-    fn counts(&self, draft: &mut Draft) -> Result<Vec<usize>> {
-        let mut counts: Vec<usize> = self.links.kept.iter().map(|&is_kept| if is_kept { 1 } else { 0 }).collect();
-        // `parallel` may only mark the rows that have a twin.
-        let mut columns = self.links.columns.iter().filter(|own| {
-            own.role() == Some(Role::Count) && own.cells.iter().any(|cell| boolean(&cell.text).is_none())
-        });
-        let Some(own) = columns.next() else { return Ok(counts) };
-        let title = self.links.title(own);
-        if let Some(other) = columns.next() {
-            bail!("both {title} and {} count parallel links", self.links.title(other));
-        }
-        for cell in &own.cells {
-            let whole = as_number(&cell.text).filter(|number| number.is_integer() && !number.is_negative());
-            let Some(count) = whole else {
-                let error =
-                    Error::input(format!("{title} counts parallel links, but `{}` is no count", shorten(&cell.text)));
-                return Err(self.links.locate(cell.row, error.advise(unread::only_named())));
-            };
-            counts[cell.row] = count.to_integer().to_usize().unwrap_or(usize::MAX);
-        }
-        own.is_used.set(true);
-        if self.links.kept_rows().any(|row| counts[row] != 1) {
-            draft
-                .notes
-                .assume(format!("{title} counts parallel links, which fail independently, and of which one is enough"));
-        }
-        Ok(counts)
-    }
-
     /// Refuses a value of the whole graph or of a group, since it is not clear what has it.
     fn check_graph(&self) -> Result<()> {
         for (key, &is_number) in &self.of_graph {
@@ -321,45 +291,14 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    /// Makes as many links of each row as it counts, and takes out the nodes that are no part of the network.
-    fn assemble(&self, draft: &mut Draft, counts: &[usize]) -> Result<()> {
-        if counts.iter().any(|&count| count != 1) {
-            let total = counts.iter().try_fold(0u64, |total, &count| total.checked_add(count as u64));
-            limits::check_size(total, "links")?;
-            for (link, &count) in std::mem::take(&mut draft.links).into_iter().zip(counts) {
-                for copy in 1..=count {
-                    let name =
-                        link.name.as_ref().map(|name| if copy == 1 { name.clone() } else { format!("{name}#{copy}") });
-                    draft.links.push(DraftLink { name, ..link.clone() });
-                }
-            }
-        }
+    /// Takes out the nodes that are no part of the network.
+    fn drop_nodes(&self, draft: &mut Draft, counts: &[usize]) {
         if self.source == Source::Graph {
             let mut kept = self.nodes.kept.clone();
             kept.resize(draft.nodes.len(), true);
             draft.retain_nodes(&kept);
         } else if counts.contains(&0) {
-            drop_unlinked_nodes(draft);
-        }
-        Ok(())
-    }
-}
-
-fn drop_unlinked_nodes(draft: &mut Draft) {
-    let mut is_linked = vec![false; draft.nodes.len()];
-    for &DraftLink { ends: [from, to], .. } in &draft.links {
-        is_linked[from] = true;
-        is_linked[to] = true;
-    }
-    let mut unlinked = Vec::new();
-    for (node, id) in draft.nodes.keys().enumerate() {
-        if !is_linked[node] {
-            unlinked.push(id.as_str());
+            selection::drop_unlinked_nodes(draft);
         }
     }
-    if !unlinked.is_empty() {
-        let names = shorten(&unlinked.join(", "));
-        draft.notes.assume(format!("the nodes that are left with no link are no part of the network: {names}"));
-    }
-    draft.retain_nodes(&is_linked);
 }

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::records::{Cell, Column, Records, unknown_column};
 use crate::advice::{Notes, Setting, advice};
 use crate::error::{Error, Result, shorten};
+use crate::model::draft::{Draft, DraftLink};
 use crate::read::column::Role;
 use crate::read::text::cell::{as_number, flag, folded, folds_to, is_missing};
 use crate::read::text::words::single_spaced;
@@ -218,4 +219,24 @@ pub(super) fn keep_in_service(records: &mut Records, notes: &mut Notes) -> Resul
     }
     records.retain(&kept);
     Ok(())
+}
+
+/// A table has no nodes but those of its links.
+pub(super) fn drop_unlinked_nodes(draft: &mut Draft) {
+    let mut is_linked = vec![false; draft.nodes.len()];
+    for &DraftLink { ends: [from, to], .. } in &draft.links {
+        is_linked[from] = true;
+        is_linked[to] = true;
+    }
+    let mut unlinked = Vec::new();
+    for (node, id) in draft.nodes.keys().enumerate() {
+        if !is_linked[node] {
+            unlinked.push(id.as_str());
+        }
+    }
+    if !unlinked.is_empty() {
+        let names = shorten(&unlinked.join(", "));
+        draft.notes.assume(format!("the nodes that are left with no link are no part of the network: {names}"));
+    }
+    draft.retain_nodes(&is_linked);
 }

@@ -70,11 +70,13 @@ pub(crate) fn split(line: &str) -> Result<Split<'_>> {
     Ok(Split { words, braces: None })
 }
 
+#[allow(dead_code)]
 pub(crate) fn words(line: &str) -> Result<(Vec<Cow<'_, str>>, Option<&str>)> {
     let Split { words, braces } = split(line)?;
     Ok((words.into_iter().map(Cow::from).collect(), braces))
 }
 
+#[allow(dead_code)]
 pub fn add(draft: &mut Draft, words: &[Cow<str>], two_way: bool) -> Result<()> {
     add_link(draft, &Vec::from_iter(words.iter().map(AsRef::as_ref)))?.two_way = two_way;
     Ok(())
