@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
-use crate::algebra::{Expr, Formula, Polynomial, Quantity, Rational, Value, Values};
+use crate::algebra::{BigRational, BigUint, Expr, Formula, Polynomial, PublicForm, Quantity, Rational, Value, Values};
 use crate::error::Result;
 use crate::measure::availability::{self, SteadyState, settled::Settled};
 use crate::measure::chain::degradation::Measure;
@@ -159,8 +157,9 @@ impl<'m> Analysis<'m> {
     ///
     /// # Errors
     /// As [`Analysis::mission_time`], and if both times are zero or both infinite.
-    pub fn mtif(&self, base: &Analysis, level: &Rational, values: &Values) -> Result<Value> {
-        self.run(|system| compare::mtif(system, base.system.explored()?, level, values))?.within(2e-6)
+    pub fn mtif(&self, base: &Analysis, level: &BigRational, values: &Values) -> Result<Value> {
+        self.run(|system| compare::mtif(system, base.system.explored()?, &Rational::from_public(level), values))?
+            .within(2e-6)
     }
 
     /// The rates λ of the law exp(−λtᵅ) that keep the mean of a component, and that of the system,
@@ -327,8 +326,8 @@ impl<'m> Analysis<'m> {
     ///
     /// # Errors
     /// As [`Analysis::evaluate`], and if some component's reliability is not rational.
-    pub fn exact(&self, values: &Values) -> Result<Rational> {
-        self.run(|system| evaluate::exact(reliability(system, values)?, values))
+    pub fn exact(&self, values: &Values) -> Result<BigRational> {
+        self.run(|system| evaluate::exact(reliability(system, values)?, values)).map(|exact| exact.to_public())
     }
 
     /// The time at which R falls to `level`: zero if it starts there or lower, infinite if it never does.
@@ -340,8 +339,8 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// As [`Analysis::evaluate`], unless the level lies strictly between 0 and 1, and if R is too
     /// flat there for six digits.
-    pub fn mission_time(&self, level: &Rational, values: &Values) -> Result<Value> {
-        self.run(|system| evaluate::mission_time(system, level, values))?.within(1e-6)
+    pub fn mission_time(&self, level: &BigRational, values: &Values) -> Result<Value> {
+        self.run(|system| evaluate::mission_time(system, &Rational::from_public(level), values))?.within(1e-6)
     }
 
     /// R as an expanded polynomial, with the values of the options put in.
@@ -494,7 +493,7 @@ impl<'m> Analysis<'m> {
     /// # Errors
     /// If a limit is reached.
     pub fn count_minimal_sets(&self, over: Over) -> Result<BigUint> {
-        self.of_structure(|system| sets::count_minimal_sets(system, over))
+        self.of_structure(|system| sets::count_minimal_sets(system, over)).map(|count| count.to_public())
     }
 
     /// The disjoint products, lazily. The complement product's sum to Q over paths and to R over

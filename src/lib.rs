@@ -61,7 +61,7 @@ mod render;
 pub mod report;
 
 pub use algebra::numeric::sampling::{Estimate, Sampling};
-pub use algebra::{Expr, Formula, Polynomial, Quantity, Real, Value, Values};
+pub use algebra::{BigInt, BigRational, BigUint, Expr, Formula, Polynomial, Quantity, Real, Value, Values};
 pub use analysis::Analysis;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -88,8 +88,6 @@ pub use measure::traffic::bandwidth::{Requests, Throughput, Traffic};
 pub use measure::traffic::fault_states::Configuration;
 pub use model::build::{Block, Class, MarkovChain};
 pub use model::{CommonCause, DependentOrder, Kind, Law, Method, Model, Options, Question};
-pub use num_bigint::{BigInt, BigUint};
-pub use num_rational::BigRational;
 pub use read::{FileFormat, Histogram, ReadOptions};
 pub use render::datum::Entry;
 pub use render::document::{Document, Table};

@@ -46,7 +46,7 @@ fn entry<'py>(py: Python<'py>, own: &Entry) -> PyResult<Object<'py>> {
         Content::Flag(flag) => flag.into_bound_py_any(py),
         Content::Text(text) => text.into_bound_py_any(py),
         Content::Integer(whole) => integer(py, &whole),
-        Content::Fraction(exact) => fraction(py, exact),
+        Content::Fraction(exact) => fraction(py, &exact),
         Content::Number(value) => decimal(py, &value),
         Content::Formula(formula) => Formula::from(formula.clone()).into_bound_py_any(py),
         Content::List(items) => {

@@ -50,7 +50,7 @@ fn push_names(text: &mut String, names: &[String]) {
 /// The number as programs read it, where it is one.
 fn number(datum: &Datum) -> Option<String> {
     match datum {
-        Datum::Given(exact) if exact.is_integer() => Some(exact.to_string()),
+        Datum::Given(exact) if exact.is_int() => Some(exact.to_string()),
         Datum::Given(exact) | Datum::Decimal(exact) => Some(Real::from_rational(exact).full_text()),
         Datum::Number(real, ..) => Some(real.full_text()),
         Datum::Integer(_) | Datum::Bound(_) => Some(datum.text(Style::DIGITS)),

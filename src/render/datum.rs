@@ -1,12 +1,12 @@
 //! One value in a report or a table.
 
-use num_bigint::BigInt;
-
 use super::style::Style;
 use crate::algebra::number::accuracy;
 use crate::algebra::number::real::Rounding;
 use crate::algebra::symbolic::name::{GREEK, is_symbol};
-use crate::algebra::{Expr, Figure, Formula, Quantity, Rational, Real, Value, number};
+use crate::algebra::{
+    BigInt, BigRational, Expr, Figure, Formula, Integer, PublicForm, Quantity, Rational, Real, Value, number,
+};
 use crate::measure::reliability::stable::Routine;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub(crate) enum Datum {
     Missing,
     Text(String),
     Flag(bool),
-    Integer(BigInt),
+    Integer(Integer),
     /// Shown as a fraction.
     Exact(Rational),
     /// Exact, and shown as a decimal where that is exact too.
@@ -57,7 +57,7 @@ pub enum Content<'a> {
     /// A count.
     Integer(BigInt),
     /// An exact result.
-    Fraction(&'a Rational),
+    Fraction(BigRational),
     /// A number that is shown as a decimal, or an infinite one.
     Number(Value),
     /// A closed form.
@@ -75,9 +75,9 @@ impl Entry {
         match &self.0 {
             Datum::Text(text) => Content::Text(text),
             Datum::Flag(flag) => Content::Flag(*flag),
-            Datum::Integer(whole) => Content::Integer(whole.clone()),
-            Datum::Given(exact) if exact.is_integer() => Content::Integer(exact.to_integer()),
-            Datum::Exact(exact) => Content::Fraction(exact),
+            Datum::Integer(whole) => Content::Integer(whole.to_public()),
+            Datum::Given(exact) if exact.is_int() => Content::Integer(exact.trunc().to_public()),
+            Datum::Exact(exact) => Content::Fraction(exact.to_public()),
             Datum::Formula(formula) | Datum::Asymptotic(formula) => Content::Formula(formula),
             Datum::List(items) => Content::List(items.iter().cloned().map(Self).collect()),
             Datum::Record(fields) => {
@@ -91,8 +91,8 @@ impl Entry {
     /// their keys say which they are.
     pub fn value(&self) -> Option<Value> {
         Some(match &self.0 {
-            Datum::Integer(whole) => Value::Exact(number::integer(whole.clone())),
-            Datum::Exact(exact) | Datum::Given(exact) | Datum::Decimal(exact) => Value::Exact(exact.clone()),
+            Datum::Integer(whole) => Value::from(number::integer(whole.clone())),
+            Datum::Exact(exact) | Datum::Given(exact) | Datum::Decimal(exact) => Value::from(exact.clone()),
             Datum::Number(real, ..) | Datum::Bound(real) => Value::Approximate(*real),
             Datum::Infinite { negative: false } => Value::Infinite,
             Datum::Infinite { negative: true } => Value::NegativeInfinite,
@@ -137,7 +137,7 @@ impl Datum {
     /// The same, with the digits that its error leaves.
     pub(crate) fn figure(Figure { value, error }: &Figure<Value>) -> Self {
         match value {
-            Value::Exact(exact) => Self::Decimal(exact.clone()),
+            Value::Exact(exact) => Self::Decimal(Rational::from_public(exact)),
             Value::Approximate(real) => Self::rough(*real, *error),
             infinite => Self::Infinite { negative: *infinite == Value::NegativeInfinite },
         }
@@ -248,13 +248,15 @@ conversions! {
     String => Datum::Text,
     bool => Datum::Flag,
     usize => |count| Datum::Integer(count.into()),
-    BigInt => Datum::Integer,
+    Integer => Datum::Integer,
     Rational => Datum::Exact,
+    BigInt => |whole| Datum::Integer(Integer::from_public(&whole)),
+    BigRational => |exact| Datum::Exact(Rational::from_public(&exact)),
     Real => |real| Datum::rough(real, 0.0),
     f64 => |value| if value.is_infinite() { Datum::Infinite { negative: value < 0.0 } } else { Real::from(value).into() },
     Expr => |expr| Datum::Formula(expr.into()),
     Formula => Datum::Formula,
-    Value => |value| value.exact().map_or_else(|| Datum::decimal(&value), |exact| Datum::Exact(exact.clone())),
+    Value => |value| value.rational().map_or_else(|| Datum::decimal(&value), Datum::Exact),
     Quantity => |quantity| match quantity {
         Quantity::Number(value) => value.into(),
         Quantity::Symbolic(formula) => formula.into(),

@@ -5,7 +5,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::number::accuracy::{DIGITS, digits};
 use crate::algebra::number::real::Rounding;
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
-use crate::algebra::{Figure, Quantity, Real, Value};
+use crate::algebra::{Figure, Integer, Quantity, Real, Value};
 use crate::measure::structure::bounds::Interval;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -102,9 +102,7 @@ pub(super) fn estimate(job: &Job, row: &mut Row, [key, label, prefix]: [&str; 3]
 }
 
 pub(super) fn simulated(row: &mut Row, samples: usize, sampling: &Sampling) {
-    row.data("confidence", 0.95)
-        .result("samples", "samples", samples)
-        .data("seed", num_bigint::BigInt::from(sampling.seed));
+    row.data("confidence", 0.95).result("samples", "samples", samples).data("seed", Integer::from(sampling.seed));
 }
 
 /// An error has one digit, and is rounded up.

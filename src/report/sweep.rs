@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 
 use crate::algebra::symbolic::name::is_symbol;
 use crate::algebra::symbolic::parse::spell_greek;
-use crate::algebra::{Rational, Values, number};
+use crate::algebra::{BigRational, PublicForm, Rational, Values, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
 
@@ -44,9 +44,12 @@ impl Sweep {
     ///
     /// # Errors
     /// If `symbol` is none, or there is no value, or there are more than 100,000.
-    pub fn new(symbol: &str, values: impl IntoIterator<Item = Rational>) -> Result<Self> {
+    pub fn new(symbol: &str, values: impl IntoIterator<Item = BigRational>) -> Result<Self> {
         // One value too many is enough to refuse an endless iterator.
-        Self::over(symbol, values.into_iter().take(MOST_POINTS + 1).collect())
+        Self::over(
+            symbol,
+            values.into_iter().take(MOST_POINTS + 1).map(|value| Rational::from_public(&value)).collect(),
+        )
     }
 
     fn over(symbol: &str, values: Vec<Rational>) -> Result<Self> {
@@ -67,7 +70,11 @@ impl Sweep {
     ///
     /// # Errors
     /// As [`Sweep::new`], and if the steps never lead to the end.
-    pub fn range(symbol: &str, start: &Rational, end: &Rational, step: &Rational) -> Result<Self> {
+    pub fn range(symbol: &str, start: &BigRational, end: &BigRational, step: &BigRational) -> Result<Self> {
+        Self::in_steps(symbol, &Rational::from_public(start), &Rational::from_public(end), &Rational::from_public(step))
+    }
+
+    fn in_steps(symbol: &str, start: &Rational, end: &Rational, step: &Rational) -> Result<Self> {
         if step.is_zero() || ((end - start) / step).is_negative() {
             let (step, start, end) = (number::exact_text(step), number::exact_text(start), number::exact_text(end));
             bail!("steps of {step} never lead from {start} to {end}");
@@ -93,7 +100,7 @@ impl FromStr for Sweep {
             return Self::over(symbol, numbers(range, ',')?);
         }
         match &numbers(range, ':')?[..] {
-            [start, end, step] => Self::range(symbol, start, end, step),
+            [start, end, step] => Self::in_steps(symbol, start, end, step),
             _ => bail!("a range is START:END:STEP"),
         }
     }

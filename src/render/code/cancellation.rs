@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::algebra::symbolic::expr::{Function, Node};
-use crate::algebra::{Expr, Rational};
+use crate::algebra::{Expr, number};
 use crate::measure::reliability::stable::{Routine, Step};
 
 pub(super) const WARNING: &str =
@@ -35,10 +35,10 @@ fn is_safe_sum(sum: &Expr, named: &FxHashSet<&str>) -> bool {
     one.is_one()
         && match factors {
             // At most half is taken away.
-            _ if coefficient >= Rational::new((-1).into(), 2.into()) => {
+            _ if coefficient >= number::ratio((-1).into(), 2.into()) => {
                 factors.iter().all(|factor| factor.as_symbol().is_some())
             }
-            [only] if coefficient == -Rational::from_integer(1.into()) => {
+            [only] if coefficient == -number::integer(1) => {
                 is_argument(only) || matches!(only.node(), Node::Call(Function::Exp, _))
             }
             _ => false,

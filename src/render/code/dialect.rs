@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 
-use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cancellation::complement_of_power;
@@ -10,7 +9,7 @@ use super::procedure;
 use crate::algebra::symbolic::expr::{Function, Node, ROOT};
 use crate::algebra::symbolic::infix::{Spelling, spell};
 use crate::algebra::symbolic::name::unique;
-use crate::algebra::{Expr, Real, Values};
+use crate::algebra::{Bits, Expr, Integer, Real, Values};
 use crate::measure::reliability::stable::{Routine, Step};
 use crate::render::style::Language;
 
@@ -156,7 +155,7 @@ impl Spelling for Dialect {
         given.entry(name.to_owned()).or_insert_with(fresh).clone()
     }
 
-    fn integer(&self, value: &BigInt) -> String {
+    fn integer(&self, value: &Integer) -> String {
         match self.language {
             Language::C | Language::Matlab if value.bits() > 53 => Real::from_scaled(value, 0).full_text(),
             Language::C => format!("{value}.0"),
@@ -166,7 +165,7 @@ impl Spelling for Dialect {
         }
     }
 
-    fn dividend(&self, value: &BigInt) -> String {
+    fn dividend(&self, value: &Integer) -> String {
         if self.language == Language::Sympy { format!("S({})", self.integer(value)) } else { self.integer(value) }
     }
 
@@ -237,7 +236,7 @@ impl Spelling for Dialect {
                 rest.push(factor.clone());
             }
         }
-        let simple = |factor: &Expr| factor.as_number().is_some_and(|value| crate::algebra::number::bits(value) <= 53);
+        let simple = |factor: &Expr| factor.as_rational().is_some_and(|value| value.bits() <= 53);
         if constant.iter().all(simple) {
             return None;
         }

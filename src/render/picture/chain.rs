@@ -94,7 +94,7 @@ fn spaced(mut places: Vec<Point>, state: f64, rate: f64, column: f64) -> Vec<Poi
 
 /// A rate as mathematics, or as its `text` cut short if that would be too wide.
 fn rate_label(rate: &Expr, text: &str) -> Label {
-    let is_decimal = rate.as_number().is_some() && !text.contains('/');
+    let is_decimal = rate.as_rational().is_some() && !text.contains('/');
     let label = Label::new(if is_decimal { decimal(text) } else { in_script(rate) }, NORMAL);
     if label.width < 160.0 { label } else { Label::name(text, NORMAL) }
 }
@@ -108,7 +108,7 @@ pub(super) fn picture(chain: &Chain, column: f64) -> Picture {
     let mut links = Vec::new();
     let mut widest_rate = 0.0f64;
     for (ends, rate) in &arrows {
-        let text = rate.as_number().map_or_else(|| rate.to_string(), number::exact_text);
+        let text = rate.as_rational().map_or_else(|| rate.to_string(), number::exact_text);
         let label = is_named.then(|| rate_label(rate, &text));
         if let Some(label) = &label {
             widest_rate = widest_rate.max(label.width);

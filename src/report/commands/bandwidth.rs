@@ -3,7 +3,7 @@
 use super::shared::{SAMPLING, is_share};
 use crate::advice::{Setting, advice};
 use crate::algebra::numeric::sampling::Sampling;
-use crate::algebra::{Figure, Quantity, Rational, Real, Value, Values, number};
+use crate::algebra::{BigRational, Figure, PublicForm, Quantity, Rational, Real, Value, Values, number};
 use crate::catalog::Blueprint;
 use crate::error::{Error, Result, bail};
 use crate::measure::chain::measures::REQUEST;
@@ -71,13 +71,15 @@ impl Bandwidth {
     }
 
     /// The time at which a measure falls to a level, in place of the mean values.
-    pub fn falls_to(mut self, measure: Throughput, level: Rational) -> Self {
+    pub fn falls_to(mut self, measure: Throughput, level: BigRational) -> Self {
+        let level = Rational::from_public(&level);
         self.falls_to = Some(Level { measure, level, is_share: false });
         self
     }
 
     /// As [`Bandwidth::falls_to`], for a share of what the measure is at the start.
-    pub fn falls_to_share(mut self, measure: Throughput, share: Rational) -> Self {
+    pub fn falls_to_share(mut self, measure: Throughput, share: BigRational) -> Self {
+        let share = Rational::from_public(&share);
         self.falls_to = Some(Level { measure, level: share, is_share: true });
         self
     }
@@ -152,7 +154,7 @@ static OPTIONS: Table<Bandwidth> = Table {
 
 fn read_level(bandwidth: Bandwidth, argument: &Argument) -> Result<Bandwidth> {
     let (key, text) = argument.text().split_once('=').unwrap_or(("bandwidth", argument.text()));
-    let (measure, level) = (key.parse()?, argument.exact(text)?);
+    let (measure, level) = (key.parse()?, argument.exact(text)?.to_public());
     Ok(if is_share(text) { bandwidth.falls_to_share(measure, level) } else { bandwidth.falls_to(measure, level) })
 }
 
@@ -369,7 +371,11 @@ fn configurations(
             "configurations",
             found.count,
         );
-        row.data("exact", found.bandwidth.clone()).result("bandwidth", "BW", Datum::Decimal(found.bandwidth));
+        row.data("exact", found.bandwidth.clone()).result(
+            "bandwidth",
+            "BW",
+            Datum::Decimal(Rational::from_public(&found.bandwidth)),
+        );
         report.rows.push(row);
     }
     Ok(())

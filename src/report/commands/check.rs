@@ -1,6 +1,6 @@
 //! A claimed formula against the true one.
 
-use crate::algebra::{Expr, Values};
+use crate::algebra::{Expr, PublicForm, Rational, Values};
 use crate::error::{Result, bail};
 use crate::measure::family::FamilySystem;
 use crate::measure::family::check::Finding;
@@ -140,7 +140,7 @@ fn fill(row: &mut Row, verdict: Verdict, labels: Labels, family: Option<&Finding
     if let Some((point, claimed, truth)) = verdict.witness {
         let point = point
             .iter()
-            .map(|(name, value)| (name.clone(), Datum::Given(value.as_number().cloned().unwrap_or_default())));
+            .map(|(name, value)| (name.clone(), Datum::Given(value.as_rational().cloned().unwrap_or_default())));
         row.result("point", "they differ at", Datum::Record(point.collect()));
         row.result("claimed_value", "claimed there", Datum::decimal(&claimed)).result(
             "true_value",
@@ -150,10 +150,7 @@ fn fill(row: &mut Row, verdict: Verdict, labels: Labels, family: Option<&Finding
     }
     if let Some((failures, claimed, truth)) = verdict.miscount {
         row.result("failures", "the counts of working states first differ at this many failures", failures);
-        row.result("claimed_states", "working states by the claim", Datum::Given(claimed)).result(
-            "true_states",
-            "true working states",
-            truth,
-        );
+        row.result("claimed_states", "working states by the claim", Datum::Given(Rational::from_public(&claimed)))
+            .result("true_states", "true working states", truth);
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Expr, Figure, Rational, Value, Values, number};
+use crate::algebra::{BigRational, Expr, Figure, PublicForm, Rational, Value, Values, number};
 use crate::error::{Result, bail};
 use crate::measure::reliability::compare::{self, Dominance};
 use crate::measure::reliability::evaluate;
@@ -31,7 +31,8 @@ impl Compare {
     }
 
     /// Compares the times for which they hold this reliability too.
-    pub fn mission(mut self, level: Rational) -> Self {
+    pub fn mission(mut self, level: BigRational) -> Self {
+        let level = Rational::from_public(&level);
         self.mission = Some(level);
         self
     }
@@ -238,7 +239,7 @@ fn curves(job: &Job, subjects: &[Contender]) -> Result<Rows> {
     let label = unit.iter().next().map_or("t".to_owned(), |(rate, _)| format!("t, in units of 1/{rate}"));
     let mut report = Rows::default();
     for (case, system) in subjects {
-        for time in (0..=STEPS).map(|step| &end * Rational::new(step.into(), STEPS.into())) {
+        for time in (0..=STEPS).map(|step| &end * number::ratio(step.into(), STEPS.into())) {
             let mut row = job.row(case, &Vec::new(), "none");
             let found = evaluate::evaluate(
                 resolve::subject(system, Horizon::Lifetime(Lifetime::MissionTime), &unit)?,

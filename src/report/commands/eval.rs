@@ -3,7 +3,7 @@
 use super::family;
 use super::shared::APPROACH;
 use crate::algebra::number::accuracy::DIGITS;
-use crate::algebra::{Chance, Figure, Rational, Real, Value, Values, number};
+use crate::algebra::{BigRational, Chance, Figure, PublicForm, Rational, Real, Value, Values, number};
 use crate::error::{Result, bail};
 use crate::measure::family::FamilySystem;
 use crate::measure::reliability::evaluate;
@@ -64,7 +64,8 @@ impl Eval {
     }
 
     /// The time at which R, the chance of no system failure so far, falls to this level.
-    pub fn mission(mut self, level: Rational) -> Self {
+    pub fn mission(mut self, level: BigRational) -> Self {
+        let level = Rational::from_public(&level);
         self.mission = Some(level);
         self
     }

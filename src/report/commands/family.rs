@@ -1,6 +1,6 @@
 //! The rows of a whole family, and of a member that is too long to build.
 
-use crate::algebra::{Chance, Expr, Figure, Formula, Value, Values, number};
+use crate::algebra::{Chance, Expr, Figure, Formula, Integer, Value, Values, number};
 use crate::error::Result;
 use crate::limits;
 use crate::measure::family::{Strip, check_options};
@@ -67,7 +67,7 @@ pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, strip: &Strip, want
     let (earlier, initial) = written.terms.split_at(written.terms.len() - recurrence.order());
     let list = |items: &[Expr]| Datum::list(items.iter().cloned());
     row.add(role, "recurrence", "recurrence", list(&written.coefficients));
-    row.add(role, "first", "first", num_bigint::BigInt::from(recurrence.first()));
+    row.add(role, "first", "first", Integer::from(recurrence.first()));
     row.add(role, "initial", "initial", list(initial)).add(role, "earlier", "earlier", list(earlier));
     row.add(role, "generating_function", "generating function", written.generating_function.clone());
     match (&written.explicit, job.format) {

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::algebra::number;
+use crate::algebra::{PublicForm, Rational};
 use crate::catalog::BUILTINS;
 use crate::error::Result;
 use crate::measure::system::System;
@@ -107,7 +108,7 @@ fn describe_classes(system: &System, is_counted: bool) -> Vec<String> {
         Input::Symbol(symbol, _)
             if let Some(chance) = system.problem.defaults.get(symbol).filter(|_| system.is_tree()) =>
         {
-            format!("{symbol} = {}", chance.as_number().map_or_else(|| chance.to_string(), number::exact_text))
+            format!("{symbol} = {}", chance.as_rational().map_or_else(|| chance.to_string(), number::exact_text))
         }
         Input::Symbol(symbol, law) => format!("{}{symbol} with {law}", times(count)),
         Input::Fixed(probability) => times(count) + &number::exact_text(probability),
@@ -170,7 +171,7 @@ impl Run for Info {
                 Some((gates, cost)) => row.result("gates", "cost in gates", gates as usize).result(
                     "cost",
                     "cost in 2×2 switches",
-                    Datum::Given(cost),
+                    Datum::Given(Rational::from_public(&cost)),
                 ),
                 None => row.data("cost", Datum::Missing),
             };
@@ -181,7 +182,7 @@ impl Run for Info {
                 .filter(|(name, _)| !system.problem.events.contains(*name))
                 .take(CLASSES)
                 .map(|(name, value)| {
-                    format!("{name} = {}", value.as_number().map_or_else(|| value.to_string(), number::exact_text))
+                    format!("{name} = {}", value.as_rational().map_or_else(|| value.to_string(), number::exact_text))
                 })
                 .collect();
             let Coupling { causes, modules, .. } = &system.problem.coupling;

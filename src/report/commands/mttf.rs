@@ -178,7 +178,7 @@ fn fill_mttf(
         }
     }
     if let Some(exact) = exact {
-        let repeats = mttf.formula.as_ref().is_some_and(|formula| formula.body.as_number().is_some())
+        let repeats = mttf.formula.as_ref().is_some_and(|formula| formula.body.as_rational().is_some())
             || exact.is_integer() && exact.numer().bits() < 30;
         row.add(
             if repeats { Role::Data } else { shown(exact.to_string(), READABLE_FRACTION) },

@@ -2,10 +2,9 @@
 
 use super::performability::each_chain;
 use super::shared::DEGRADATION;
-use crate::algebra::Real;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::accuracy::digits;
-use crate::algebra::{Figure, Rounded, Value};
+use crate::algebra::{Figure, Real, Rounded, Value};
 use crate::error::Result;
 use crate::measure::chain::degradation::{Degradation, Measure};
 use crate::measure::resolve::{Horizon, Lifetime, SolvedBy};

@@ -1,8 +1,6 @@
 //! Minimal paths and cuts.
 
-use num_bigint::{BigInt, BigUint};
-
-use crate::algebra::{Figure, Rational, Value, Values};
+use crate::algebra::{BigRational, Figure, Integer, Natural, PublicForm, Rational, Value, Values};
 use crate::error::{Result, bail};
 use crate::measure::reliability::evaluate;
 use crate::measure::resolve::{Horizon, Subject};
@@ -48,7 +46,8 @@ impl MinimalSets {
     }
 
     /// Only the cuts that have at least this probability, with their shares of Q.
-    pub fn cutoff(mut self, probability: Rational) -> Self {
+    pub fn cutoff(mut self, probability: BigRational) -> Self {
+        let probability = Rational::from_public(&probability);
         self.selection.cutoff = Some(probability);
         self
     }
@@ -157,7 +156,7 @@ fn weights(system: &System, values: &Values, ranked: bool) -> Result<Weights> {
 impl MinimalSets {
     fn paths(&self, row: &mut Row, system: &System) -> Result<()> {
         if self.count {
-            row.result("count", "minimal paths", BigInt::from(sets::count_minimal_sets(system, Over::Paths)?));
+            row.result("count", "minimal paths", Integer::from(sets::count_minimal_sets(system, Over::Paths)?));
         } else {
             row.listing = Some(listing(Over::Paths, sets::minimal_sets(system, Over::Paths)?, None));
         }
@@ -167,11 +166,11 @@ impl MinimalSets {
     fn cuts(&self, job: &Job, case: &Case, row: &mut Row, system: &System, values: &Values) -> Result<()> {
         if self.count {
             let counts = cuts::by_order(system, &self.selection, values)?;
-            row.result("count", "minimal cuts", BigInt::from(counts.iter().sum::<BigUint>()));
+            row.result("count", "minimal cuts", Integer::from(counts.iter().sum::<Natural>()));
             // A network's cuts can have hundreds of orders, which would bury the count on a page.
             let role =
                 if system.is_tree() || self.selection != Selection::default() { Role::Result } else { Role::Json };
-            row.add(role, "by_order", "of order 1, 2, 3…", Datum::list(counts.into_iter().skip(1).map(BigInt::from)));
+            row.add(role, "by_order", "of order 1, 2, 3…", Datum::list(counts.into_iter().skip(1).map(Integer::from)));
             return Ok(());
         }
         let weights = match self.selection.needs_values() {

@@ -4,6 +4,7 @@ use num_traits::Signed;
 
 use super::closed::Writing;
 use crate::algebra::numeric::sampling::Sampling;
+use crate::algebra::{PublicForm, Rational};
 use crate::error::{Result, bail};
 use crate::measure::chain::degradation::Degradation;
 use crate::measure::reliability::formula::Form;
@@ -92,8 +93,8 @@ pub(super) fn is_share(level: &str) -> bool {
 fn min_bandwidth(degradation: Degradation, argument: &Argument) -> Result<Degradation> {
     let level = argument.exact(argument.text())?;
     let is_share = is_share(argument.text());
-    if level.is_negative() || is_share && level.numer() > level.denom() {
+    if level.is_negative() || is_share && level > Rational::ONE {
         bail!("{} lies between 0 and 100%", argument.name());
     }
-    Ok(if is_share { degradation.min_share(level) } else { degradation.min_bandwidth(level) })
+    Ok(if is_share { degradation.min_share(level.to_public()) } else { degradation.min_bandwidth(level.to_public()) })
 }

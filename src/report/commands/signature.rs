@@ -1,5 +1,6 @@
 //! The system signature and the survival signature.
 
+use crate::algebra::{BigRational, PublicForm, Rational};
 use crate::error::Result;
 use crate::measure::structure::counts;
 use crate::model::DynamicModules;
@@ -54,15 +55,15 @@ impl Run for Signature {
             let (case, system) = built?;
             system.without_coupling("a signature")?;
             let counts = if self.survival { counts::state_counts(&system) } else { counts::pooled_counts(&system) }?;
-            let mut add =
-                |place: Vec<(String, String, usize)>, [key, label]: [&str; 2], share: crate::algebra::Rational| {
-                    let mut row = job.row(case, &case.points[0], system.method());
-                    for (key, label, count) in place {
-                        row.context(&key, &label, count);
-                    }
-                    row.result("exact", label, share.clone()).result(key, label, Datum::Decimal(share));
-                    report.rows.push(row);
-                };
+            let mut add = |place: Vec<(String, String, usize)>, [key, label]: [&str; 2], share: BigRational| {
+                let share = Rational::from_public(&share);
+                let mut row = job.row(case, &case.points[0], system.method());
+                for (key, label, count) in place {
+                    row.context(&key, &label, count);
+                }
+                row.result("exact", label, share.clone()).result(key, label, Datum::Decimal(share));
+                report.rows.push(row);
+            };
             if self.survival {
                 job.note("combinations with which the system is never up are left out");
                 for ((failures, _), share) in counts.counts.iter().zip(counts.survival_signature()) {

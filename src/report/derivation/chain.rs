@@ -298,8 +298,11 @@ fn balance_rows(chain: &Chain, among: &[usize], at: &Values) -> Option<Vec<Vec<R
     let place = |state: u32| among.iter().position(|&own| own == state as usize);
     for step in &chain.transitions {
         let Some(from) = place(step.from) else { continue };
-        let rate =
-            at.apply(chain.expr(step.rate)).as_number().filter(|rate| !num_traits::Signed::is_negative(*rate))?.clone();
+        let rate = at
+            .apply(chain.expr(step.rate))
+            .as_rational()
+            .filter(|rate| !num_traits::Signed::is_negative(*rate))?
+            .clone();
         if let Some(to) = place(step.to) {
             rows[to][from] -= &rate;
         }
@@ -403,7 +406,7 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, page: &mut Docu
     };
     let availability = long_run.and_then(|up| match up {
         Quantity::Symbolic(formula) => Some(formula),
-        Quantity::Number(value) => Some(Expr::from(value.exact()?.clone()).into()),
+        Quantity::Number(value) => Some(Expr::from(value.rational()?).into()),
     });
     let in_time = in_time.filter(|_| !system.options.values.has(TIME));
     check(&chain, &system.bind(&Values::new())?, Results { in_time, side, letter, mttf, availability }, page)

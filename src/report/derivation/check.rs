@@ -16,7 +16,7 @@ const DISTINCT: usize = 4;
 
 /// The value of a formula, where it is rational.
 pub(super) fn value(formula: &Formula, at: &Values) -> Option<Rational> {
-    formula.evaluate(at).ok()?.exact().cloned()
+    formula.evaluate(at).ok()?.rational()
 }
 
 pub(super) fn confirm(found: &Rational, wanted: &Rational) -> Result<()> {
@@ -61,7 +61,7 @@ pub(super) fn state_checks(sentences: Vec<Vec<Span>>, page: &mut Document) {
 /// R as the sum over the states of the components, where the inputs have these reliabilities. `None` if there are too many.
 fn by_enumeration(system: &System, ups: &[Rational]) -> Option<Rational> {
     let (structure, members) = (&system.problem.structure, system.problem.members());
-    if ups.iter().all(|up| up.is_integer()) {
+    if ups.iter().all(|up| up.is_int()) {
         let states: Vec<bool> = ups.iter().map(|up| *up == number::integer(1)).collect();
         return Some(number::integer(u8::from(structure.is_up_by_input(&states))));
     }
@@ -85,8 +85,8 @@ fn by_enumeration(system: &System, ups: &[Rational]) -> Option<Rational> {
     for (counts, states) in up_states {
         let mut term = number::integer(states);
         for (input, up) in ups.iter().enumerate() {
-            term *=
-                up.pow(counts[input] as i32) * (number::integer(1) - up).pow((members[input] - counts[input]) as i32);
+            term *= up.pow(counts[input] as isize)
+                * (number::integer(1) - up).pow((members[input] - counts[input]) as isize);
         }
         terms.push(term);
     }
@@ -127,7 +127,7 @@ fn check_at(
 ) -> Result<Option<Vec<Span>>> {
     let mut ups = Vec::new();
     for input in inputs {
-        match point.values.apply(input).as_number() {
+        match point.values.apply(input).as_rational() {
             Some(up) if number::check_probability(up, "").is_ok() => ups.push(up.clone()),
             _ => return Ok(None),
         }
@@ -135,7 +135,7 @@ fn check_at(
     let found = Vec::from_iter(formulas.iter().filter_map(|formula| value(formula, &point.values)));
     let (wanted, witness) = match by_enumeration(system, &ups) {
         Some(up) if !found.is_empty() => {
-            let witness = if ups.iter().all(|up| up.is_integer()) {
+            let witness = if ups.iter().all(|up| up.is_int()) {
                 "as it must".to_owned()
             } else {
                 let states = 1usize << system.problem.members().iter().sum::<usize>();

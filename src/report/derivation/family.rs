@@ -81,7 +81,7 @@ fn check(family: &FamilySystem, recurrence: &Recurrence, written: &Written, page
     }
     let next = Expr::sum(products);
     let member = System::owning(Arc::new(family.sample.family.member(size)?), options)?;
-    let (Some(found), Ok(wanted)) = (next.as_number(), evaluate::exact(Subject::Structure(&member), &at)) else {
+    let (Some(found), Ok(wanted)) = (next.as_rational(), evaluate::exact(Subject::Structure(&member), &at)) else {
         return Ok(());
     };
     if let Some(explicit) = &written.explicit

@@ -168,7 +168,7 @@ pub(super) fn state_readings(system: &System, page: &mut Document) -> Result<()>
 /// What an input's symbol stands for in the result: a value, or a function of time, or else the words for its law.
 fn meaning(system: &System, input: &Input, given: &Values) -> Result<Datum> {
     let definitions = system.formula_values()?;
-    let shown = |expr: Expr| expr.as_number().cloned().map_or_else(|| in_decimals(&expr).into(), Datum::Given);
+    let shown = |expr: Expr| expr.as_rational().cloned().map_or_else(|| in_decimals(&expr).into(), Datum::Given);
     Ok(match input {
         Input::Fixed(probability) => Datum::Given(probability.clone()),
         Input::Symbol(symbol, _) if let Some(own) = given.get(symbol) => shown(definitions.apply(own)),

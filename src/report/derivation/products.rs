@@ -2,7 +2,7 @@
 
 use super::wording::{ITEMS, TERMS, counted, fits, in_decimals, label, listed, prose, sets as in_braces};
 use crate::algebra::symbolic::name::natural;
-use crate::algebra::{Expr, Formula};
+use crate::algebra::{Bits, Expr, Formula};
 use crate::error::Result;
 use crate::measure::reliability::formula::{self, Form};
 use crate::measure::structure::sets::{self, DisjointProduct};

@@ -69,7 +69,7 @@ pub(super) fn state(
         state_in_time(system, side, page)?;
     }
     let is_number =
-        formula.as_ref().is_some_and(|own| own.parts.is_empty() && own.body.as_number().is_some() && fits(own));
+        formula.as_ref().is_some_and(|own| own.parts.is_empty() && own.body.as_rational().is_some() && fits(own));
     if !is_number {
         let at_a_time = as_written(system)?.comes_back_up();
         state_value(system, side, &if at_a_time { format!("{letter}(t)") } else { letter.to_owned() }, page);

@@ -1,9 +1,7 @@
 //! The minimal cut sets of a fault tree.
 
-use num_bigint::{BigInt, BigUint};
-
 use super::wording::{ITEMS, ROWS, counted, prose, sets as in_braces};
-use crate::algebra::Values;
+use crate::algebra::{Bits, Integer, Natural, Values};
 use crate::error::Result;
 use crate::measure::structure::cuts::{self, Selection};
 use crate::measure::structure::sets;
@@ -13,7 +11,7 @@ use crate::solve::sets::Over;
 
 pub(super) fn state_cuts(system: &System, page: &mut Document) -> Result<()> {
     let counts = cuts::by_order(system, &Selection::default(), &Values::new())?;
-    let all: BigUint = counts.iter().sum();
+    let all: Natural = counts.iter().sum();
     page.topic("Minimal cut sets").say(prose![if system.problem.is_coherent {
         "The top event occurs exactly when all events of some minimal cut set do."
     } else {
@@ -28,7 +26,7 @@ pub(super) fn state_cuts(system: &System, page: &mut Document) -> Result<()> {
         let orders = Vec::from_iter(counts.into_iter().enumerate().filter(|(_, count)| count.bits() > 0));
         let mut table = Table::new(["events in the set", "sets"]);
         table.rows.extend(
-            orders.iter().take(ROWS).map(|(order, count)| vec![(*order).into(), BigInt::from(count.clone()).into()]),
+            orders.iter().take(ROWS).map(|(order, count)| vec![(*order).into(), Integer::from(count.clone()).into()]),
         );
         page.say(prose![has, "."]).table(table).more(orders.len(), "size");
     }

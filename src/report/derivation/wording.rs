@@ -151,7 +151,7 @@ pub(super) fn label(label: &str) -> Notation {
 /// The same expression with its coefficients as decimals, where they have a short one. It is for a page only.
 pub(super) fn in_decimals(expr: &Expr) -> Expr {
     match expr.node() {
-        Node::Number(value) if !value.is_integer() => {
+        Node::Number(value) if !value.is_int() => {
             let text = number::exact_text(&num_traits::Signed::abs(value));
             let decimal = if expr.is_negative() { -Expr::symbol(&text) } else { Expr::symbol(&text) };
             if text.contains('/') || text.len() > 20 { expr.clone() } else { decimal }

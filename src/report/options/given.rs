@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use super::flag::Flag;
 use super::units::{self, Units};
-use crate::algebra::{Expr, Rational, Values, number};
+use crate::algebra::{BigRational, Expr, PublicForm, Rational, Values, number};
 use crate::error::{Error, Result, bail};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,7 +90,11 @@ impl Argument<'_> {
 
     /// Reads a word of it, or a part of one, as an exact number.
     pub(crate) fn exact(&self, text: &str) -> Result<Rational> {
-        let exact = if self.is_from_python() { exact_in_python(text) } else { number::parse(text) };
+        let exact = if self.is_from_python() {
+            exact_in_python(text).map(|exact| Rational::from_public(&exact))
+        } else {
+            number::parse(text)
+        };
         exact.map_err(|error| error.within(self.name()))
     }
 
@@ -160,7 +164,7 @@ impl Argument<'_> {
 }
 
 /// An exact number, which Python may give as a SymPy expression.
-pub fn exact_in_python(text: &str) -> Result<Rational> {
+pub fn exact_in_python(text: &str) -> Result<BigRational> {
     match text.parse::<Expr>()?.as_number() {
         Some(exact) => Ok(exact.clone()),
         None => bail!("`{text}` is no exact number"),

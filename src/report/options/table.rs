@@ -2,7 +2,7 @@
 
 use super::flag::{Flag, ValueKind};
 use super::given::{Argument, Given};
-use crate::algebra::Rational;
+use crate::algebra::{BigRational, PublicForm};
 use crate::error::Result;
 use crate::report::command::Command;
 
@@ -23,7 +23,7 @@ pub(crate) enum Row<T: 'static> {
 pub(crate) enum Setter<T: 'static> {
     Switch(fn(T) -> T),
     Count(fn(T, usize) -> T),
-    Exact(fn(T, Rational) -> T),
+    Exact(fn(T, BigRational) -> T),
     Text(fn(T, &str) -> T),
     Choice(&'static [Choice<T>]),
     Read(fn(T, &Argument) -> Result<T>),
@@ -65,7 +65,7 @@ impl Flag {
     }
 
     /// It takes an exact number.
-    pub(crate) const fn exact<T>(self, placeholder: &'static str, set: fn(T, Rational) -> T) -> Row<T> {
+    pub(crate) const fn exact<T>(self, placeholder: &'static str, set: fn(T, BigRational) -> T) -> Row<T> {
         Row::One(self.takes(placeholder, ValueKind::Text), Setter::Exact(set))
     }
 
@@ -110,7 +110,7 @@ impl<T> Setter<T> {
         Ok(match self {
             Self::Switch(set) => set(builder),
             Self::Count(set) => set(builder, argument.number()?),
-            Self::Exact(set) => set(builder, argument.exact(argument.text())?),
+            Self::Exact(set) => set(builder, argument.exact(argument.text())?.to_public()),
             Self::Text(set) => set(builder, argument.text()),
             Self::Choice(choices) => (choices[chosen(&self.words(), argument)?].set)(builder),
             Self::Read(set) => set(builder, argument)?,

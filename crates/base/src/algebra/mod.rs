@@ -7,10 +7,11 @@ pub mod symbolic;
 pub mod transfer;
 
 pub use circuit::{Chance, Circuit, Gate};
-pub use number::Rational;
 pub use number::accuracy::Rounded;
+pub use number::public::{BigInt, BigRational, BigUint, PublicForm};
 pub use number::real::Real;
 pub use number::value::Value;
+pub use number::{Bits, Integer, Natural, Rational};
 pub use symbolic::expr::Expr;
 pub use symbolic::figure::Figure;
 pub use symbolic::formula::{Formula, Quantity};

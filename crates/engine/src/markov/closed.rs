@@ -12,11 +12,11 @@ use indexmap::IndexMap;
 
 use super::generator::Generator;
 use super::long_run::Horizon;
-use crate::algebra::Expr;
 use crate::algebra::number::tower::{Field, Ring};
 use crate::algebra::symbolic::expr::ROOT;
 use crate::algebra::symbolic::fraction::{Fraction, cleared};
 use crate::algebra::symbolic::laplace::{Modes, Transform};
+use crate::algebra::{Expr, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::model::law::TIME;
@@ -94,7 +94,7 @@ impl Exponentials {
             terms.push((coefficient.to_expr(), power as u32, rate.form.clone()));
         }
         let size =
-            |rate: &Expr| rate.terms().iter().map(|term| term.split_coefficient().0).sum::<crate::algebra::Rational>();
+            |rate: &Expr| number::sum(&Vec::from_iter(rate.terms().iter().map(|term| term.split_coefficient().0)));
         terms.sort_by_cached_key(|(_, power, rate)| (size(rate), rate.clone(), *power));
         Modes { terms, others: Vec::new() }
     }

@@ -9,7 +9,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use num_bigint::BigInt;
 
 use super::generator::Generator;
 use crate::algebra::circuit::program::Program;
@@ -19,7 +18,7 @@ use crate::algebra::symbolic::fraction::{Fraction, cleared_to_integers};
 use crate::algebra::symbolic::grid::Grid;
 use crate::algebra::symbolic::homogeneous::Scale;
 use crate::algebra::symbolic::reduce::lowest_terms;
-use crate::algebra::{Chance, Circuit, Gate, Polynomial};
+use crate::algebra::{Bits, Chance, Circuit, Gate, Integer, Polynomial};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -70,7 +69,7 @@ fn degree_under(equations: &[Equation<Polynomial>], scale: Scale) -> Option<i64>
 pub(super) struct Determinants {
     /// Its roots are the two determinants, each times the third root.
     program: Program,
-    constants: Vec<BigInt>,
+    constants: Vec<Integer>,
     grid: Grid,
     /// The atoms that only set a scale, with the quotient's degree in them.
     scale: Option<(Scale, i64)>,
@@ -93,14 +92,14 @@ impl Determinants {
         if let Some(scale) = scale {
             degrees[scale.unit as usize] = 0;
         }
-        let bits = equations.iter().map(|own| own.entries().map(Polynomial::norm).sum::<BigInt>().bits()).sum();
+        let bits = equations.iter().map(|own| own.entries().map(Polynomial::norm).sum::<Integer>().bits()).sum();
         let grid = Grid { atoms, degrees, bits };
         let gates = 4.0 * (BUDGET - 2.0 * grid.work()) / grid.residues();
         if gates < 1.0 {
             return Err(Error::closed_form_too_long());
         }
         let terms = equations.iter().flat_map(Equation::entries).flat_map(|entry| &entry.terms);
-        let constants: IndexSet<&BigInt> = terms.map(|(_, coefficient)| coefficient).collect();
+        let constants: IndexSet<&Integer> = terms.map(|(_, coefficient)| coefficient).collect();
         let mut circuit = Circuit::new(grid.atoms.len() + constants.len());
         let mut gate = |entry: &Polynomial| {
             entry.terms.iter().fold(Gate::ZERO, |sum, (monomial, coefficient)| {

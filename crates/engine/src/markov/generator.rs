@@ -41,7 +41,7 @@ pub(crate) struct Generator<S> {
 /// Refuses a rate that is a negative number.
 pub(crate) fn check_rates(chain: &Chain) -> Result<()> {
     for step in &chain.transitions {
-        if let Some(rate) = chain.expr(step.rate).as_number()
+        if let Some(rate) = chain.expr(step.rate).as_rational()
             && rate.is_negative()
         {
             let (from, to) = (chain.name(step.from as usize), chain.name(step.to as usize));

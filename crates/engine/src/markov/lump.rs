@@ -5,12 +5,11 @@
 //! refinement at this cost.
 
 use indexmap::IndexSet;
-use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxBuildHasher;
 
 use super::generator::starts;
-use crate::algebra::{Expr, Polynomial, number};
+use crate::algebra::{Bits, Expr, Integer, Polynomial, number};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::Chain;
@@ -24,15 +23,15 @@ fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
     }
     let mut expanded = Vec::with_capacity(chain.terms.len());
     for (term, is_rate) in chain.terms.iter().zip(is_rate) {
-        expanded.push(match term.as_number() {
+        expanded.push(match term.as_rational() {
             _ if !is_rate => Expr::int(0),
             Some(_) => term.clone(),
             None => Polynomial::from_expr(term).map_or_else(|_| term.clone(), |expanded| expanded.to_expr()),
         });
     }
-    let mut scale = BigInt::one();
+    let mut scale = Integer::one();
     for term in expanded.iter().flat_map(Expr::terms) {
-        let larger = number::lcm(&scale, term.split_coefficient().0.denom());
+        let larger = number::lcm(&scale, term.split_coefficient().0.denominator().as_ibig());
         // A longer common denominator would overflow the machine integers that rates are summed in.
         if larger.bits() <= 64 {
             scale = larger;
@@ -43,9 +42,9 @@ fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
     for expr in &expanded {
         forms.push(Vec::from_iter(expr.terms().iter().map(|term| {
             let (coefficient, unit) = term.split_coefficient();
-            let scaled = number::multiply(&coefficient, &number::integer(scale.clone()));
+            let scaled = coefficient * &scale;
             // What does not fit is a unit of its own, which can only keep states apart.
-            match scaled.numer().to_i128().filter(|_| scaled.is_integer() && scaled.numer().bits() < 96) {
+            match scaled.numerator().to_i128().filter(|_| scaled.is_int() && scaled.numerator().bits() < 96) {
                 Some(multiple) => (units.insert_full(unit).0 as u32, multiple),
                 None => (units.insert_full(term.factors()).0 as u32, 1),
             }

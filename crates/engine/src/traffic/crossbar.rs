@@ -24,7 +24,7 @@ fn binomial_mean(count: usize, chance: &Expr, value: &dyn Fn(usize) -> Result<Ex
     if count > 4096 {
         return Err(too_large());
     }
-    let term = |(k, ways): (usize, num_bigint::BigInt)| {
+    let term = |(k, ways): (usize, crate::algebra::Integer)| {
         Ok(Expr::product([Expr::int(ways), chance.powi(k), chance.complement().powi(count - k), value(k)?]))
     };
     Ok(Expr::sum(number::binomials(count).into_iter().enumerate().map(term).collect::<Result<Vec<_>>>()?))

@@ -1,12 +1,11 @@
 //! A network with one path from each input to each output, and its bandwidth in one configuration.
 
-use num_bigint::BigInt;
 use num_traits::{One, Zero};
 use petgraph::Direction;
 use petgraph::graph::NodeIndex;
 
 use super::crossbar;
-use crate::algebra::{Rational, number};
+use crate::algebra::{Bits, Integer, Rational, number};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Needs, Wiring};
@@ -87,7 +86,7 @@ impl<'a> Routes<'a> {
         if self.crossbar
             && let Some([processors, memories]) = self.full_block(up)
         {
-            let exact = crossbar::bandwidth(processors, memories, &request.clone().into())?.as_number().cloned();
+            let exact = crossbar::bandwidth(processors, memories, &request.clone().into())?.as_rational().cloned();
             return exact.ok_or_else(too_long);
         }
         let (wiring, works) = (self.wiring, |needs: &Needs| needs.iter().all(|&component| up(component as usize)));
@@ -99,14 +98,14 @@ impl<'a> Routes<'a> {
         let mut accepted = Vec::new();
         for &node in self.order.iter().filter(|&&node| works(&wiring.graph[node])) {
             let (requests, all) = (std::mem::take(&mut arriving[node.index()]), self.outputs[node.index()]);
-            if requests.iter().map(number::bits).sum::<u64>() > limits::BITS / 64 {
+            if requests.iter().map(Bits::bits).sum::<u64>() > limits::BITS / 64 {
                 return Err(too_long());
             }
             let busy = |share: usize| {
-                let idle = |(above, below): (BigInt, BigInt), x: &Rational| {
-                    (above * (x.denom() * all - x.numer() * share), below * x.denom() * all)
+                let idle = |(above, below): (Integer, Integer), x: &Rational| {
+                    (above * (x.denominator() * all - x.numerator() * share), below * x.denominator() * all)
                 };
-                let (above, below) = requests.iter().fold((BigInt::one(), BigInt::one()), idle);
+                let (above, below) = requests.iter().fold((Integer::one(), Integer::one()), idle);
                 number::ratio(&below - above, below)
             };
             if self.is_port(node, Direction::Outgoing) {

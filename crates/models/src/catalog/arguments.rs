@@ -137,7 +137,7 @@ impl<'a> Arguments<'a> {
 
     pub(super) fn expr(&self, key: &str) -> Result<Option<Expr>> {
         let expr: Option<Expr> = self.option(key).map(str::parse).transpose()?;
-        match expr.as_ref().and_then(Expr::as_number) {
+        match expr.as_ref().and_then(Expr::as_rational) {
             Some(value) if key == "coverage" => crate::algebra::number::check_probability(value, "the coverage")?,
             Some(value) if num_traits::Signed::is_negative(value) => bail!("`{key}` cannot be negative"),
             _ => {}

@@ -42,7 +42,7 @@ impl Model {
 
     /// The reliability that a parameter gives to a class with no law of its own.
     fn class_value(&self, class: &Class) -> Option<&Rational> {
-        self.parameters.get(&class.symbol)?.as_number().filter(|_| matches!(class.life, Life::Default(_)))
+        self.parameters.get(&class.symbol)?.as_rational().filter(|_| matches!(class.life, Life::Default(_)))
     }
 
     /// What affects a result, and is lost in [`Model::to_dot`] and [`Model::to_graphml`].

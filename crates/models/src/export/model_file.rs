@@ -176,7 +176,7 @@ impl Model {
     fn event(&self, class: &Class, dormancy: Option<&Expr>) -> String {
         let mut fields = Vec::new();
         match (self.parameters.get(&class.symbol), &class.life) {
-            (Some(chance), _) if dormancy.is_none() && chance.as_number().is_some() => return quoted(plain(chance)),
+            (Some(chance), _) if dormancy.is_none() && chance.as_rational().is_some() => return quoted(plain(chance)),
             (Some(chance), _) => fields.push(format!("failure_probability = {}", quoted(plain(chance)))),
             (None, Life::Law(law)) if dormancy.is_none() => return quoted(law),
             (None, Life::Law(law)) => fields.push(format!("law = {}", quoted(law))),

@@ -18,7 +18,7 @@ fn word(name: &str) -> String {
 
 /// An expression, with a number as a decimal where it has one.
 pub fn plain(expr: &Expr) -> String {
-    expr.as_number().map_or_else(|| expr.to_string(), number::exact_text)
+    expr.as_rational().map_or_else(|| expr.to_string(), number::exact_text)
 }
 
 /// What a spare gate says after its inputs. Defaults are left out.

@@ -8,11 +8,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use itertools::Itertools;
-use num_bigint::BigInt;
 
 use super::gates::check_share;
 use crate::algebra::symbolic::parse::split_commas;
-use crate::algebra::{Expr, number};
+use crate::algebra::{Expr, Integer, number};
 use crate::error::{Error, Result, bail, shorten};
 
 /// Components that can fail together, with the model that shares their failures out among the causes.
@@ -68,7 +67,7 @@ impl CommonCause {
     /// The model with its factors, as [`Self::new`] reads it.
     pub(crate) fn model_text(&self) -> String {
         let name = MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name);
-        let factor = |factor: &Expr| factor.as_number().map_or_else(|| factor.to_string(), number::exact_text);
+        let factor = |factor: &Expr| factor.as_rational().map_or_else(|| factor.to_string(), number::exact_text);
         format!("{name}({})", self.factors.iter().map(factor).join(", "))
     }
 }
@@ -160,7 +159,7 @@ impl CauseModel {
                 }
             }
         }
-        if sets[1..=shares.len()].iter().sum::<BigInt>() > MOST_EVENTS.into() {
+        if sets[1..=shares.len()].iter().sum::<Integer>() > MOST_EVENTS.into() {
             return Err(too_many());
         }
         let mut events = Vec::new();

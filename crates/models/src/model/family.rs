@@ -93,8 +93,8 @@ pub struct Place {
 /// The size that these values give.
 pub fn size(values: &Values) -> Result<Option<u64>> {
     let Some(value) = values.get(SIZE).map(|value| values.apply(value)) else { return Ok(None) };
-    match value.as_number().filter(|number| number.is_integer() && !value.is_negative()) {
-        Some(number) => match number.numer().to_u64().filter(|&size| size <= MOST_CELLS) {
+    match value.as_rational().filter(|number| number.is_int() && !value.is_negative()) {
+        Some(number) => match number.numerator().to_u64().filter(|&size| size <= MOST_CELLS) {
             None => Err(Error::limit(format!("`{SIZE}` is past the limit of {MOST_CELLS}"))),
             size => Ok(size),
         },

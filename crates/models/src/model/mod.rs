@@ -39,7 +39,7 @@ pub use wiring::Wiring;
 
 use crate::advice::Notes;
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
-use crate::algebra::{Expr, Rational, Values};
+use crate::algebra::{BigRational, Expr, Rational, Values};
 use crate::error::{Error, Result, bail, shorten};
 
 /// A system whose reliability can be asked: a network, a block diagram, a fault tree or a Markov chain.
@@ -182,8 +182,8 @@ impl Model {
     }
 
     /// The hardware cost in 2×2 switches of eight gates each.
-    pub fn cost(&self) -> Option<Rational> {
-        self.gates.map(|gates| Rational::new(gates.into(), GATES_PER_SWITCH.into()))
+    pub fn cost(&self) -> Option<BigRational> {
+        self.gates.map(|gates| BigRational::new(gates.into(), GATES_PER_SWITCH.into()))
     }
 
     /// What a user should know about how the model was read.

@@ -4,15 +4,13 @@
 //! for each coefficient and each prime, so it suits few symbols and large circuits.
 
 use itertools::Itertools;
-use num_bigint::BigInt;
-use num_traits::One;
 
 use super::modular;
 use super::program::{Degrees, Evaluator, Floats, Program};
 use super::size::Budget;
 use crate::algebra::number::interpolation::{Axis, coordinates};
 use crate::algebra::symbolic::polynomial::{Monomial, too_long};
-use crate::algebra::{Chance, Circuit, Expr, Gate, Polynomial, Real};
+use crate::algebra::{Bits, Chance, Circuit, Expr, Gate, Integer, Polynomial, Rational, Real};
 use crate::error::Result;
 use crate::limits::{self, Limits};
 
@@ -111,10 +109,8 @@ fn expand(program: &Program, inputs: &[Expr], leaves: &[Chance<Polynomial>], lim
 
 /// A bound on the sum of the coefficients' sizes, in which `1 − p` counts as 2.
 fn coefficient_bound(program: &Program, inputs: &[Expr], limits: &Limits) -> Result<Real> {
-    let sizes = inputs.iter().map(|input| match input.as_number() {
-        Some(up) => {
-            Chance { up: Real::from_rational(up), down: Real::from_rational(&(crate::algebra::Rational::one() - up)) }
-        }
+    let sizes = inputs.iter().map(|input| match input.as_rational() {
+        Some(up) => Chance { up: Real::from_rational(up), down: Real::from_rational(&(Rational::ONE - up)) },
         None => Chance { up: Real::ONE, down: Real::from(2.0) },
     });
     Ok(program.run(&mut Floats::default(), &sizes.collect::<Vec<_>>(), limits)?[0])
@@ -124,7 +120,7 @@ struct Interpolation {
     /// One for each symbol, in the order of `symbols`.
     axes: Vec<Axis>,
     symbols: Vec<Expr>,
-    denominator: BigInt,
+    denominator: Integer,
     bits: u64,
     /// A rough guess, used only to choose a method.
     seconds: f64,
@@ -135,7 +131,7 @@ impl Interpolation {
     fn plan(program: &Program, inputs: &[Expr], norm: Real, limits: &Limits) -> Result<Option<Self>> {
         let used = program.inputs();
         let mut symbols: Vec<Expr> =
-            used.iter().map(|&input| inputs[input].clone()).filter(|up| up.as_number().is_none()).collect();
+            used.iter().map(|&input| inputs[input].clone()).filter(|up| up.as_rational().is_none()).collect();
         symbols.sort();
         symbols.dedup();
         // Two points for each of 18 symbols are more than the limit on terms, and each input costs a pass for its
@@ -158,10 +154,10 @@ impl Interpolation {
             let (least, most) = degrees(symbol)?;
             axes.push(Axis { least, points: (most - least + 1) as usize, first: 1 });
         }
-        let mut denominator = BigInt::one();
-        let numbers = used.iter().filter_map(|&input| Some((&inputs[input], inputs[input].as_number()?)));
+        let mut denominator = Integer::ONE;
+        let numbers = used.iter().filter_map(|&input| Some((&inputs[input], inputs[input].as_rational()?)));
         for (up, value) in std::collections::BTreeMap::from_iter(numbers) {
-            denominator *= value.denom().pow(degrees(up)?.1 as u32);
+            denominator *= value.denominator().pow(degrees(up)?.1 as usize);
         }
         let bits = (norm.log10().max(0.0) / std::f64::consts::LOG10_2) as u64 + denominator.bits() + 4;
         let points: f64 = axes.iter().map(|axis| axis.points as f64).product();
@@ -175,7 +171,7 @@ impl Interpolation {
     fn run(&self, program: &Program, inputs: &[Expr], limits: &Limits) -> Result<Polynomial> {
         let sources: Vec<modular::Source> = inputs
             .iter()
-            .map(|up| match up.as_number() {
+            .map(|up| match up.as_rational() {
                 Some(value) => modular::Source::Number(value),
                 None => modular::Source::Axis(self.symbols.binary_search(up).unwrap_or(0)),
             })

@@ -10,14 +10,13 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use num_bigint::BigInt;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::program::Program;
-use crate::algebra::Rational;
 use crate::algebra::number::interpolation::{Axis, coordinates, to_coefficients};
 use crate::algebra::number::residue::{LANES, Lanes, PRIME_BITS, Prime, chinese_remainders, product};
+use crate::algebra::{Integer, Rational};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -32,10 +31,10 @@ pub(super) fn interpolate(
     program: &Program,
     sources: &[Source],
     axes: &[Axis],
-    denominator: &BigInt,
+    denominator: &Integer,
     bits: u64,
     limits: &Limits,
-) -> Result<Vec<BigInt>> {
+) -> Result<Vec<Integer>> {
     let primes: Vec<Prime> = Prime::descending()
         .filter(|prime| prime.reduce(denominator) != 0)
         .take((bits / PRIME_BITS) as usize + 1)
@@ -87,7 +86,13 @@ pub(super) fn interpolate(
 impl Program {
     /// The values of each root at all points of a grid. The inputs are its axes, and then the `constants`, and only
     /// their chances of being up may be used.
-    pub fn on_grid(&self, axes: &[Axis], constants: &[BigInt], prime: Prime, limits: &Limits) -> Result<Vec<Vec<u64>>> {
+    pub fn on_grid(
+        &self,
+        axes: &[Axis],
+        constants: &[Integer],
+        prime: Prime,
+        limits: &Limits,
+    ) -> Result<Vec<Vec<u64>>> {
         let points: usize = axes.iter().map(|axis| axis.points).product();
         let mut registers = vec![Lanes([0.0; LANES]); self.registers];
         let inputs = Vec::from_iter(self.leaves.iter().map(|gate| (gate.index() / 2).checked_sub(1)));

@@ -5,14 +5,12 @@
 //!
 //! W. Baur and V. Strassen, "The complexity of partial derivatives", Theoretical Computer Science 22(3), 1983.
 
-use num_bigint::BigInt;
-use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::{Chance, Circuit, Gate, leaf};
 use crate::algebra::number::Rational;
 use crate::algebra::number::floating::Number;
-use crate::algebra::{Real, number};
+use crate::algebra::{Bits, Integer, Real, number};
 use crate::error::{Error, Result};
 use crate::limits::{self, Limits};
 
@@ -185,34 +183,34 @@ impl<F: Number> Evaluator for Floats<F> {
 
 /// Rationals as integers over powers of one common denominator, so that no step needs a gcd.
 pub struct Exact<'a> {
-    base: BigInt,
-    powers: FxHashMap<u32, BigInt>,
+    base: Integer,
+    powers: FxHashMap<u32, Integer>,
     work: usize,
     limits: &'a Limits,
 }
 
 impl<'a> Exact<'a> {
     /// The ring, and the leaves of inputs that are up with these probabilities.
-    pub fn new(inputs: &[Rational], limits: &'a Limits) -> (Self, Vec<Chance<(BigInt, u32)>>) {
-        let base = inputs.iter().fold(BigInt::one(), |lcm, input| number::lcm(&lcm, input.denom()));
+    pub fn new(inputs: &[Rational], limits: &'a Limits) -> (Self, Vec<Chance<(Integer, u32)>>) {
+        let base = inputs.iter().fold(Integer::ONE, |lcm, input| number::lcm(&lcm, input.denominator().as_ibig()));
         let leaves = inputs.iter().map(|input| {
-            let up = input.numer() * (&base / input.denom());
+            let up = input.numerator() * (&base / input.denominator());
             Chance { down: (&base - &up, 1), up: (up, 1) }
         });
         let leaves = leaves.collect();
         (Self { base, powers: FxHashMap::default(), work: 0, limits }, leaves)
     }
 
-    pub fn rational(&self, (numerator, power): &(BigInt, u32)) -> Rational {
-        number::ratio(numerator.clone(), self.base.pow(*power))
+    pub fn rational(&self, (numerator, power): &(Integer, u32)) -> Rational {
+        number::ratio(numerator.clone(), self.base.pow(*power as usize))
     }
 }
 
 impl Evaluator for Exact<'_> {
-    type Value = (BigInt, u32);
+    type Value = (Integer, u32);
 
     fn constants(&self) -> [Self::Value; 2] {
-        [(BigInt::zero(), 0), (BigInt::one(), 0)]
+        [(Integer::ZERO, 0), (Integer::ONE, 0)]
     }
 
     fn mix(&mut self, [a, b, c, d]: [&Self::Value; 4]) -> Result<Self::Value> {
@@ -236,7 +234,7 @@ impl Evaluator for Exact<'_> {
             if self.powers.len() > 1000 {
                 self.powers.clear();
             }
-            low.0 *= &*self.powers.entry(gap).or_insert_with(|| self.base.pow(gap));
+            low.0 *= &*self.powers.entry(gap).or_insert_with(|| self.base.pow(gap as usize));
         }
         Ok((high.0 + low.0, high.1))
     }

@@ -7,9 +7,10 @@
 //!
 //! A. Griewank and A. Walther, "Evaluating Derivatives", second edition, SIAM, 2008, chapter 13.
 
+use std::marker::PhantomData;
+
 use indexmap::IndexSet;
-use num_bigint::BigInt;
-use num_traits::{CheckedAdd, CheckedMul, One, Zero};
+use num_traits::{One, Zero};
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
@@ -17,7 +18,7 @@ use super::leaf;
 use super::program::{Evaluator, Program};
 use crate::algebra::symbolic::polynomial::{Monomial, monomial_product};
 use crate::algebra::symbolic::series::{Grading, Truncation, too_long};
-use crate::algebra::{Chance, Circuit, Gate, Polynomial, number};
+use crate::algebra::{Bits, Chance, Circuit, Gate, Integer, Polynomial, number};
 use crate::error::{Error, Result};
 use crate::limits::{self, Limits};
 
@@ -52,9 +53,9 @@ struct Basis<'a> {
     /// For each monomial, the places of its products with the first so many. Those with the others are dropped.
     products: Vec<Vec<u16>>,
     /// Each small symbol is counted in parts of this size.
-    unit: BigInt,
+    unit: Integer,
     /// A series is its coefficients over a power of this, which the inputs' constant terms need.
-    base: BigInt,
+    base: Integer,
 }
 
 /// A dense series. Zero has no coefficients.
@@ -65,9 +66,40 @@ struct Scaled<C> {
     power: u32,
 }
 
-trait Coefficient: Clone + Zero + One + CheckedAdd + CheckedMul + TryFrom<BigInt> + Into<BigInt> {}
+/// An integer whose arithmetic gives `None` where it overflows.
+trait Coefficient: Clone + Zero + One + TryFrom<Integer> + Into<Integer> {
+    fn plus(&self, other: &Self) -> Option<Self>;
+    fn times(&self, other: &Self) -> Option<Self>;
+}
 
-impl<C: Clone + Zero + One + CheckedAdd + CheckedMul + TryFrom<BigInt> + Into<BigInt>> Coefficient for C {}
+macro_rules! machine_coefficient {
+    ($word:ty) => {
+        impl Coefficient for $word {
+            #[inline]
+            fn plus(&self, other: &Self) -> Option<Self> {
+                self.checked_add(*other)
+            }
+
+            #[inline]
+            fn times(&self, other: &Self) -> Option<Self> {
+                self.checked_mul(*other)
+            }
+        }
+    };
+}
+
+machine_coefficient!(i64);
+machine_coefficient!(i128);
+
+impl Coefficient for Integer {
+    fn plus(&self, other: &Self) -> Option<Self> {
+        Some(self + other)
+    }
+
+    fn times(&self, other: &Self) -> Option<Self> {
+        Some(self * other)
+    }
+}
 
 impl<'a> Basis<'a> {
     /// Beyond so many monomials, most coefficients of most gates are zero.
@@ -101,11 +133,14 @@ impl<'a> Basis<'a> {
             monomials.iter().map_while(place).collect()
         };
         let products = monomials.iter().map(row).collect();
-        let (mut unit, mut base) = (BigInt::one(), BigInt::one());
+        let (mut unit, mut base) = (Integer::ONE, Integer::ONE);
         for (coefficient, monomial) in terms() {
             match grading.order_of(monomial) {
-                0 => base = number::lcm(&base, coefficient.denom()),
-                order => unit *= coefficient.denom() / number::gcd(coefficient.denom(), &unit.pow(order)),
+                0 => base = number::lcm(&base, coefficient.denominator().as_ibig()),
+                order => {
+                    unit *= coefficient.denominator().as_ibig()
+                        / number::gcd(coefficient.denominator().as_ibig(), &unit.pow(order as usize))
+                }
             }
             if unit.bits() * u64::from(order) > Self::MOST_BITS {
                 return None;
@@ -121,7 +156,7 @@ impl<'a> Basis<'a> {
         if let Some(series) = self.attempt::<i128>(program, leaves, limits)? {
             return Ok(series);
         }
-        self.attempt::<BigInt>(program, leaves, limits)?.ok_or_else(too_long)
+        self.attempt::<Integer>(program, leaves, limits)?.ok_or_else(too_long)
     }
 
     /// `None` if some number does not fit the type.
@@ -131,15 +166,14 @@ impl<'a> Basis<'a> {
         leaves: &[Chance<Polynomial>],
         limits: &Limits,
     ) -> Result<Option<Polynomial>> {
-        let scaled =
-            |leaf: &Chance<Polynomial>| Some(Chance { up: self.scaled(&leaf.up)?, down: self.scaled(&leaf.down)? });
-        let (Some(leaves), Ok(base)) =
-            (leaves.iter().map(scaled).collect::<Option<Vec<_>>>(), C::try_from(self.base.clone()))
-        else {
+        let scaled = |leaf: &Chance<Polynomial>| {
+            Some(Chance { up: self.scaled::<C>(&leaf.up)?, down: self.scaled(&leaf.down)? })
+        };
+        let Some(leaves) = leaves.iter().map(scaled).collect::<Option<Vec<_>>>() else {
             return Ok(None);
         };
         limits.reserve(program.registers * size_of::<Scaled<C>>())?;
-        let mut dense = Dense { basis: self, base, has_overflowed: false, work: 0, limits };
+        let mut dense = Dense { basis: self, coefficient: PhantomData, has_overflowed: false, work: 0, limits };
         match program.run(&mut dense, &leaves, limits) {
             Err(_) if dense.has_overflowed => Ok(None),
             roots => Ok(Some(self.polynomial(roots?.swap_remove(0)))),
@@ -147,12 +181,12 @@ impl<'a> Basis<'a> {
     }
 
     fn scaled<C: Coefficient>(&self, series: &Polynomial) -> Option<Scaled<C>> {
-        let power = u32::from(series.iter().any(|(value, monomial)| monomial.is_empty() && !value.is_integer()));
+        let power = u32::from(series.iter().any(|(value, monomial)| monomial.is_empty() && !value.is_int()));
         let mut coefficients: SmallVec<[C; 6]> = SmallVec::new();
         for (monomial, value) in &series.terms {
             let place = self.monomials.get_index_of(monomial)?;
-            let whole =
-                value * self.unit.pow(self.grading.order_of(monomial)) * self.base.pow(power) / &series.denominator;
+            let whole = value * self.unit.pow(self.grading.order_of(monomial) as usize) * self.base.pow(power as usize)
+                / &series.denominator;
             coefficients.resize(coefficients.len().max(place + 1), C::zero());
             coefficients[place] = C::try_from(whole).ok()?;
         }
@@ -162,16 +196,20 @@ impl<'a> Basis<'a> {
     fn polynomial<C: Coefficient>(&self, Scaled { coefficients, power }: Scaled<C>) -> Polynomial {
         let highest = self.monomials.last().map_or(0, |last| self.grading.order_of(last));
         let term = |(monomial, value): (&Monomial, C)| {
-            (monomial.clone(), value.into() * self.unit.pow(highest - self.grading.order_of(monomial)))
+            (monomial.clone(), value.into() * self.unit.pow((highest - self.grading.order_of(monomial)) as usize))
         };
         let terms = self.monomials.iter().zip(coefficients).map(term).collect();
-        Polynomial::new(self.grading.atoms.clone(), terms, self.unit.pow(highest) * self.base.pow(power))
+        Polynomial::new(
+            self.grading.atoms.clone(),
+            terms,
+            self.unit.pow(highest as usize) * self.base.pow(power as usize),
+        )
     }
 }
 
 struct Dense<'a, C> {
     basis: &'a Basis<'a>,
-    base: C,
+    coefficient: PhantomData<C>,
     has_overflowed: bool,
     /// About the words that were written since the last look at the limits.
     work: u64,
@@ -187,12 +225,12 @@ impl<C: Coefficient> Dense<'_, C> {
             return Some(());
         }
         let gap = sum.power - a.power - b.power;
-        let scale = if gap == 0 { None } else { Some(num_traits::checked_pow(self.base.clone(), gap as usize)?) };
+        let scale = if gap == 0 { None } else { Some(C::try_from(self.basis.base.pow(gap as usize)).ok()?) };
         let sums = &mut sum.coefficients[..];
         for (x, places) in short.coefficients.iter().zip(&self.basis.products).filter(|(x, _)| !x.is_zero()) {
-            let x = scale.as_ref().map_or_else(|| Some(x.clone()), |scale| x.checked_mul(scale))?;
+            let x = scale.as_ref().map_or_else(|| Some(x.clone()), |scale| x.times(scale))?;
             for (y, &place) in long.coefficients.iter().zip(places) {
-                sums[place as usize] = sums[place as usize].checked_add(&x.checked_mul(y)?)?;
+                sums[place as usize] = sums[place as usize].plus(&x.times(y)?)?;
             }
         }
         Some(())

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use num_bigint::BigInt;
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use super::rational::{Rational, integer, ratio};
 use super::real::Real;
+use crate::algebra::Integer;
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
 
@@ -40,16 +40,16 @@ fn decimal(text: &str) -> Result<Rational> {
         let limit = limits::EXPONENT;
         return Err(Error::limit(format!("`{}` is past the limit of {limit} on exponents and digits", shorten(text))));
     };
-    let magnitude = BigInt::parse_bytes(digits.as_bytes(), 10).unwrap_or_default();
+    let magnitude = digits.parse::<Integer>().unwrap_or_default();
     let value = if mantissa.starts_with('-') { -magnitude } else { magnitude };
     let shift = exponent - fraction.len() as i64;
-    let scale = BigInt::from(10).pow(shift.unsigned_abs() as u32);
+    let scale = Integer::from(10).pow(shift.unsigned_abs() as usize);
     Ok(if shift < 0 { ratio(value, scale) } else { integer(value * scale) })
 }
 
 /// Checks that `value` lies between 0 and 1.
 pub fn check_probability(value: &Rational, what: impl fmt::Display) -> Result<()> {
-    if value.is_negative() || value.numer() > value.denom() {
+    if value.is_negative() || value.numerator() > value.denominator().as_ibig() {
         bail!("{what} is {}, but a probability lies between 0 and 1", shorten(&exact_text(value)));
     }
     Ok(())

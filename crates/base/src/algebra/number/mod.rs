@@ -7,6 +7,7 @@ pub mod double;
 pub mod dual;
 pub mod floating;
 pub mod interpolation;
+pub mod public;
 mod rational;
 pub mod real;
 pub mod residue;
@@ -14,6 +15,4 @@ pub mod tower;
 pub(crate) mod value;
 
 pub use decimal::{check_probability, exact_text, parse};
-pub use rational::{
-    Rational, add, binomials, bits, factorial, from_dashu, gcd, integer, lcm, multiply, ratio, sum, to_dashu,
-};
+pub use rational::{Bits, Integer, Natural, Rational, binomials, factorial, gcd, integer, lcm, ratio, sum};

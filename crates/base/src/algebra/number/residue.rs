@@ -3,12 +3,10 @@
 //! Where many are worked on at once they live in `f64`, with either sign, since a fused multiply-add gives the exact
 //! error of a product. One operation then costs a few vector instructions for many residues.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, ToPrimitive, Zero};
 use rayon::prelude::*;
 
 use super::rational::Rational;
+use crate::algebra::Integer;
 
 /// Residues that are worked on together: four of the widest vectors, so that one's latency hides behind the others.
 pub(crate) const LANES: usize = 32;
@@ -79,13 +77,13 @@ impl Prime {
         (whole != 0).then_some(before)
     }
 
-    pub(crate) fn reduce(self, value: &BigInt) -> u64 {
-        value.mod_floor(&self.0.into()).to_u64().unwrap_or(0)
+    pub(crate) fn reduce(self, value: &Integer) -> u64 {
+        (value % self.0 as i64).rem_euclid(self.0 as i64) as u64
     }
 
     /// The denominator must be no multiple of the prime.
     pub(crate) fn reduce_fraction(self, value: &Rational) -> u64 {
-        self.times(self.reduce(value.numer()), self.inverse(self.reduce(value.denom())))
+        self.times(self.reduce(value.numerator()), self.inverse(self.reduce(value.denominator().as_ibig())))
     }
 
     /// The least natural residue of a whole number that a float holds.
@@ -102,16 +100,16 @@ impl Prime {
 }
 
 /// The integers of least size with these residues, which are stored prime by prime.
-pub(crate) fn chinese_remainders(residues: &[u64], primes: &[Prime]) -> Vec<BigInt> {
-    let modulus: BigInt = primes.iter().fold(BigInt::one(), |product, prime| product * prime.0);
-    let cofactors: Vec<BigInt> = primes.iter().map(|prime| &modulus / prime.0).collect();
+pub(crate) fn chinese_remainders(residues: &[u64], primes: &[Prime]) -> Vec<Integer> {
+    let modulus: Integer = primes.iter().fold(Integer::ONE, |product, prime| product * prime.0);
+    let cofactors: Vec<Integer> = primes.iter().map(|prime| &modulus / prime.0).collect();
     let weights: Vec<u64> =
         primes.iter().zip(&cofactors).map(|(prime, cofactor)| prime.inverse(prime.reduce(cofactor))).collect();
     let (points, half) = (residues.len() / primes.len(), &modulus >> 1);
     let combine = |point: usize| {
         let share =
             |index: usize| &cofactors[index] * primes[index].times(residues[index * points + point], weights[index]);
-        let value = (0..primes.len()).fold(BigInt::zero(), |sum, index| sum + share(index)) % &modulus;
+        let value = (0..primes.len()).fold(Integer::ZERO, |sum, index| sum + share(index)) % &modulus;
         if value > half { value - &modulus } else { value }
     };
     (0..points).into_par_iter().map(combine).collect()

@@ -49,11 +49,11 @@ impl Ring for Rational {
     }
 
     fn plus(&self, other: &Self) -> Result<Self> {
-        Ok(rational::add(self, other))
+        Ok(self + other)
     }
 
     fn times(&self, other: &Self) -> Result<Self> {
-        Ok(rational::multiply(self, other))
+        Ok(self * other)
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::rational::{Rational, integer, ratio};
+use super::public::{BigRational, PublicForm};
+use super::rational::{Integer, Rational, ratio};
 use super::real::Real;
 use crate::error::Result;
 
@@ -11,7 +12,7 @@ use crate::error::Result;
 #[non_exhaustive]
 pub enum Value {
     /// Exactly this rational.
-    Exact(Rational),
+    Exact(BigRational),
     /// A rounded number, good to 12 digits unless the call that made it says otherwise.
     Approximate(Real),
     /// Infinite.
@@ -28,7 +29,7 @@ impl Value {
     }
 
     /// The rational, if the value is exact.
-    pub fn exact(&self) -> Option<&Rational> {
+    pub fn exact(&self) -> Option<&BigRational> {
         match self {
             Self::Exact(exact) => Some(exact),
             _ => None,
@@ -38,7 +39,10 @@ impl Value {
     /// The nearest [`Real`], unless it is infinite.
     pub fn real(&self) -> Option<Real> {
         match self {
-            Self::Exact(exact) => Some(Real::from_rational(exact)),
+            Self::Exact(exact) => {
+                let [above, below] = [exact.numer(), exact.denom()].map(Integer::from_public);
+                Some(Real::from_scaled(&above, 0) / Real::from_scaled(&below, 0))
+            }
             Self::Approximate(real) => Some(*real),
             Self::Infinite | Self::NegativeInfinite => None,
         }
@@ -47,6 +51,11 @@ impl Value {
 
 #[doc(hidden)]
 impl Value {
+    /// The rational to compute with, if the value is exact.
+    pub fn rational(&self) -> Option<Rational> {
+        self.exact().map(Rational::from_public)
+    }
+
     /// A computed number, unless it is NaN.
     pub fn rounded(real: Real) -> Result<Self> {
         real.defined().map(Self::Approximate)
@@ -58,15 +67,23 @@ impl Value {
         match (self.real(), other.real()) {
             (None, None) => None,
             (None, _) => Some(Self::Infinite),
-            (_, None) => Some(Self::Exact(integer(0))),
+            (_, None) => Some(Rational::ZERO.into()),
             (Some(a), Some(b)) if b.is_zero() => (!a.is_zero()).then_some(Self::Infinite),
             (Some(a), Some(b)) => match (self, other) {
                 (Self::Exact(a), Self::Exact(b)) => {
-                    Some(Self::Exact(ratio(a.numer() * b.denom(), a.denom() * b.numer())))
+                    let (above, below) = (a.numer() * b.denom(), a.denom() * b.numer());
+                    Some(ratio(Integer::from_public(&above), Integer::from_public(&below)).into())
                 }
                 _ => Self::rounded(a / b).ok(),
             },
         }
+    }
+}
+
+#[doc(hidden)]
+impl From<Rational> for Value {
+    fn from(exact: Rational) -> Self {
+        Self::Exact(exact.to_public())
     }
 }
 

@@ -1,16 +1,19 @@
 //! The one expression type. Its constructors simplify lightly, and keep the order of terms.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
+use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Neg;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxBuildHasher;
 
 use super::name::Name;
-use crate::algebra::number;
 use crate::algebra::number::{Rational, integer};
+use crate::algebra::{BigRational, Bits, Integer, PublicForm, number};
 use crate::limits;
 
 /// An exact symbolic expression. `Display` prints plain infix, and `FromStr` reads it.
@@ -21,7 +24,50 @@ use crate::limits;
 /// # Ok::<(), symrel::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Expr(Arc<Node>);
+pub struct Expr(Arc<Stored>);
+
+/// A node with room for its number in the public type, which [`Expr::as_number`] lends out. Only the node counts in
+/// comparisons.
+struct Stored {
+    node: Node,
+    public_number: OnceLock<Box<BigRational>>,
+}
+
+impl PartialEq for Stored {
+    fn eq(&self, other: &Self) -> bool {
+        self.node == other.node
+    }
+}
+
+impl Eq for Stored {}
+
+impl PartialOrd for Stored {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Stored {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.node.cmp(&other.node)
+    }
+}
+
+impl Hash for Stored {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.node.hash(state);
+    }
+}
+
+impl fmt::Debug for Stored {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.node {
+            // dashu's own `Debug` leaves out the middle digits of a long number.
+            Node::Number(value) => write!(f, "Number({value})"),
+            node => node.fmt(f),
+        }
+    }
+}
 
 #[derive(Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Node {
@@ -73,11 +119,9 @@ impl Function {
 
 impl Expr {
     /// The rational, if the expression is just a number.
-    pub fn as_number(&self) -> Option<&Rational> {
-        match self.node() {
-            Node::Number(value) => Some(value),
-            _ => None,
-        }
+    pub fn as_number(&self) -> Option<&BigRational> {
+        let value = self.as_rational()?;
+        Some(self.0.public_number.get_or_init(|| Box::new(value.to_public())))
     }
 
     /// The symbols in it, in natural order.
@@ -98,18 +142,28 @@ impl Expr {
 impl Expr {
     /// Wraps a node that is known to be simplified.
     pub(crate) fn raw(node: Node) -> Self {
-        Self(Arc::new(node))
+        Self(Arc::new(Stored { node, public_number: OnceLock::new() }))
     }
 
+    #[inline]
     pub fn node(&self) -> &Node {
-        &self.0
+        &self.0.node
+    }
+
+    /// The rational to compute with, if the expression is just a number.
+    #[inline]
+    pub fn as_rational(&self) -> Option<&Rational> {
+        match self.node() {
+            Node::Number(value) => Some(value),
+            _ => None,
+        }
     }
 
     pub(crate) fn number(value: Rational) -> Self {
         Self::raw(Node::Number(value))
     }
 
-    pub fn int(value: impl Into<num_bigint::BigInt>) -> Self {
+    pub fn int(value: impl Into<Integer>) -> Self {
         Self::number(integer(value))
     }
 
@@ -125,20 +179,20 @@ impl Expr {
     }
 
     pub fn as_integer(&self) -> Option<i64> {
-        self.as_number().filter(|n| n.is_integer()).and_then(|n| n.numer().to_i64())
+        self.as_rational().filter(|n| n.is_int()).and_then(|n| n.numerator().to_i64())
     }
 
     pub fn is_zero(&self) -> bool {
-        self.as_number().is_some_and(Zero::is_zero)
+        self.as_rational().is_some_and(Rational::is_zero)
     }
 
     pub fn is_one(&self) -> bool {
-        self.as_number().is_some_and(One::is_one)
+        self.as_rational().is_some_and(Rational::is_one)
     }
 
     /// Whether it prints with a leading minus.
     pub fn is_negative(&self) -> bool {
-        self.factors()[0].as_number().is_some_and(Signed::is_negative)
+        self.factors()[0].as_rational().is_some_and(Signed::is_negative)
     }
 
     pub fn terms(&self) -> &[Self] {
@@ -158,9 +212,9 @@ impl Expr {
     /// The numeric coefficient, and the other factors.
     pub fn split_coefficient(&self) -> (Rational, &[Self]) {
         let factors = self.factors();
-        match factors[0].as_number() {
+        match factors[0].as_rational() {
             Some(coefficient) => (coefficient.clone(), &factors[1..]),
-            None => (Rational::one(), factors),
+            None => (Rational::ONE, factors),
         }
     }
 
@@ -202,14 +256,14 @@ impl Expr {
 
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
         let factors: Vec<Self> = factors.into_iter().collect();
-        let mut coefficient = Rational::one();
+        let mut coefficient = Rational::ONE;
         // Exponents by base. The base `None` is e.
         let mut powers: IndexMap<Option<&Self>, (&Self, Vec<Self>), FxBuildHasher> = IndexMap::default();
         let one = Self::int(1);
         for factor in factors.iter().flat_map(Self::factors) {
             let (base, exponent) = match factor.node() {
                 Node::Number(value) => {
-                    coefficient = number::multiply(&coefficient, value);
+                    coefficient *= value;
                     continue;
                 }
                 // A division by zero stays in sight, so that evaluation reports it.
@@ -244,11 +298,11 @@ impl Expr {
         let whole = exponent.as_integer().is_some();
         match self.node() {
             Node::Number(base) => {
-                if let Some(value) = exponent.as_number().and_then(|exponent| rational_power(base, exponent)) {
+                if let Some(value) = exponent.as_rational().and_then(|exponent| rational_power(base, exponent)) {
                     return Self::number(value);
                 }
             }
-            Node::Power(base, inner) if (whole || inner.as_number().is_none()) && !base.is_zero() => {
+            Node::Power(base, inner) if (whole || inner.as_rational().is_none()) && !base.is_zero() => {
                 return base.pow(&(inner * exponent));
             }
             Node::Product(factors) if whole => return Self::product(factors.iter().map(|f| f.pow(exponent))),
@@ -260,7 +314,7 @@ impl Expr {
         Self::raw(Node::Power(self.clone(), exponent.clone()))
     }
 
-    pub fn powi(&self, exponent: impl Into<num_bigint::BigInt>) -> Self {
+    pub fn powi(&self, exponent: impl Into<Integer>) -> Self {
         self.pow(&Self::int(exponent))
     }
 
@@ -270,7 +324,7 @@ impl Expr {
 
     /// The odd k, if it is the number k/2.
     pub(crate) fn halves(&self) -> Option<i64> {
-        self.as_number().filter(|number| *number.denom() == 2.into())?.numer().to_i64()
+        self.as_rational().filter(|number| number.denominator().to_u8() == Some(2))?.numerator().to_i64()
     }
 
     /// What stands under the root, if it is a square root.
@@ -284,7 +338,7 @@ impl Expr {
     }
 
     pub fn call(&self, function: Function) -> Self {
-        match (function, self.as_integer(), self.as_number()) {
+        match (function, self.as_integer(), self.as_rational()) {
             (Function::Exp | Function::Cos, Some(0), _) => Self::int(1),
             (Function::Log, Some(1), _) | (Function::Sin, Some(0), _) => Self::int(0),
             (Function::Gamma, Some(n @ 1..=1000), _) => Self::int(number::factorial(n as u32 - 1)),
@@ -352,22 +406,30 @@ impl Expr {
 /// `base^exponent`, where that is rational and of a size within the limit.
 fn rational_power(base: &Rational, exponent: &Rational) -> Option<Rational> {
     if base.is_zero() {
-        return exponent.is_positive().then(Rational::zero);
+        return exponent.is_positive().then_some(Rational::ZERO);
     }
-    let (power, root) = (exponent.numer().to_i32()?, exponent.denom().to_u32()?);
-    if number::bits(base) * u64::from(power.unsigned_abs()) > limits::BITS / 16 {
+    let (power, root) = (exponent.numerator().to_i32()?, exponent.denominator().to_u32()?);
+    if base.bits() * u64::from(power.unsigned_abs()) > limits::BITS / 16 {
         return None;
     }
     if root == 1 {
-        return Some(base.pow(power));
+        return Some(base.pow(power as isize));
     }
-    if base.is_negative() || u64::from(root) > number::bits(base) {
+    if base.is_negative() || u64::from(root) > base.bits() {
         return None;
     }
-    let candidate = Rational::new_raw(base.numer().nth_root(root), base.denom().nth_root(root));
-    (candidate.pow(root as i32) == *base).then(|| candidate.pow(power))
+    let candidate =
+        Rational::from_parts(base.numerator().nth_root(root as usize), base.denominator().nth_root(root as usize));
+    (candidate.pow(root as isize) == *base).then(|| candidate.pow(power as isize))
 }
 
+impl From<BigRational> for Expr {
+    fn from(value: BigRational) -> Self {
+        Self::number(Rational::from_public(&value))
+    }
+}
+
+#[doc(hidden)]
 impl From<Rational> for Expr {
     fn from(value: Rational) -> Self {
         Self::number(value)

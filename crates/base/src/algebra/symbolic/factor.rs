@@ -11,18 +11,16 @@
 
 use std::sync::Arc;
 
-use dashu_base::{BitTest, RemEuclid};
-use dashu_int::IBig;
+use dashu_base::{RemEuclid, SquareRoot};
 use itertools::Itertools;
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::Signed;
 
 use super::dense;
 use super::fraction::{self, cofactors};
 use super::image::{Image, residue_at, scattered};
 use super::polynomial::{Monomial, Polynomial};
 use crate::algebra::number::residue::{PRIME_BITS, Prime};
-use crate::algebra::{Expr, Rational, number};
+use crate::algebra::{Bits, Expr, Integer, Rational, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -142,11 +140,11 @@ pub(crate) fn halved_discriminant(
     }
     let (monomial, numerator) = &common.terms[0];
     let [root, left] = integer_square(&(numerator * &common.denominator));
-    let part = |power: fn(u32) -> u32, numerator: BigInt, denominator: BigInt| {
+    let part = |power: fn(u32) -> u32, numerator: Integer, denominator: Integer| {
         let monomial = monomial.iter().map(|&(atom, whole)| (atom, power(whole))).filter(|&(_, power)| power > 0);
         Polynomial::new(common.atoms.clone(), vec![(monomial.collect(), numerator)], denominator)
     };
-    let inside = inside.times(&part(|power| power % 2, left, BigInt::one()))?;
+    let inside = inside.times(&part(|power| power % 2, left, Integer::ONE))?;
     let outside = outside.times(&part(|power| power / 2, root, common.denominator.clone()))?;
     Ok((outside, Some(inside).filter(|inside| *inside != Polynomial::int(1))))
 }
@@ -163,27 +161,27 @@ fn may_have_square(whole: &Polynomial) -> bool {
 }
 
 /// r and l with `whole` = r²·l. The squares of small primes are taken out, and the rest if it is a square.
-fn integer_square(whole: &BigInt) -> [BigInt; 2] {
-    let (mut root, mut left, mut rest) = (BigInt::one(), whole.signum(), whole.abs());
-    for divisor in 2..10_000u32 {
+fn integer_square(whole: &Integer) -> [Integer; 2] {
+    let (mut root, mut left, mut rest) = (Integer::ONE, whole.signum(), whole.abs());
+    for divisor in 2..10_000i32 {
         if rest.is_one() {
             break;
         }
-        while (&rest % (divisor * divisor)).is_zero() {
+        while &rest % (divisor * divisor) == 0 {
             (root, rest) = (root * divisor, rest / (divisor * divisor));
         }
-        if (&rest % divisor).is_zero() {
+        if &rest % divisor == 0 {
             (left, rest) = (left * divisor, rest / divisor);
         }
     }
-    let last = rest.sqrt();
+    let last = Integer::from(rest.sqrt());
     if &last * &last == rest { [root * last, left] } else { [root, left * rest] }
 }
 
 /// An integer for each atom, at which the coefficients of a quadratic factor can be told from their values.
 struct Substitution {
     atoms: Arc<[Expr]>,
-    point: Vec<BigInt>,
+    point: Vec<Integer>,
     /// The bits of a factor's coefficients, and of their values.
     coefficient_bits: u64,
     value_bits: u64,
@@ -202,7 +200,7 @@ impl Substitution {
         let (atoms, mut point, mut value_bits) = (Polynomial::common_atoms(whole), Vec::new(), coefficient_bits);
         for (atom, offset) in (0..atoms.len() as u32).zip(scattered(prime)) {
             // The offset keeps distinct roots apart modulo the prime.
-            let value = (BigInt::one() << (value_bits + 2).max(24)) + (offset >> 24);
+            let value = (Integer::ONE << (value_bits + 2).max(24) as usize) + (offset >> 24);
             value_bits += 1 + value.bits() * twice_the_root(&|c| c.degree_in(atom) as u64);
             point.push(value);
             if value_bits as f64 * whole.len() as f64 > MOST_BITS {
@@ -212,31 +210,30 @@ impl Substitution {
         Ok(Self { atoms, point, coefficient_bits, value_bits })
     }
 
-    fn value(&self, polynomial: &Polynomial, modulus: &IBig, limits: &Limits) -> Result<IBig> {
+    fn value(&self, polynomial: &Polynomial, modulus: &Integer, limits: &Limits) -> Result<Integer> {
         self.value_in(&polynomial.over(&self.atoms), self.point.len(), modulus, limits)
     }
 
     /// By Horner's rule in the last of the first `atoms`, which are all that it has.
-    fn value_in(&self, polynomial: &Polynomial, atoms: usize, modulus: &IBig, limits: &Limits) -> Result<IBig> {
+    fn value_in(&self, polynomial: &Polynomial, atoms: usize, modulus: &Integer, limits: &Limits) -> Result<Integer> {
         if let Some(constant) = polynomial.as_constant() {
-            return Ok(number::to_dashu(constant.numer()));
+            return Ok(constant.numerator().clone());
         }
         limits.check_time()?;
-        let base = number::to_dashu(&self.point[atoms - 1]);
-        polynomial.by_powers_of(atoms as u32 - 1).iter().rev().try_fold(IBig::ZERO, |sum, part| {
-            Ok((sum * &base + self.value_in(part, atoms - 1, modulus, limits)?) % modulus)
+        let base = &self.point[atoms - 1];
+        polynomial.by_powers_of(atoms as u32 - 1).iter().rev().try_fold(Integer::ZERO, |sum, part| {
+            Ok((sum * base + self.value_in(part, atoms - 1, modulus, limits)?) % modulus)
         })
     }
 
     /// The polynomial with this residue as its value, if it is small enough to belong to a factor.
-    fn read(&self, residue: &IBig, modulus: &IBig) -> Option<Polynomial> {
+    fn read(&self, residue: &Integer, modulus: &Integer) -> Option<Polynomial> {
         let half = modulus >> 1;
-        let value = IBig::from((residue + &half).rem_euclid(modulus)) - half;
-        if value.bit_len() as u64 > self.value_bits {
+        let value = Integer::from((residue + &half).rem_euclid(modulus)) - half;
+        if value.bits() > self.value_bits {
             return None;
         }
-        let whole =
-            Polynomial::new(self.atoms.clone(), vec![(Monomial::new(), number::from_dashu(&value))], BigInt::one());
+        let whole = Polynomial::new(self.atoms.clone(), vec![(Monomial::new(), value)], Integer::ONE);
         let digits = |image, (atom, base)| fraction::from_digits(&image, atom as u32, base);
         let found = self.point.iter().enumerate().rev().fold(whole, digits);
         found.terms.iter().all(|(_, c)| c.bits() <= self.coefficient_bits).then_some(found)
@@ -244,17 +241,17 @@ impl Substitution {
 }
 
 /// a + b·i.
-type Gaussian = [IBig; 2];
+type Gaussian = [Integer; 2];
 
-fn product([a, b]: &Gaussian, [c, d]: &Gaussian, modulus: &IBig) -> Gaussian {
+fn product([a, b]: &Gaussian, [c, d]: &Gaussian, modulus: &Integer) -> Gaussian {
     [(a * c - b * d) % modulus, (a * d + b * c) % modulus]
 }
 
-fn derivative(coefficients: &[IBig]) -> Vec<IBig> {
+fn derivative(coefficients: &[Integer]) -> Vec<Integer> {
     coefficients.iter().enumerate().skip(1).map(|(power, c)| c * power).collect()
 }
 
-fn horner(coefficients: &[IBig], at: &Gaussian, modulus: &IBig) -> Gaussian {
+fn horner(coefficients: &[Integer], at: &Gaussian, modulus: &Integer) -> Gaussian {
     coefficients.iter().rev().fold(Gaussian::default(), |sum, coefficient| {
         let [real, imaginary] = product(&sum, at, modulus);
         [(real + coefficient) % modulus, imaginary]
@@ -262,18 +259,18 @@ fn horner(coefficients: &[IBig], at: &Gaussian, modulus: &IBig) -> Gaussian {
 }
 
 /// A root of a factor modulo the first of the `moduli`, as a simple root of `whole` modulo the last.
-fn lifted(factor: &Image, whole: &[IBig], moduli: &[IBig], limits: &Limits) -> Result<Gaussian> {
+fn lifted(factor: &Image, whole: &[Integer], moduli: &[Integer], limits: &Limits) -> Result<Gaussian> {
     let (prime, slopes) = (factor.prime, derivative(whole));
     let mut root = match factor.coefficients[..] {
         [constant, slope, _] => {
             let middle = prime.times(slope, prime.inverse(2));
             let square = prime.minus(constant, prime.times(middle, middle));
-            [-IBig::from(middle), prime.power(square, (prime.0 + 1) / 4).into()]
+            [-Integer::from(middle), prime.power(square, (prime.0 + 1) / 4).into()]
         }
-        _ => [-IBig::from(factor.coefficients[0]), IBig::ZERO],
+        _ => [-Integer::from(factor.coefficients[0]), Integer::ZERO],
     };
     let [a, b] = horner(&slopes, &root, &moduli[0]);
-    let scale = prime.inverse(prime.reduce(&number::from_dashu(&(&a * &a + &b * &b))));
+    let scale = prime.inverse(prime.reduce(&(&a * &a + &b * &b)));
     let mut inverse = [a * scale, -b * scale];
     for (index, modulus) in moduli.iter().enumerate().skip(1) {
         limits.check_time()?;
@@ -292,24 +289,24 @@ fn lifted(factor: &Image, whole: &[IBig], moduli: &[IBig], limits: &Limits) -> R
 fn proposals(monic: &[Polynomial], limits: &Limits) -> Result<Vec<Vec<Polynomial>>> {
     // With the roots times `scale`, the polynomial and its factors have integer coefficients.
     let stretched = |all: &[Polynomial], by: &Rational| {
-        Vec::from_iter(all.iter().zip((0..all.len() as i32).rev()).map(|(c, k)| c.scaled(&by.pow(k))))
+        Vec::from_iter(all.iter().zip((0..all.len() as isize).rev()).map(|(c, k)| c.scaled(&by.pow(k))))
     };
-    let mut scale = BigInt::one();
+    let mut scale = Integer::ONE;
     for (coefficient, k) in monic.iter().rev().zip(0..) {
         scale *= &coefficient.denominator / number::gcd(&coefficient.denominator, &scale.pow(k));
     }
-    let (whole, shrink) = (stretched(monic, &number::integer(scale.clone())), number::integer(scale).recip());
+    let (whole, shrink) = (stretched(monic, &number::integer(scale.clone())), number::integer(scale).pow(-1));
     let Some(prime) = primes_for(monic).next() else { return Ok(Vec::new()) };
     let substitution = Substitution::new(&whole, prime)?;
     // A word to spare tells the values of factors from other residues.
     let powers = (substitution.value_bits + 64).div_ceil(PRIME_BITS) as usize;
     let halvings = std::iter::successors(Some(powers), |&power| (power > 1).then(|| power.div_ceil(2)));
-    let moduli: Vec<IBig> =
-        halvings.map(|power| IBig::from(prime.0).pow(power)).collect_vec().into_iter().rev().collect();
+    let moduli: Vec<Integer> =
+        halvings.map(|power| Integer::from(prime.0).pow(power)).collect_vec().into_iter().rev().collect();
     let modulus = &moduli[moduli.len() - 1];
     let values = whole.iter().map(|c| substitution.value(c, modulus, limits)).collect::<Result<Vec<_>>>()?;
-    let image = Image::new(values.iter().map(|value| prime.reduce(&number::from_dashu(value))).collect(), prime);
-    let read = |lower: &[&IBig]| {
+    let image = Image::new(values.iter().map(|value| prime.reduce(value)).collect(), prime);
+    let read = |lower: &[&Integer]| {
         let lower = lower.iter().map(|residue| substitution.read(residue, modulus));
         Some(stretched(&lower.chain([Some(Polynomial::int(1))]).collect::<Option<Vec<_>>>()?, &shrink))
     };

@@ -39,7 +39,7 @@ impl<T: From<Value>> Figure<T> {
     /// A zero with no error is exact.
     pub fn of(rounded: Rounded) -> Result<Self> {
         let value = if rounded.value.is_zero() && rounded.error.is_zero() {
-            Value::Exact(Rational::default())
+            Value::from(Rational::ZERO)
         } else {
             Value::rounded(rounded.value)?
         };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::expr::Node;
 use super::parse::parse;
 use super::{ball, name};
-use crate::algebra::{Expr, Real, Value, Values};
+use crate::algebra::{Bits, Expr, Real, Value, Values};
 use crate::error::{Error, Result, shorten};
 
 /// A closed form: an expression, and the named parts that it shares.
@@ -56,9 +56,7 @@ impl Formula {
             let part = values.apply(part).substitute(&|name| numbers.get(name).cloned());
             match part.node() {
                 // A recursion doubles the digits at each step, so long numbers go on in floating point.
-                Node::Number(value) if crate::algebra::number::bits(value) <= 1 << 14 => {
-                    drop(numbers.insert(name.as_str(), part))
-                }
+                Node::Number(value) if value.bits() <= 1 << 14 => drop(numbers.insert(name.as_str(), part)),
                 _ => parts.push((name.clone(), part)),
             }
         }
@@ -149,7 +147,8 @@ impl From<Value> for Quantity {
 
 impl From<Expr> for Quantity {
     fn from(expr: Expr) -> Self {
-        expr.as_number().map_or_else(|| Self::Symbolic(expr.clone().into()), |exact| Value::Exact(exact.clone()).into())
+        expr.as_rational()
+            .map_or_else(|| Self::Symbolic(expr.clone().into()), |exact| Value::from(exact.clone()).into())
     }
 }
 

@@ -6,16 +6,15 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use dashu_base::{DivRem, DivRemEuclid};
+use num_traits::Signed;
 
 use super::expr::{Expr, Node};
 use super::polynomial;
 use super::polynomial::{Monomial, Polynomial};
-use crate::algebra::number;
 use crate::algebra::number::Rational;
 use crate::algebra::number::tower;
+use crate::algebra::{Bits, Integer, number};
 use crate::error::{Error, Result, bail};
 
 /// A quotient of coprime polynomials. The denominator has coprime integer coefficients, of which
@@ -36,7 +35,7 @@ impl Fraction {
         if numerator.is_zero() {
             return Self::int(0);
         }
-        let scale = content(&denominator).recip();
+        let scale = content(&denominator).pow(-1);
         Self { numerator: numerator.scaled(&scale), denominator: denominator.scaled(&scale) }
     }
 
@@ -44,8 +43,7 @@ impl Fraction {
         match expr.node() {
             Node::Sum(terms) => {
                 let all = terms.iter().map(Self::from_expr).collect::<Result<Vec<_>>>()?;
-                let (whole, rest): (Vec<_>, Vec<_>) =
-                    all.iter().partition(|term| term.denominator.as_constant().is_some());
+                let (whole, rest): (Vec<_>, Vec<_>) = all.iter().partition(|term| term.denominator.is_constant());
                 let whole = Polynomial::sum(whole.iter().map(|term| &term.numerator));
                 rest.into_iter().try_fold(Self::from(whole), |sum, term| sum.plus(term))
             }
@@ -63,7 +61,7 @@ impl Fraction {
     }
 
     pub fn to_expr(&self) -> Expr {
-        if self.denominator.as_constant().is_some() {
+        if self.denominator.is_constant() {
             return self.numerator.to_expr();
         }
         self.numerator.to_factored_expr() / self.denominator.to_factored_expr()
@@ -97,7 +95,7 @@ impl Fraction {
 
     pub(crate) fn plus(&self, other: &Self) -> Result<Self> {
         if let Some([a, b]) = self.numbers(other) {
-            return Ok(Polynomial::constant(&number::add(&a, &b)).into());
+            return Ok(Polynomial::constant(&(a + b)).into());
         }
         if self.is_zero() || other.is_zero() {
             return Ok(if self.is_zero() { other } else { self }.clone());
@@ -110,7 +108,7 @@ impl Fraction {
 
     pub(crate) fn times(&self, other: &Self) -> Result<Self> {
         if let Some([a, b]) = self.numbers(other) {
-            return Ok(Polynomial::constant(&number::multiply(&a, &b)).into());
+            return Ok(Polynomial::constant(&(a * b)).into());
         }
         let [_, a, d] = cofactors(&self.numerator, &other.denominator)?;
         let [_, c, b] = cofactors(&other.numerator, &self.denominator)?;
@@ -131,7 +129,7 @@ pub fn cleared<'a>(all: impl Iterator<Item = &'a Fraction> + Clone) -> Result<(P
 /// Those products, times the least number that makes all their coefficients whole.
 pub fn cleared_to_integers<'a>(all: impl Iterator<Item = &'a Fraction> + Clone) -> Result<Vec<Polynomial>> {
     let (_, all) = cleared(all)?;
-    let multiple = number::integer(all.iter().fold(BigInt::one(), |lcm, own| number::lcm(&lcm, &own.denominator)));
+    let multiple = number::integer(all.iter().fold(Integer::ONE, |lcm, own| number::lcm(&lcm, &own.denominator)));
     Ok(all.iter().map(|own| own.scaled(&multiple)).collect())
 }
 
@@ -190,12 +188,12 @@ impl tower::Field for Fraction {
 
 /// The rational that leaves coprime integer coefficients, the first positive.
 fn content(p: &Polynomial) -> Rational {
-    let sign = p.terms.first().map_or(BigInt::one(), |(_, first)| first.signum());
+    let sign = p.terms.first().map_or(Integer::ONE, |(_, first)| first.signum());
     number::ratio(integer_content(p) * sign, p.denominator.clone())
 }
 
-fn integer_content(p: &Polynomial) -> BigInt {
-    p.terms.iter().fold(BigInt::zero(), |gcd, (_, c)| number::gcd(&gcd, c))
+fn integer_content(p: &Polynomial) -> Integer {
+    p.terms.iter().fold(Integer::ZERO, |gcd, (_, c)| number::gcd(&gcd, c))
 }
 
 /// A greatest common divisor, and both polynomials divided by it. `b` must not be zero.
@@ -203,7 +201,7 @@ pub(crate) fn cofactors(a: &Polynomial, b: &Polynomial) -> Result<[Polynomial; 3
     if a.is_zero() {
         return Ok([b.clone(), a.clone(), Polynomial::int(1)]);
     }
-    if a.as_constant().is_some() || b.as_constant().is_some() {
+    if a.is_constant() || b.is_constant() {
         return Ok([Polynomial::int(1), a.clone(), b.clone()]);
     }
     let atoms = Polynomial::common_atoms([a, b]);
@@ -212,7 +210,7 @@ pub(crate) fn cofactors(a: &Polynomial, b: &Polynomial) -> Result<[Polynomial; 3
     }
     let (x, y) = (content(a), content(b));
     let [common, left, right] =
-        integer_cofactors(&a.over(&atoms).scaled(&x.recip()), &b.over(&atoms).scaled(&y.recip()))?;
+        integer_cofactors(&a.over(&atoms).scaled(&x.pow(-1)), &b.over(&atoms).scaled(&y.pow(-1)))?;
     Ok([common, left.scaled(&x), right.scaled(&y)])
 }
 
@@ -229,20 +227,20 @@ fn monomial_cofactors(pair: [&Polynomial; 2]) -> [Polynomial; 3] {
             .filter_map(|(monomial, c)| Some((polynomial::monomial_quotient(monomial, &common)?, c.clone())));
         Polynomial::new(own.atoms.clone(), rest.collect(), own.denominator.clone())
     });
-    [Polynomial::new(a.atoms.clone(), vec![(common, BigInt::one())], BigInt::one()), a, b]
+    [Polynomial::new(a.atoms.clone(), vec![(common, Integer::ONE)], Integer::ONE), a, b]
 }
 
 /// The heuristic method of Char, Geddes and Gonnet: put a large integer for one atom, take the
 /// gcd of the values, and read its digits as coefficients. A result that divides both is the gcd.
 fn integer_cofactors(a: &Polynomial, b: &Polynomial) -> Result<[Polynomial; 3]> {
     let shared = number::integer(number::gcd(&integer_content(a), &integer_content(b)));
-    let (a, b) = (a.scaled(&shared.recip()), b.scaled(&shared.recip()));
-    let Some(&atom) = a.used().last().filter(|_| b.as_constant().is_none()) else {
+    let (a, b) = (a.scaled(&shared.pow(-1)), b.scaled(&shared.pow(-1)));
+    let Some(&atom) = a.used().last().filter(|_| !b.is_constant()) else {
         return Ok([Polynomial::constant(&shared).over(&a.atoms).into_owned(), a, b]);
     };
     let top =
         a.terms.iter().chain(&b.terms).map(|(monomial, _)| polynomial::power_of(monomial, atom)).max().unwrap_or(0);
-    let mut point: BigInt = a.terms.iter().chain(&b.terms).map(|(_, c)| c.abs()).max().unwrap_or_default() * 2 + 29;
+    let mut point: Integer = a.terms.iter().chain(&b.terms).map(|(_, c)| c.abs()).max().unwrap_or_default() * 2 + 29;
     for _ in 0..12 {
         // The gcd of values of more than two million bits takes too long for one step.
         if point.bits() * u64::from(top) > 1 << 21 {
@@ -250,7 +248,7 @@ fn integer_cofactors(a: &Polynomial, b: &Polynomial) -> Result<[Polynomial; 3]> 
         }
         let [image, ..] = integer_cofactors(&at(&a, atom, &point), &at(&b, atom, &point))?;
         let candidate = from_digits(&image, atom, &point);
-        let candidate = candidate.scaled(&content(&candidate).recip());
+        let candidate = candidate.scaled(&content(&candidate).pow(-1));
         if let Some((left, right)) = divide(&a, &candidate).zip(divide(&b, &candidate)) {
             return Ok([candidate.scaled(&shared), left, right]);
         }
@@ -259,22 +257,22 @@ fn integer_cofactors(a: &Polynomial, b: &Polynomial) -> Result<[Polynomial; 3]> 
     Err(Error::limit("the rational function is too large to reduce"))
 }
 
-fn at(p: &Polynomial, atom: u32, point: &BigInt) -> Polynomial {
-    let mut terms: BTreeMap<Monomial, BigInt> = BTreeMap::new();
+fn at(p: &Polynomial, atom: u32, point: &Integer) -> Polynomial {
+    let mut terms: BTreeMap<Monomial, Integer> = BTreeMap::new();
     for (monomial, c) in &p.terms {
         let rest = monomial.iter().copied().filter(|&(other, _)| other != atom).collect();
-        *terms.entry(rest).or_default() += c * point.pow(polynomial::power_of(monomial, atom));
+        *terms.entry(rest).or_default() += c * point.pow(polynomial::power_of(monomial, atom) as usize);
     }
-    Polynomial::new(p.atoms.clone(), terms.into_iter().collect(), BigInt::one())
+    Polynomial::new(p.atoms.clone(), terms.into_iter().collect(), Integer::ONE)
 }
 
-pub(super) fn from_digits(image: &Polynomial, atom: u32, base: &BigInt) -> Polynomial {
-    let half = base >> 1;
+pub(super) fn from_digits(image: &Polynomial, atom: u32, base: &Integer) -> Polynomial {
+    let half: Integer = base >> 1;
     let mut terms = Vec::new();
     for (monomial, value) in &image.terms {
         let (mut rest, mut power) = (value.clone(), 0);
         while !rest.is_zero() {
-            let (quotient, digit): (BigInt, BigInt) = (rest + &half as &BigInt).div_mod_floor(base);
+            let (quotient, digit) = (rest + &half).div_rem_euclid(base);
             terms.push((
                 polynomial::monomial_product(monomial, &Monomial::from_iter((power > 0).then_some((atom, power)))),
                 digit - &half,
@@ -282,7 +280,7 @@ pub(super) fn from_digits(image: &Polynomial, atom: u32, base: &BigInt) -> Polyn
             (rest, power) = (quotient, power + 1);
         }
     }
-    Polynomial::new(image.atoms.clone(), terms, BigInt::one())
+    Polynomial::new(image.atoms.clone(), terms, Integer::ONE)
 }
 
 /// The exact quotient of integer polynomials over the same atoms, if there is one.
@@ -292,7 +290,7 @@ fn divide(a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
         (polynomial::degree(monomial), monomial.iter().map(|&(atom, power)| (atom, !power)).collect::<Monomial>())
     };
     let (lead, lead_coefficient) = b.terms.last()?;
-    let mut rest: BTreeMap<_, BigInt> = a.terms.iter().map(|(monomial, c)| (key(monomial), c.clone())).collect();
+    let mut rest: BTreeMap<_, Integer> = a.terms.iter().map(|(monomial, c)| (key(monomial), c.clone())).collect();
     let mut quotient = Vec::new();
     while let Some(((_, top), coefficient)) = rest.pop_last() {
         if coefficient.is_zero() {
@@ -308,7 +306,7 @@ fn divide(a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
         }
         quotient.push((monomial, factor));
     }
-    Some(Polynomial::new(a.atoms.clone(), quotient, BigInt::one()))
+    Some(Polynomial::new(a.atoms.clone(), quotient, Integer::ONE))
 }
 
 #[cfg(test)]

@@ -6,15 +6,14 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::Signed;
 use rayon::prelude::*;
 
 use super::image::scattered;
 use super::polynomial::{self, Polynomial};
-use crate::algebra::Expr;
 use crate::algebra::number::interpolation::{Axis, coordinates, to_coefficients};
 use crate::algebra::number::residue::{PRIME_BITS, Prime, chinese_remainders};
+use crate::algebra::{Expr, Integer};
 use crate::error::{Error, Result};
 use crate::limits::{self, Limits};
 
@@ -78,12 +77,12 @@ impl Grid {
         if coefficients.iter().filter(|coefficient| !coefficient.is_zero()).count() > limits::TERMS {
             return Err(polynomial::too_long());
         }
-        let polynomial = |own: &[BigInt]| {
+        let polynomial = |own: &[Integer]| {
             let terms = own.iter().enumerate().filter(|(_, c)| !c.is_zero()).map(|(point, coefficient)| {
                 let powers = (0..).zip(coordinates(&axes, point)).filter(|&(_, power)| power > 0);
                 (powers.map(|(atom, power)| (atom, power as u32)).collect(), coefficient.clone())
             });
-            Polynomial::new(self.atoms.clone(), terms.collect(), BigInt::one())
+            Polynomial::new(self.atoms.clone(), terms.collect(), Integer::ONE)
         };
         Ok(coefficients.chunks(coefficients.len() / count).map(polynomial).collect())
     }
@@ -100,7 +99,7 @@ impl Polynomial {
     }
 
     /// The sum of the sizes of its coefficients' numerators. That of a product is at most the product of theirs.
-    pub fn norm(&self) -> BigInt {
+    pub fn norm(&self) -> Integer {
         self.terms.iter().map(|(_, coefficient)| coefficient.abs()).sum()
     }
 

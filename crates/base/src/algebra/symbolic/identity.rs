@@ -1,11 +1,10 @@
 //! Proves that an expression is zero, by bringing it to a canonical form.
 
-use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::expr::{Function, Node};
 use super::fraction::Fraction;
-use crate::algebra::{Expr, Polynomial, Rational};
+use crate::algebra::{Bits, Expr, Integer, Polynomial, Rational};
 use crate::error::{Error, Result};
 
 /// Writes powers and functions in one way: arguments in lowest terms, and bases split into primes
@@ -17,9 +16,11 @@ fn canonical(expr: &Expr) -> Result<Expr> {
         Node::Number(_) | Node::Symbol(_) => expr.clone(),
         Node::Sum(terms) => Expr::sum(all(terms)?),
         Node::Product(factors) => Expr::product(all(factors)?),
-        Node::Call(Function::Log, argument) if let Some(number) = argument.as_number().filter(|n| n.is_positive()) => {
+        Node::Call(Function::Log, argument)
+            if let Some(number) = argument.as_rational().filter(|n| n.is_positive()) =>
+        {
             let log = |whole| Expr::sum(primes(whole).into_iter().map(|prime| Expr::int(prime).call(Function::Log)));
-            log(number.numer()) - log(number.denom())
+            log(number.numerator()) - log(number.denominator().as_ibig())
         }
         Node::Call(Function::Gamma, argument) => shifted_gamma(&lowest(argument)?)?,
         Node::Call(function, argument) => lowest(argument)?.call(*function),
@@ -29,14 +30,14 @@ fn canonical(expr: &Expr) -> Result<Expr> {
             let (common, rest) = Polynomial::from_expr(&canonical(base)?)?.split_content();
             let (exponent, common) = (lowest(exponent)?, common.to_expr());
             let (coefficient, symbols) = common.split_coefficient();
-            let numbers = [(coefficient.numer().abs(), 1), (coefficient.denom().clone(), -1)]
+            let numbers = [(coefficient.numerator().abs(), 1), (coefficient.denominator().clone().into(), -1)]
                 .into_iter()
                 .flat_map(|(whole, sign)| primes(&whole).into_iter().map(move |prime| (prime, sign)));
             let (whole, fractional) = split_whole(&exponent)?;
-            let prime_power = |(prime, sign): (BigInt, i32)| {
+            let prime_power = |(prime, sign): (Integer, i32)| {
                 let power = Expr::int(sign) * &exponent;
-                let (whole, rest) = match power.as_number() {
-                    Some(number) => (Expr::from(number.floor()), Expr::from(number - number.floor())),
+                let (whole, rest) = match power.as_rational() {
+                    Some(number) => (Expr::int(number.floor()), Expr::from(number - number.floor())),
                     None => (Expr::int(sign * &whole), Expr::int(sign) * &fractional),
                 };
                 Expr::int(prime.clone()).pow(&whole) * Expr::int(prime).pow(&rest)
@@ -55,11 +56,12 @@ fn canonical(expr: &Expr) -> Result<Expr> {
 }
 
 /// The floor of an expression's constant term, and the rest of the expression.
-fn split_whole(expr: &Expr) -> Result<(BigInt, Expr)> {
+fn split_whole(expr: &Expr) -> Result<(Integer, Expr)> {
     let expanded = Polynomial::from_expr(expr)?.to_expr();
-    let constant = expanded.terms().iter().find_map(Expr::as_number);
-    let whole = constant.map_or_else(Rational::default, Rational::floor);
-    Ok((whole.to_integer(), Fraction::from_expr(&(expr - &Expr::from(whole)))?.to_expr()))
+    let constant = expanded.terms().iter().find_map(Expr::as_rational);
+    let whole = constant.map_or(Integer::ZERO, Rational::floor);
+    let rest = Fraction::from_expr(&(expr - Expr::int(whole.clone())))?.to_expr();
+    Ok((whole, rest))
 }
 
 /// Γ(x + n) as a multiple of Γ(x), by Γ(x + 1) = x·Γ(x).
@@ -91,13 +93,13 @@ fn single_roots(expr: &Expr) -> Expr {
 }
 
 /// The small prime factors, and what is left.
-fn primes(whole: &BigInt) -> Vec<BigInt> {
+fn primes(whole: &Integer) -> Vec<Integer> {
     let (mut rest, mut primes) = (whole.clone(), Vec::new());
-    for divisor in 2..10_000u32 {
+    for divisor in 2..10_000i32 {
         if rest.bits() <= 1 {
             break;
         }
-        while (&rest % divisor) == BigInt::ZERO {
+        while &rest % divisor == 0 {
             rest /= divisor;
             primes.push(divisor.into());
         }

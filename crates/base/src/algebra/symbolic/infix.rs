@@ -3,10 +3,10 @@
 use std::fmt::{self, Write};
 
 use itertools::Itertools;
-use num_bigint::BigInt;
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 use super::expr::{Expr, Function, Node, ROOT};
+use crate::algebra::Integer;
 
 /// What differs between infix languages.
 pub trait Spelling {
@@ -14,12 +14,12 @@ pub trait Spelling {
         if name == ROOT { "s" } else { name }.to_owned()
     }
 
-    fn integer(&self, value: &BigInt) -> String {
+    fn integer(&self, value: &Integer) -> String {
         value.to_string()
     }
 
     /// The integer on top of a fraction of two integers, which some languages would round.
-    fn dividend(&self, value: &BigInt) -> String {
+    fn dividend(&self, value: &Integer) -> String {
         self.integer(value)
     }
 
@@ -69,8 +69,9 @@ pub struct Quotient {
 impl Quotient {
     pub fn of(term: &Expr) -> Self {
         let (coefficient, factors) = term.split_coefficient();
-        let unless_one = |n: BigInt| Vec::from_iter((!n.is_one()).then(|| Expr::int(n)));
-        let (mut above, mut below) = (unless_one(coefficient.numer().abs()), unless_one(coefficient.denom().clone()));
+        let unless_one = |n: Integer| Vec::from_iter((!n.is_one()).then(|| Expr::int(n)));
+        let (mut above, mut below) =
+            (unless_one(coefficient.numerator().abs()), unless_one(coefficient.denominator().clone().into()));
         for factor in factors {
             match factor.node() {
                 Node::Power(base, exponent) if exponent.is_negative() => below.push(match -exponent {
@@ -90,7 +91,7 @@ impl Quotient {
 /// Whether it can be a base or an exponent without brackets.
 pub fn is_atom(expr: &Expr) -> bool {
     match expr.node() {
-        Node::Number(value) => value.is_integer() && !value.is_negative(),
+        Node::Number(value) => value.is_int() && !value.is_negative(),
         Node::Symbol(_) | Node::Call(..) | Node::RootSum { .. } => true,
         _ => false,
     }
@@ -111,8 +112,8 @@ pub fn spell(expr: &Expr, spelling: &dyn Spelling) -> String {
             (false, false) => " + ",
             (false, true) => " - ",
         });
-        match term.as_number() {
-            Some(value) if !value.is_integer() => text.push_str(&spelling.dividend(&value.numer().abs())),
+        match term.as_rational() {
+            Some(value) if !value.is_int() => text.push_str(&spelling.dividend(&value.numerator().abs())),
             _ => text.push_str(&join(&above)),
         }
         let _ = match below.len() {
@@ -128,7 +129,7 @@ fn factor(expr: &Expr, spelling: &dyn Spelling) -> String {
     let operand =
         |part: &Expr| if is_atom(part) { factor(part, spelling) } else { format!("({})", spell(part, spelling)) };
     match expr.node() {
-        Node::Number(value) if is_atom(expr) => spelling.integer(value.numer()),
+        Node::Number(value) if is_atom(expr) => spelling.integer(value.numerator()),
         Node::Symbol(name) => spelling.symbol(&name.0),
         Node::Call(function, argument) => spelling.call(*function, &spell(argument, spelling)),
         Node::RootSum { term, polynomial } => spelling.root_sum(expr, term, polynomial),

@@ -131,7 +131,7 @@ fn by_multiplicity(monic: Vec<Polynomial>) -> Result<Vec<Factor>> {
         if let [_, .., top] = &own[..]
             && let Some(top) = top.as_constant()
         {
-            factors.push(Factor { coefficients: own.iter().map(|c| c.scaled(&top.recip())).collect(), multiplicity });
+            factors.push(Factor { coefficients: own.iter().map(|c| c.scaled(&top.pow(-1))).collect(), multiplicity });
         }
     }
     Ok(factors)

@@ -109,7 +109,7 @@ pub const GREEK: [(&str, char); 34] = [
 #[cfg(test)]
 mod tests {
     #[test]
-    fn digits_sort_as_numbers() {
+    fn digits_sort_as_rationals() {
         let mut names = ["s10", "s2", "s02", "a", "s1_10", "s1_9"];
         names.sort_by(|a, b| super::natural(a, b));
         assert_eq!(names, ["a", "s1_9", "s1_10", "s02", "s2", "s10"]);

@@ -1,14 +1,14 @@
 //! An expression's tree, from which the Python package builds one of SymPy.
 
 use super::expr::{Expr, Node, ROOT};
-use crate::algebra::Rational;
+use crate::algebra::{BigRational, PublicForm};
 
 /// What stands at the top of an [`Expr`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Operation<'a> {
     /// An exact number.
-    Number(&'a Rational),
+    Number(BigRational),
     /// A symbol, or the name of a part of a [`Formula`](crate::Formula).
     Symbol(&'a str),
     /// Two terms or more.
@@ -30,7 +30,7 @@ impl Expr {
     #[doc(hidden)]
     pub fn operation(&self) -> Operation<'_> {
         match self.node() {
-            Node::Number(value) => Operation::Number(value),
+            Node::Number(value) => Operation::Number(value.to_public()),
             Node::Symbol(name) if name.0 == ROOT => Operation::Root,
             Node::Symbol(name) => Operation::Symbol(&name.0),
             Node::Sum(terms) => Operation::Sum(terms),

@@ -4,14 +4,12 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::expr::{Expr, Node};
-use crate::algebra::number;
 use crate::algebra::number::Rational;
+use crate::algebra::{BigRational, Bits, Integer, PublicForm, number};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -24,10 +22,11 @@ pub struct Polynomial {
     /// The indeterminates, sorted: symbols, or anything else that does not expand, as `exp(-t)`.
     #[doc(hidden)]
     pub atoms: Arc<[Expr]>,
-    pub terms: Vec<(Monomial, BigInt)>,
+    #[doc(hidden)]
+    pub terms: Vec<(Monomial, Integer)>,
     /// One positive denominator for all terms, which keeps the arithmetic in integers.
     #[doc(hidden)]
-    pub denominator: BigInt,
+    pub denominator: Integer,
 }
 
 pub(crate) fn degree(monomial: &Monomial) -> u64 {
@@ -71,26 +70,31 @@ impl Polynomial {
     }
 
     /// The terms in ascending degree: each a coefficient, and symbols with their powers.
-    pub fn terms(&self) -> impl Iterator<Item = (Rational, Vec<(String, u32)>)> {
+    pub fn terms(&self) -> impl Iterator<Item = (BigRational, Vec<(String, u32)>)> {
         self.iter().map(|(coefficient, monomial)| {
             (
-                coefficient,
+                coefficient.to_public(),
                 monomial.iter().map(|&(atom, power)| (self.atoms[atom as usize].to_string(), power)).collect(),
             )
         })
     }
 
     /// The coefficients from degree 0 upward, if there is at most one symbol.
-    pub fn coefficients(&self) -> Option<Vec<Rational>> {
+    pub fn coefficients(&self) -> Option<Vec<BigRational>> {
         let dense = self.dense()?;
-        Some(dense.into_iter().map(|coefficient| number::ratio(coefficient, self.denominator.clone())).collect())
+        Some(
+            dense
+                .into_iter()
+                .map(|coefficient| number::ratio(coefficient, self.denominator.clone()).to_public())
+                .collect(),
+        )
     }
 }
 
 #[doc(hidden)]
 impl Polynomial {
     /// Sorts distinct terms, drops zeros and cancels the denominator.
-    pub fn new(atoms: Arc<[Expr]>, mut terms: Vec<(Monomial, BigInt)>, denominator: BigInt) -> Self {
+    pub fn new(atoms: Arc<[Expr]>, mut terms: Vec<(Monomial, Integer)>, denominator: Integer) -> Self {
         terms.retain(|(_, coefficient)| !coefficient.is_zero());
         terms.sort_by(|a, b| term_order(&a.0, &b.0));
         let divisor = terms.iter().fold(denominator.clone(), |divisor, (_, c)| number::gcd(&divisor, c));
@@ -101,8 +105,8 @@ impl Polynomial {
     }
 
     pub fn constant(value: &Rational) -> Self {
-        let terms = Vec::from_iter((!value.is_zero()).then(|| (Monomial::new(), value.numer().clone())));
-        Self { atoms: Arc::new([]), terms, denominator: value.denom().clone() }
+        let terms = Vec::from_iter((!value.is_zero()).then(|| (Monomial::new(), value.numerator().clone())));
+        Self { atoms: Arc::new([]), terms, denominator: value.denominator().clone().into() }
     }
 
     pub fn int(value: i64) -> Self {
@@ -110,7 +114,7 @@ impl Polynomial {
     }
 
     pub fn atom(atom: Expr) -> Self {
-        Self::new(Arc::new([atom]), vec![(Monomial::from_slice(&[(0, 1)]), BigInt::one())], BigInt::one())
+        Self::new(Arc::new([atom]), vec![(Monomial::from_slice(&[(0, 1)]), Integer::ONE)], Integer::ONE)
     }
 
     /// Expands an expression. What is no sum, product or natural power becomes an atom.
@@ -144,12 +148,11 @@ impl Polynomial {
     }
 
     /// The numerators from degree 0 upward, if there is at most one atom.
-    pub fn dense(&self) -> Option<Vec<BigInt>> {
+    pub fn dense(&self) -> Option<Vec<Integer>> {
         if self.used().len() > 1 {
             return None;
         }
-        let mut dense =
-            vec![BigInt::zero(); self.terms.last().map_or(0, |(monomial, _)| degree(monomial) as usize + 1)];
+        let mut dense = vec![Integer::ZERO; self.terms.last().map_or(0, |(monomial, _)| degree(monomial) as usize + 1)];
         for (monomial, coefficient) in &self.terms {
             dense[degree(monomial) as usize] = coefficient.clone();
         }
@@ -160,12 +163,14 @@ impl Polynomial {
         self.terms.is_empty()
     }
 
+    pub fn is_constant(&self) -> bool {
+        self.terms.last().is_none_or(|(monomial, _)| monomial.is_empty())
+    }
+
     pub fn as_constant(&self) -> Option<Rational> {
         match &self.terms[..] {
-            [] => Some(Rational::zero()),
-            [(monomial, value)] if monomial.is_empty() => {
-                Some(Rational::new_raw(value.clone(), self.denominator.clone()))
-            }
+            [] => Some(Rational::ZERO),
+            [(monomial, value)] if monomial.is_empty() => Some(number::ratio(value.clone(), self.denominator.clone())),
             _ => None,
         }
     }
@@ -198,8 +203,8 @@ impl Polynomial {
     pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self> + Clone) -> Self {
         let atoms = Self::common_atoms(parts.clone());
         let denominator =
-            parts.clone().into_iter().fold(BigInt::one(), |lcm, part| number::lcm(&lcm, &part.denominator));
-        let mut terms: Vec<(Monomial, BigInt)> = Vec::new();
+            parts.clone().into_iter().fold(Integer::ONE, |lcm, part| number::lcm(&lcm, &part.denominator));
+        let mut terms: Vec<(Monomial, Integer)> = Vec::new();
         for part in parts {
             let scale = &denominator / &part.denominator;
             terms.extend(part.over(&atoms).terms.iter().map(|(monomial, c)| (monomial.clone(), c * &scale)));
@@ -224,8 +229,8 @@ impl Polynomial {
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
-        let terms = self.terms.iter().map(|(monomial, c)| (monomial.clone(), c * factor.numer())).collect();
-        Self::new(self.atoms.clone(), terms, &self.denominator * factor.denom())
+        let terms = self.terms.iter().map(|(monomial, c)| (monomial.clone(), c * factor.numerator())).collect();
+        Self::new(self.atoms.clone(), terms, &self.denominator * factor.denominator())
     }
 
     /// Machine words in the longest coefficient.
@@ -242,7 +247,7 @@ impl Polynomial {
         }
         let atoms = Self::common_atoms([self, other]);
         let (a, b) = (self.over(&atoms), other.over(&atoms));
-        let mut terms: FxHashMap<Monomial, BigInt> = FxHashMap::default();
+        let mut terms: FxHashMap<Monomial, Integer> = FxHashMap::default();
         for (left, x) in &a.terms {
             for (right, y) in &b.terms {
                 *terms.entry(monomial_product(left, right)).or_default() += x * y;
@@ -264,13 +269,13 @@ impl Polynomial {
         let Some((first, leading)) = self.terms.first() else {
             return (self.clone(), Self::int(1));
         };
-        let content = self.terms.iter().fold(BigInt::zero(), |gcd, (_, c)| number::gcd(&gcd, c)) * leading.signum();
+        let content = self.terms.iter().fold(Integer::ZERO, |gcd, (_, c)| number::gcd(&gcd, c)) * leading.signum();
         let least = |atom: u32| self.terms.iter().map(|(monomial, _)| power_of(monomial, atom)).min().unwrap_or(0);
         let common: Monomial =
             first.iter().map(|&(atom, _)| (atom, least(atom))).filter(|&(_, power)| power > 0).collect();
         let rest =
             self.terms.iter().filter_map(|(monomial, c)| Some((monomial_quotient(monomial, &common)?, c / &content)));
-        let rest = Self::new(self.atoms.clone(), rest.collect(), BigInt::one());
+        let rest = Self::new(self.atoms.clone(), rest.collect(), Integer::ONE);
         (Self::new(self.atoms.clone(), vec![(common, content)], self.denominator.clone()), rest)
     }
 

@@ -13,6 +13,7 @@ use super::fraction::{Fraction, cofactors};
 use super::grid::{Grid, points};
 use super::image::{Image, scattered};
 use super::polynomial::Polynomial;
+use crate::algebra::Bits;
 use crate::algebra::number::interpolation::Axis;
 use crate::algebra::number::residue::Prime;
 use crate::error::{Error, Result, bail};

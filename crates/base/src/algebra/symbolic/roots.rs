@@ -5,15 +5,14 @@
 //!
 //! G. E. Collins and A. G. Akritas, "Polynomial real root isolation using Descartes' rule of signs", SYMSAC 1976.
 
-use num_bigint::{BigInt, Sign};
-use num_traits::{One, Zero};
+use std::cmp::Ordering;
 
 use super::fraction::cofactors;
 use super::polynomial;
 use super::polynomial::Monomial;
 use super::univariate::{counts_by_failures, shift_by_one};
 use crate::algebra::number::Rational;
-use crate::algebra::{Polynomial, Real, Value, number};
+use crate::algebra::{Bits, Integer, Polynomial, Real, Value, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -22,9 +21,9 @@ const HIGHEST_DEGREE: usize = 6000;
 
 /// The sign of a polynomial in one symbol just above 0, and the points in (0, 1) where it changes.
 /// A root where the polynomial only touches zero is no change.
-pub fn sign_changes(polynomial: &Polynomial, limits: &Limits) -> Result<(Sign, Vec<Value>)> {
+pub fn sign_changes(polynomial: &Polynomial, limits: &Limits) -> Result<(Ordering, Vec<Value>)> {
     let (common, rest) = polynomial.split_content();
-    let sign = common.terms.first().map_or(Sign::NoSign, |(_, coefficient)| coefficient.sign());
+    let first_sign = common.terms.first().map_or(Ordering::Equal, |(_, coefficient)| sign(coefficient));
     let dense = rest.dense().ok_or_else(|| Error::input("the polynomial has more than one symbol"))?;
     if dense.len() > HIGHEST_DEGREE {
         return Err(Error::limit(format!("roots are isolated up to degree {HIGHEST_DEGREE}")));
@@ -32,49 +31,53 @@ pub fn sign_changes(polynomial: &Polynomial, limits: &Limits) -> Result<(Sign, V
     let simple = if variations(&dense) <= 1 { dense } else { odd_part(&rest)?.dense().unwrap_or_default() };
     let mut roots = Vec::new();
     // Each entry is the polynomial on (start, start + 1)/2^depth, moved to (0, 1).
-    let mut pending = vec![(simple.clone(), BigInt::zero(), 0u32)];
+    let mut pending = vec![(simple.clone(), Integer::ZERO, 0u32)];
     while let Some((part, start, depth)) = pending.pop() {
         limits.reserve(0)?;
         match variations(&part) {
             0 => {}
-            1 => roots.push(refine(&simple, part.iter().map(BigInt::sign).find(|&s| s != Sign::NoSign), start, depth)),
+            1 => roots.push(refine(&simple, part.iter().map(sign).find(|&s| s != Ordering::Equal), start, depth)),
             _ => {
-                let left: Vec<BigInt> = part.iter().enumerate().map(|(k, c)| c << (part.len() - 1 - k)).collect();
+                let left: Vec<Integer> = part.iter().enumerate().map(|(k, c)| c << (part.len() - 1 - k)).collect();
                 let mut right = left.clone();
                 shift_by_one(&mut right);
-                let middle: BigInt = &start * 2 + 1;
+                let middle: Integer = &start * 2 + 1;
                 if right[0].is_zero() {
-                    roots.push(Value::Exact(dyadic(&middle, depth + 1)));
+                    roots.push(Value::from(dyadic(&middle, depth + 1)));
                 }
                 pending.extend([(right, middle, depth + 1), (left, start * 2, depth + 1)]);
             }
         }
     }
     roots.sort_by(|a, b| a.to_f64().total_cmp(&b.to_f64()));
-    Ok((sign, roots))
+    Ok((first_sign, roots))
 }
 
-fn dyadic(numerator: &BigInt, depth: u32) -> Rational {
-    number::ratio(numerator.clone(), BigInt::one() << depth)
+fn sign(value: &Integer) -> Ordering {
+    value.cmp(&Integer::ZERO)
+}
+
+fn dyadic(numerator: &Integer, depth: u32) -> Rational {
+    number::ratio(numerator.clone(), Integer::ONE << depth as usize)
 }
 
 /// A bound on the number of roots in (0, 1), of the same parity.
-fn variations(dense: &[BigInt]) -> usize {
+fn variations(dense: &[Integer]) -> usize {
     let counts = counts_by_failures(dense, dense.len().saturating_sub(1));
-    let signs: Vec<Sign> = counts.iter().map(BigInt::sign).filter(|&sign| sign != Sign::NoSign).collect();
+    let signs: Vec<Ordering> = counts.iter().map(sign).filter(|&sign| sign != Ordering::Equal).collect();
     signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
 }
 
 /// The product of the factors of odd multiplicity, each taken once.
 fn odd_part(polynomial: &Polynomial) -> Result<Polynomial> {
-    if polynomial.as_constant().is_some() {
+    if polynomial.is_constant() {
         return Ok(Polynomial::int(1));
     }
     let slope = polynomial.terms.iter().filter_map(|(monomial, c)| {
         let &(atom, power) = monomial.first()?;
         Some((polynomial::monomial_quotient(monomial, &Monomial::from_slice(&[(atom, 1)]))?, c * power))
     });
-    let slope = Polynomial::new(polynomial.atoms.clone(), slope.collect(), BigInt::one());
+    let slope = Polynomial::new(polynomial.atoms.clone(), slope.collect(), Integer::ONE);
     let [repeated, distinct, _] = cofactors(polynomial, &slope)?;
     // A root of even multiplicity here has odd multiplicity in `repeated`.
     let [_, odd, _] = cofactors(&distinct, &odd_part(&repeated)?)?;
@@ -82,19 +85,19 @@ fn odd_part(polynomial: &Polynomial) -> Result<Polynomial> {
 }
 
 /// Bisects an interval with one root until that is known to 64 bits from both 0 and 1.
-fn refine(dense: &[BigInt], left_sign: Option<Sign>, mut start: BigInt, mut depth: u32) -> Value {
-    while start.bits() < 64 || ((BigInt::one() << depth) - &start).bits() < 64 {
-        let middle: BigInt = &start * 2 + 1;
+fn refine(dense: &[Integer], left_sign: Option<Ordering>, mut start: Integer, mut depth: u32) -> Value {
+    while start.bits() < 64 || ((Integer::ONE << depth as usize) - &start).bits() < 64 {
+        let middle: Integer = &start * 2 + 1;
         depth += 1;
         let value = dense
             .iter()
             .rev()
             .enumerate()
-            .fold(BigInt::zero(), |sum, (k, c)| sum * &middle + (c << (k * depth as usize)));
+            .fold(Integer::ZERO, |sum, (k, c)| sum * &middle + (c << (k * depth as usize)));
         if value.is_zero() {
-            return Value::Exact(dyadic(&middle, depth));
+            return Value::from(dyadic(&middle, depth));
         }
-        start = if Some(value.sign()) == left_sign { middle } else { middle - 1 };
+        start = if Some(sign(&value)) == left_sign { middle } else { middle - 1 };
     }
     Value::Approximate(Real::from_scaled(&start, -i64::from(depth)))
 }
@@ -108,7 +111,7 @@ mod tests {
         let text = "-x^3*(1 - x)^2*(1 - 3x)^2*(1 - 2x)*(2x^2 - 1)^3*(1 - 10x)*(x + 5)";
         let (sign, roots) =
             sign_changes(&Polynomial::from_expr(&text.parse().unwrap()).unwrap(), &Limits::default()).unwrap();
-        assert_eq!(sign, Sign::Plus);
+        assert_eq!(sign, Ordering::Greater);
         assert_eq!(roots.iter().map(Value::to_string).collect::<Vec<_>>(), ["0.1", "1/2", "0.707106781187"]);
     }
 }

@@ -7,13 +7,11 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigInt;
-use num_traits::One;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expr::{Expr, Function, Node};
 use super::polynomial::{Monomial, Polynomial, monomial_product};
-use crate::algebra::number;
+use crate::algebra::{Integer, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits::{self, Limits};
 
@@ -53,8 +51,8 @@ impl Grading {
     ) -> Result<Polynomial> {
         let pairs = || pairs.iter().filter(|[a, b]| !a.is_zero() && !b.is_zero());
         let denominator =
-            pairs().fold(BigInt::one(), |lcm, [a, b]| number::lcm(&lcm, &(&a.denominator * &b.denominator)));
-        let mut sums: FxHashMap<Monomial, BigInt> = FxHashMap::default();
+            pairs().fold(Integer::ONE, |lcm, [a, b]| number::lcm(&lcm, &(&a.denominator * &b.denominator)));
+        let mut sums: FxHashMap<Monomial, Integer> = FxHashMap::default();
         for [a, b] in pairs() {
             let (short, long) = if a.terms.len() <= b.terms.len() { (a, b) } else { (b, a) };
             let scale = &denominator / (&a.denominator * &b.denominator);

@@ -73,7 +73,7 @@ impl Shared {
                     (operation(&a.0, &b.0), 1 + a.1 + b.1)
                 }
             };
-            let is_plain = size == 0 || expr.as_number().is_some() || expr.as_symbol().is_some();
+            let is_plain = size == 0 || expr.as_rational().is_some() || expr.as_symbol().is_some();
             if is_plain || Rc::ptr_eq(&step.0, &self.0) || uses[&key] == 1 && size < LINE {
                 written.insert(key, (expr, if is_plain { 0 } else { size }));
             } else {
@@ -133,6 +133,6 @@ impl Field for Shared {
     }
 
     fn sign(&self) -> Option<Ordering> {
-        Some(self.as_given()?.as_number()?.cmp(&Rational::default()))
+        Some(self.as_given()?.as_rational()?.cmp(&Rational::ZERO))
     }
 }

@@ -1,17 +1,15 @@
 //! Polynomials in one symbol, as integer coefficients from degree 0 upward.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{One, Zero};
+use num_integer::Integer as _;
 
 use super::polynomial;
 use super::polynomial::{Monomial, Polynomial};
-use crate::algebra::Expr;
+use crate::algebra::{Bits, Expr, Integer};
 use crate::error::Result;
 use crate::limits;
 
 /// Replaces f(x) by f(x + 1), with additions only.
-pub(crate) fn shift_by_one(coefficients: &mut [BigInt]) {
+pub(crate) fn shift_by_one(coefficients: &mut [Integer]) {
     for done in 0..coefficients.len() {
         for index in (done + 1..coefficients.len()).rev() {
             let (low, high) = coefficients.split_at_mut(index);
@@ -22,9 +20,9 @@ pub(crate) fn shift_by_one(coefficients: &mut [BigInt]) {
 
 /// The numbers cₖ for which the polynomial is Σ cₖ·x^(n−k)·(1 − x)^k. For a reliability of `n`
 /// components, cₖ counts the working states with k failures.
-pub fn counts_by_failures(coefficients: &[BigInt], n: usize) -> Vec<BigInt> {
+pub fn counts_by_failures(coefficients: &[Integer], n: usize) -> Vec<Integer> {
     let mut counts = coefficients.to_vec();
-    counts.resize(n + 1, BigInt::zero());
+    counts.resize(n + 1, Integer::ZERO);
     counts.reverse();
     shift_by_one(&mut counts);
     counts
@@ -129,8 +127,9 @@ impl Polynomial {
             return Err(polynomial::too_long());
         }
         let power = power as u32;
-        let term = (monomial.iter().map(|&(atom, inner)| (atom, inner * power)).collect(), coefficient.pow(power));
-        Ok(Self::new(self.atoms.clone(), vec![term], self.denominator.pow(power)))
+        let term =
+            (monomial.iter().map(|&(atom, inner)| (atom, inner * power)).collect(), coefficient.pow(power as usize));
+        Ok(Self::new(self.atoms.clone(), vec![term], self.denominator.pow(power as usize)))
     }
 }
 
@@ -142,40 +141,39 @@ fn high_powers(factors: &[(Polynomial, u64)], atom: u32) -> Result<Polynomial> {
     for (factor, power) in factors {
         let slope =
             factor.terms.iter().map(|(monomial, c)| (monomial.clone(), c * polynomial::degree(monomial) * power));
-        let slope = Polynomial::new(factor.atoms.clone(), slope.collect(), BigInt::one());
+        let slope = Polynomial::new(factor.atoms.clone(), slope.collect(), Integer::ONE);
         g = g.times(factor)?.plus(&f.times(&slope)?);
         f = f.times(factor)?;
         let degrees = factor.terms.iter().map(|(monomial, _)| polynomial::degree(monomial));
         stride = degrees.clone().fold(stride, |stride, degree| stride.gcd(&degree));
         top += degrees.max().unwrap_or(0) as f64 * *power as f64;
-        bits +=
-            factor.terms.iter().map(|(_, c)| c.magnitude()).sum::<num_bigint::BigUint>().bits() as f64 * *power as f64;
+        bits += factor.norm().bits() as f64 * *power as f64;
     }
     let length = top / stride as f64;
     // The coefficients must fit in about 250 MB, and the degree well within its 32 bits.
     if length > limits::TERMS as f64 || length * bits > 2e9 || top > 2e8 {
         return Err(polynomial::too_long());
     }
-    let spaced = |p: &Polynomial| -> Vec<(usize, BigInt)> {
+    let spaced = |p: &Polynomial| -> Vec<(usize, Integer)> {
         p.terms.iter().map(|(monomial, c)| ((polynomial::degree(monomial) / stride) as usize, c.clone())).collect()
     };
-    let mut steps: std::collections::BTreeMap<usize, [BigInt; 2]> = std::collections::BTreeMap::new();
+    let mut steps: std::collections::BTreeMap<usize, [Integer; 2]> = std::collections::BTreeMap::new();
     for (side, p) in [&f, &g].into_iter().enumerate() {
         for (step, c) in spaced(p) {
             steps.entry(step).or_default()[side] = c;
         }
     }
-    let first: BigInt = factors.iter().map(|(factor, power)| factor.terms[0].1.pow(*power as u32)).product();
+    let first: Integer = factors.iter().map(|(factor, power)| factor.terms[0].1.pow(*power as usize)).product();
     let mut coefficients = vec![first];
     for k in 1..=length as usize {
         let known = steps.range(1..=k).filter(|(step, _)| !coefficients[k - **step].is_zero());
-        let sum: BigInt =
+        let sum: Integer =
             known.map(|(step, [f, g])| &coefficients[k - step] * (g - f * ((k - step) as u64 * stride))).sum();
         coefficients.push(sum / (&f.terms[0].1 * (k as u64 * stride)));
     }
     let monomial = |k: usize| Monomial::from_iter((k > 0).then_some((atom, k as u32 * stride as u32)));
     let terms = coefficients.into_iter().enumerate().map(|(k, c)| (monomial(k), c)).collect();
-    Ok(Polynomial::new(factors[0].0.atoms.clone(), terms, BigInt::one()))
+    Ok(Polynomial::new(factors[0].0.atoms.clone(), terms, Integer::ONE))
 }
 
 #[cfg(test)]
@@ -199,6 +197,6 @@ mod tests {
     #[test]
     fn counts_the_working_states_of_the_bridge() {
         let counts = counts_by_failures(&expand("2p^2 + 2p^3 - 5p^4 + 2p^5").dense().unwrap(), 5);
-        assert_eq!(counts, [1, 5, 8, 2, 0, 0].map(BigInt::from));
+        assert_eq!(counts, [1, 5, 8, 2, 0, 0].map(Integer::from));
     }
 }

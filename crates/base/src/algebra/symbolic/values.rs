@@ -100,7 +100,7 @@ impl Values {
 
     /// These values, with `newer` ones in place of those of the same name.
     pub fn overridden(&self, newer: &Self) -> Result<Self> {
-        if newer.0.values().all(|value| value.as_number().is_some()) {
+        if newer.0.values().all(|value| value.as_rational().is_some()) {
             return Ok(Self(self.0.clone().into_iter().chain(newer.0.clone()).collect()));
         }
         let mut values = newer.clone();
@@ -120,13 +120,17 @@ impl Values {
 
     /// The value of `expr`, which must be finite.
     pub fn real(&self, expr: &Expr) -> Result<Real> {
-        expr.evaluate(self)?.real().unwrap_or(Real::UNDEFINED).defined()
+        let bound = self.apply(expr);
+        match bound.as_rational() {
+            Some(exact) => Real::from_rational(exact).defined(),
+            None => ball::evaluate(&[], &bound)?.real().unwrap_or(Real::UNDEFINED).defined(),
+        }
     }
 
     /// The value of `expr`, with its derivative by `parameter` if there is one.
     pub fn number<W: Wide>(&self, expr: &Expr, parameter: Option<&str>) -> Result<W> {
-        let value = expr.as_number().map_or_else(|| self.real(expr), |exact| Ok(Real::from_rational(exact)))?;
-        let Some(parameter) = parameter.filter(|_| expr.as_number().is_none()) else { return Ok(value.into()) };
+        let value = expr.as_rational().map_or_else(|| self.real(expr), |exact| Ok(Real::from_rational(exact)))?;
+        let Some(parameter) = parameter.filter(|_| expr.as_rational().is_none()) else { return Ok(value.into()) };
         let slope = self.without(parameter).apply(expr).derivative(parameter);
         let slope = slope.ok_or_else(|| Error::input(format!("`{parameter}` stands inside a gamma function")))?;
         Ok(W::with_slope(value, self.real(&slope)?))
@@ -145,13 +149,12 @@ impl Values {
 
     /// The value of `expr` as a rational: exact, or to 31 digits.
     pub fn rational(&self, expr: &Expr) -> Result<Rational> {
-        match expr.evaluate(self)? {
-            Value::Exact(exact) => Ok(exact),
-            other => other
-                .real()
-                .and_then(Real::to_rational)
-                .ok_or_else(|| Error::limit(format!("`{expr}` is out of range"))),
+        let bound = self.apply(expr);
+        if let Some(exact) = bound.as_rational() {
+            return Ok(exact.clone());
         }
+        let rounded = ball::evaluate(&[], &bound)?.real();
+        rounded.and_then(Real::to_rational).ok_or_else(|| Error::limit(format!("`{expr}` is out of range")))
     }
 }
 

@@ -5,12 +5,11 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigInt;
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 use super::{START, Stage, Transfer, backward};
 use crate::algebra::symbolic::polynomial::power_of;
-use crate::algebra::{Expr, Polynomial, Real, number};
+use crate::algebra::{Expr, Integer, Polynomial, Real, number};
 
 /// Term j, counted from the first, is at most `first + j·step` in some respect.
 #[derive(Clone, Copy)]
@@ -24,14 +23,14 @@ pub(super) struct Bounds {
     /// The degree in each atom.
     pub degrees: Vec<Linear<i64>>,
     /// Term j has whole coefficients once it is multiplied by `first·step^j`.
-    pub scale: Linear<BigInt>,
+    pub scale: Linear<Integer>,
     /// The binary logarithm of the sum of their sizes then.
     pub bits: Linear<f64>,
 }
 
 /// The binary logarithm of the sum of these numbers' sizes, rounded up.
-pub(super) fn norm_bits<'a>(coefficients: impl Iterator<Item = &'a BigInt>) -> f64 {
-    Real::from_scaled(&coefficients.map(BigInt::abs).sum(), 0).log10() * std::f64::consts::LOG2_10 + 1e-6
+pub(super) fn norm_bits<'a>(coefficients: impl Iterator<Item = &'a Integer>) -> f64 {
+    Real::from_scaled(&coefficients.map(Integer::abs).sum(), 0).log10() * std::f64::consts::LOG2_10 + 1e-6
 }
 
 /// log₂(2^a + 2^b).
@@ -66,15 +65,15 @@ impl Bounds {
             Linear { first: degrees.zip(0..).map(|(degree, j)| degree - j * step).max().unwrap_or(0), step }
         };
 
-        let scale_of = |stages: &[Stage]| -> BigInt {
+        let scale_of = |stages: &[Stage]| -> Integer {
             stages.iter().filter_map(|stage| stage.input).map(|input| &inputs[input].denominator).product()
         };
         let scale = Linear {
-            first: terms.iter().fold(BigInt::one(), |all, stages| number::lcm(&all, &scale_of(stages))),
+            first: terms.iter().fold(Integer::ONE, |all, stages| number::lcm(&all, &scale_of(stages))),
             step: scale_of(cell),
         };
 
-        let bits_of = |whole: &BigInt| norm_bits(std::iter::once(whole));
+        let bits_of = |whole: &Integer| norm_bits(std::iter::once(whole));
         let size = |side: &Polynomial| norm_bits(side.terms.iter().map(|(_, c)| c)) - bits_of(&side.denominator) + 2e-6;
         let sizes: Vec<[f64; 2]> = inputs.iter().map(|up| [size(up), size(&Polynomial::int(1).minus(up))]).collect();
         let greatest = |stages: &[Stage], after: usize| {

@@ -11,8 +11,6 @@
 
 use std::array::from_fn;
 
-use num_bigint::BigInt;
-use num_traits::Zero;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -21,10 +19,10 @@ use super::Transfer;
 use super::bounds::{Bounds, Linear, bit_sum, norm_bits};
 use super::recurrence::Recurrence;
 use super::residues::{Batch, Found, Shape};
-use crate::algebra::Polynomial;
 use crate::algebra::number::interpolation::{Axis, coordinates, to_coefficients};
 use crate::algebra::number::residue::{LANES, Lanes, PRIME_BITS, Prime, chinese_remainders};
 use crate::algebra::symbolic::polynomial::Monomial;
+use crate::algebra::{Integer, Polynomial};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -38,7 +36,7 @@ const ROUND: usize = 64 * LANES;
 /// One polynomial that is sought.
 struct Unknown {
     /// It has whole coefficients once it is multiplied by this.
-    scale: BigInt,
+    scale: Integer,
     /// Its degree in each atom, and one more.
     extent: Vec<usize>,
     /// Whether all of the grid must confirm those degrees.
@@ -96,7 +94,7 @@ impl Fit<'_> {
             let at: Vec<u64> =
                 coordinates(axes, point).zip(axes).map(|(step, axis)| axis.first + step as u64).collect();
             for ((input, up), coefficients) in inputs.iter_mut().zip(self.inputs).zip(coefficients) {
-                let term = |((monomial, _), &c): (&(Monomial, BigInt), &u64)| {
+                let term = |((monomial, _), &c): (&(Monomial, Integer), &u64)| {
                     let powers = monomial.iter().map(|&(atom, power)| prime.power(at[atom as usize], power.into()));
                     powers.fold(c, |product, power| prime.times(product, power))
                 };
@@ -146,11 +144,11 @@ impl Fit<'_> {
     fn unknowns(&self, Shape { length, order, rest, .. }: Shape) -> Vec<Unknown> {
         let Linear { first, step } = &self.bounds.scale;
         let coefficient = |k: usize| Unknown {
-            scale: step.pow(k as u32),
+            scale: step.pow(k),
             extent: self.bounds.degrees.iter().map(|degree| k * degree.step as usize + 1).collect(),
             is_guessed: true,
         };
-        let term = |j: usize| Unknown { scale: first * step.pow(j as u32), extent: self.extent(j), is_guessed: false };
+        let term = |j: usize| Unknown { scale: first * step.pow(j), extent: self.extent(j), is_guessed: false };
         (1..=order)
             .chain(1..=rest)
             .map(coefficient)
@@ -248,9 +246,9 @@ impl Fit<'_> {
     }
 
     /// The polynomial, and the bits in the sum of its whole coefficients' sizes.
-    fn polynomial(&self, unknown: &Unknown, coefficients: Vec<BigInt>) -> (Polynomial, f64) {
+    fn polynomial(&self, unknown: &Unknown, coefficients: Vec<Integer>) -> (Polynomial, f64) {
         let (axes, bits) = (self.axes(&unknown.extent), norm_bits(coefficients.iter()));
-        let term = |(point, coefficient): (usize, BigInt)| {
+        let term = |(point, coefficient): (usize, Integer)| {
             let powers = (0..).zip(coordinates(&axes, point)).filter(|&(_, power)| power > 0);
             (powers.map(|(atom, power)| (atom, power as u32)).collect(), coefficient)
         };

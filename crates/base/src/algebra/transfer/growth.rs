@@ -4,11 +4,10 @@
 //! lies above that root exactly if all derivatives of the characteristic polynomial are positive there. Bisection by
 //! that test is done in exact integers, and each step costs the square of the order.
 
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::Signed;
 
 use crate::algebra::symbolic::univariate::shift_by_one;
-use crate::algebra::{Rational, number};
+use crate::algebra::{Bits, Integer, Rational, number};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -17,12 +16,12 @@ const BITS: u64 = 64;
 
 /// The greatest root for the coefficients c₁ … c_d, and whether it is exact. It must lie in [0, 1].
 pub fn greatest_root(coefficients: &[Rational], limits: &Limits) -> Result<(Rational, bool)> {
-    let scale = coefficients.iter().fold(BigInt::one(), |all, c| number::lcm(&all, c.denom()));
-    let whole = coefficients.iter().rev().map(|c| -c.numer() * (&scale / c.denom()));
-    let characteristic: Vec<BigInt> = whole.chain([scale.clone()]).collect();
+    let scale = coefficients.iter().fold(Integer::ONE, |all, c| number::lcm(&all, c.denominator().as_ibig()));
+    let whole = coefficients.iter().rev().map(|c| -c.numerator() * (&scale / c.denominator()));
+    let characteristic: Vec<Integer> = whole.chain([scale.clone()]).collect();
     // The Taylor coefficients at top/2^depth, each times a positive number.
-    let taylor = |top: &BigInt, depth: usize| {
-        let (mut power, mut scaled) = (BigInt::one(), Vec::<BigInt>::new());
+    let taylor = |top: &Integer, depth: usize| {
+        let (mut power, mut scaled) = (Integer::ONE, Vec::<Integer>::new());
         for (k, c) in characteristic.iter().enumerate() {
             scaled.push((c * &power) << (depth * (coefficients.len() - k)));
             power *= top;
@@ -30,23 +29,23 @@ pub fn greatest_root(coefficients: &[Rational], limits: &Limits) -> Result<(Rati
         shift_by_one(&mut scaled);
         scaled
     };
-    if coefficients.is_empty() || characteristic.iter().sum::<BigInt>().is_zero() {
+    if coefficients.is_empty() || characteristic.iter().sum::<Integer>().is_zero() {
         return Ok((number::integer(u8::from(!coefficients.is_empty())), true));
     }
     // The root lies between start/2^depth and one step more.
-    let (mut start, mut depth) = (BigInt::zero(), 0usize);
-    while start.bits() < BITS || ((BigInt::one() << depth) - &start).bits() < BITS {
+    let (mut start, mut depth) = (Integer::ZERO, 0usize);
+    while start.bits() < BITS || ((Integer::ONE << depth) - &start).bits() < BITS {
         limits.check_time()?;
-        let middle: BigInt = &start * 2 + 1;
+        let middle: Integer = &start * 2 + 1;
         depth += 1;
         let there = taylor(&middle, depth);
         let is_below = there.iter().any(Signed::is_negative);
         if !is_below && there[0].is_zero() {
-            return Ok((number::ratio(middle, BigInt::one() << depth), true));
+            return Ok((number::ratio(middle, Integer::ONE << depth), true));
         }
         start = if is_below { middle } else { middle - 1 };
     }
-    Ok((number::ratio(start, BigInt::one() << depth), false))
+    Ok((number::ratio(start, Integer::ONE << depth), false))
 }
 
 #[cfg(test)]

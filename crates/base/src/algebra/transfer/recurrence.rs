@@ -2,11 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use num_bigint::BigInt;
-use num_traits::Zero;
-
 use crate::algebra::symbolic::polynomial::{Monomial, monomial_product, power_of};
-use crate::algebra::{Expr, Polynomial};
+use crate::algebra::{Expr, Integer, Polynomial};
 use crate::error::Result;
 
 /// A sequence S with S(N) = c₁·S(N − 1) + … + c_d·S(N − d) for all N from `first() + d` on, where d is least.
@@ -62,15 +59,15 @@ pub fn with_complements(polynomial: &Polynomial) -> Expr {
     let mut factors = vec![common.to_expr()];
     for atom in rest.used() {
         // For each monomial in the other atoms, its coefficients by the power of this one.
-        let mut lines: BTreeMap<Monomial, Vec<BigInt>> = BTreeMap::new();
+        let mut lines: BTreeMap<Monomial, Vec<Integer>> = BTreeMap::new();
         for (monomial, coefficient) in std::mem::take(&mut rest.terms) {
             let power = power_of(&monomial, atom) as usize;
             let line = lines.entry(monomial.into_iter().filter(|&(other, _)| other != atom).collect()).or_default();
-            line.resize(line.len().max(power + 1), BigInt::zero());
+            line.resize(line.len().max(power + 1), Integer::ZERO);
             line[power] = coefficient;
         }
         let mut power = 0u32;
-        while lines.values().all(|line| line.iter().sum::<BigInt>().is_zero()) {
+        while lines.values().all(|line| line.iter().sum::<Integer>().is_zero()) {
             // The quotient by 1 − x has the running sums as its coefficients.
             for line in lines.values_mut() {
                 line.pop();

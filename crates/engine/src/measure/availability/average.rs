@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use super::long_run::LongRun;
 use super::regime::{self, Atom, Regime, Regimes};
@@ -66,7 +66,7 @@ fn mean(
     if expanded.terms.len() * pieces.len() > MOST_TERMS {
         return Err(Error::closed_form_too_long());
     }
-    let whole: Rational = pieces.iter().map(|piece| &piece.length * &piece.copies).sum();
+    let whole = number::sum(&Vec::from_iter(pieces.iter().map(|piece| &piece.length * &piece.copies)));
     let mut sum = Vec::new();
     for piece in pieces {
         let mut values = BTreeMap::new();
@@ -181,7 +181,7 @@ pub(super) fn first_order(system: &System, regimes: &Regimes) -> Result<Figure> 
     };
     let sum = mean(&polynomial, &pieces, &schedule, &terms)?;
     // No term is negative, so the constant one alone can show that the sum is no probability.
-    if sum.terms().iter().filter_map(Expr::as_number).any(|constant| *constant >= Rational::one()) {
+    if sum.terms().iter().filter_map(Expr::as_rational).any(|constant| *constant >= Rational::one()) {
         return Err(Error::limit("it holds only where failure is rare, and here it reaches 1"));
     }
     figure(sum)

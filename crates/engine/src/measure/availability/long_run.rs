@@ -49,7 +49,7 @@ fn quotient(above: &Figure, below: &Figure) -> Option<Figure> {
 }
 
 fn fraction(above: u32, below: u32) -> Figure {
-    Figure::full(Value::Exact(number::ratio(above.into(), below.into())).into())
+    Figure::full(Value::from(number::ratio(above.into(), below.into())).into())
 }
 
 impl LongRun {

@@ -61,7 +61,7 @@ fn expression(figure: &Figure) -> Result<Expr> {
     match &figure.value {
         Quantity::Symbolic(formula) => Ok(formula.body.clone()),
         Quantity::Number(value) => {
-            let exact = value.exact().cloned().or_else(|| value.real()?.to_rational());
+            let exact = value.rational().or_else(|| value.real()?.to_rational());
             exact.map(Expr::from).ok_or_else(|| Error::limit("a long-run chance is out of range"))
         }
     }

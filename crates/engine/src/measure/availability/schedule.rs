@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::regime::Regime;
-use crate::algebra::{Expr, Rational, Values, number};
+use crate::algebra::{Expr, Integer, Rational, Values, number};
 use crate::error::{Error, Result};
 use crate::measure::system::System;
 use crate::model::law::{TIME, Tests, Upkeep};
@@ -86,7 +86,10 @@ impl Schedule {
     /// The time after which all tests repeat, which is the least common multiple of their intervals.
     pub(super) fn period(&self) -> Rational {
         let both = |a: Rational, b: Rational| {
-            number::ratio(number::lcm(a.numer(), b.numer()), number::gcd(a.denom(), b.denom()))
+            number::ratio(
+                number::lcm(a.numerator(), b.numerator()),
+                number::gcd(a.denominator().as_ibig(), b.denominator().as_ibig()),
+            )
         };
         self.tests.iter().flatten().map(|tests| tests.interval.clone()).reduce(both).unwrap_or_else(Rational::one)
     }
@@ -111,8 +114,8 @@ impl Schedule {
         };
         let mut times = BTreeSet::from([from.clone(), to.clone()]);
         for TestTimes { interval, first, duration } in BTreeSet::from_iter(self.tests.iter().flatten()) {
-            let last_before = first + ((from - first) / interval).floor().max(Rational::zero()) * interval;
-            let count = ((to - &last_before) / interval).ceil().max(Rational::zero()).to_usize();
+            let last_before = first + ((from - first) / interval).floor().max(Integer::ZERO) * interval;
+            let count = ((to - &last_before) / interval).ceil().max(Integer::ZERO).to_usize();
             let count = count.filter(|&count| count <= MOST_PIECES).ok_or_else(too_many)?;
             for index in 0..count {
                 let start = &last_before + number::integer(index) * interval;
@@ -141,7 +144,7 @@ impl Schedule {
     /// The same, but whole cycles that are alike stand only once.
     pub(super) fn distinct_pieces(&self) -> Result<Vec<Piece>> {
         let (period, start, one) = (self.period(), self.last_first_test(), &Rational::one());
-        let cycles = ((&self.end - &start) / &period).floor();
+        let cycles = number::integer(((&self.end - &start) / &period).floor());
         if !self.repeats || cycles < *one {
             return self.every_piece();
         }

@@ -1,8 +1,6 @@
 //! What is asked of a system that degrades: when it counts as down, what it earns, and which measure.
 
-use num_traits::Zero;
-
-use crate::algebra::{Expr, Rational};
+use crate::algebra::{BigRational, Expr, PublicForm, Rational};
 use crate::error::{Error, Result};
 
 /// The symbol for an amount of work.
@@ -32,12 +30,14 @@ impl Degradation {
     }
 
     /// Counts a state as down if its bandwidth is below this share of the full one.
-    pub fn min_share(self, share: Rational) -> Self {
+    pub fn min_share(self, share: BigRational) -> Self {
+        let share = Rational::from_public(&share);
         Self { least: Some(Threshold::Share(share)), ..self }
     }
 
     /// Counts a state as down if its bandwidth is below this.
-    pub fn min_bandwidth(self, bandwidth: Rational) -> Self {
+    pub fn min_bandwidth(self, bandwidth: BigRational) -> Self {
+        let bandwidth = Rational::from_public(&bandwidth);
         Self { least: Some(Threshold::Absolute(bandwidth)), ..self }
     }
 

@@ -151,7 +151,7 @@ pub(crate) fn generate(
     let (structure, limits) = (&system.problem.structure, system.limits());
     let laws = Vec::from_iter(system.problem.laws(values).map(|(_, law)| law));
     let coverage = system.coverage().cloned().unwrap_or(Expr::int(1));
-    if let Some(known) = values.apply(&coverage).as_number() {
+    if let Some(known) = values.apply(&coverage).as_rational() {
         number::check_probability(known, "the coverage")?;
     }
     let class = |variable: &Variable| if let Source::Input(input) = variable.source { Some(input) } else { None };

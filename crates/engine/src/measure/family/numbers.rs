@@ -41,7 +41,7 @@ impl FamilySystem<'_, '_> {
         let (root, is_exact) = greatest_root(&coefficients, system.limits())?;
         let figure = |side: &Rational| {
             if is_exact && exact.is_some() {
-                return Figure::full(Value::Exact(side.clone()));
+                return Figure::full(Value::from(side.clone()));
             }
             let side = inputs.result(Real::from_rational(side), 1e-18);
             Figure { value: Value::Approximate(side.value), error: side.relative() }

@@ -33,10 +33,13 @@ impl Group {
         if !size.is_positive() || !self.unit.is_positive() {
             return false;
         }
-        let shared =
-            number::ratio(number::gcd(self.unit.numer(), size.numer()), number::lcm(self.unit.denom(), size.denom()));
+        let shared = number::ratio(
+            number::gcd(self.unit.numerator(), size.numerator()),
+            number::lcm(self.unit.denominator().as_ibig(), size.denominator().as_ibig()),
+        );
         let greatest = size.max(&self.greatest).clone();
-        let fits = greatest.numer() * shared.denom() <= shared.numer() * greatest.denom() * MOST_MULTIPLE;
+        let fits =
+            greatest.numerator() * shared.denominator() <= shared.numerator() * greatest.denominator() * MOST_MULTIPLE;
         if fits {
             (self.unit, self.greatest) = (shared, greatest);
         }
@@ -52,7 +55,7 @@ impl Decays {
     fn split(rate: &Expr) -> Result<(Rational, Expr)> {
         let polynomial = Polynomial::from_expr(rate)?;
         let content = polynomial.split_content().0.iter().next().map_or_else(Rational::one, |(content, _)| content);
-        Ok((content.clone(), polynomial.scaled(&content.recip()).to_expr()))
+        Ok((content.clone(), polynomial.scaled(&content.pow(-1)).to_expr()))
     }
 
     pub(crate) fn new(rates: &[Expr]) -> Result<Self> {
@@ -71,7 +74,7 @@ impl Decays {
         }
         let mut powers = FxHashMap::from_iter([(Expr::int(0), Expr::int(1))]);
         for (rate, size, group) in placed {
-            powers.insert(rate.clone(), Self::atom(group).powi((size / &groups[group].unit).to_integer()));
+            powers.insert(rate.clone(), Self::atom(group).powi((size / &groups[group].unit).trunc()));
         }
         Ok(Self { units: groups.into_iter().map(|group| Expr::from(group.unit) * group.direction).collect(), powers })
     }

@@ -75,7 +75,7 @@ fn of_structure(system: &System, values: &Values) -> Result<Mttf> {
     if !system.can_work() {
         return Ok(Mttf {
             formula: Some(Expr::int(0).into()),
-            value: Some(Value::Exact(Rational::zero())),
+            value: Some(Value::from(Rational::zero())),
             error: None,
         });
     }

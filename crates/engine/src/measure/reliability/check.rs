@@ -1,13 +1,11 @@
 //! Tests a claimed formula against a model, exactly.
 
-use num_bigint::BigInt;
-
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::identity::vanishes;
 use crate::algebra::symbolic::polynomial::too_long;
 use crate::algebra::symbolic::univariate::counts_by_failures;
-use crate::algebra::{Expr, Polynomial, Rational, Value, Values, number};
+use crate::algebra::{BigInt, BigRational, Expr, Integer, Polynomial, PublicForm, Value, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::measure::mttf;
 use crate::measure::reliability::formula::{self, Form};
@@ -43,7 +41,7 @@ pub struct Verdict {
     pub witness: Option<(Values, Value, Value)>,
     /// The least number of failures at which the counts of working states differ, with the count
     /// that the claim implies and the true one.
-    pub miscount: Option<(usize, Rational, BigInt)>,
+    pub miscount: Option<(usize, BigRational, BigInt)>,
     /// Symbols of the claim that were read as the model's, such as `r_SE` for `r`.
     pub readings: Vec<(String, Expr)>,
 }
@@ -187,7 +185,7 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
 }
 
 /// With all components alike, where the two polynomials' counts of working states first differ.
-fn miscount(system: &System, claimed: &Expr, truth: &Expr) -> Result<Option<(usize, Rational, BigInt)>> {
+fn miscount(system: &System, claimed: &Expr, truth: &Expr) -> Result<Option<(usize, BigRational, BigInt)>> {
     if system.reliabilities(&system.timeless_values()?)?.iter().any(|input| input.as_symbol().is_none()) {
         return Ok(None);
     }
@@ -208,7 +206,7 @@ fn miscount(system: &System, claimed: &Expr, truth: &Expr) -> Result<Option<(usi
     let mut pairs = claimed.into_iter().zip(truth).enumerate();
     Ok(pairs
         .find(|(_, (claimed, truth))| *claimed != truth * &scale)
-        .map(|(failures, (claimed, truth))| (failures, number::ratio(claimed, scale), truth)))
+        .map(|(failures, (claimed, truth))| (failures, number::ratio(claimed, scale).to_public(), truth.to_public())))
 }
 
 /// A simple point at which the difference is provably not zero.
@@ -226,7 +224,7 @@ pub(crate) fn witness(claimed: &Expr, truth: &Expr, difference: &Expr) -> Option
                 1 => (9, 10),
                 _ => (1 + (37 * index + 11 * round * round + index * index * round) % 100, 101),
             };
-            point = point.with(symbol, number::ratio(above.into(), BigInt::from(below)));
+            point = point.with(symbol, number::ratio(above.into(), Integer::from(below)));
         }
         let value = |expr: &Expr, bits: usize| point.apply(expr).evaluate_within(bits).ok();
         let (claimed, truth) = (value(claimed, BITS_OF_A_SIDE)?, value(truth, BITS_OF_A_SIDE)?);

@@ -1,11 +1,11 @@
 //! One system against another: dominance, and ratios of lifetime and of cost.
 
-use num_bigint::Sign;
+use crate::algebra::{Expr, Figure, Polynomial, Quantity, Rational, Value, Values, number};
+use std::cmp::Ordering;
 
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::expr::Function;
 use crate::algebra::symbolic::roots::sign_changes;
-use crate::algebra::{Expr, Figure, Polynomial, Quantity, Rational, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::mttf::decays::Decays;
 use crate::measure::mttf::{self, Mttf};
@@ -68,7 +68,7 @@ pub fn dominance(system: &System, base: &System, values: &Values) -> Result<Domi
                 law_of(side, atom).and_then(Law::hazard).map_or(Ok(atom.clone()), |(rate, _)| decays.power(&rate))
             };
             let (size, unit) = decays.units[0].split_coefficient();
-            (difference(&power)?, if unit.is_empty() { Expr::int(1) } else { Expr::from(size.recip()) })
+            (difference(&power)?, if unit.is_empty() { Expr::int(1) } else { Expr::from(size.pow(-1)) })
         }
         None if all.iter().all(|(symbol, law)| all.iter().all(|(other, its)| other != symbol || its == law)) => {
             (difference(&|_, atom| Ok(atom.clone()))?, Expr::int(1))
@@ -87,9 +87,9 @@ pub fn dominance(system: &System, base: &System, values: &Values) -> Result<Domi
     };
     Ok(match sign {
         _ if !crossings.is_empty() => Dominance::Crosses(crossings.into_iter().map(in_r).collect::<Result<_>>()?),
-        Sign::Plus => Dominance::Better,
-        Sign::Minus => Dominance::Worse,
-        Sign::NoSign => Dominance::Equal,
+        Ordering::Greater => Dominance::Better,
+        Ordering::Less => Dominance::Worse,
+        Ordering::Equal => Dominance::Equal,
     })
 }
 
@@ -114,7 +114,7 @@ pub fn in_common_time(system: &System, base: &System, values: &Values) -> Result
         (Rule::Chain(chain), _) => chain.transitions.iter().all(|step| scales(chain.expr(step.rate))),
         _ => law.stages(&Values::new()).is_some_and(|stages| stages.repair.is_zero() && scales(&stages.rate)),
     };
-    Ok(if laws.iter().all(proportional) { values.with(unit, Rational::from_integer(1.into())) } else { values.clone() })
+    Ok(if laws.iter().all(proportional) { values.with(unit, number::integer(1)) } else { values.clone() })
 }
 
 /// The normalized MTTF: this system's over that of `base`. A common rate cancels.

@@ -141,7 +141,7 @@ pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Resul
         let start = timeline.at(Real::ZERO, Real::ZERO, limits)?;
         let first: Rounded = gap(&start)?;
         if first.value <= first.error {
-            return Ok(Figure::full(Value::Exact(Rational::default())));
+            return Ok(Figure::full(Value::from(Rational::ZERO)));
         }
         // R comes ever nearer to its limit, and so never reaches a level that equals it.
         if let Some(chances) = timeline.limit(limits)? {

@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::name::{free_stem, natural, symbol_part, unique};
-use crate::algebra::{Chance, Expr, Formula, Values, number};
+use crate::algebra::{Chance, Expr, Formula, Integer, PublicForm, Values, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::markov::generator::check_rates;
@@ -178,7 +178,7 @@ impl Steps {
 
     fn name(&mut self, stem: &str, tag: &str, step: Step) -> Expr {
         match step {
-            Step::Expr(expr) if expr.as_number().is_some() || expr.as_symbol().is_some() => expr,
+            Step::Expr(expr) if expr.as_rational().is_some() || expr.as_symbol().is_some() => expr,
             step => {
                 let name = unique(&format!("{stem}_{tag}"), |name| self.taken.insert(name.to_owned()));
                 self.steps.push((name.clone(), step));
@@ -288,7 +288,7 @@ pub fn in_time(resolution: &Resolution) -> Result<Chance<Routine>> {
     let system = resolution.subject_of_code()?.system();
     let values = system.formula_values()?;
     let coverage = system.coverage().map(|coverage| values.apply(coverage));
-    if let Some(known) = coverage.as_ref().and_then(Expr::as_number) {
+    if let Some(known) = coverage.as_ref().and_then(Expr::as_rational) {
         number::check_probability(known, "the coverage")?;
     }
     let (steps, chances) = input_steps(system, true, &values)?;
@@ -365,7 +365,10 @@ pub(crate) fn mttf_by_counts(system: &System) -> Option<Formula> {
         (name(failures), if entries.is_zero() { exit.powi(-1) } else { entries / exit })
     };
     let body = Expr::sum(
-        counts.counts.iter().map(|(failures, count)| Expr::int(count.clone()) * Expr::symbol(name(failures))),
+        counts
+            .counts
+            .iter()
+            .map(|(failures, count)| Expr::int(Integer::from_public(count)) * Expr::symbol(name(failures))),
     );
     Some(Formula { parts: counts.counts.iter().map(|(failures, _)| stay(failures)).collect(), body })
 }

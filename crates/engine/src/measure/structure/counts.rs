@@ -5,12 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use num_bigint::BigInt;
-
 use crate::algebra::symbolic::expr::Function;
 use crate::algebra::symbolic::polynomial;
 use crate::algebra::symbolic::univariate::counts_by_failures;
-use crate::algebra::{Chance, Expr, Polynomial, Rational, number};
+use crate::algebra::{BigInt, BigRational, Bits, Chance, Expr, Integer, Polynomial, PublicForm, number};
 use crate::error::{Error, Result, bail};
 use crate::limits;
 use crate::measure::system::{System, offer_nested};
@@ -28,11 +26,14 @@ pub struct StateCounts {
 
 impl StateCounts {
     /// The survival signature: for each entry of `counts`, the share of such states that work.
-    pub fn survival_signature(&self) -> Vec<Rational> {
-        let binomials: Vec<Vec<BigInt>> = self.classes.iter().map(|&(_, members)| number::binomials(members)).collect();
-        let states =
-            |failures: &[usize]| failures.iter().zip(&binomials).map(|(&failed, row)| &row[failed]).product::<BigInt>();
-        self.counts.iter().map(|(failures, count)| number::ratio(count.clone(), states(failures))).collect()
+    pub fn survival_signature(&self) -> Vec<BigRational> {
+        let binomials = Vec::from_iter(self.classes.iter().map(|&(_, members)| number::binomials(members)));
+        let mut shares = Vec::new();
+        for (failures, count) in &self.counts {
+            let states: Integer = failures.iter().zip(&binomials).map(|(&failed, row)| &row[failed]).product();
+            shares.push(number::ratio(Integer::from_public(count), states).to_public());
+        }
+        shares
     }
 
     /// The working states with 0, 1, 2… failures in all.
@@ -46,14 +47,16 @@ impl StateCounts {
 
     /// The system signature: the chance that the first, the second… failure is the fatal one, if
     /// all components have one law.
-    pub fn signature(&self) -> Vec<Rational> {
-        let totals = self.by_failures();
-        let shares: Vec<Rational> = number::binomials(totals.len() - 1)
-            .into_iter()
-            .zip(totals)
-            .map(|(all, working)| number::ratio(working, all))
-            .collect();
-        shares.windows(2).map(|pair| number::add(&pair[0], &-&pair[1])).collect()
+    pub fn signature(&self) -> Vec<BigRational> {
+        let (totals, mut shares) = (self.by_failures(), Vec::new());
+        for (working, all) in totals.iter().zip(number::binomials(totals.len() - 1)) {
+            shares.push(number::ratio(Integer::from_public(working), all));
+        }
+        shares.windows(2).map(|pair| (&pair[0] - &pair[1]).to_public()).collect()
+    }
+
+    fn new(classes: Vec<(String, usize)>, counts: Vec<(Vec<usize>, Integer)>) -> Self {
+        Self { classes, counts: counts.into_iter().map(|(failures, count)| (failures, count.to_public())).collect() }
     }
 }
 
@@ -97,7 +100,8 @@ fn counts_of(system: &System, classes: Vec<(String, usize)>, symbols: &[Expr]) -
         )));
     }
     let polynomial = Polynomial::product_of_powers(&system.factors(symbols)?)?;
-    Ok(StateCounts { counts: count_states(&polynomial, &classes, system)?, classes })
+    let counts = count_states(&polynomial, &classes, system)?;
+    Ok(StateCounts::new(classes, counts))
 }
 
 /// Changes the basis from powers to counts of states, one class at a time.
@@ -105,7 +109,7 @@ fn count_states(
     polynomial: &Polynomial,
     classes: &[(String, usize)],
     system: &System,
-) -> Result<Vec<(Vec<usize>, BigInt)>> {
+) -> Result<Vec<(Vec<usize>, Integer)>> {
     let mut atoms = Vec::new();
     for (name, _) in classes {
         atoms.push(polynomial.atoms.binary_search(&Expr::symbol(name)));
@@ -117,17 +121,17 @@ fn count_states(
         table.insert(Vec::from_iter(powers), coefficient.clone());
     }
     for (axis, &(_, members)) in classes.iter().enumerate() {
-        let mut lines: BTreeMap<Vec<usize>, Vec<BigInt>> = BTreeMap::new();
+        let mut lines: BTreeMap<Vec<usize>, Vec<Integer>> = BTreeMap::new();
         for (mut index, value) in std::mem::take(&mut table) {
             let power = std::mem::take(&mut index[axis]);
-            let line = lines.entry(index).or_insert_with(|| vec![BigInt::ZERO; members + 1]);
+            let line = lines.entry(index).or_insert_with(|| vec![Integer::ZERO; members + 1]);
             let Some(place) = line.get_mut(power) else { bail!("a power exceeds the number of components") };
             *place = value;
         }
         for (mut index, line) in lines {
             system.limits().check_time()?;
             for (failures, count) in
-                counts_by_failures(&line, members).into_iter().enumerate().filter(|(_, count)| *count != BigInt::ZERO)
+                counts_by_failures(&line, members).into_iter().enumerate().filter(|(_, count)| *count != Integer::ZERO)
             {
                 index[axis] = failures;
                 table.insert(index.clone(), count);
@@ -141,7 +145,7 @@ fn count_states(
 
 /// The counts of the states that do not work.
 pub(crate) fn failing(working: &StateCounts) -> StateCounts {
-    let mut all = vec![(Vec::new(), BigInt::from(1))];
+    let mut all = vec![(Vec::new(), Integer::from(1))];
     for &(_, members) in &working.classes {
         let row = number::binomials(members);
         for (failures, count) in std::mem::take(&mut all) {
@@ -152,9 +156,10 @@ pub(crate) fn failing(working: &StateCounts) -> StateCounts {
     }
     let mut table = BTreeMap::from_iter(all);
     for (failures, count) in &working.counts {
+        let count = &Integer::from_public(count);
         *table.entry(failures.clone()).or_default() -= count;
     }
-    StateCounts { classes: working.classes.clone(), counts: table.into_iter().collect() }
+    StateCounts::new(working.classes.clone(), table.into_iter().collect())
 }
 
 /// The arithmetic in which a formula will be evaluated.
@@ -168,6 +173,7 @@ pub(crate) enum Arithmetic {
 pub(crate) fn counted(counts: &StateCounts, chances: &[Chance<Expr>], arithmetic: Arithmetic) -> Expr {
     let mut terms = Vec::new();
     for (failures, count) in &counts.counts {
+        let count = &Integer::from_public(count);
         let mut powers = vec![(Expr::int(count.clone()), 1)];
         for ((&failed, &(_, members)), chance) in failures.iter().zip(&counts.classes).zip(chances) {
             powers.push((chance.up.clone(), members - failed));

@@ -2,9 +2,7 @@
 //!
 //! A cut's *order* is the number of its components, and its probability is that of all of them being down.
 
-use num_bigint::BigUint;
-
-use crate::algebra::{Figure, Rational, Real, Values, number};
+use crate::algebra::{Figure, Natural, Rational, Real, Values, number};
 use crate::error::Result;
 use crate::measure::structure::components::Components;
 use crate::measure::system::System;
@@ -69,7 +67,7 @@ pub fn cuts(system: &System, selection: &Selection, values: &Values) -> Result<S
 }
 
 /// How many selected cuts have no component, one, two and so on. They are listed only if values select them.
-pub fn by_order(system: &System, selection: &Selection, values: &Values) -> Result<Vec<BigUint>> {
+pub fn by_order(system: &System, selection: &Selection, values: &Values) -> Result<Vec<Natural>> {
     if !selection.needs_values() {
         return selection.family(system)?.by_order(system.limits());
     }
@@ -79,5 +77,5 @@ pub fn by_order(system: &System, selection: &Selection, values: &Values) -> Resu
         counts.resize(counts.len().max(cut.len() + 1), 0);
         counts[cut.len()] += 1;
     }
-    Ok(counts.into_iter().map(BigUint::from).collect())
+    Ok(counts.into_iter().map(Natural::from).collect())
 }

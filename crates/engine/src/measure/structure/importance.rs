@@ -11,7 +11,7 @@ use crate::algebra::circuit::expand::Sparse;
 use crate::algebra::circuit::program::{Exact, Floats, Program, gradient};
 use crate::algebra::number::tower::Ring;
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::{Chance, Figure, Polynomial, Quantity, Rational, Real, Value, Values, number};
+use crate::algebra::{Bits, Chance, Figure, Polynomial, Quantity, Rational, Real, Value, Values, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::measure::reliability::evaluate;
@@ -49,7 +49,7 @@ type Quotient<T> = fn(&T, &T) -> Option<Quantity>;
 const ROUNDED: Quotient<Real> =
     |above, below| Value::Approximate(*above).over(&Value::Approximate(*below)).map(Into::into);
 const EXACT: Quotient<Rational> =
-    |above, below| Value::Exact(above.clone()).over(&Value::Exact(below.clone())).map(Into::into);
+    |above, below| Value::from(above.clone()).over(&Value::from(below.clone())).map(Into::into);
 const SYMBOLIC: Quotient<Polynomial> = |above, below| {
     if below.is_zero() {
         return (!above.is_zero()).then_some(Value::Infinite.into());
@@ -208,7 +208,7 @@ pub enum Fallback {
 
 /// The memory of the exact gradient. A gate's value and its slope together have about the digits of all the inputs.
 fn exact_bytes(solution: &Solution, ups: &[Rational]) -> u64 {
-    let bits: u64 = ups.iter().map(|up| up.denom().bits()).sum();
+    let bits: u64 = ups.iter().map(|up| up.denominator().bits()).sum();
     (bits / 8).saturating_mul(solution.circuit.len() as u64)
 }
 

@@ -1,7 +1,6 @@
 //! Minimal paths and cuts, and disjoint products, by the names of their components.
 
-use num_bigint::BigUint;
-
+use crate::algebra::Natural;
 use crate::error::Result;
 use crate::measure::system::System;
 use crate::solve::sdp::{Algorithm, Expansion, Groups, Product};
@@ -35,7 +34,7 @@ pub fn minimal_sets(system: &System, over: Over) -> Result<impl Iterator<Item = 
 }
 
 /// How many minimal paths or cuts there are, without listing them.
-pub fn count_minimal_sets(system: &System, over: Over) -> Result<BigUint> {
+pub fn count_minimal_sets(system: &System, over: Over) -> Result<Natural> {
     check_defined(system, over)?;
     sets::count(system.logic(), system.count(), over, system.limits())
 }

@@ -397,7 +397,7 @@ impl<'m> System<'m> {
             return Ok(factors.clone());
         }
         // With a symbol for each link, an irreducible part of this size has astronomically many terms.
-        if inputs.iter().filter(|input| input.as_number().is_none()).count() * 2 > self.count().max(128)
+        if inputs.iter().filter(|input| input.as_rational().is_none()).count() * 2 > self.count().max(128)
             && self.method() == Method::Frontier
             && self.planned()?.solution.trace.kernels.iter().any(|&[nodes, links, _]| links > nodes + 30)
         {

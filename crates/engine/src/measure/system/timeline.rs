@@ -173,8 +173,8 @@ impl Timeline {
     pub(crate) fn exact(&self, time: Option<&Rational>) -> Option<Vec<Rational>> {
         let start = time.is_some_and(num_traits::Zero::is_zero);
         let exact = |curve: &Curve| match curve {
-            Curve::Constant(value, _) => value.exact().cloned(),
-            Curve::Custom(up) => Values::new().with(TIME, time?.clone()).apply(up).as_number().cloned(),
+            Curve::Constant(value, _) => value.rational(),
+            Curve::Custom(up) => Values::new().with(TIME, time?.clone()).apply(up).as_rational().cloned(),
             Curve::Chain(transient, _) => {
                 start.then(|| number::integer(u8::from(transient.generator().up.first() == Some(&true))))
             }

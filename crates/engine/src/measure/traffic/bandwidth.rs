@@ -282,7 +282,7 @@ impl Traffic {
             classes.insert(REQUEST.to_owned(), Expr::int(1));
         }
         for name in self.laws().map(|(symbol, _)| symbol.as_str()).chain([REQUEST]).filter(|name| values.has(name)) {
-            if let Some(value) = values.apply(&Expr::symbol(name)).as_number() {
+            if let Some(value) = values.apply(&Expr::symbol(name)).as_rational() {
                 number::check_probability(value, format_args!("`{name}`"))?;
             }
         }

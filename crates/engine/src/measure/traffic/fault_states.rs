@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use crate::algebra::numeric::sampling::{Estimate, Random, Sampling};
-use crate::algebra::{Expr, Rational, Real, Values};
+use crate::algebra::{BigRational, Expr, PublicForm, Real, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::chain::measures::request_probability;
 use crate::measure::traffic::bandwidth::{Laws, Traffic, Wired};
@@ -23,7 +23,7 @@ pub struct Configuration {
     /// How many such sets there are.
     pub count: usize,
     /// Their exact bandwidth.
-    pub bandwidth: Rational,
+    pub bandwidth: BigRational,
 }
 
 /// For each component, its place along a path: nodes have the even places, and links the odd ones.
@@ -123,7 +123,7 @@ impl Traffic {
                 let first = || Configuration {
                     failed: failed.iter().map(|&component| names[component].clone()).collect(),
                     count: 0,
-                    bandwidth,
+                    bandwidth: bandwidth.to_public(),
                 };
                 found.entry(key).or_insert_with(first).count += 1;
             }

@@ -54,12 +54,12 @@ impl Traffic {
         let at = |time: Real| gap(&values.with_real(TIME, time)?);
         let first: Rounded = at(Real::ZERO)?;
         if first.value <= first.error {
-            return Ok(Figure::full(Value::Exact(Rational::default())));
+            return Ok(Figure::full(Value::from(Rational::ZERO)));
         }
         let timeline: Timeline = Timeline::new(&self.problem, &self.bind(values)?.without(TIME), None, false, limits)?;
         let mut guess = timeline.scale().defined()?;
         if let Some(chances) = timeline.limit(limits)? {
-            let mut last = values.with(TIME, Rational::default());
+            let mut last = values.with(TIME, Rational::ZERO);
             for (input, chance) in self.problem.inputs.iter().zip(chances) {
                 if let Input::Symbol(symbol, _) = input {
                     last = last.with_real(symbol, chance.up)?;

@@ -105,7 +105,7 @@ impl Traffic {
         // A value is put in only where it gives a number.
         let fill = |expr: &Expr| {
             let filled = classes.put_into(expr);
-            values.apply(&filled).as_number().map_or(filled, |number| number.clone().into())
+            values.apply(&filled).as_rational().map_or(filled, |number| number.clone().into())
         };
         let chances = Vec::from_iter(wired.ups.iter().map(fill));
         let request = fill(&Expr::symbol(REQUEST));

@@ -7,12 +7,11 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::zdd::Family;
 use super::{Diagram, Id, Node};
-use crate::algebra::Real;
+use crate::algebra::{Natural, Real};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -27,7 +26,7 @@ impl Family {
 
     /// How many sets have no member, one, two, and so on up to the largest. Each size costs one pass over the nodes
     /// whose sets can have it.
-    pub(crate) fn by_order(&self, limits: &Limits) -> Result<Vec<BigUint>> {
+    pub(crate) fn by_order(&self, limits: &Limits) -> Result<Vec<Natural>> {
         let Diagram { nodes, root } = self.store.extract(self.root);
         // An edge's own number tells the two leaves apart.
         let at = |id: Id| if id.is_leaf() { id.0 as usize } else { id.place() + 1 };
@@ -40,7 +39,7 @@ impl Family {
             starting[least[place]].push(place);
         }
         // The counts of each node's sets that have one member less, and that have the present size.
-        let mut smaller = vec![BigUint::ZERO; nodes.len() + 1];
+        let mut smaller = vec![Natural::ZERO; nodes.len() + 1];
         let mut own = smaller.clone();
         smaller[at(Id::TRUE)] = 1u8.into();
         let (mut counts, mut active) = (vec![smaller[at(root)].clone()], Vec::new());

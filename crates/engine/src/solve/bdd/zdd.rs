@@ -8,11 +8,10 @@
 //! S. Minato, "Zero-suppressed BDDs for set manipulation in combinatorial problems", DAC 1993.
 //! A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering & System Safety 40(3), 1993.
 
-use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::{BddStore, Id, Node, Operation};
-use crate::algebra::{Chance, Circuit, Gate};
+use crate::algebra::{Chance, Circuit, Gate, Natural};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -140,8 +139,8 @@ impl BddStore {
         Ok(family)
     }
 
-    pub(crate) fn count(&self, family: Id) -> BigUint {
-        self.fold(family, &mut FxHashMap::default(), [0u8, 1].map(BigUint::from), |_, without, with| without + with)
+    pub(crate) fn count(&self, family: Id) -> Natural {
+        self.fold(family, &mut FxHashMap::default(), [0u8, 1].map(Natural::from), |_, without, with| without + with)
     }
 }
 
@@ -186,7 +185,7 @@ impl Family {
         Ok(Self { root: store.of_sets(&sets, 0)?, store, components: (0..components).collect() })
     }
 
-    pub(crate) fn count(&self) -> BigUint {
+    pub(crate) fn count(&self) -> Natural {
         self.store.count(self.root)
     }
 

@@ -4,8 +4,6 @@ mod cuts;
 mod paths;
 pub mod read_once;
 
-use num_bigint::BigUint;
-
 use super::bdd::reach::Reach;
 use super::bdd::zdd::Family;
 use super::bdd::{self, BddStore, Id};
@@ -13,7 +11,7 @@ use super::minimize::minimize;
 use super::solution::{Solution, out_of_reach};
 use super::{cost, frontier};
 use crate::algebra::circuit::program::Program;
-use crate::algebra::{Chance, Circuit, Gate};
+use crate::algebra::{Chance, Circuit, Gate, Natural};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::{Logic, Wiring};
@@ -70,7 +68,7 @@ pub(super) fn sort(sets: &mut [Vec<usize>]) {
     sets.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
 }
 
-pub(crate) fn count(logic: &Logic, components: usize, over: Over, limits: &Limits) -> Result<BigUint> {
+pub(crate) fn count(logic: &Logic, components: usize, over: Over, limits: &Limits) -> Result<Natural> {
     Ok(family(logic, components, over, limits)?.count())
 }
 

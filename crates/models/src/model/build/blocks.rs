@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::symbolic::name::natural;
-use crate::algebra::{Expr, Rational, number};
+use crate::algebra::{BigRational, Expr, PublicForm, Rational, number};
 use crate::error::{Result, bail, shorten};
 use crate::limits;
 use crate::model::gates::{Gate, GateGraph, SpareSettings, check_group};
@@ -38,8 +38,8 @@ impl Class {
     }
 
     /// Has it up with this probability at all times, in place of any law.
-    pub fn reliability(self, probability: Rational) -> Self {
-        Self { life: Some(Given::Reliability(probability)), ..self }
+    pub fn reliability(self, probability: BigRational) -> Self {
+        Self { life: Some(Given::Reliability(Rational::from_public(&probability))), ..self }
     }
 
     fn life(&self) -> Result<Life> {

@@ -29,7 +29,7 @@ impl Field<'_> {
 
     pub(crate) fn probability(&self) -> Result<Expr> {
         let probability = self.expr()?;
-        if let Some(value) = probability.as_number() {
+        if let Some(value) = probability.as_rational() {
             number::check_probability(value, format_args!("`{}`", self.key)).map_err(|error| self.place(error))?;
         }
         Ok(probability)
@@ -41,7 +41,7 @@ impl Field<'_> {
         if self.key == "rate" {
             return Ok(value);
         }
-        if value.is_zero() || value.as_number().is_some() && value.is_negative() {
+        if value.is_zero() || value.as_rational().is_some() && value.is_negative() {
             return Err(self.place(Error::input(format!("`{}` must be positive", self.key))));
         }
         Ok(value.powi(-1))
@@ -90,7 +90,7 @@ impl Stated {
             Self::Reliability(up) => up,
             Self::FailureProbability(down) => down.complement(),
         };
-        match up.as_number() {
+        match up.as_rational() {
             Some(number) => Life::Fixed(number.clone()),
             None if up.as_symbol() == Some(symbol) => Life::default_for(symbol),
             None => Life::Stated(up),

@@ -9,7 +9,6 @@
 //! Information and Computation 200(2), 2005, call such a relation a simulation.
 
 use indexmap::IndexSet;
-use num_traits::Zero;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::algebra::{Expr, Rational};

@@ -74,7 +74,7 @@ pub(crate) fn check_share(share: &Expr, what: &str) -> Result<()> {
     if share.mentions(TIME) {
         bail!("{what} cannot depend on the time `t`");
     }
-    share.as_number().map_or(Ok(()), |share| number::check_probability(share, what))
+    share.as_rational().map_or(Ok(()), |share| number::check_probability(share, what))
 }
 
 #[derive(Clone, Debug)]

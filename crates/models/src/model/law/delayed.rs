@@ -42,7 +42,7 @@ struct Delayed<T> {
 impl Lifetime for Delayed<Expr> {
     fn survival(&self, time: &Expr) -> Result<Expr> {
         match time - &self.location {
-            age if age.as_number().is_none() => {
+            age if age.as_rational().is_none() => {
                 Err(Error::no_closed_form("a law with a location has one form before that time and another after it"))
             }
             age if age.is_zero() || age.is_negative() => Ok(Expr::int(1)),

@@ -56,7 +56,7 @@ impl Lifetime for Tested<Expr> {
     /// There is a closed form only at a time that is known to lie between two given tests.
     fn survival(&self, time: &Expr) -> Result<Expr> {
         let (Some(now), Some(first), Some(interval)) =
-            (time.as_number(), self.first.as_number(), self.interval.as_number())
+            (time.as_rational(), self.first.as_rational(), self.interval.as_rational())
         else {
             return Err(saw_tooth());
         };
@@ -64,7 +64,7 @@ impl Lifetime for Tested<Expr> {
         if now <= first {
             return Ok(lasts(time));
         }
-        let intervals = Expr::from(((now - first) / interval).ceil()) - Expr::int(1);
+        let intervals = Expr::int(((now - first) / interval).ceil()) - Expr::int(1);
         let age = time - &self.first - &intervals * &self.interval;
         let Some(repair) = &self.repair else { return Ok(lasts(&age)) };
         if self.rate.is_zero() || repair.is_zero() {

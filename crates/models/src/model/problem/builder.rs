@@ -239,7 +239,7 @@ impl<'a> Builder<'a> {
 
     /// Has these checked once their symbols have values.
     pub(super) fn note_fractions<'e>(&mut self, fractions: impl IntoIterator<Item = (&'static str, &'e Expr)>) {
-        for (what, fraction) in fractions.into_iter().filter(|(_, fraction)| fraction.as_number().is_none()) {
+        for (what, fraction) in fractions.into_iter().filter(|(_, fraction)| fraction.as_rational().is_none()) {
             if self.coupling.fractions.iter().all(|(_, known)| known != fraction) {
                 self.coupling.fractions.push((what, fraction.clone()));
             }

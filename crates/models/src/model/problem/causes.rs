@@ -147,7 +147,7 @@ impl Builder<'_> {
             Input::Symbol(class, law) => (class, law),
             Input::Fixed(up) => {
                 let up = of_reliability(up.clone().into());
-                if let Some(up) = up.as_number() {
+                if let Some(up) = up.as_rational() {
                     return Ok(Input::Fixed(up.clone()));
                 }
                 let symbol = self.fresh_symbol(scope, wanted);

@@ -283,7 +283,7 @@ impl Problem {
             bail!("`{symbol}` has a fixed probability, but a spare or an input of a dynamic gate needs a failure rate");
         }
         for (what, fraction) in &self.coupling.fractions {
-            values.apply(fraction).as_number().map(|known| number::check_probability(known, what)).transpose()?;
+            values.apply(fraction).as_rational().map(|known| number::check_probability(known, what)).transpose()?;
         }
         Ok(values)
     }

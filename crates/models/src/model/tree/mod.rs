@@ -280,7 +280,7 @@ impl TreeDraft {
             Definition::Probability(chance) if chance.as_symbol() != Some(symbol) => {
                 let value = model.parameters.apply(chance);
                 if value.symbols().is_empty() {
-                    let value = value.as_number().cloned().map_or_else(|| model.parameters.rational(&value), Ok)?;
+                    let value = value.as_rational().cloned().map_or_else(|| model.parameters.rational(&value), Ok)?;
                     number::check_probability(
                         &value,
                         format_args!("the probability of `{}`", shorten(self.name(event))),

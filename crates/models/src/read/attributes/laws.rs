@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed};
 
 use super::amount::Notation;
 use super::readings::{note_columns, note_gaps};
@@ -237,7 +237,7 @@ impl Reader {
     fn amount(&self, value: Value) -> Result<Expr> {
         let role = value.meaning.role;
         let amount = self.notation.amount(value.text, value.meaning).map_err(|error| value.within(error))?;
-        match amount.as_number() {
+        match amount.as_rational() {
             Some(known) if known.is_negative() || role.is_mean_time() && known.is_zero() => {
                 let wanted = if role.is_mean_time() { "must be positive" } else { "cannot be negative" };
                 let known = shorten(&number::exact_text(known));

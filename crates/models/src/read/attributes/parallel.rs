@@ -25,13 +25,13 @@ pub(super) fn counts(links: &Records, notes: &mut Notes) -> Result<Vec<usize>> {
         bail!("both {title} and {} count parallel links", links.title(other));
     }
     for cell in &own.cells {
-        let whole = as_number(&cell.text).filter(|number| number.is_integer() && !number.is_negative());
+        let whole = as_number(&cell.text).filter(|number| number.is_int() && !number.is_negative());
         let Some(count) = whole else {
             let error =
                 Error::input(format!("{title} counts parallel links, but `{}` is no count", shorten(&cell.text)));
             return Err(links.locate(cell.row, error.advise(only_named())));
         };
-        counts[cell.row] = count.to_integer().to_usize().unwrap_or(usize::MAX);
+        counts[cell.row] = count.trunc().to_usize().unwrap_or(usize::MAX);
     }
     own.is_used.set(true);
     if links.kept_rows().any(|row| counts[row] != 1) {

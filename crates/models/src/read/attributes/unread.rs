@@ -1,7 +1,5 @@
 //! Columns that bear on the result and cannot be read. Each is refused by its name.
 
-use num_traits::{One, Zero};
-
 use super::records::{Cell, Column, Owner, Records};
 use crate::advice::{Advice, Notes, Setting, advice};
 use crate::error::{Error, Result, shorten};

@@ -56,7 +56,7 @@ pub(super) fn conflict(first: Value, second: Value) -> Error {
 
 /// Whether one number is the other but for rounding, which is to say within a hundredth.
 pub(super) fn agree(first: &Expr, second: &Expr) -> bool {
-    match (first.as_number(), second.as_number()) {
+    match (first.as_rational(), second.as_rational()) {
         (Some(first), Some(second)) => (first - second).abs() * number::integer(100) <= *first,
         _ => first == second,
     }
@@ -73,8 +73,8 @@ pub(super) fn check_units(failure: Value, repair: Value, given: &Given) -> Resul
         (Role::Mtbf, Role::Mttr) if both_lack_it => 2,
         _ => 10,
     };
-    let Some(rate) = given.rate.as_ref().and_then(Expr::as_number) else { return Ok(()) };
-    let Some(repair_rate) = given.repair.as_ref().and_then(Expr::as_number) else { return Ok(()) };
+    let Some(rate) = given.rate.as_ref().and_then(Expr::as_rational) else { return Ok(()) };
+    let Some(repair_rate) = given.repair.as_ref().and_then(Expr::as_rational) else { return Ok(()) };
     if rate * number::integer(parts) <= rate + repair_rate {
         return Ok(());
     }

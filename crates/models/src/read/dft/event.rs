@@ -128,7 +128,7 @@ impl Attributes {
 
 /// Storm takes the `rate` of a Weibull law for its scale. One this small was hardly meant so.
 fn check_is_scale(rate: &Expr) -> Result<()> {
-    if rate.as_number().is_some_and(|rate| rate * number::integer(100) <= number::integer(1)) {
+    if rate.as_rational().is_some_and(|rate| rate * number::integer(100) <= number::integer(1)) {
         return Err(Error::input(
             "Storm reads the `rate` of a Weibull law as its scale, but this one looks like a rate",
         )

@@ -147,7 +147,7 @@ impl Dft {
                 match &event.dormancy {
                     None => unstated.push(self.name(spare)),
                     Some(own) if *own != usual => {
-                        let own = own.as_number().map_or(own.to_string(), number::exact_text);
+                        let own = own.as_rational().map_or(own.to_string(), number::exact_text);
                         odd.push(format!("{} has {own}", self.name(spare)));
                     }
                     Some(_) => {}

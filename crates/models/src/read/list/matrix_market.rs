@@ -1,8 +1,6 @@
 //! Matrix Market: a banner, the sizes, and the entries, which are listed by their places or column by column.
 //! An entry that is not zero is a link from its row to its column.
 
-use num_traits::One;
-
 use super::builder::{Builder, Opposites};
 use crate::error::{Error, Result, bail};
 use crate::model::draft::Draft;

@@ -6,7 +6,6 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use num_traits::Zero;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 use roxmltree::Node;
@@ -114,7 +113,7 @@ impl<'a> Expressions<'a> {
             timed => return Ok(timed),
         };
         let symbol = &self.parameters[index].symbol;
-        if self.fixed.contains(symbol) && measure.value.as_number().is_some() {
+        if self.fixed.contains(symbol) && measure.value.as_rational().is_some() {
             return Ok(Value::Number(measure));
         }
         self.values.set(symbol, measure.value.clone())?;
@@ -225,7 +224,7 @@ impl<'a> Expressions<'a> {
 
     /// The number that a value has by default. Its symbols become fixed.
     fn fix(&mut self, value: &Expr, name: &str) -> Result<Rational> {
-        let Some(number) = self.values.apply(value).as_number().cloned() else {
+        let Some(number) = self.values.apply(value).as_rational().cloned() else {
             bail!("<{name}> is read only of rational numbers that do not depend on the mission time");
         };
         let mut pending = value.symbols();

@@ -26,7 +26,7 @@ fn only_expression<'a>(holder: Node<'a, 'a>) -> Result<Node<'a, 'a>> {
 }
 
 fn check_probability(value: &Expr, values: &Values, what: &str) -> Result<()> {
-    values.apply(value).as_number().map_or(Ok(()), |known| number::check_probability(known, what))
+    values.apply(value).as_rational().map_or(Ok(()), |known| number::check_probability(known, what))
 }
 
 /// The failure probability of each member.
@@ -73,7 +73,7 @@ fn factors<'a>(group: &Declared<'a>, first: usize, expressions: &mut Expressions
 /// Phi factors are shares of one whole. Published ones are rounded, so their sum may be a little off.
 fn check_sum(factors: &[Expr], values: &Values) -> Result<()> {
     let sum = values.apply(&Expr::sum(factors.iter().cloned()));
-    match sum.as_number() {
+    match sum.as_rational() {
         Some(sum) if (sum - number::integer(1)).abs() * number::integer(1000) > number::integer(1) => {
             bail!("the factors of a `phi-factor` group must add up to 1, but add up to {}", number::exact_text(sum))
         }

@@ -29,8 +29,8 @@ pub(super) fn apply(name: &str, arguments: &[Measure], fix: Fix) -> Result<Measu
         ("div", [first, rest @ ..]) => Measure::product(&[first.clone(), Measure::product(rest)?.inverse()?]),
         ("neg", [x]) => Ok(x.with(-&x.value)),
         ("abs", [x]) => Ok(x.with(x.value.call(Function::Abs))),
-        ("ceil", [x]) => Ok(x.with(fix(&x.value)?.ceil().into())),
-        ("floor", [x]) => Ok(x.with(fix(&x.value)?.floor().into())),
+        ("ceil", [x]) => Ok(x.with(Expr::int(fix(&x.value)?.ceil()))),
+        ("floor", [x]) => Ok(x.with(Expr::int(fix(&x.value)?.floor()))),
         ("normal-deviate", [mean, _]) | ("lognormal-deviate", [mean, _, _]) => Ok(mean.clone()),
         ("pow", [base, exponent]) if base.has_unit() && exponent.value == Expr::int(-1) => base.inverse(),
         ("add" | "sub" | "mean" | "min" | "max" | "mod" | "uniform-deviate", [_, ..]) => {
@@ -122,7 +122,7 @@ pub(super) fn histogram(bounds: &[Measure], entries: &[Measure], reading: Option
     for (bin, entry) in values(&entries).into_iter().enumerate() {
         let (lower, upper) = (&bounds[bin].value, &bounds[bin + 1].value);
         let width = upper - lower;
-        if width.as_number().is_some_and(|width| !width.is_positive()) {
+        if width.as_rational().is_some_and(|width| !width.is_positive()) {
             bail!("the bounds of a histogram must rise from bin to bin");
         }
         let (value, weight) = match reading {
@@ -138,7 +138,7 @@ pub(super) fn histogram(bounds: &[Measure], entries: &[Measure], reading: Option
                 ]));
             }
         };
-        if weight.as_number().is_some_and(Signed::is_negative) {
+        if weight.as_rational().is_some_and(Signed::is_negative) {
             bail!("the weight of a bin cannot be negative");
         }
         moments.push(value * &weight);

@@ -4,10 +4,10 @@
 //! it, so that a symbol keeps the unit of its parameter, and a file that converts by itself is not converted twice.
 
 use itertools::Itertools;
-use num_traits::{One, ToPrimitive};
+use num_traits::One;
 use roxmltree::Node;
 
-use crate::algebra::{Expr, Rational, number};
+use crate::algebra::{Bits, Expr, Rational, number};
 use crate::error::{Error, Result, bail, shorten};
 
 const HOURS_IN_A_YEAR: u32 = 8760;
@@ -69,7 +69,7 @@ impl TimeUnit {
     /// So many hours, to this power.
     fn unit(self, hours: u32, power: i32) -> Unit {
         let own = if self == Self::Years { HOURS_IN_A_YEAR } else { 1 };
-        Unit { power, size: number::ratio(hours.into(), own.into()).pow(power) }
+        Unit { power, size: number::ratio(hours.into(), own.into()).pow(power as isize) }
     }
 
     pub(super) fn per_year(self) -> Unit {
@@ -109,7 +109,8 @@ fn is_conversion(factor: f64) -> bool {
 
 impl Measure {
     pub(super) fn plain(value: Expr) -> Self {
-        let conversions = value.as_number().and_then(Rational::to_f64).filter(|&factor| is_conversion(factor));
+        let conversions =
+            value.as_rational().map(|exact| exact.to_f64().value()).filter(|&factor| is_conversion(factor));
         Self { value, unit: Unit::none(), conversions: Vec::from_iter(conversions) }
     }
 
@@ -123,14 +124,15 @@ impl Measure {
     }
 
     fn is_converted_by(&self, factor: &Rational) -> bool {
-        factor.to_f64().is_some_and(|factor| self.conversions.iter().any(|&own| is_near(own, factor)))
+        let factor = factor.to_f64().value();
+        self.conversions.iter().any(|&own| is_near(own, factor))
     }
 
     /// Whether it is a time that the file itself has brought to the unit of `other`, which is a time or a rate.
     pub(super) fn is_adapted_to(&self, other: &Self) -> bool {
         self.unit.power == 1
             && other.unit.needs_conversion()
-            && self.is_converted_by(&other.unit.size.pow(-other.unit.power))
+            && self.is_converted_by(&other.unit.size.pow(-other.unit.power as isize))
     }
 
     /// The same quantity in this unit. A value that has none is taken to be in it.
@@ -174,7 +176,7 @@ impl Measure {
         }
         Ok(Self {
             value: self.value.powi(-1),
-            unit: Unit { power: -self.unit.power, size: self.unit.size.recip() },
+            unit: Unit { power: -self.unit.power, size: self.unit.size.pow(-1) },
             conversions: self.conversions.iter().map(|factor| factor.recip()).collect(),
         })
     }
@@ -183,7 +185,7 @@ impl Measure {
         /// Products of products could else raise a unit to any power.
         const HIGHEST: i32 = 16;
         const MOST_BITS: u64 = 1000;
-        let numbers = factors.iter().filter(|factor| !factor.has_unit() && factor.value.as_number().is_some());
+        let numbers = factors.iter().filter(|factor| !factor.has_unit() && factor.value.as_rational().is_some());
         // The numbers may convert only together, as 1/365 and 1/24 do.
         let mut product = Self::plain(Expr::product(numbers.map(|factor| factor.value.clone())));
         product.value = Expr::product(factors.iter().map(|factor| factor.value.clone()));
@@ -193,7 +195,7 @@ impl Measure {
             product.conversions.extend(&factor.conversions);
         }
         product.conversions = product.conversions.into_iter().unique_by(|factor| factor.to_bits()).collect();
-        if product.unit.power.abs() > HIGHEST || number::bits(&product.unit.size) > MOST_BITS {
+        if product.unit.power.abs() > HIGHEST || product.unit.size.bits() > MOST_BITS {
             bail!("this raises a `unit` to too high a power");
         }
         if product.is_converted_by(&product.unit.size) {

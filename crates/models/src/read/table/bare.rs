@@ -90,7 +90,7 @@ fn note_third_words(table: &Table, draft: &mut Draft) {
         with_word += 1;
         if let Some(number) = &given.probability {
             numbers += 1;
-            like_weights = like_weights && (*number <= half || number.is_integer());
+            like_weights = like_weights && (*number <= half || number.is_int());
         }
         if node.is_none() {
             node = given.class.as_ref().filter(|symbol| draft.nodes.contains_key(*symbol));

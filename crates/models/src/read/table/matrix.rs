@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 use super::row::Row;
 use super::shape::{Shape, is_entry, is_zero};

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::header::column_number;

@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use num_bigint::BigInt;
-
 use super::{Real, UNDERFLOW};
+use crate::algebra::Integer;
 use crate::algebra::number::rational::{Rational, integer};
 
 /// Which way the last digit goes.
@@ -18,18 +17,18 @@ pub enum Rounding {
 #[doc(hidden)]
 impl Real {
     /// The size as `mantissa · 10^(exponent + 1 − digits)`, with `round` choosing the last digit.
-    fn decimal(self, digits: usize, round: fn(&Rational) -> Rational) -> (BigInt, i64) {
+    fn decimal(self, digits: usize, round: fn(&Rational) -> Integer) -> (Integer, i64) {
         let mut exponent = self.log10().floor() as i64;
-        let least = BigInt::from(10).pow(digits as u32 - 1);
+        let least = Integer::from(10).pow(digits - 1);
         loop {
             let scaled = self.abs().times_power_of_ten(digits as i64 - 1 - exponent).to_rational().unwrap_or_default();
-            if scaled.to_integer() < least {
+            if scaled.trunc() < least {
                 exponent -= 1;
                 continue;
             }
-            let mut mantissa = round(&scaled).to_integer();
+            let mut mantissa = round(&scaled);
             while mantissa >= &least * 10 {
-                mantissa = round(&(integer(mantissa) / integer(10))).to_integer();
+                mantissa = round(&(integer(mantissa) / integer(10)));
                 exponent += 1;
             }
             return (mantissa, exponent);

@@ -13,10 +13,10 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;
 
 pub use digits::Rounding;
-use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use super::rational::{Rational, integer, ratio};
+use crate::algebra::{Bits, Integer};
 use crate::error::{Error, Result};
 
 /// A floating-point number with about 31 digits and a 64-bit exponent.
@@ -130,25 +130,25 @@ impl Real {
     }
 
     /// `value · 2^exponent`.
-    pub fn from_scaled(value: &BigInt, exponent: i64) -> Self {
+    pub fn from_scaled(value: &Integer, exponent: i64) -> Self {
         let dropped = value.bits().saturating_sub(120);
-        let top = (value >> dropped).to_i128().unwrap_or(0);
+        let top = (value >> dropped as usize).to_i128().unwrap_or(0);
         let high = top as f64;
         Self::normalized(high, (top - high as i128) as f64, exponent + dropped as i64)
     }
 
     pub fn from_rational(value: &Rational) -> Self {
-        Self::from_scaled(value.numer(), 0) / Self::from_scaled(value.denom(), 0)
+        Self::from_scaled(value.numerator(), 0) / Self::from_scaled(value.denominator().as_ibig(), 0)
     }
 
     /// The same number as a rational, if its exponent is within reason.
     pub fn to_rational(self) -> Option<Rational> {
-        let whole = |part: f64| BigInt::from_f64(part * power_of_two(110)).unwrap_or_default();
+        let whole = |part: f64| Integer::from_f64(part * power_of_two(110)).unwrap_or_default();
         let (mantissa, shift) = (whole(self.high) + whole(self.low), self.exponent - 110);
         match shift {
             _ if self.high.is_nan() => None,
-            0..1_000_000 => Some(integer(mantissa << shift)),
-            -1_000_000..0 => Some(ratio(mantissa, BigInt::from(1) << -shift)),
+            0..1_000_000 => Some(integer(mantissa << shift as usize)),
+            -1_000_000..0 => Some(ratio(mantissa, Integer::ONE << -shift as usize)),
             _ => None,
         }
     }

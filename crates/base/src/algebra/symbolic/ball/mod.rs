@@ -20,7 +20,7 @@ use super::expr::{Expr, Function, Node};
 use super::identity::vanishes;
 use crate::advice::{Setting, advice};
 use crate::algebra::number::Rational;
-use crate::algebra::{Real, Value, number};
+use crate::algebra::{PublicForm, Real, Value};
 use crate::error::{Error, Result, shorten};
 
 type Float = FBig<HalfEven, 2>;
@@ -64,7 +64,7 @@ impl Ball {
 
     fn real(&self) -> Real {
         let repr = self.center.repr();
-        Real::from_scaled(&number::from_dashu(repr.significand()), repr.exponent() as i64)
+        Real::from_scaled(repr.significand(), repr.exponent() as i64)
     }
 }
 
@@ -98,8 +98,8 @@ impl Expr {
 }
 
 fn evaluate_within(parts: &[(String, Expr)], body: &Expr, most_precision: usize) -> Result<Value> {
-    if let Some(exact) = body.as_number() {
-        return Ok(Value::Exact(exact.clone()));
+    if let Some(exact) = body.as_rational() {
+        return Ok(Value::Exact(exact.to_public()));
     }
     let named: rustc_hash::FxHashSet<&String> = parts.iter().map(|(name, _)| name).collect();
     let symbols = parts.iter().map(|(_, part)| part).chain([body]).flat_map(Expr::symbols);
@@ -162,7 +162,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn number(&self, value: &Rational) -> Ball {
-        let center = self.float(number::to_dashu(value.numer())) / self.float(number::to_dashu(value.denom()));
+        let center = self.float(value.numerator().clone()) / self.float(value.denominator().clone());
         self.rounded(center, f64::NEG_INFINITY)
     }
 
@@ -195,7 +195,7 @@ impl<'a> Evaluator<'a> {
                 match exponent.as_integer() {
                     Some(power) => self.integer_power(base, power, expr),
                     None if base.good_bits() == f64::INFINITY
-                        && exponent.as_number().is_some_and(Signed::is_positive) =>
+                        && exponent.as_rational().is_some_and(Signed::is_positive) =>
                     {
                         Ok(base)
                     }

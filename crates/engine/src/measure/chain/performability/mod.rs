@@ -366,7 +366,7 @@ impl<'m> Performability<'m> {
         let (limits, time) = (self.limits(), timeline::time(values)?);
         let complete = chain.symbols().iter().all(|symbol| values.apply(&Expr::symbol(symbol)).symbols().is_empty());
         let generator = |after| Generator::of(chain, &numeric_terms::<Real>(chain, values, None)?, after);
-        let certain = |certain: bool| Ok(Figure::full(Value::Exact(number::integer(u8::from(certain))).into()));
+        let certain = |certain: bool| Ok(Figure::full(Value::from(number::integer(u8::from(certain))).into()));
         let given = |symbol: &str| values.rational(&Expr::symbol(symbol));
         let found = match (measure, time) {
             (Measure::WorkTail, _) => match Real::from_rational(&given(WORK)?) {

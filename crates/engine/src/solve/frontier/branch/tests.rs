@@ -5,10 +5,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::algebra::Gate;
 use crate::algebra::circuit::program::Program;
 use crate::algebra::symbolic::series::Truncation;
-use crate::algebra::{Polynomial, Values};
+use crate::algebra::{Gate, Polynomial, Values};
 
 const LINKS: usize = 13;
 

@@ -33,7 +33,7 @@ const ISOLATED: &str = "4";
 /// A bus's number, or a flag, as its plainest text.
 fn whole(entry: &str) -> Result<String> {
     match number::parse(entry) {
-        Ok(value) if value.is_integer() => Ok(value.to_string()),
+        Ok(value) if value.is_int() => Ok(value.to_string()),
         _ => bail!("`{}` is not a whole number", shorten(entry)),
     }
 }
