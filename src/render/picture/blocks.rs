@@ -8,6 +8,7 @@ use super::geometry::{Point, Rect};
 use super::label::{Label, NORMAL, SMALL};
 use super::logic::{Element, Kind, Logic};
 use super::scale::{Shade, tip};
+use crate::model::gates::Gate;
 
 /// Up to so many boxes are named.
 const NAMED: usize = 150;
@@ -179,13 +180,15 @@ fn draw(logic: &Logic, element: usize, room: f64, boxes: Boxes) -> Drawn {
                 tip(name, shade.as_ref());
             Drawn { picture, exit: Point::new(size.x, 0.0), top: -size.y / 2.0, bottom: size.y / 2.0 }
         }
-        Kind::Group(need) if *need == parts.len() => {
+        Kind::Gate(Gate::AtLeast(need)) if *need == parts.len() => {
             series(each(room, Point::new(3.5, 0.0)).map(|(part, _)| part).collect(), room)
         }
-        Kind::Group(1) => branches(),
-        Kind::Group(need) => with_junction(branches(), Some(Label::words(&format!("{need}/{}", parts.len()), SMALL))),
+        Kind::Gate(Gate::AtLeast(1)) => branches(),
+        Kind::Gate(Gate::AtLeast(need)) => {
+            with_junction(branches(), Some(Label::words(&format!("{need}/{}", parts.len()), SMALL)))
+        }
         // Only a tree has negation and constraints, so this is a standby group.
-        Kind::Dynamic(_) | Kind::Not | Kind::ExclusiveOr | Kind::Constraint(_) => with_junction(branches(), None),
+        Kind::Gate(_) | Kind::Constraint(_) => with_junction(branches(), None),
     }
 }
 

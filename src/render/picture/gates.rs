@@ -38,9 +38,11 @@ fn or(top: Point, half: f64) -> Shape {
 fn inscription(Element { kind, parts, .. }: &Element) -> Option<Label> {
     let text = match kind {
         // A group that is up while `need` parts are fails once all but `need − 1` have.
-        Kind::Group(need) if (2..parts.len()).contains(need) => format!("{}/{}", parts.len() + 1 - need, parts.len()),
-        Kind::Dynamic(Gate::PriorityOr) => "POR".to_owned(),
-        Kind::Dynamic(Gate::Spare(_)) => "SPARE".to_owned(),
+        Kind::Gate(Gate::AtLeast(need)) if (2..parts.len()).contains(need) => {
+            format!("{}/{}", parts.len() + 1 - need, parts.len())
+        }
+        Kind::Gate(Gate::PriorityOr) => "POR".to_owned(),
+        Kind::Gate(Gate::Spare(_)) => "SPARE".to_owned(),
         Kind::Constraint(word) => word.clone(),
         _ => return None,
     };
@@ -55,19 +57,19 @@ pub(super) fn width(gate: &Element) -> f64 {
 pub(super) fn gate(picture: &mut Picture, element: &Element, top: Point) {
     let (at, half) = (|x: f64, y: f64| top + Point::new(x * HALF, y * HEIGHT), width(element) / 2.0);
     let (shape, word) = match element.kind {
-        Kind::Group(need) if need == element.parts.len() => (or(top, half), "OR"),
-        Kind::Group(1) => (and(top), "AND"),
-        Kind::Group(_) => (or(top, half), "vote"),
-        Kind::ExclusiveOr => (or(top, half), "exclusive OR"),
-        Kind::Not => (Shape::polygon(&[at(0.0, 0.26), at(0.85, 1.0), at(-0.85, 1.0)]), "NOT"),
-        Kind::Dynamic(Gate::PriorityAnd) => (and(top), "priority AND"),
+        Kind::Gate(Gate::AtLeast(need)) if need == element.parts.len() => (or(top, half), "OR"),
+        Kind::Gate(Gate::AtLeast(1)) => (and(top), "AND"),
+        Kind::Gate(Gate::AtLeast(_)) => (or(top, half), "vote"),
+        Kind::Gate(Gate::Xor) => (or(top, half), "exclusive OR"),
+        Kind::Gate(Gate::Not) => (Shape::polygon(&[at(0.0, 0.26), at(0.85, 1.0), at(-0.85, 1.0)]), "NOT"),
+        Kind::Gate(Gate::PriorityAnd) => (and(top), "priority AND"),
         _ => (Shape::rect(Rect::around(at(0.0, 0.5), Point::new(2.0 * half, HEIGHT))), "dynamic"),
     };
     picture.outlined(shape, Colour::WHITE).tip = Some(word.to_owned());
     match element.kind {
-        Kind::Not => _ = picture.outlined(Shape::Circle(at(0.0, 0.13), 0.13 * HEIGHT), Colour::WHITE),
-        Kind::Dynamic(Gate::PriorityAnd) => _ = picture.line(&[at(-1.0, 1.0), top, at(1.0, 1.0)], Pen::PLAIN),
-        Kind::ExclusiveOr => _ = picture.line(&[at(-1.0, 1.05), top, at(1.0, 1.05)], Pen::PLAIN),
+        Kind::Gate(Gate::Not) => _ = picture.outlined(Shape::Circle(at(0.0, 0.13), 0.13 * HEIGHT), Colour::WHITE),
+        Kind::Gate(Gate::PriorityAnd) => _ = picture.line(&[at(-1.0, 1.0), top, at(1.0, 1.0)], Pen::PLAIN),
+        Kind::Gate(Gate::Xor) => _ = picture.line(&[at(-1.0, 1.05), top, at(1.0, 1.05)], Pen::PLAIN),
         _ => {}
     }
     if let Some(label) = inscription(element) {
@@ -86,7 +88,7 @@ pub(super) fn event(picture: &mut Picture, Element { name, kind, .. }: &Element,
     let corners = [(0.0, -1.0), (1.0, -0.3), (1.0, 1.0), (-1.0, 1.0), (-1.0, -0.3)];
     picture.outlined(Shape::polygon(&corners.map(|(x, y)| centre + Point::new(x, y) * radius)), Colour::WHITE);
     picture.text(
-        Label::words(if matches!(kind, Kind::Group(0)) { "0" } else { "1" }, SMALL),
+        Label::words(if matches!(kind, Kind::Gate(Gate::AtLeast(0))) { "0" } else { "1" }, SMALL),
         centre + Point::new(0.0, 1.0),
         Align::Centre,
     );

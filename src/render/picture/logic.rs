@@ -12,10 +12,7 @@ pub(super) enum Kind {
         class: usize,
         shade: Option<Shade>,
     },
-    Group(usize),
-    Not,
-    ExclusiveOr,
-    Dynamic(Gate),
+    Gate(Gate),
     /// A dependency or a restriction, by the word for it.
     Constraint(String),
 }
@@ -38,14 +35,14 @@ pub(super) struct Logic {
 }
 
 impl Logic {
-    #[allow(dead_code)]
     pub(super) fn has_vote(&self) -> bool {
-        self.elements.iter().any(|own| matches!(own.kind, Kind::Group(need) if (2..own.parts.len()).contains(&need)))
+        self.elements
+            .iter()
+            .any(|own| matches!(own.kind, Kind::Gate(Gate::AtLeast(need)) if (2..own.parts.len()).contains(&need)))
     }
 
-    #[allow(dead_code)]
     pub(super) fn has_standby(&self) -> bool {
-        self.elements.iter().any(|own| matches!(own.kind, Kind::Dynamic(_)))
+        self.elements.iter().any(|own| matches!(own.kind, Kind::Gate(Gate::Spare(_))))
     }
 
     pub(super) fn new(model: &Model, graph: &GateGraph, colouring: Option<&Colouring>) -> Self {
@@ -56,15 +53,7 @@ impl Logic {
                     let (component, shade) = (&model.components[own], colouring.and_then(|all| all.shade([own])));
                     (Some(component.name.clone()), Kind::Component { class: component.class, shade })
                 }
-                None => (
-                    node.name.clone(),
-                    match node.gate {
-                        Gate::AtLeast(need) => Kind::Group(need),
-                        Gate::Not => Kind::Not,
-                        Gate::Xor => Kind::ExclusiveOr,
-                        _ => Kind::Dynamic(node.gate.clone()),
-                    },
-                ),
+                None => (node.name.clone(), Kind::Gate(node.gate.clone())),
             };
             elements.push(Element { name, kind, parts: node.inputs.clone(), uses });
         }

@@ -14,6 +14,7 @@ use super::gates::{self, TRANSFER};
 use super::geometry::{Point, Rect};
 use super::label::{Label, NORMAL};
 use super::logic::{Element, Kind, Logic};
+use crate::model::gates::Gate;
 
 /// The levels of gates on one sheet, which keep it shorter than a page.
 const LEVELS: usize = 6;
@@ -124,7 +125,7 @@ impl<'a> Sheet<'a> {
         let (leaves, gates): (Vec<usize>, Vec<usize>) =
             inputs.iter().partition(|&&input| self.places[input].inputs.is_empty());
         // The order of a dynamic gate's inputs matters, so they stay side by side.
-        if leaves.len() < self.combed || !matches!(self.element(place).kind, Kind::Group(_)) {
+        if leaves.len() < self.combed || !matches!(self.element(place).kind, Kind::Gate(Gate::AtLeast(_))) {
             return inputs.iter().copied().map(Column::Single).collect();
         }
         let fitting = ((self.column - 2.0 * TRANSFER.x) / (self.comb_width(&leaves) + GAP)).max(1.0) as usize;
