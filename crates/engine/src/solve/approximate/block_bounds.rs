@@ -5,6 +5,7 @@
 //! often as independent parts would be, and at most as often as any one of them is.
 
 use super::cut_bounds::Enclosure;
+use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Real};
 use crate::model::{Block, Blocks};
 
@@ -88,7 +89,16 @@ fn group(need: usize, parts: &[Known]) -> Known {
     }
 }
 
+/// The former form of [`bounds`].
 pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
+    if !blocks.is_coherent() {
+        return Enclosure::ANYTHING;
+    }
+    let Chance { up, down } = bounds(blocks, chances);
+    Enclosure::between(Chance { up: up.lower, down: down.upper }, Chance { up: up.upper, down: down.lower })
+}
+
+pub(crate) fn bounds(blocks: &Blocks, chances: &[Chance<Real>]) -> Chance<Bracket> {
     let (uses, mut mentions) = (blocks.uses(), vec![0; chances.len()]);
     for block in &blocks.0 {
         if let Block::Component(component) = block {
@@ -100,14 +110,14 @@ pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
         let mut known = match block {
             &Block::Component(own) => Known::exactly(chances[own], bit_if_shared(own, mentions[own])),
             // Negated parts are not associated, so nothing is known.
-            Block::Not(_) => return Enclosure::ANYTHING,
+            Block::Not(_) => return Chance::UNKNOWN,
             Block::Group { need, parts } => group(*need, &Vec::from_iter(parts.iter().map(|&part| found[part]))),
         };
         known.shared |= bit_if_shared(index, uses[index]);
         found.push(known);
     }
     let Known { worse, better, .. } = found.pop().unwrap_or(Known::exactly(UP, 0));
-    Enclosure::between(worse, better)
+    Chance::between(worse, better)
 }
 
 #[cfg(test)]
@@ -136,11 +146,11 @@ mod tests {
                 (0..128).filter(|state| blocks.is_up(|k| state >> k & 1 == 1) == up).map(chance).sum::<f64>()
             });
             let chances: Vec<_> = ups.iter().map(|&up| Chance { up: up.into(), down: (1.0 - up).into() }).collect();
-            let Enclosure { least, most } = enclose(&blocks, &chances);
-            for (low, truth, high) in [(least.up, up, most.up), (least.down, down, most.down)] {
+            let found = bounds(&blocks, &chances);
+            for (Bracket { lower: low, upper: high }, truth) in [(found.up, up), (found.down, down)] {
                 assert!(low.to_f64() <= truth * (1.0 + 1e-12) && truth <= high.to_f64() * (1.0 + 1e-12), "{blocks:?}");
             }
-            exact += usize::from(least == most);
+            exact += usize::from(found.up.lower == found.up.upper && found.down.lower == found.down.upper);
         }
         assert!(exact > 100);
     }

@@ -9,7 +9,7 @@
 use super::gates::Gates;
 use super::modules::Input;
 use super::race::{self, Built};
-use super::zdd::Family;
+use super::zdd::SetFamily;
 use super::{BddStore, Diagram, Id, Node, too_large};
 use crate::algebra::{Chance, Circuit};
 use crate::error::Result;
@@ -48,24 +48,24 @@ pub(crate) fn solve(blocks: &Blocks, chances: &[Chance], circuit: &mut Circuit, 
 }
 
 /// How the solver sees the logic.
-pub struct Outline {
+pub struct ModuleSizes {
     pub modules: usize,
     /// The inputs of each module that needs a BDD, and the nodes of that.
     pub diagrams: Vec<[usize; 2]>,
 }
 
-pub fn outline(blocks: &Blocks, limits: &Limits) -> Result<Outline> {
+pub fn outline(blocks: &Blocks, limits: &Limits) -> Result<ModuleSizes> {
     let modules = Gates::when_down(blocks).modules().all;
     let mut diagrams = Vec::new();
     for module in modules.iter().filter(|module| !module.is_plain()) {
         let Built { store, root, .. } = race::build(module, limits)?;
         diagrams.push([module.inputs.len(), store.extract(root).nodes.len() - 1]);
     }
-    Ok(Outline { modules: modules.len(), diagrams })
+    Ok(ModuleSizes { modules: modules.len(), diagrams })
 }
 
 /// The minimal paths, or with `down` the minimal cuts. Under negation, they are those of the coherent envelope.
-pub(crate) fn family(blocks: &Blocks, count: usize, down: bool, limits: &Limits) -> Result<Family> {
+pub(crate) fn family(blocks: &Blocks, count: usize, down: bool, limits: &Limits) -> Result<SetFamily> {
     let modules = if down { Gates::when_down(blocks) } else { Gates::when_up(blocks) }.modules();
     let is_monotone = blocks.is_coherent();
     // Each module's minimal sets of its own inputs, and those inputs by level.
@@ -103,7 +103,7 @@ pub(crate) fn family(blocks: &Blocks, count: usize, down: bool, limits: &Limits)
         }
         expanded.push(Some(store.extract(root)));
     }
-    Ok(Family { root: if modules.negated { Id::TRUE } else { root }, store, components })
+    Ok(SetFamily { root: if modules.negated { Id::TRUE } else { root }, store, components })
 }
 
 impl BddStore {

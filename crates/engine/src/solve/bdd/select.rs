@@ -9,13 +9,13 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use num_traits::Zero;
 
-use super::zdd::Family;
+use super::zdd::SetFamily;
 use super::{Diagram, Id, Node};
 use crate::algebra::{Natural, Real};
 use crate::error::Result;
 use crate::limits::Limits;
 
-impl Family {
+impl SetFamily {
     /// Drops the sets that have more members.
     pub(crate) fn keep_up_to(&mut self, order: usize) -> Result<()> {
         if order < self.components.len() {

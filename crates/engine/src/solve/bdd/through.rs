@@ -17,7 +17,7 @@ use super::gates::Gates;
 use super::modules::{Input, Module};
 use super::race::{self, Built};
 use super::too_large;
-use super::zdd::Family;
+use super::zdd::SetFamily;
 use crate::algebra::{Chance, Circuit, Gate};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -86,7 +86,7 @@ fn solve_by_cuts(
     let by_level = Vec::from_iter(order.iter().map(|&input| inputs[input].flipped()));
     let chance = store.extract(root).to_circuit(&by_level, circuit).flipped();
     store.allow(steps);
-    let mut cuts = Family { root: store.minimal(root)?, store, components: order };
+    let mut cuts = SetFamily { root: store.minimal(root)?, store, components: order };
     Ok(Solved { chance, partners_down: cuts.partners_down(inputs, circuit)? })
 }
 

@@ -8,7 +8,7 @@
 //! Cutting off a BDD while it is built goes back to W. S. Jung, S. H. Han and J. E. Yang, "Fast BDD truncation method
 //! for efficient top event probability calculation", Nuclear Engineering and Technology 40(7), 2008.
 
-use super::zdd::Family;
+use super::zdd::SetFamily;
 use super::{BddStore, Id, Node, counts_to_update};
 use crate::algebra::{Chance, Circuit};
 use crate::error::Result;
@@ -204,7 +204,7 @@ pub(crate) fn of_cuts(
     });
     // A component that is a cut by itself stands in no other, so it is in series with the rest.
     let mut parts = Vec::from_iter(cuts.extract_if(.., |cut| cut.len() == 1).map(|cut| chances[cut[0] as usize]));
-    let Family { mut store, root, components } = Family::of_sets(cuts, chances.len(), limits)?;
+    let SetFamily { mut store, root, components } = SetFamily::of_sets(cuts, chances.len(), limits)?;
     store.allow(scope.steps);
     let down = Truncated { is_rare: scope.is_rare.to_vec() }.closure(&mut store, root, scope.order)?;
     parts.push(to_circuit(&store, down, &components, chances, circuit));

@@ -171,14 +171,17 @@ impl Walk {
 }
 
 /// Minimal paths or cuts, held compactly.
-pub(crate) struct Family {
+pub(crate) struct SetFamily {
     pub(crate) store: BddStore,
     pub(crate) root: Id,
     /// The component on each level.
     pub(crate) components: Vec<usize>,
 }
 
-impl Family {
+/// The former name of [`SetFamily`].
+pub(crate) type Family = SetFamily;
+
+impl SetFamily {
     pub(crate) fn of_sets(mut sets: Vec<Vec<u32>>, components: usize, limits: &Limits) -> Result<Self> {
         sets.sort_unstable();
         let mut store = BddStore::new(limits);
@@ -232,7 +235,7 @@ mod tests {
 
     #[test]
     fn a_family_gives_back_its_sets() {
-        let family = Family::of_sets(vec![vec![1, 3], vec![0, 2], vec![0, 3, 4]], 5, &Limits::default()).unwrap();
+        let family = SetFamily::of_sets(vec![vec![1, 3], vec![0, 2], vec![0, 3, 4]], 5, &Limits::default()).unwrap();
         assert_eq!(family.count(), 3u32.into());
         let mut sets: Vec<Vec<usize>> = family.into_sets().collect();
         sets.sort();
