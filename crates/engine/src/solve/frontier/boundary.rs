@@ -29,6 +29,7 @@ impl<T> Slots<Option<T>> {
 }
 
 /// The slots in a mask.
+#[inline]
 pub(super) fn slots(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let slot = (mask != 0).then(|| mask.trailing_zeros() as usize);

@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use super::boundary::slots;
 use super::core::Core;
 use super::labels::{Flag, Labels};
 use super::step::{Action, Step};
@@ -60,22 +61,17 @@ pub(super) fn find(core: &Core, order: &[u32], steps: &mut [Step]) {
     }
 }
 
-fn slots(mask: u64) -> impl Iterator<Item = u32> {
-    let rest = std::iter::successors(Some(mask), |mask| Some(mask & mask.wrapping_sub(1)));
-    rest.take_while(|&mask| mask != 0).map(u64::trailing_zeros)
-}
-
 /// The one state that stands for all its images. Blocks are sorted by what an exchange keeps, and
 /// then take their twins from each class in turn.
 #[inline(never)]
 pub(super) fn sorted<L: Labels>(labels: &L, marks: bool, step: &Step, state: L::State) -> L::State {
     let mut members = [0u64; 64];
     for slot in slots(step.senders) {
-        members[labels.get(&state, slot) as usize] |= 1 << slot;
+        members[labels.get(&state, slot as u32) as usize] |= 1 << slot;
     }
     let (marked, any) = (if marks { labels.flags(&state, Flag::Marked) } else { 0 }, step.twins.iter().sum::<u64>());
-    let describe = |leader: u32| {
-        let block = members[leader as usize];
+    let describe = |leader: usize| {
+        let block = members[leader];
         (block != 0)
             .then(|| (block & !any, marked >> leader & 1, step.twins.map(|class| (block & class).count_ones() as u8)))
     };
@@ -91,7 +87,7 @@ pub(super) fn sorted<L: Labels>(labels: &L, marks: bool, step: &Step, state: L::
         }
         let leader = block.trailing_zeros();
         for slot in slots(block & block.wrapping_sub(1)) {
-            labels.replace(&mut state, slot, leader);
+            labels.replace(&mut state, slot as u32, leader);
         }
         if marks {
             labels.toggle(&mut state, Flag::Marked, mark << leader);
