@@ -4,7 +4,7 @@
 //! of an exact solution is one *state* of the frontier sweep.
 //!
 //! The times here are processor times of a release build on an AMD EPYC. They are for one thread and p = 0.9, unless
-//! they come from `docs/performance.md`. A figure that has no measurement beside it is a judgement, and has its reason.
+//! they come from `docs/performance.md`. A figure that has no measurement beside it is a judgement.
 
 // Which solver.
 
