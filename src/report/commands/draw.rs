@@ -5,6 +5,7 @@ use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Quantity, Real, Values};
 use crate::error::{Result, bail};
 use crate::measure::resolve::reach::{Answer, Wanted};
+use crate::measure::structure::importance::Measures;
 use crate::measure::structure::importance_bounds;
 use crate::measure::structure::supply;
 use crate::measure::system::System;
@@ -110,7 +111,7 @@ fn by_importance(system: &System, values: &Values, is_birnbaum: bool) -> Result<
     }
     let real = |quantity: Quantity| quantity.value()?.real();
     let (found, digits, are_bounds): (Vec<Option<Real>>, _, _) =
-        match importance_bounds::answer(system, values, WANTED, false)? {
+        match importance_bounds::answer(system, values, WANTED, Measures::WithoutCuts)? {
             Answer::Exact(all) => {
                 let found =
                     all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));

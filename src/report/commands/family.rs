@@ -3,7 +3,7 @@
 use crate::algebra::{Chance, Expr, Figure, Formula, Integer, Value, Values, number};
 use crate::error::Result;
 use crate::limits;
-use crate::measure::family::{Strip, check_options};
+use crate::measure::family::{FamilySystem, check_options};
 use crate::measure::resolve::labels::Labels;
 use crate::measure::system::Side;
 use crate::model::family::SIZE;
@@ -23,14 +23,14 @@ const NARROW: usize = 6;
 pub(super) fn is_far(job: &Job, sample: &Sample) -> bool {
     let (family, options) = (&sample.family, sample.options(job.options.clone()));
     let Some(size) = sample.size.filter(|&size| size >= sample.cells(&options)) else { return false };
-    let is_narrow = family.cell_size()[0] * if family.is_ring { 3 } else { 1 } <= NARROW;
+    let is_narrow = family.nodes_in_cell() * if family.is_ring { 3 } else { 1 } <= NARROW;
     let elements = family.elements(size).unwrap_or(u64::MAX);
     check_options(family, &options).is_ok()
         && (elements > limits::ELEMENTS || elements >= LONG && is_narrow && job.has_sizes())
 }
 
-pub(super) fn evaluate(job: &Job, row: &mut Row, strip: &Strip, values: &Values, labels: Labels) -> Result<()> {
-    let Figure { value, error } = strip.evaluate(strip.sample.size.unwrap_or(strip.transfer.least), values)?;
+pub(super) fn evaluate(job: &Job, row: &mut Row, family: &FamilySystem, values: &Values, labels: Labels) -> Result<()> {
+    let Figure { value, error } = family.evaluate(family.sample.size.unwrap_or(family.transfer.least), values)?;
     // A sum of positive terms is zero only if it has none.
     let is_certain = value.reliability.is_zero() || value.unreliability.is_zero();
     let [up, down] = [value.reliability, value.unreliability].map(|side| match is_certain {
@@ -49,19 +49,19 @@ pub(super) struct Wanted {
     pub is_expanded: bool,
 }
 
-pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, strip: &Strip, wanted: Wanted) -> Result<()> {
+pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, family: &FamilySystem, wanted: Wanted) -> Result<()> {
     let Wanted { side, labels, in_time, is_expanded } = wanted;
     let (up, down) = (&labels.up.label[..1], &labels.down.label[..1]);
     let label = |letter: &str| format!("{letter}({SIZE})");
     if job.format.is_numeric_code() {
-        let forms = strip.stable_forms(in_time)?;
-        row.remarks.push(format!("{SIZE} is the number of cells, a whole number from {} on.", strip.transfer.least));
+        let forms = family.stable_forms(in_time)?;
+        row.remarks.push(format!("{SIZE} is the number of cells, a whole number from {} on.", family.transfer.least));
         row.result("expression", &label(up), forms.up).result(labels.down.key, &label(down), forms.down);
         return Ok(());
     }
-    let (letter, sequence) = (side.of(Chance { up, down }), strip.sequence(side, in_time)?);
-    let explicit = job.within_reach(case, &format!("{} itself", label(letter)), strip.explicit(&sequence))?.flatten();
-    let written = Written::new(strip, &sequence, letter, is_expanded, explicit);
+    let (letter, sequence) = (side.of(Chance { up, down }), family.sequence(side, in_time)?);
+    let explicit = job.within_reach(case, &format!("{} itself", label(letter)), family.explicit(&sequence))?.flatten();
+    let written = Written::new(family, &sequence, letter, is_expanded, explicit);
     let role = if matches!(job.format, Format::Page(_)) { Role::Data } else { Role::Result };
     let recurrence = &sequence.recurrence;
     let (earlier, initial) = written.terms.split_at(written.terms.len() - recurrence.order());
@@ -83,7 +83,7 @@ pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, strip: &Strip, want
     if matches!(job.format, Format::Page(_)) {
         written.state(&mut row.preface);
     }
-    if let Some(growth) = job.within_reach(case, "the factor for each cell", strip.growth())?.flatten() {
+    if let Some(growth) = job.within_reach(case, "the factor for each cell", family.growth())?.flatten() {
         row.result("growth_factor", &format!("factor on {up} for each further cell"), job.decimal(&growth.up));
         row.result("loss_per_cell", "one less that factor", job.decimal(&growth.down));
     }

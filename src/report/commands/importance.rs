@@ -63,7 +63,9 @@ impl Run for Importance {
                 let (settled, labels) = job.settled(case, &system, &values(point))?;
                 let answer = match self.exact {
                     true => Answer::Exact(Figure::full(importance::exact_importance(&system, settled.exact()?)?)),
-                    false => importance_bounds::answer(&system, &settled.values, job.wanted(), true)?,
+                    false => {
+                        importance_bounds::answer(&system, &settled.values, job.wanted(), importance::Measures::All)?
+                    }
                 };
                 let row_of = |component: &str| {
                     let mut row = job.row(case, point, method);

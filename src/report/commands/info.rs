@@ -90,7 +90,8 @@ fn describe_network(row: &mut Row, network: &Network, format: Format) {
 }
 
 fn describe_family(row: &mut Row, sample: &Sample, system: &System) {
-    let (family, [nodes, links]) = (&sample.family, sample.family.cell_size());
+    let family = &sample.family;
+    let (nodes, links) = (family.nodes_in_cell(), family.links_in_cell());
     row.result("family", "family", if family.is_ring { "a ring of N cells" } else { "a strip of N cells" });
     row.result("first", "least N", Datum::Integer(sample.least(&system.options).into()));
     row.result("cell_nodes", "nodes of a cell", nodes).result("cell_links", "links of a cell", links);
