@@ -20,7 +20,7 @@ use crate::measure::resolve::{self, Horizon, Lifetime, MTTF, Subject, assumption
 use crate::measure::sensitivity::{self, Sensitivity};
 use crate::measure::structure::bounds::{self, Interval};
 use crate::measure::structure::counts::{self, StateCounts};
-use crate::measure::structure::importance::{self, Fallback, Importance};
+use crate::measure::structure::importance::{self, Fallback, Importance, Measures};
 use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::structure::supply::{self, Supply};
 use crate::measure::system::{Held, Side, System};
@@ -417,7 +417,7 @@ impl<'m> Analysis<'m> {
     pub fn importance(&self, values: &Values) -> Result<Vec<Importance>> {
         self.run(|system| {
             let (system, at) = settled(system, values)?;
-            importance::importance(system, &at.values, true, Fallback::None)
+            importance::importance(system, &at.values, Measures::All, Fallback::None)
         })
         .map(|found| found.value)
     }

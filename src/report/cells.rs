@@ -6,6 +6,7 @@ use crate::algebra::number::accuracy::{DIGITS, digits};
 use crate::algebra::number::real::Rounding;
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{Figure, Integer, Quantity, Real, Value};
+use crate::measure::resolve::labels::Name;
 use crate::measure::structure::bounds::Interval;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -34,8 +35,9 @@ impl Job<'_> {
         Datum::figure(figure)
     }
 
-    /// Adds a number as a decimal, with its fraction under `exact_key` where it has one, or a closed form.
-    pub(super) fn quantity(&self, row: &mut Row, [key, label, exact_key]: [&str; 3], figure: Figure) {
+    /// Adds a number as a decimal, with its fraction where it has one, or a closed form.
+    pub(super) fn quantity(&self, row: &mut Row, name: Name, figure: Figure) {
+        let Name { key, label, .. } = name;
         let Figure { value: Quantity::Number(value), error } = figure else {
             row.result(key, label, figure.value);
             return;
@@ -44,7 +46,7 @@ impl Job<'_> {
             // A page shows a fraction that fits beside its decimal, unless the decimal is short and exact.
             let worth_showing =
                 self.is_single() && Datum::decimal(&value).is_rounded(8) && exact.to_string().len() <= 24;
-            row.add(if worth_showing { Role::Result } else { Role::Data }, exact_key, label, exact.clone());
+            row.add(if worth_showing { Role::Result } else { Role::Data }, &name.key_of("exact"), label, exact.clone());
         }
         row.result(key, label, self.decimal(&Figure { value, error }));
     }
@@ -58,20 +60,20 @@ pub(super) fn set_method(row: &mut Row, method: &str) {
     }
 }
 
-/// `prefix` goes before the keys `lower` and `upper`.
-pub(super) fn interval(row: &mut Row, prefix: &str, label: &str, Interval { lower, upper, .. }: Interval) {
+pub(super) fn interval(row: &mut Row, name: Name, Interval { lower, upper, .. }: Interval) {
     set_method(row, "bounds");
     for (end, key, words) in [(lower, "lower", "at least"), (upper, "upper", "at most")] {
         row.result(
-            &format!("{prefix}{key}"),
-            &format!("{label} {words}"),
+            &name.key_of(key),
+            &format!("{} {words}", name.label),
             end.real().map_or(Datum::Infinite { negative: false }, Datum::Bound),
         );
     }
 }
 
 /// A page shows the digits in which the interval's ends agree, and two more.
-pub(super) fn estimate(job: &Job, row: &mut Row, [key, label, prefix]: [&str; 3], estimate: Estimate) {
+pub(super) fn estimate(job: &Job, row: &mut Row, name: Name, estimate: Estimate) {
+    let Name { key, label, .. } = name;
     let Estimate { mean, lower, upper, .. } = estimate;
     let digits = ((upper.log10().floor() - (upper - lower).log10().floor()) as usize).saturating_add(2).min(DIGITS);
     row.result(key, &format!("{label} estimate"), Datum::Number(mean, digits, Rounding::Nearest));
@@ -80,11 +82,7 @@ pub(super) fn estimate(job: &Job, row: &mut Row, [key, label, prefix]: [&str; 3]
     {
         // A double could round an end inward, where the other side's chance is tiny.
         let value = value.rounded(15, rounding);
-        row.result(
-            &format!("{prefix}{end}"),
-            &format!("{label} {words} (95%)"),
-            Datum::Number(value, digits, rounding),
-        );
+        row.result(&name.key_of(end), &format!("{label} {words} (95%)"), Datum::Number(value, digits, rounding));
     }
     if row.get("interval").is_none() {
         row.data("interval", if estimate.bounded { "sample and bounds" } else { "sample" });

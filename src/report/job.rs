@@ -247,8 +247,7 @@ impl<'a> Job<'a> {
     pub(super) fn plots(&self, rows: &Rows, usual: &[&str]) -> Result<Vec<Plot>> {
         match self.request.plotted.as_deref() {
             None => Ok(Vec::new()),
-            Some([]) => chart::plots(rows, usual, false),
-            Some(chosen) => chart::plots(rows, &Vec::from_iter(chosen.iter().map(String::as_str)), true),
+            Some(chosen) => chart::plots(rows, chosen, usual),
         }
     }
 

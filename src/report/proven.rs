@@ -6,6 +6,7 @@ use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
 use crate::error::{Error, Result};
+use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::reach::Wanted;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -49,14 +50,14 @@ impl Job<'_> {
     pub(super) fn digits_of(&self, bracket: Bracket) -> Datum {
         self.note("an exact result would cost far more, so digits were proved instead, and only those are shown");
         // With fewer digits, the ends may round apart again.
-        let digits = Some(bracket.digits(self.wanted().digits)).filter(|&digits| digits > 0).unwrap_or(1);
+        let digits = bracket.digits(self.wanted().digits).max(1);
         let value = if digits >= 9 { bracket.middle() } else { bracket.shortest(digits) };
         Datum::Number(value, digits, Rounding::Nearest)
     }
 
-    /// Adds a number with its proven digits, and for programs its ends, whose keys start with `prefix`. Where it has too
-    /// few digits, a page shows the ends in its place.
-    pub(super) fn proven(&self, row: &mut Row, [key, label, prefix]: [&str; 3], bracket: Bracket) {
+    /// Adds a number with its proven digits, and for programs its ends. Where it has too few digits,
+    /// a page shows the ends in its place.
+    pub(super) fn proven(&self, row: &mut Row, name: Name, bracket: Bracket) {
         const REMARK: &str =
             "These numbers are not exact. Each lies in a proven interval, whose ends JSON and CSV have.";
         set_method(row, "bounds");
@@ -65,11 +66,11 @@ impl Job<'_> {
         }
         let is_answer = is_answer(bracket);
         if is_answer {
-            row.result(key, label, self.digits_of(bracket));
+            row.result(name.key, name.label, self.digits_of(bracket));
         }
         for ((end, words), datum) in [("lower", "at least"), ("upper", "at most")].into_iter().zip(ends(bracket)) {
             let role = if is_answer { Role::Data } else { Role::Result };
-            row.add(role, &format!("{prefix}{end}"), &format!("{label} {words}"), datum);
+            row.add(role, &name.key_of(end), &format!("{} {words}", name.label), datum);
         }
     }
 }

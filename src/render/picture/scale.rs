@@ -52,12 +52,8 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    pub(crate) fn new(title: &str, numbers: &[Option<Real>], digits: usize, are_bounds: bool) -> Self {
-        Self::of(title, numbers, digits, if are_bounds { Rounding::Up } else { Rounding::Nearest })
-    }
-
     /// The numbers are good to so many `digits`. Those that must be rounded up are upper bounds.
-    pub(crate) fn of(title: &str, numbers: &[Option<Real>], digits: usize, rounding: Rounding) -> Self {
+    pub(crate) fn new(title: &str, numbers: &[Option<Real>], digits: usize, rounding: Rounding) -> Self {
         let title = if rounding == Rounding::Up { format!("{title}, upper bound") } else { title.to_owned() };
         let digits = digits.clamp(1, DIGITS);
         let mut sorted = Vec::new();
@@ -181,7 +177,7 @@ mod tests {
     fn a_number_lies_in_the_range_that_the_legend_gives_its_tone() {
         for ratio in [1.001, 1.05, 3.0, 1e3] {
             let numbers = Vec::from_iter((0..40).map(|power| Some(Real::from(0.3 / f64::powi(ratio, power)))));
-            let scale = Scale::of("", &numbers, 12, Rounding::Nearest);
+            let scale = Scale::new("", &numbers, 12, Rounding::Nearest);
             let ends = Vec::from_iter(scale.starts.iter().chain(&scale.end).map(|end| end.to_f64()));
             assert_eq!(ends.len(), 6, "{ratio}");
             for number in numbers.into_iter().flatten() {

@@ -1,6 +1,7 @@
 //! Availability, downtime, failure frequency and the mean times between changes.
 
 use super::shared::{CREWS, WRITING};
+use crate::measure::resolve::labels::Name;
 use std::num::NonZeroUsize;
 
 use itertools::Itertools;
@@ -118,9 +119,12 @@ const STATES_ON_A_PAGE: usize = 12;
 /// The same in JSON.
 const STATES_IN_JSON: usize = 1000;
 
-/// The keys and the labels of [`LongRun::mean_times`].
-const MEAN_TIMES: [[&str; 2]; 3] =
-    [["mean_up_time", "mean up time"], ["mean_down_time", "mean down time"], ["mtbf", "MTBF"]];
+/// The names of [`LongRun::mean_times`].
+const MEAN_TIMES: [Name; 3] = [
+    Name::new("mean_up_time", "mean up time"),
+    Name::new("mean_down_time", "mean down time"),
+    Name::new("mtbf", "MTBF"),
+];
 
 impl Run for Availability {
     fn run(&self, job: &Job) -> Result<Report> {
@@ -147,11 +151,7 @@ impl Run for Availability {
                 if self.states {
                     for (state, chance) in states(subject, &values)? {
                         let mut row = job.row(case, point, method);
-                        job.quantity(
-                            row.context("state", "state", state),
-                            ["probability", "P", "probability_exact"],
-                            chance,
-                        );
+                        job.quantity(row.context("state", "state", state), Name::new("probability", "P"), chance);
                         report.rows.push(row);
                     }
                     continue;
@@ -206,12 +206,12 @@ fn states(subject: Subject, values: &Values) -> Result<Vec<(String, Figure)>> {
     availability::chain::states(chain, values, system.limits())
 }
 
-fn add(job: &Job, row: &mut Row, [key, label]: [&str; 2], figure: Option<Figure>) {
+fn add(job: &Job, row: &mut Row, name: Name, figure: Option<Figure>) {
     if let Some(figure) = figure {
-        let exact_key = format!("{key}_exact");
-        job.quantity(row, [key, label, &exact_key], figure);
+        let exact_key = name.key_of("exact");
+        job.quantity(row, name, figure);
         // Only a symbol can stand before both a fraction and its decimal.
-        if label.contains(' ') {
+        if name.label.contains(' ') {
             for cell in row.cells.iter_mut().filter(|cell| cell.key == exact_key) {
                 cell.role = Role::Data;
             }
@@ -277,10 +277,10 @@ fn long_run(
         (false, true) => ["long-run A", "long-run U"],
         (false, false) => ["A", "U"],
     };
-    add(job, &mut row, ["availability", up_label], Some(up.clone()));
-    add(job, &mut row, ["unavailability", down_label], Some(down.clone()));
+    add(job, &mut row, Name::new("availability", up_label), Some(up.clone()));
+    add(job, &mut row, Name::new("unavailability", down_label), Some(down.clone()));
     let formula = if let Quantity::Symbolic(formula) = &down.value { Some(formula) } else { None };
-    writing.leading_term(job, &mut row, ["unavailability_leading_term", "U"], (system, values), formula)?;
+    writing.leading_term(job, &mut row, Name::new("unavailability_leading_term", "U"), system, values, formula)?;
     if is_tested
         && let Some(rough) =
             job.within_reach(case, "the first-order formula", availability::first_order(system, values))?
@@ -293,12 +293,12 @@ fn long_run(
         add(
             job,
             &mut row,
-            ["first_order_unavailability", &format!("{down_label} to first order")],
+            Name::new("first_order_unavailability", &format!("{down_label} to first order")),
             Some(Figure::full(value)),
         );
     }
-    add(job, &mut row, ["downtime_per_year", "hours down a year"], found.downtime());
-    add(job, &mut row, ["failure_frequency", "failure frequency"], frequency.clone());
+    add(job, &mut row, Name::new("downtime_per_year", "hours down a year"), found.downtime());
+    add(job, &mut row, Name::new("failure_frequency", "failure frequency"), frequency.clone());
     for (name, mean) in MEAN_TIMES.into_iter().zip(found.mean_times()) {
         add(job, &mut row, name, mean);
     }
@@ -342,15 +342,15 @@ fn proven(job: &Job, case: &Case, found: &LongRun) -> Result<Row> {
     let [up, down] = [&found.up, &found.down].map(|side| bracket(side).unwrap_or(Bracket::PROBABILITY));
     check_digits(&[("A", up), ("U", down)])?;
     let mut row = Row::default();
-    job.proven(&mut row, ["availability", "A", ""], up);
+    job.proven(&mut row, Name::main("availability", "A"), up);
     let others = [
-        (["unavailability", "U"], Some(found.down.clone())),
-        (["downtime_per_year", "hours down a year"], found.downtime()),
-        (["failure_frequency", "failure frequency"], found.frequency.clone()),
+        (Name::new("unavailability", "U"), Some(found.down.clone())),
+        (Name::new("downtime_per_year", "hours down a year"), found.downtime()),
+        (Name::new("failure_frequency", "failure frequency"), found.frequency.clone()),
     ];
-    for ([key, label], figure) in others.into_iter().chain(MEAN_TIMES.into_iter().zip(found.mean_times())) {
+    for (name, figure) in others.into_iter().chain(MEAN_TIMES.into_iter().zip(found.mean_times())) {
         if let Some(bracket) = figure.as_ref().and_then(bracket) {
-            job.proven(&mut row, [key, label, &format!("{key}_")], bracket);
+            job.proven(&mut row, name, bracket);
         }
     }
     if found.frequency.is_none() {
@@ -372,18 +372,18 @@ fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, values: &Val
     let point = match job.within_reach(case, "A(t)", availability::point(subject, values, job.wanted()))? {
         Some(Answer::Exact(point)) => Some(point),
         Some(Answer::Proven(point)) => {
-            job.proven(row, ["point_availability", "A(t)", "point_availability_"], point.up);
-            job.proven(row, ["point_unavailability", "U(t)", "point_unavailability_"], point.down);
+            job.proven(row, Name::new("point_availability", "A(t)"), point.up);
+            job.proven(row, Name::new("point_unavailability", "U(t)"), point.down);
             None
         }
         None => None,
     };
-    add(job, row, ["point_availability", "A(t)"], point.as_ref().map(|point| point.up.clone()));
-    add(job, row, ["point_unavailability", "U(t)"], point.as_ref().map(|point| point.down.clone()));
+    add(job, row, Name::new("point_availability", "A(t)"), point.as_ref().map(|point| point.up.clone()));
+    add(job, row, Name::new("point_unavailability", "U(t)"), point.as_ref().map(|point| point.down.clone()));
     if matches!(row.get("point_availability"), Some(Datum::Formula(_)))
         && let Some(transform) = availability::transform(subject, values)?
     {
-        closed::transform(job, row, ["point_availability_laplace_transform", "A(t)"], &transform);
+        closed::transform(job, row, Name::new("point_availability_laplace_transform", "A(t)"), &transform);
     }
     let mean = match point {
         Some(point) if values.apply(&Expr::symbol(TIME)).is_zero() => Ok(point.down),
@@ -401,10 +401,10 @@ fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, values: &Val
     add(
         job,
         row,
-        [
+        Name::new(
             "mean_unavailability",
             if availability::is_tested(system, values) { "PFDavg up to t" } else { "mean U up to t" },
-        ],
+        ),
         mean,
     );
     Ok(())

@@ -7,6 +7,7 @@ use crate::algebra::{BigRational, Figure, PublicForm, Quantity, Rational, Real, 
 use crate::catalog::Blueprint;
 use crate::error::{Error, Result, bail};
 use crate::measure::chain::measures::REQUEST;
+use crate::measure::resolve::labels::Name;
 use crate::measure::traffic::bandwidth::{Requests, THROUGHPUTS, Throughput, Traffic};
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
@@ -263,24 +264,20 @@ impl Bandwidth {
                 job.note_on(case, "the network has several paths or shared components, so the unique-path formula does not hold, and it is simulated");
             }
             let found = traffic.simulate(&self.sampling, &values)?;
-            estimate(job, &mut row, ["bandwidth", "BW", ""], found);
+            estimate(job, &mut row, Name::main("bandwidth", "BW"), found);
             simulated(&mut row, found.samples, &self.sampling);
         } else {
             measures(job, case, &mut row, traffic, requests, &values)?;
         }
-        for (term, size) in
-            (if self.terms { traffic.inclusion_exclusion(&values)? } else { Vec::new() }).into_iter().zip(1..)
-        {
-            job.quantity(
-                &mut row,
-                [&format!("w_{size}"), &format!("W({size})"), &format!("w_{size}_exact")],
-                Figure::full(term),
-            );
+        if self.terms {
+            for (term, size) in traffic.inclusion_exclusion(&values)?.into_iter().zip(1..) {
+                job.quantity(&mut row, Name::new(&format!("w_{size}"), &format!("W({size})")), Figure::full(term));
+            }
         }
         if self.subsystem {
             let [processors, memories] = traffic.largest_subsystem(&self.sampling, &values)?;
-            estimate(job, &mut row, ["subsystem_processors", "F_r", "subsystem_processors_"], processors);
-            estimate(job, &mut row, ["subsystem_memories", "F_m", "subsystem_memories_"], memories);
+            estimate(job, &mut row, Name::new("subsystem_processors", "F_r"), processors);
+            estimate(job, &mut row, Name::new("subsystem_memories", "F_m"), memories);
             if !simulate {
                 simulated(&mut row, processors.samples, &self.sampling);
             }
@@ -335,15 +332,8 @@ fn measures(
             Quantity::Symbolic(formula) if combined && matches!(job.format, Format::Page(_)) => {
                 _ = row.result(key, label, formula.body)
             }
-            quantity => job.quantity(
-                row,
-                [
-                    key,
-                    label,
-                    &if measure == Throughput::Bandwidth { "exact".to_owned() } else { format!("{key}_exact") },
-                ],
-                Figure::full(quantity),
-            ),
+            _ if measure == Throughput::Bandwidth => job.quantity(row, Name::main(key, label), Figure::full(quantity)),
+            _ => job.quantity(row, Name::new(key, label), Figure::full(quantity)),
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use crate::algebra::{Expr, Formula, Values};
 use crate::error::{Result, bail};
 use crate::measure::reliability::formula::Form;
 use crate::measure::reliability::rare::{self, Leading};
+use crate::measure::resolve::labels::Name;
 use crate::measure::system::System;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -34,8 +35,9 @@ impl Writing {
         &self,
         job: &Job,
         row: &mut Row,
-        [key, name]: [&str; 2],
-        (system, values): (&System, &Values),
+        Name { key, label: name, .. }: Name,
+        system: &System,
+        values: &Values,
         formula: Option<&Formula>,
     ) -> Result<()> {
         let Some(formula) = formula else {
@@ -45,8 +47,8 @@ impl Writing {
             return Ok(());
         };
         if let Some(Leading { term, rare }) = rare::leading(system, &system.bind(values)?, formula, &self.rare)? {
-            let (list, verb) = (rare.iter().map(|own| format!("`{own}`")).join(", "), ["tends", "tend together"]);
-            let verb = verb[usize::from(rare.len() > 1)];
+            let list = rare.iter().map(|own| format!("`{own}`")).join(", ");
+            let verb = if rare.len() > 1 { "tend together" } else { "tends" };
             row.result(key, &format!("{name} for rare failures"), Datum::Asymptotic(term.into()));
             row.add(Role::Json, "rare", "rare", Datum::list(rare));
             let meaning = format!("{name} for rare failures is its leading term, as {list} {verb} to zero");
@@ -61,7 +63,7 @@ impl Writing {
 
 /// Adds the Laplace transform of the result with this label. A page shows it only beside a sum over roots, whose names
 /// for polynomials it shares.
-pub(super) fn transform(job: &Job, row: &mut Row, [key, label]: [&str; 2], transform: &Expr) {
+pub(super) fn transform(job: &Job, row: &mut Row, Name { key, label, .. }: Name, transform: &Expr) {
     let implicit = row.cells.iter().filter(|cell| cell.label == label).find_map(|cell| match &cell.datum {
         Datum::Formula(formula) if formula.has_root_sum() => Some(formula),
         _ => None,

@@ -6,6 +6,7 @@ use crate::algebra::{BigRational, Expr, Figure, PublicForm, Rational, Value, Val
 use crate::error::{Result, bail};
 use crate::measure::reliability::compare::{self, Dominance};
 use crate::measure::reliability::evaluate;
+use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::{self, Horizon, Lifetime, resolve};
 use crate::measure::system::System;
 use crate::render::datum::Datum;
@@ -205,7 +206,7 @@ fn against(
         );
     }
     if let Some(nmttf) = if_defined(job, case, "the NMTTF", nmttf)? {
-        job.quantity(row, ["nmttf", "NMTTF", "nmttf_exact"], nmttf);
+        job.quantity(row, Name::new("nmttf", "NMTTF"), nmttf);
     }
     if let Some(mtif) = level
         .map(|level| if_defined(job, case, "the MTIF", compare::mtif(own, base, level, values)))
@@ -227,8 +228,10 @@ fn curves(job: &Job, subjects: &[Contender]) -> Result<Rows> {
     /// Enough points for a curve to look smooth in a column.
     const STEPS: usize = 60;
     let systems = Vec::from_iter(subjects.iter().map(|(_, system)| system));
-    let unit =
-        systems.iter().try_fold(Values::new(), |unit, system| compare::in_common_time(system, systems[0], &unit))?;
+    let mut unit = Values::new();
+    for system in &systems {
+        unit = compare::in_common_time(system, systems[0], &unit)?;
+    }
     let ends = systems
         .iter()
         .map(|system| Ok(evaluate::mission_time(system, &number::parse("0.05")?, &unit)?.value.real()))

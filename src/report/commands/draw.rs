@@ -2,6 +2,7 @@
 
 use crate::algebra::number::accuracy::{self, DIGITS};
 use crate::algebra::number::bracket::Bracket;
+use crate::algebra::number::real::Rounding;
 use crate::algebra::{Quantity, Real, Values};
 use crate::error::{Result, bail};
 use crate::measure::resolve::reach::{Answer, Wanted};
@@ -105,22 +106,23 @@ static OPTIONS: Table<Draw> = Table {
 /// A legend shows three digits, and these are enough to round them by.
 const WANTED: Wanted = Wanted { digits: 6, rows: 1 };
 
-fn by_importance(system: &System, values: &Values, is_birnbaum: bool) -> Result<Colouring> {
+fn by_importance(system: &System, values: &Values, by: ColourBy) -> Result<Colouring> {
+    let is_birnbaum = by == ColourBy::Birnbaum;
     if !is_birnbaum {
         system.without_negation("criticality importance")?;
     }
     let real = |quantity: Quantity| quantity.value()?.real();
-    let (found, digits, are_bounds): (Vec<Option<Real>>, _, _) =
+    let (found, digits, rounding): (Vec<Option<Real>>, _, _) =
         match importance_bounds::answer(system, values, WANTED, Measures::WithoutCuts)? {
             Answer::Exact(all) => {
                 let found =
                     all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));
-                (found.collect(), accuracy::digits(all.error), false)
+                (found.collect(), accuracy::digits(all.error), Rounding::Nearest)
             }
             Answer::Proven(all) => {
                 let found =
                     all.into_iter().map(|own| Some(if is_birnbaum { own.birnbaum } else { own.criticality? }.upper));
-                (found.collect(), DIGITS, true)
+                (found.collect(), DIGITS, Rounding::Up)
             }
         };
     let mut numbers = vec![None; system.model.components.len()];
@@ -130,7 +132,7 @@ fn by_importance(system: &System, values: &Values, is_birnbaum: bool) -> Result<
         }
     }
     let title = if is_birnbaum { "Birnbaum importance" } else { "criticality importance" };
-    Ok(Colouring { scale: Scale::new(title, &numbers, digits, are_bounds), is_by_node: false, numbers })
+    Ok(Colouring { scale: Scale::new(title, &numbers, digits, rounding), is_by_node: false, numbers })
 }
 
 fn by_supply(system: &System, values: &Values) -> Result<Colouring> {
@@ -142,9 +144,10 @@ fn by_supply(system: &System, values: &Values) -> Result<Colouring> {
         numbers[node.index()] =
             Some(if are_bounds { Bracket::from(chance.down).upper.min(Real::ONE) } else { chance.down.value });
     }
-    let digits = if are_bounds { DIGITS } else { accuracy::digits(error) };
+    let (digits, rounding) =
+        if are_bounds { (DIGITS, Rounding::Up) } else { (accuracy::digits(error), Rounding::Nearest) };
     Ok(Colouring {
-        scale: Scale::new("probability of being cut off", &numbers, digits, are_bounds),
+        scale: Scale::new("probability of being cut off", &numbers, digits, rounding),
         is_by_node: true,
         numbers,
     })
@@ -158,11 +161,7 @@ fn colouring(job: &Job, case: &Case, system: &System, by: ColourBy) -> Result<Co
     settled.check_numbers(system)?;
     let values = &settled.values;
     system.check_numbers(values)?;
-    let colouring = if by == ColourBy::Supply {
-        by_supply(system, values)
-    } else {
-        by_importance(system, values, by == ColourBy::Birnbaum)
-    }?;
+    let colouring = if by == ColourBy::Supply { by_supply(system, values) } else { by_importance(system, values, by) }?;
     if !system.problem.coupling.modules.is_empty() {
         job.note_on(case, "spares and the inputs of dynamic gates have no importance of their own, and stay white");
     }

@@ -185,14 +185,14 @@ impl Eval {
             Approach::Bounds => {
                 let share = job.share_of_time(subject.system());
                 let [up, down] = bounds::bounds(share.as_ref().map_or(subject, |share| subject.with(share)), values)?;
-                interval(row, labels.up.prefix, labels.up.label, up);
-                interval(row, labels.down.prefix, labels.down.label, down);
+                interval(row, labels.up, up);
+                interval(row, labels.down, down);
             }
             Approach::Simulation(sampling) => {
                 let [up, down] = simulate::simulate(subject, sampling, values)?;
                 set_method(row, "simulation");
-                estimate(job, row, labels.up.of_interval(), up);
-                estimate(job, row, labels.down.of_interval(), down);
+                estimate(job, row, labels.up, up);
+                estimate(job, row, labels.down, down);
                 simulated(row, up.samples, sampling);
             }
             Approach::Exact => self.fill_exactly(job, row, subject, labels, values)?,
@@ -213,7 +213,7 @@ impl Eval {
             Answer::Proven(proven) => {
                 check_digits(&[(labels.up.label, proven.up), (labels.down.label, proven.down)])?;
                 for side in in_order(system) {
-                    job.proven(row, side.of(labels).of_interval(), side.of(proven));
+                    job.proven(row, side.of(labels), side.of(proven));
                 }
                 return Ok(());
             }
@@ -231,9 +231,9 @@ impl Eval {
             && (self.exact || is_json)
         {
             let role = |side: Side| if self.exact && side == in_order(system)[0] { Role::Result } else { Role::Data };
-            row.add(role(Side::Up), labels.up.exact_key, labels.up.label, up.clone());
+            row.add(role(Side::Up), &labels.up.key_of("exact"), labels.up.label, up.clone());
             if system.is_tree() || labels.up.key == AVAILABILITY.up.key {
-                row.add(role(Side::Down), labels.down.exact_key, labels.down.label, number::integer(1) - up);
+                row.add(role(Side::Down), &labels.down.key_of("exact"), labels.down.label, number::integer(1) - up);
             }
         }
         // A sum of positive terms is zero only if it has none.

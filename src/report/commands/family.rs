@@ -1,9 +1,11 @@
 //! The rows of a whole family, and of a member that is too long to build.
 
-use crate::algebra::{Chance, Expr, Figure, Formula, Integer, Value, Values, number};
+use crate::algebra::transfer::recurrence::with_complements;
+use crate::algebra::{Chance, Expr, Figure, Formula, Integer, Polynomial, Value, Values, number};
 use crate::error::Result;
 use crate::limits;
 use crate::measure::family::{FamilySystem, check_options};
+use crate::measure::reliability::formula::{Form, Variables};
 use crate::measure::resolve::labels::Labels;
 use crate::measure::system::Side;
 use crate::model::family::SIZE;
@@ -23,7 +25,7 @@ const NARROW: usize = 6;
 pub(super) fn is_far(job: &Job, sample: &Sample) -> bool {
     let (family, options) = (&sample.family, sample.options(job.options.clone()));
     let Some(size) = sample.size.filter(|&size| size >= sample.cells(&options)) else { return false };
-    let is_narrow = family.nodes_in_cell() * if family.is_ring { 3 } else { 1 } <= NARROW;
+    let is_narrow = family.cell_size()[0] * if family.is_ring { 3 } else { 1 } <= NARROW;
     let elements = family.elements(size).unwrap_or(u64::MAX);
     check_options(family, &options).is_ok()
         && (elements > limits::ELEMENTS || elements >= LONG && is_narrow && job.has_sizes())
@@ -45,23 +47,24 @@ pub(super) fn evaluate(job: &Job, row: &mut Row, family: &FamilySystem, values: 
 pub(super) struct Wanted {
     pub side: Side,
     pub labels: Labels,
-    pub in_time: bool,
-    pub is_expanded: bool,
+    pub variables: Variables,
+    pub form: Form,
 }
 
 pub(super) fn formula(job: &Job, case: &Case, row: &mut Row, family: &FamilySystem, wanted: Wanted) -> Result<()> {
-    let Wanted { side, labels, in_time, is_expanded } = wanted;
+    let Wanted { side, labels, variables, form } = wanted;
     let (up, down) = (&labels.up.label[..1], &labels.down.label[..1]);
     let label = |letter: &str| format!("{letter}({SIZE})");
     if job.format.is_numeric_code() {
-        let forms = family.stable_forms(in_time)?;
+        let forms = family.stable_forms(variables)?;
         row.remarks.push(format!("{SIZE} is the number of cells, a whole number from {} on.", family.transfer.least));
         row.result("expression", &label(up), forms.up).result(labels.down.key, &label(down), forms.down);
         return Ok(());
     }
-    let (letter, sequence) = (side.of(Chance { up, down }), family.sequence(side, in_time)?);
+    let (letter, sequence) = (side.of(Chance { up, down }), family.sequence(side, variables)?);
     let explicit = job.within_reach(case, &format!("{} itself", label(letter)), family.explicit(&sequence))?.flatten();
-    let written = Written::new(family, &sequence, letter, is_expanded, explicit);
+    let write = if form == Form::Expanded { Polynomial::to_expr } else { with_complements };
+    let written = Written::new(family, &sequence, letter, write, explicit);
     let role = if matches!(job.format, Format::Page(_)) { Role::Data } else { Role::Result };
     let recurrence = &sequence.recurrence;
     let (earlier, initial) = written.terms.split_at(written.terms.len() - recurrence.order());

@@ -5,9 +5,10 @@ use crate::advice::{Setting, advice};
 use crate::algebra::{Polynomial, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::family::FamilySystem;
-use crate::measure::reliability::formula::{self, Form};
+use crate::measure::reliability::formula::{self, Form, Variables};
 use crate::measure::reliability::series;
 use crate::measure::reliability::stable;
+use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::labels::{self, AVAILABILITY};
 use crate::measure::resolve::{Horizon, Resolution, Subject};
 use crate::measure::structure::counts;
@@ -167,6 +168,7 @@ impl Formula {
             || system.has_formula_only_in_time()
             || self.order.is_some() && series::needs_time(system)
             || self.horizon == Horizon::UntilFailure && system.is_availability(none)?;
+        let variables = if in_time { Variables::Time } else { Variables::Probabilities };
         let resolution = if in_time { Some(job.resolve_row(case, row, system, self.horizon, none)?) } else { None };
         let labels = match &resolution {
             Some(resolution) => resolution.labels_in_time(),
@@ -184,7 +186,7 @@ impl Formula {
                 ))
                 .advise(advice!["one member has them: add ", Setting::values_for([SIZE])]));
             }
-            let wanted = family::Wanted { side, labels, in_time, is_expanded: asked == Form::Expanded };
+            let wanted = family::Wanted { side, labels, variables, form: asked };
             let system = resolution.map_or(Ok(system), |resolution| resolution.subject_of_family())?;
             return family::formula(job, case, row, &FamilySystem::new(sample, system)?, wanted);
         }
@@ -213,11 +215,11 @@ impl Formula {
         }
         let subject = resolution.as_ref().map_or(Ok(Subject::Structure(system)), Resolution::subject)?;
         let system = subject.system();
-        let form = formula::settle(system, side, asked, in_time)?;
+        let form = formula::settle(system, side, asked, variables)?;
         if asked == Form::Auto && form == Form::Nested {
             job.note("the formula is too long to expand, so it is written with named parts");
         }
-        if asked == Form::Auto && form == Form::Factored && !formula::keeps_shares(system, in_time)? {
+        if asked == Form::Auto && form == Form::Factored && !formula::keeps_shares(system, variables)? {
             job.note(advice![
                 "the product is left factored, because it would expand to over 1000 terms; ",
                 Setting::ExpandedForm,
@@ -236,7 +238,7 @@ impl Formula {
         match (form, job.format) {
             _ if in_time => {
                 if let Some(transform) = formula::transform(subject, side)? {
-                    closed::transform(job, row, ["laplace_transform", label], &transform);
+                    closed::transform(job, row, Name::new("laplace_transform", label), &transform);
                 }
             }
             (Form::Expanded, Format::Json) => {

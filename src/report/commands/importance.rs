@@ -3,8 +3,9 @@
 use crate::algebra::{Figure, Quantity, Value};
 use crate::error::Result;
 use crate::measure::availability;
+use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::reach::Answer;
-use crate::measure::structure::importance;
+use crate::measure::structure::importance::{self, Measures};
 use crate::measure::structure::importance_bounds::{self, ProvenImportance};
 use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
@@ -63,9 +64,7 @@ impl Run for Importance {
                 let (settled, labels) = job.settled(case, &system, &values(point))?;
                 let answer = match self.exact {
                     true => Answer::Exact(Figure::full(importance::exact_importance(&system, settled.exact()?)?)),
-                    false => {
-                        importance_bounds::answer(&system, &settled.values, job.wanted(), importance::Measures::All)?
-                    }
+                    false => importance_bounds::answer(&system, &settled.values, job.wanted(), Measures::All)?,
                 };
                 let row_of = |component: &str| {
                     let mut row = job.row(case, point, method);
@@ -141,7 +140,7 @@ fn proven(job: &Job, all: &[ProvenImportance], row_of: impl Fn(&str) -> Row) -> 
         ];
         for (key, label, bracket) in measures {
             if let Some(bracket) = bracket {
-                job.proven(&mut row, [key, label, &format!("{key}_")], bracket);
+                job.proven(&mut row, Name::new(key, label), bracket);
             }
         }
         row

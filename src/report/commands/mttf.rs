@@ -8,6 +8,7 @@ use crate::measure::mttf;
 use crate::measure::reliability::formula::Form;
 use crate::measure::reliability::simulate;
 use crate::measure::reliability::stable::{self, Routine};
+use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::reach::Answer;
 use crate::measure::resolve::{self, Subject};
 use crate::render::code::may_lose_digits;
@@ -97,6 +98,8 @@ static OPTIONS: Table<Mttf> = Table {
     ],
 };
 
+const MTTF: Name = Name::main("value", "MTTF");
+
 /// Characters of a closed form, beyond which a page shows only its value.
 const READABLE: usize = 400;
 /// The same of a fraction, which cannot be broken over lines.
@@ -117,12 +120,12 @@ impl Run for Mttf {
                 Approach::Bounds => {
                     let share = job.share_of_time(subject.system());
                     let subject = share.as_ref().map_or(subject, |share| subject.with(share));
-                    interval(row, "", "MTTF", mttf::bounds::mttf_bounds(subject, &values)?);
+                    interval(row, MTTF, mttf::bounds::mttf_bounds(subject, &values)?);
                 }
                 Approach::Simulation(sampling) => {
                     let found = simulate::simulate_mttf(subject, sampling, &values)?;
                     set_method(row, "simulation");
-                    estimate(job, row, ["value", "MTTF", ""], found);
+                    estimate(job, row, MTTF, found);
                     simulated(row, found.samples, sampling);
                 }
                 Approach::Exact if is_nested => {
@@ -132,11 +135,11 @@ impl Run for Mttf {
                     Answer::Exact(found) => formula = fill_mttf(job, case, row, subject, &values, found),
                     Answer::Proven(bracket) => {
                         check_digits(&[("the MTTF", bracket)])?;
-                        job.proven(row, ["value", "MTTF", ""], bracket);
+                        job.proven(row, MTTF, bracket);
                     }
                 },
             }
-            self.writing.leading_term(job, row, ["leading_term", "MTTF"], (system, &values), formula.as_ref())
+            self.writing.leading_term(job, row, Name::new("leading_term", "MTTF"), system, &values, formula.as_ref())
         })?;
         let usual: &[&str] = if self.approach.is_simulation() { &["value"] } else { &["value", "lower", "upper"] };
         job.finish(report, usual)

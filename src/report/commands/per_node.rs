@@ -109,14 +109,12 @@ impl Run for PerNode {
                     let mut row = job.row(case, point, method);
                     row.context("measure", "measure", labels.up.key).context("node", "node", name);
                     if let (true, Number::Known(Datum::Decimal(exact))) = (self.exact, &up) {
-                        row.result(labels.up.exact_key, labels.up.label, exact.clone());
+                        row.result(&labels.up.key_of("exact"), labels.up.label, exact.clone());
                     }
-                    for (names @ [key, label, _], side) in
-                        [(labels.up.of_interval(), up), (labels.down.of_interval(), down)]
-                    {
+                    for (name, side) in [(labels.up, up), (labels.down, down)] {
                         match side {
-                            Number::Known(datum) => _ = row.result(key, label, datum),
-                            Number::Proven(bracket) => job.proven(&mut row, names, bracket),
+                            Number::Known(datum) => _ = row.result(name.key, name.label, datum),
+                            Number::Proven(bracket) => job.proven(&mut row, name, bracket),
                         }
                     }
                     let role = if index == 0 { Role::Summary } else { Role::Data };

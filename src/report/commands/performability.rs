@@ -1,6 +1,7 @@
 //! Markov reward measures.
 
 use super::shared::DEGRADATION;
+use crate::measure::resolve::labels::Name;
 use std::sync::Arc;
 
 use super::closed;
@@ -193,27 +194,32 @@ impl Performability {
             };
             let routine =
                 if job.format.is_numeric_code() { chain.routine(measure, &values).ok().flatten() } else { None };
-            match routine.ok_or_else(|| chain.measure_with_error(measure, &values)) {
-                Ok(routine) => _ = row.result(key, label, routine),
-                Err(Err(error)) if named && error.is_out_of_reach() => _ = missed.get_or_insert(error.within(label)),
-                Err(found) => {
-                    if let Some(figure) = job.within_reach(case, label, found)? {
-                        let is_implicit = matches!(&figure.value, Quantity::Symbolic(own) if own.has_root_sum());
-                        job.quantity(row, [key, label, &format!("{key}_exact")], figure);
-                        if is_implicit {
-                            let transform = chain.transform(measure, &values)?;
-                            closed::transform(job, row, [&format!("{key}_laplace_transform"), label], &transform);
-                        }
+            if let Some(routine) = routine {
+                row.result(key, label, routine);
+            } else {
+                let figure = match chain.measure_with_error(measure, &values) {
+                    Err(error) if named && error.is_out_of_reach() => {
+                        missed.get_or_insert(error.within(label));
+                        None
                     }
+                    found => job.within_reach(case, label, found)?,
+                };
+                let Some(figure) = figure else { continue };
+                let is_implicit = matches!(&figure.value, Quantity::Symbolic(own) if own.has_root_sum());
+                job.quantity(row, Name::new(key, label), figure);
+                if is_implicit {
+                    let transform = chain.transform(measure, &values)?;
+                    closed::transform(job, row, Name::new(&format!("{key}_laplace_transform"), label), &transform);
                 }
             }
-            if row.cells.len() == first {
-                continue;
-            }
             if measure.is_constant() && !named && constant_role(case, point) == Role::Data {
-                row.cells[first..].iter_mut().for_each(|cell| cell.role = Role::Data);
+                for cell in &mut row.cells[first..] {
+                    cell.role = Role::Data;
+                }
             }
-            cut_short.extend(chain.ends_at_failure(measure, &bound).then_some(key));
+            if chain.ends_at_failure(measure, &bound) {
+                cut_short.push(key);
+            }
             job.keep(index, row);
         }
         if !cut_short.is_empty() {

@@ -130,12 +130,12 @@ impl Run for Sdp {
                 }
             }
             if self.count {
-                let mut terms = sets::expansion(system, over, algorithm)?.terms().enumerate();
-                row.result(
-                    "count",
-                    "disjoint products",
-                    terms.try_fold(0, |_, (index, _)| system.limits().poll(index).map(|()| index + 1))?,
-                );
+                let mut count = 0;
+                for _ in sets::expansion(system, over, algorithm)?.terms() {
+                    system.limits().poll(count)?;
+                    count += 1;
+                }
+                row.result("count", "disjoint products", count);
             } else {
                 row.listing = Some(Listing {
                     over,

@@ -142,14 +142,13 @@ fn listing(over: Over, sets: impl Iterator<Item = Vec<String>> + Send + 'static,
     }
 }
 
-/// With `ranked` it has Q too, which takes a solution of the system.
-fn weights(system: &System, values: &Values, ranked: bool) -> Result<Weights> {
+/// The components' chances of being down.
+fn weights(system: &System, values: &Values) -> Result<Weights> {
     let Figure { value: chances, error } = cuts::failure_chances(system, values)?;
-    let total = ranked.then(|| evaluate::evaluate(Subject::Structure(system), values)).transpose()?;
     Ok(Weights {
         chances: system.components().into_iter().map(str::to_owned).zip(chances).collect(),
-        error: error + total.as_ref().map_or(0.0, |total| total.error),
-        total: total.map(|total| total.value.unreliability),
+        error,
+        total: None,
     })
 }
 
@@ -173,16 +172,20 @@ impl MinimalSets {
             row.add(role, "by_order", "of order 1, 2, 3…", Datum::list(counts.into_iter().skip(1).map(Integer::from)));
             return Ok(());
         }
-        let weights = match self.selection.needs_values() {
-            true => Some(weights(system, values, true)?),
-            false => matches!(job.format, Format::Json).then(|| weights(system, values, false).ok()).flatten(),
-        };
-        if let Some(Weights { total: Some(total), error, .. }) = weights {
-            let down = job.resolve(case, system, Horizon::AsWritten, values)?.labels().down;
-            row.result(down.key, down.label, job.decimal(&Figure { value: Value::Approximate(total), error }));
+        let mut found = None;
+        if self.selection.needs_values() {
+            // Cuts that are ranked are held against Q, which takes a solution of the system.
+            let weights = weights(system, values)?;
+            let total = evaluate::evaluate(Subject::Structure(system), values)?;
+            let (down, error) = (total.value.unreliability, weights.error + total.error);
+            let name = job.resolve(case, system, Horizon::AsWritten, values)?.labels().down;
+            row.result(name.key, name.label, job.decimal(&Figure { value: Value::Approximate(down), error }));
+            found = Some(Weights { total: Some(down), error, ..weights });
+        } else if matches!(job.format, Format::Json) {
+            found = weights(system, values).ok();
         }
         row.listing =
-            Some(listing(Over::Cuts, cuts::cuts(system, &self.selection, values)?.map(sets::namer(system)), weights));
+            Some(listing(Over::Cuts, cuts::cuts(system, &self.selection, values)?.map(sets::namer(system)), found));
         Ok(())
     }
 }

@@ -2,10 +2,11 @@
 
 use crate::algebra::{BigRational, PublicForm, Rational};
 use crate::error::Result;
+use crate::measure::resolve::labels::Name;
 use crate::measure::structure::counts;
 use crate::model::DynamicModules;
 use crate::render::datum::Datum;
-use crate::render::rows::Rows;
+use crate::render::rows::{Row, Rows};
 use crate::report::command::Run;
 use crate::report::job::Job;
 use crate::report::options::{Declaration, Formats, Table, option, refusal};
@@ -55,33 +56,30 @@ impl Run for Signature {
             let (case, system) = built?;
             system.without_coupling("a signature")?;
             let counts = if self.survival { counts::state_counts(&system) } else { counts::pooled_counts(&system) }?;
-            let mut add = |place: Vec<(String, String, usize)>, [key, label]: [&str; 2], share: BigRational| {
-                let share = Rational::from_public(&share);
-                let mut row = job.row(case, &case.points[0], system.method());
-                for (key, label, count) in place {
-                    row.context(&key, &label, count);
-                }
-                row.result("exact", label, share.clone()).result(key, label, Datum::Decimal(share));
-                report.rows.push(row);
-            };
+            let start = || job.row(case, &case.points[0], system.method());
             if self.survival {
                 job.note("combinations with which the system is never up are left out");
                 for ((failures, _), share) in counts.counts.iter().zip(counts.survival_signature()) {
-                    let working = counts.classes.iter().zip(failures).map(|((class, members), failed)| {
-                        (format!("up_{class}"), format!("{class} up"), members - failed)
-                    });
-                    add(working.collect(), ["survival", "survival signature"], share);
+                    let mut row = start();
+                    for ((class, members), failed) in counts.classes.iter().zip(failures) {
+                        row.context(&format!("up_{class}"), &format!("{class} up"), members - failed);
+                    }
+                    report.rows.push(with_share(row, Name::main("survival", "survival signature"), &share));
                 }
             } else {
-                for (share, failure) in counts.signature().into_iter().zip(1..) {
-                    add(
-                        vec![("failure".to_owned(), "fatal failure".to_owned(), failure)],
-                        ["probability", "signature"],
-                        share,
-                    );
+                for (index, share) in counts.signature().iter().enumerate() {
+                    let mut row = start();
+                    row.context("failure", "fatal failure", index + 1);
+                    report.rows.push(with_share(row, Name::main("probability", "signature"), share));
                 }
             }
         }
         job.finish(report, &["probability", "survival"])
     }
+}
+
+fn with_share(mut row: Row, name: Name, share: &BigRational) -> Row {
+    let share = Rational::from_public(share);
+    row.result(&name.key_of("exact"), name.label, share.clone()).result(name.key, name.label, Datum::Decimal(share));
+    row
 }

@@ -12,6 +12,7 @@ use crate::algebra::{Chance, Expr, Polynomial, number};
 use crate::error::Result;
 use crate::measure::family::FamilySystem;
 use crate::measure::reliability::evaluate;
+use crate::measure::reliability::formula::Variables;
 use crate::measure::resolve::Subject;
 use crate::measure::system::{Side, System};
 use crate::model::family::{Part, SIZE};
@@ -40,14 +41,14 @@ pub(in crate::report) fn derive(family: &FamilySystem) -> Result<Document> {
     state_states(family, &open, &mut page);
     state_matrix(family, &open, &mut page)?;
     page.topic("Result");
-    match family.sequence(Side::Up, false) {
+    match family.sequence(Side::Up, Variables::Probabilities) {
         Err(error) if error.is_out_of_reach() => {
             page.say(prose![format!("The recurrence is not given here, since {}.", reason(&error, &system.model))]);
         }
         sequence => {
             let sequence = sequence?;
             let explicit = family.explicit(&sequence).ok().flatten().filter(fits);
-            let written = Written::of(family, &sequence, letter, with_complements, explicit);
+            let written = Written::new(family, &sequence, letter, with_complements, explicit);
             let recurrence = &sequence.recurrence;
             let terms = |all: &[Polynomial]| all.iter().map(|polynomial| polynomial.terms.len()).sum::<usize>();
             if terms(&recurrence.coefficients) + terms(&recurrence.terms) <= 3 * TERMS {
@@ -165,7 +166,10 @@ fn state_matrix(family: &FamilySystem, open: &[usize], page: &mut Document) -> R
         page.say(prose![if open.is_empty() { "They are empty." } else { "They are too large for a page." }]);
         return Ok(());
     }
-    let inputs = family.reliabilities(false)?.into_iter().map(|up| Chance { down: Polynomial::int(1).minus(&up), up });
+    let inputs = family
+        .reliabilities(Variables::Probabilities)?
+        .into_iter()
+        .map(|up| Chance { down: Polynomial::int(1).minus(&up), up });
     let Matrices { head, cell, tail, .. } = transfer.matrices(&Vec::from_iter(inputs))?;
     let entry = |entry: &Option<Polynomial>| entry.as_ref().map_or(Expr::int(0), with_complements);
     let (mut matrix, mut row, mut column) = (Vec::new(), Vec::new(), Vec::new());

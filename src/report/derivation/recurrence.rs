@@ -2,7 +2,6 @@
 
 use super::wording::{counted, prose};
 use crate::algebra::symbolic::expr::Function;
-use crate::algebra::transfer::recurrence::with_complements;
 use crate::algebra::{Expr, Formula, Polynomial};
 use crate::measure::family::FamilySystem;
 use crate::measure::family::sequence::Sequence;
@@ -27,18 +26,8 @@ fn size(cells: u64) -> Notation {
 }
 
 impl<'a> Written<'a> {
-    pub(in crate::report) fn new(
-        family: &FamilySystem,
-        sequence: &'a Sequence,
-        letter: &'static str,
-        is_expanded: bool,
-        explicit: Option<Formula>,
-    ) -> Self {
-        Self::of(family, sequence, letter, if is_expanded { Polynomial::to_expr } else { with_complements }, explicit)
-    }
-
     /// `form` writes each polynomial: multiplied out, or with complements.
-    pub(in crate::report) fn of(
+    pub(in crate::report) fn new(
         family: &FamilySystem,
         sequence: &'a Sequence,
         letter: &'static str,

@@ -1,14 +1,12 @@
 //! Derivatives of a measure by every parameter. They are carried through the solvers by the rules
 //! of calculus, never taken as finite differences.
 
-use rayon::prelude::*;
-
 use crate::advice::{Setting, advice};
 use crate::algebra::circuit::program::Floats;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::{Expr, Real, Rounded, Values};
 use crate::error::{Error, Result, bail};
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 use crate::markov::generator::Generator;
 use crate::markov::transient::{Part, Transient};
 use crate::measure::chain::degradation::Measure;
@@ -17,7 +15,7 @@ use crate::measure::chain::performability::Performability;
 use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
-use crate::measure::system::timeline::{self, Timeline};
+use crate::measure::system::timeline::{self, Timeline, Times};
 use crate::model::Chain;
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
@@ -126,8 +124,9 @@ fn by_parameter(
             per_cost: value * value * derivative / (users.max(1) as f64).into(),
         })
     };
+    let parameters = Vec::from_iter(parameters);
     // All are finished before an error is chosen, so that it does not depend on the threads.
-    Vec::from_iter(parameters).into_par_iter().map(sensitivity).collect::<Vec<_>>().into_iter().collect()
+    threads::map(parameters.len(), &|index| Ok(sensitivity(parameters[index].clone())))?.into_iter().collect()
 }
 
 /// R with its derivative at a time.
@@ -140,7 +139,7 @@ fn differentiated(system: &System, timeline: &mut Timeline<Dual>, time: Real, fl
 }
 
 fn reliability_derivative(system: &System, parameter: &str, values: &Values) -> Result<Rounded> {
-    let mut timeline = Timeline::new(&system.problem, values, Some(parameter), true, system.limits())?;
+    let mut timeline = Timeline::new(&system.problem, values, Some(parameter), Times::Given, system.limits())?;
     let time = timeline::time(values)?.unwrap_or_default();
     differentiated(system, &mut timeline, Real::from_rational(&time), Real::ZERO).map(Rounded::slope)
 }
@@ -167,14 +166,15 @@ pub fn sensitivity(resolution: &Resolution, measure: Measure, values: &Values) -
         }),
         _ => {
             system.recorded()?;
-            let scales = system.with_timeline(&timeless, false, |timeline| {
+            let scales = system.with_timeline(&timeless, Times::All, |timeline| {
                 if !timeline.is_custom() && system.problem.structure.is_up_by_input(&timeline.lasting()) {
                     return Err(infinite());
                 }
                 TimeScales::new(timeline, system.limits())
             })?;
             by_parameter(system, Vec::new(), &all, &|parameter| {
-                let mut timeline = Timeline::new(&system.problem, &timeless, Some(parameter), false, system.limits())?;
+                let mut timeline =
+                    Timeline::new(&system.problem, &timeless, Some(parameter), Times::All, system.limits())?;
                 scales
                     .integrate(None, &mut |time, floor| differentiated(system, &mut timeline, time, floor))
                     .map(Rounded::slope)

@@ -2,7 +2,7 @@
 
 pub(crate) mod approximate;
 pub mod bdd;
-pub mod cost;
+pub(crate) mod cost;
 mod factoring;
 pub(crate) mod frontier;
 mod minimize;

@@ -43,7 +43,9 @@ pub fn wire(model: &Model, network: &Network, options: &Options) -> Result<(Vec<
     }
     let failing: Vec<usize> = (0..fails.len()).filter(|&component| fails[component]).collect();
     let mut position = vec![None; fails.len()];
-    failing.iter().zip(0..).for_each(|(&component, index)| position[component] = Some(index));
+    for (&component, index) in failing.iter().zip(0..) {
+        position[component] = Some(index);
+    }
     let renumber = |needs: &Needs| {
         let mut needs: Needs = needs.iter().filter_map(|&component| position[component as usize]).collect();
         needs.sort_unstable();

@@ -37,6 +37,7 @@ use crate::measure::reliability::stable::{Routine, Step, Weighted};
 use crate::measure::resolve::Subject;
 use crate::measure::resolve::reach::{Answer, Wanted};
 use crate::measure::system::curve::Curve;
+use crate::measure::system::timeline::Times;
 use crate::measure::system::{Side, System};
 use crate::model::chain::AfterFailure;
 use crate::model::law::{TIME, Upkeep};
@@ -198,7 +199,7 @@ pub fn mean_unavailability(subject: Subject, values: &Values) -> Result<Figure> 
     // This reports a value that is out of range.
     system.inputs(values)?;
     let (timeless, end) = (&values.without(TIME), values.real(&time)?);
-    let mean = system.with_timeline(timeless, false, |timeline| match &mut timeline.curves[..] {
+    let mean = system.with_timeline(timeless, Times::All, |timeline| match &mut timeline.curves[..] {
         // A chain that goes on earns −1 while it is down.
         [Curve::Chain(transient, Chance { down: Part::Loss, .. })] if matches!(subject, Subject::Chain(..)) => {
             let lost = transient.part(Part::Lost, end, system.limits())?;
@@ -222,7 +223,7 @@ pub fn saw_tooth(system: &System, values: &Values) -> Result<Vec<(Real, Real)>> 
             .advise(advice!["choose an earlier time with ", Setting::values_for([TIME])]));
     }
     let steps = POINTS.div_ceil(pieces.len().max(1)).max(2);
-    system.with_timeline(&values.without(TIME), false, |timeline| {
+    system.with_timeline(&values.without(TIME), Times::All, |timeline| {
         let mut points = Vec::new();
         for piece in &pieces {
             let (start, length) = (Real::from_rational(&piece.start), Real::from_rational(&piece.length));

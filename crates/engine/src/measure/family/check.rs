@@ -13,6 +13,7 @@ use crate::algebra::transfer::form::order_bound;
 use crate::algebra::{Expr, Polynomial};
 use crate::error::{Error, Result, bail};
 use crate::measure::reliability::check::{self, Claim, Verdict};
+use crate::measure::reliability::formula::Variables;
 use crate::measure::system::Side;
 use crate::model::family::SIZE;
 use crate::model::law::TIME;
@@ -119,7 +120,8 @@ impl FamilySystem<'_, '_> {
         let letter =
             left.chars().next().filter(|letter| "RQAU".contains(*letter)).unwrap_or(if is_down { 'Q' } else { 'R' });
         let claimed = Claimed::read(self, left, right, letter)?;
-        let recurrence = self.sequence(side, claimed.right.mentions(TIME))?.recurrence;
+        let variables = if claimed.right.mentions(TIME) { Variables::Time } else { Variables::Probabilities };
+        let recurrence = self.sequence(side, variables)?.recurrence;
 
         let farthest_back = claimed.earlier.values().copied().max().unwrap_or(0);
         let bound = claimed.order_bound();

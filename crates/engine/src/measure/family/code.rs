@@ -7,6 +7,7 @@ use super::FamilySystem;
 use crate::algebra::transfer::{DOWN, Matrices, UP};
 use crate::algebra::{Chance, Expr, Polynomial};
 use crate::error::{Error, Result};
+use crate::measure::reliability::formula::Variables;
 use crate::measure::reliability::stable::{Routine, Step, Weighted, input_steps};
 use crate::model::family::SIZE;
 
@@ -14,15 +15,15 @@ use crate::model::family::SIZE;
 const MOST_STATES: usize = 300;
 
 impl FamilySystem<'_, '_> {
-    pub fn stable_forms(&self, in_time: bool) -> Result<Chance<Routine>> {
+    pub fn stable_forms(&self, variables: Variables) -> Result<Chance<Routine>> {
         let width = self.transfer.width();
         if width > MOST_STATES {
             return Err(Error::limit(format!(
                 "code is written for up to {MOST_STATES} states, and the transfer matrix has {width}"
             )));
         }
-        self.reliabilities(false)?;
-        let (steps, chances) = input_steps(self.system, in_time, &self.system.formula_values()?)?;
+        self.reliabilities(Variables::Probabilities)?;
+        let (steps, chances) = input_steps(self.system, variables, &self.system.formula_values()?)?;
         let inputs = chances.iter().map(|chance| chance.try_map(Polynomial::from_expr)).collect::<Result<Vec<_>>>()?;
         let Matrices { early, head, cell, tail } = self.transfer.matrices(&inputs)?;
         // The chain starts before the first term, and passes through a state for each early one.

@@ -18,8 +18,6 @@ use crate::model::sample::Sample;
 use crate::model::{Diagram, Life, Method, Model, Options, Wiring};
 use crate::solve::frontier::{self, Member};
 
-pub use FamilySystem as Strip;
-
 /// One question about all members of a family, as a [`System`] is about one model.
 pub struct FamilySystem<'a, 'm> {
     pub sample: &'a Sample,

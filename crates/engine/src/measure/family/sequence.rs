@@ -6,6 +6,7 @@ use crate::algebra::transfer::recurrence::Recurrence;
 use crate::algebra::transfer::{DOWN, UP};
 use crate::algebra::{Chance, Expr, Formula, Polynomial};
 use crate::error::{Result, bail};
+use crate::measure::reliability::formula::Variables;
 use crate::measure::reliability::formula::survivals;
 use crate::measure::system::Side;
 use crate::model::family::SIZE;
@@ -20,10 +21,10 @@ pub struct Sequence {
 
 impl FamilySystem<'_, '_> {
     /// Each input's reliability: in its symbol, or by its law.
-    pub fn reliabilities(&self, in_time: bool) -> Result<Vec<Polynomial>> {
+    pub fn reliabilities(&self, variables: Variables) -> Result<Vec<Polynomial>> {
         let system = self.system;
         let mut inputs = system.reliabilities(&system.formula_values()?)?;
-        if in_time {
+        if variables == Variables::Time {
             let survivals = survivals(system)?;
             for up in &mut inputs {
                 *up = up.substitute(&|symbol| survivals.get(symbol).cloned());
@@ -42,8 +43,8 @@ impl FamilySystem<'_, '_> {
         Ok(polynomials)
     }
 
-    pub fn sequence(&self, side: Side, in_time: bool) -> Result<Sequence> {
-        let (inputs, outcome) = (self.reliabilities(in_time)?, side.of(Chance { up: UP, down: DOWN }));
+    pub fn sequence(&self, side: Side, variables: Variables) -> Result<Sequence> {
+        let (inputs, outcome) = (self.reliabilities(variables)?, side.of(Chance { up: UP, down: DOWN }));
         let atoms = Polynomial::common_atoms(&inputs);
         Ok(Sequence {
             recurrence: self.transfer.recurrence(outcome, &inputs, self.system.limits())?,

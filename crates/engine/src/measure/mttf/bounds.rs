@@ -17,7 +17,7 @@ use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::structure::bounds::{Bounder, Effort, Interval};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
-use crate::measure::system::timeline::Timeline;
+use crate::measure::system::timeline::{Timeline, Times};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 use crate::solve::cost;
@@ -63,7 +63,7 @@ pub(crate) fn wearing_out<T>(
     values: &Values,
     work: impl FnOnce(&mut Timeline) -> Result<T>,
 ) -> Result<Option<T>> {
-    system.with_timeline(&system.bind(values)?.without(TIME), false, |timeline| {
+    system.with_timeline(&system.bind(values)?.without(TIME), Times::All, |timeline| {
         if timeline.is_custom() {
             bail!(
                 "a reliability given as an expression in `t` need not fall, so its MTTF is neither bounded nor sampled"

@@ -20,6 +20,7 @@ use crate::measure::chain::measures::{Mean, may_last, numeric_terms, too_long};
 use crate::measure::resolve::{self, Subject};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
+use crate::measure::system::timeline::Times;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
 use crate::model::{Chain, Law};
@@ -122,7 +123,7 @@ fn of_structure(system: &System, values: &Values) -> Result<Mttf> {
             };
             return Err(error.advise(advice!["with ", wanted, " the MTTF is integrated numerically"]));
         }
-        let Rounded { value, error } = system.with_timeline(&all, false, |timeline| {
+        let Rounded { value, error } = system.with_timeline(&all, Times::All, |timeline| {
             TimeScales::new(timeline, system.limits())?.integrate(None, &mut |time, floor| {
                 Ok(system.rounded_chance(&timeline.at(time, floor, system.limits())?)?.up)
             })

@@ -8,7 +8,7 @@ use crate::algebra::symbolic::univariate::counts_by_failures;
 use crate::algebra::{BigInt, BigRational, Expr, Integer, Polynomial, PublicForm, Value, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::measure::mttf;
-use crate::measure::reliability::formula::{self, Form};
+use crate::measure::reliability::formula::{self, Form, Variables};
 use crate::measure::resolve::{Horizon, Resolution};
 use crate::measure::system::{Side, System};
 use crate::model::law::TIME;
@@ -157,12 +157,14 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
         ),
         _ if in_time => {
             let subject = resolution.subject()?;
-            if formula::settle(subject.system(), side, Form::Auto, true)? == Form::Nested {
+            if formula::settle(subject.system(), side, Form::Auto, Variables::Time)? == Form::Nested {
                 return Err(too_long());
             }
             formula::in_time(subject, side, Form::Auto)?.body
         }
-        _ if formula::settle(system, side, Form::Auto, false)? == Form::Nested => return Err(too_long()),
+        _ if formula::settle(system, side, Form::Auto, Variables::Probabilities)? == Form::Nested => {
+            return Err(too_long());
+        }
         _ => formula::formula(system, side, Form::Auto)?.body,
     };
     let mut verdict = Verdict { claim, difference: &claimed - &truth, witness: None, miscount: None, readings };

@@ -12,7 +12,7 @@ use crate::measure::resolve::reach::{self, Answer, Wanted, Ways};
 use crate::measure::resolve::{self, Horizon, Lifetime, Subject};
 use crate::measure::structure::bounds::{Bounder, Effort};
 use crate::measure::system::System;
-use crate::measure::system::timeline::{self, Inputs};
+use crate::measure::system::timeline::{self, Inputs, Times};
 use crate::model::law::TIME;
 use crate::solve::cost;
 use crate::solve::frontier::Goal;
@@ -73,7 +73,7 @@ pub fn answer(
         Bounder::new(system, 1.0, Effort::Instead(goal))?.bounds(&inputs)
     };
     let ways = Ways {
-        seconds: |solution| reach::STATE * solution.cost(),
+        seconds: |solution| cost::SECONDS_A_STATE * solution.cost(),
         worth: cost::WAIT_FOR_A_CHANCE,
         exact: &|| Ok(figure(system.rounded_chance(&inputs)?)),
         prove: &prove,
@@ -97,7 +97,7 @@ pub(crate) fn figure(Chance { up, down }: Chance<Rounded>) -> Figure<Reliability
 pub(crate) fn exact_inputs(system: &System, values: &Values) -> Result<Vec<Rational>> {
     let time = timeline::time(values)?;
     system.inputs(values)?;
-    system.with_timeline(values, true, |timeline| {
+    system.with_timeline(values, Times::Given, |timeline| {
         timeline.exact(time.as_ref()).ok_or_else(|| {
             let error =
                 Error::input("the result is not rational here, because a reliability comes from a lifetime law");
@@ -137,7 +137,7 @@ pub fn mission_time(system: &System, level: &Rational, values: &Values) -> Resul
     };
     let floor =
         |precision| wanted.up.min(wanted.down) * if precision == Precision::Rough { 1e-3 } else { 1e-14 }.into();
-    this.with_timeline(&this.bind(values)?.without(TIME), false, |timeline| {
+    this.with_timeline(&this.bind(values)?.without(TIME), Times::All, |timeline| {
         let start = timeline.at(Real::ZERO, Real::ZERO, limits)?;
         let first: Rounded = gap(&start)?;
         if first.value <= first.error {

@@ -41,6 +41,15 @@ pub enum Form {
     Nested,
 }
 
+/// What a formula is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variables {
+    /// The components' own chances of being up.
+    Probabilities,
+    /// The time, and the symbols of the components' laws.
+    Time,
+}
+
 /// What a symbol stands for in a formula in time.
 pub(crate) enum InTime {
     Fixed(Expr),
@@ -103,8 +112,8 @@ fn is_hopeless(system: &System, side: Side, inputs: &[Expr]) -> Result<bool> {
 }
 
 /// Whether the shares of common causes are symbolic, and so would be lost from sight in an expansion.
-pub fn keeps_shares(system: &System, in_time: bool) -> Result<bool> {
-    if in_time || system.problem.coupling.shares.is_empty() {
+pub fn keeps_shares(system: &System, variables: Variables) -> Result<bool> {
+    if variables == Variables::Time || system.problem.coupling.shares.is_empty() {
         return Ok(false);
     }
     let values = system.timeless_values()?;
@@ -112,12 +121,12 @@ pub fn keeps_shares(system: &System, in_time: bool) -> Result<bool> {
 }
 
 /// The form that `form` stands for in this model.
-pub fn settle(system: &System, side: Side, form: Form, in_time: bool) -> Result<Form> {
+pub fn settle(system: &System, side: Side, form: Form, variables: Variables) -> Result<Form> {
     if form != Form::Auto || system.coverage().is_some() {
         return Ok(form);
     }
-    let keeps_shares = keeps_shares(system, in_time)?;
-    let inputs = symbolic_inputs(system, in_time || keeps_shares)?;
+    let keeps_shares = keeps_shares(system, variables)?;
+    let inputs = symbolic_inputs(system, if keeps_shares { Variables::Time } else { variables })?;
     if system.is_tree() && is_hopeless(system, side, &inputs)? {
         return Ok(Form::Nested);
     }
@@ -131,27 +140,31 @@ pub fn settle(system: &System, side: Side, form: Form, in_time: bool) -> Result<
 
 /// R or Q in the symbols of the components, with the values of the options put in.
 pub fn formula(system: &System, side: Side, form: Form) -> Result<Formula> {
-    in_symbols(system, side, form, false)
+    in_symbols(system, side, form, Variables::Probabilities)
 }
 
 /// The same, in which each share of a common cause keeps its own symbol, so that its law can take the place of that.
 pub fn in_inputs(system: &System, side: Side, form: Form) -> Result<Formula> {
-    in_symbols(system, side, form, true)
+    in_symbols(system, side, form, Variables::Time)
 }
 
 /// The inputs' reliabilities. Where laws will take their places, the share of a common cause keeps its own symbol.
-fn symbolic_inputs(system: &System, in_time: bool) -> Result<Vec<Expr>> {
-    system.reliabilities(&if in_time { system.formula_values() } else { system.timeless_values() }?)
+fn symbolic_inputs(system: &System, variables: Variables) -> Result<Vec<Expr>> {
+    system.reliabilities(&if variables == Variables::Time {
+        system.formula_values()
+    } else {
+        system.timeless_values()
+    }?)
 }
 
-fn in_symbols(system: &System, side: Side, form: Form, in_time: bool) -> Result<Formula> {
+fn in_symbols(system: &System, side: Side, form: Form, variables: Variables) -> Result<Formula> {
     system.without_dependence("formula in its components' reliabilities")?;
-    let inputs = symbolic_inputs(system, in_time)?;
+    let inputs = symbolic_inputs(system, variables)?;
     let chances: Vec<Chance<Expr>> = inputs.iter().map(|up| Chance { up: up.clone(), down: up.complement() }).collect();
     let from_up = |up: Expr| if side == Side::Up { up } else { up.complement() };
-    Ok(match settle(system, side, form, in_time)? {
-        Form::Factored if keeps_shares(system, in_time)? => {
-            let factors = system.factors_of(side, &symbolic_inputs(system, true)?).map_err(offer_nested)?;
+    Ok(match settle(system, side, form, variables)? {
+        Form::Factored if keeps_shares(system, variables)? => {
+            let factors = system.factors_of(side, &symbolic_inputs(system, Variables::Time)?).map_err(offer_nested)?;
             system.timeless_values()?.apply(&factored(&factors)).into()
         }
         Form::Factored => factored(&system.factors_of(side, &inputs).map_err(offer_nested)?).into(),

@@ -1,15 +1,14 @@
 //! R, Q and the gradient of R at many points, from one solution.
 
-use rayon::prelude::*;
-
 use crate::algebra::circuit::batch::POINTS;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::symbolic::parse::spell_greek;
 use crate::algebra::{Chance, Expr, Rational, Real, Rounded, Values, number};
 use crate::error::{Error, Result, bail};
+use crate::limits::threads;
 use crate::measure::reliability::evaluate::{self, Reliability};
-use crate::measure::system::timeline::{self, Timeline};
-use crate::measure::system::{Solved, System};
+use crate::measure::system::timeline::{self, Timeline, Times};
+use crate::measure::system::{Side, Solved, System};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 
@@ -41,7 +40,7 @@ impl Points<'_> {
 const RUN: usize = 8 * POINTS;
 
 /// A probability and one less that, each to the digits of a double.
-fn chance(up: f64, is_failure: bool) -> Option<Chance<Real>> {
+fn chance(up: f64, side: Side) -> Option<Chance<Real>> {
     /// Up to here, the double's own error is below 1e-15 of its complement.
     const PLAIN: f64 = 0.875;
     let down = match up {
@@ -54,7 +53,7 @@ fn chance(up: f64, is_failure: bool) -> Option<Chance<Real>> {
         _ => return None,
     };
     let chance = Chance { up: up.into(), down: down.into() };
-    Some(if is_failure { chance.flipped() } else { chance })
+    Some(if side == Side::Down { chance.flipped() } else { chance })
 }
 
 fn decimal(name: &str, value: f64) -> Result<Rational> {
@@ -65,8 +64,8 @@ fn decimal(name: &str, value: f64) -> Result<Rational> {
 #[derive(Clone, Copy)]
 enum Feed {
     Constant(Chance<Real>),
-    /// This column, whose values may be failure probabilities.
-    Column(usize, bool),
+    /// This column, whose values are the chances of this side.
+    Column(usize, Side),
 }
 
 /// Points as a table, with a row for each.
@@ -100,14 +99,16 @@ impl<'a, 'm> Table<'a, 'm> {
         // No user's symbol has these names.
         let (marks, mut marked) =
             (Vec::from_iter((0..names.len()).map(|k| Expr::symbol(format!("#{k}")))), shared.clone());
-        names.iter().zip(&marks).try_for_each(|(name, mark)| marked.set(name, mark.clone()).map(drop))?;
+        for (name, mark) in names.iter().zip(&marks) {
+            marked.set(name, mark.clone())?;
+        }
         let marked = system.bind(&marked)?;
         let is_fixed = |symbol: &str| marked.apply(&Expr::symbol(symbol)).symbols().is_empty();
         let feed = |(input, constant): (&Input, Chance<Real>)| match input {
             Input::Symbol(symbol, _) if marked.has(symbol) && !is_fixed(symbol) => {
                 let value = marked.apply(&Expr::symbol(symbol));
                 let column = marks.iter().position(|mark| *mark == value)?;
-                Some(Feed::Column(column, system.problem.events.contains(symbol)))
+                Some(Feed::Column(column, if system.problem.events.contains(symbol) { Side::Down } else { Side::Up }))
             }
             Input::Symbol(symbol, law) if !marked.has(symbol) => {
                 (is_fixed(TIME) && law.symbols().iter().all(|own| is_fixed(own))).then_some(Feed::Constant(constant))
@@ -125,7 +126,8 @@ impl<'a, 'm> Table<'a, 'm> {
         if !all.len().is_multiple_of(names.len()) {
             bail!("each point needs {} probabilities, and {} are given in all", names.len(), all.len());
         }
-        let feeds = Some((0..names.len()).map(|column| Feed::Column(column, system.is_tree())).collect());
+        let side = if system.is_tree() { Side::Down } else { Side::Up };
+        let feeds = Some((0..names.len()).map(|column| Feed::Column(column, side)).collect());
         let table =
             || Ok(Self { system, solved: system.by_component()?, points, rows: all.len() / names.len(), names, feeds });
         (!all.is_empty()).then(table).transpose()
@@ -148,7 +150,7 @@ impl<'a, 'm> Table<'a, 'm> {
     fn inputs(&self, row: usize, timeline: &mut Option<Timeline>) -> Result<Vec<Chance<Real>>> {
         let fed = |&feed: &Feed| match feed {
             Feed::Constant(chance) => Ok(chance),
-            Feed::Column(column, is_failure) => chance(self.cell(row, column), is_failure).ok_or_else(|| {
+            Feed::Column(column, side) => chance(self.cell(row, column), side).ok_or_else(|| {
                 let (name, value) = (&self.names[column], self.cell(row, column));
                 Error::input(format!("`{name}` is {value}, but a probability lies between 0 and 1"))
             }),
@@ -158,7 +160,8 @@ impl<'a, 'm> Table<'a, 'm> {
         }
         let ((values, time), limits) = (self.values(row)?, self.system.limits());
         let kept = timeline.take().filter(|kept| kept.suits(&self.system.problem, &values));
-        let found = kept.map_or_else(|| Timeline::new(&self.system.problem, &values, None, true, limits), Ok)?;
+        let found =
+            kept.map_or_else(|| Timeline::new(&self.system.problem, &values, None, Times::Given, limits), Ok)?;
         Ok(timeline.insert(found).at(time, Real::ZERO, limits)?.chances)
     }
 
@@ -168,7 +171,7 @@ impl<'a, 'm> Table<'a, 'm> {
         work: impl Fn(usize, &[Vec<Chance<Real>>]) -> Result<Vec<T>> + Sync,
     ) -> Result<Vec<T>> {
         let limits = self.system.limits();
-        let run = |start: usize| {
+        let run = |start: usize| -> Result<Vec<T>> {
             let (mut timeline, mut found) = (None, Vec::new());
             for first in (start..self.rows.min(start + RUN)).step_by(POINTS) {
                 limits.check_time()?;
@@ -179,8 +182,11 @@ impl<'a, 'm> Table<'a, 'm> {
             }
             Ok(found)
         };
-        let runs: Vec<Result<Vec<T>>> = (0..self.rows).into_par_iter().step_by(RUN).map(run).collect();
-        runs.into_iter().try_fold(Vec::new(), |mut all, run| run.map(|own| all.extend(own)).map(|()| all))
+        let mut all = Vec::new();
+        for found in threads::map(self.rows.div_ceil(RUN), &|index| Ok(run(index * RUN)))? {
+            all.extend(found?);
+        }
+        Ok(all)
     }
 
     /// The derivatives of a gate by each column but the time, from those by the leaves.
@@ -188,14 +194,15 @@ impl<'a, 'm> Table<'a, 'm> {
         let mut all = vec![0.0; self.names.len()];
         if let Some(feeds) = &self.feeds {
             for (feed, slope) in feeds.iter().zip(slopes) {
-                if let Feed::Column(column, is_failure) = *feed {
-                    all[column] += if is_failure { slope.down - slope.up } else { slope.up - slope.down };
+                if let Feed::Column(column, side) = *feed {
+                    all[column] += if side == Side::Down { slope.down - slope.up } else { slope.up - slope.down };
                 }
             }
         } else {
             let ((values, time), limits) = (self.values(row)?, self.system.limits());
             for (total, name) in all.iter_mut().zip(&self.names).filter(|(_, name)| *name != TIME) {
-                let mut timeline = Timeline::<Dual>::new(&self.system.problem, &values, Some(name), true, limits)?;
+                let mut timeline =
+                    Timeline::<Dual>::new(&self.system.problem, &values, Some(name), Times::Given, limits)?;
                 for (input, slope) in timeline.at(time, Real::ZERO, limits)?.chances.iter().zip(slopes) {
                     *total += slope.up * input.up.slope.to_f64() + slope.down * input.down.slope.to_f64();
                 }

@@ -35,10 +35,14 @@ impl Rates {
             match (&law.0, law.upkeep()) {
                 (Rule::Chain(chain), _) => {
                     for step in &chain.transitions {
-                        let rate = || chain.expr(step.rate).clone();
-                        rates.first.extend((step.from as usize == chain.initial).then(rate));
-                        rates.back.extend((step.to as usize == chain.initial).then(rate));
-                        rates.all.push(rate());
+                        let rate = chain.expr(step.rate);
+                        if step.from as usize == chain.initial {
+                            rates.first.push(rate.clone());
+                        }
+                        if step.to as usize == chain.initial {
+                            rates.back.push(rate.clone());
+                        }
+                        rates.all.push(rate.clone());
                     }
                 }
                 (_, Upkeep::Repair { rate, repair, .. }) => {
@@ -70,7 +74,9 @@ impl Rates {
         let mut chosen = Vec::new();
         for name in total.numerator.to_expr().symbols().into_iter().filter(is_free).sorted_by_key(likeliest) {
             chosen.push(name);
-            chosen.truncate(chosen.len() - usize::from(degrees(&chosen).iter().any(|&degree| degree > 1)));
+            if degrees(&chosen).iter().any(|&degree| degree > 1) {
+                chosen.pop();
+            }
         }
         let stem = |name: &str| String::from_iter(name.chars().take_while(|c| c.is_alphabetic()));
         let later = Expr::sum(self.all.iter().cloned()).symbols().into_iter().filter(is_free).filter_map(|name| {
@@ -103,10 +109,10 @@ pub fn leading(system: &System, values: &Values, result: &Formula, asked: &[Expr
     if !asked.is_empty() {
         return Ok(Some(Leading { term: result.leading_term(asked, system.limits())?, rare: asked.to_vec() }));
     }
-    let rates = (symbols.len() <= MOST_SYMBOLS).then(|| Rates::of(system, values)).flatten();
+    let rates = if symbols.len() <= MOST_SYMBOLS { Rates::of(system, values) } else { None };
     let mut rare = rates.and_then(|rates| rates.rare()).unwrap_or_default();
     rare.retain(|own| symbols.iter().any(|symbol| own.mentions(symbol)));
-    let term = (!rare.is_empty()).then(|| result.leading_term(&rare, system.limits()).ok()).flatten();
+    let term = if rare.is_empty() { None } else { result.leading_term(&rare, system.limits()).ok() };
     system.limits().check_time()?;
     Ok(term.filter(|term| *term != result.body).map(|term| Leading { term, rare }))
 }

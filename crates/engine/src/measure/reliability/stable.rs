@@ -15,7 +15,7 @@ use crate::markov::generator::check_rates;
 use crate::markov::lump::lump;
 use crate::measure::chain::measures::EXACT_STATES;
 use crate::measure::mttf;
-use crate::measure::reliability::formula::{self, InTime};
+use crate::measure::reliability::formula::{self, InTime, Variables};
 use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::structure::counts::{self, Arithmetic, counted, failing};
 use crate::measure::system::{Side, System};
@@ -239,10 +239,16 @@ impl Steps {
 }
 
 /// The steps that give each input's chances, with those.
-pub(crate) fn input_steps(system: &System, in_time: bool, values: &Values) -> Result<(Steps, Vec<Chance<Expr>>)> {
+pub(crate) fn input_steps(
+    system: &System,
+    variables: Variables,
+    values: &Values,
+) -> Result<(Steps, Vec<Chance<Expr>>)> {
     let mut steps = Steps { steps: Vec::new(), taken: system.taken_names().into_iter().collect() };
-    let (lives, time) =
-        (if in_time { formula::lives_in_time(system)? } else { Default::default() }, values.apply(&Expr::symbol(TIME)));
+    let (lives, time) = (
+        if variables == Variables::Time { formula::lives_in_time(system)? } else { Default::default() },
+        values.apply(&Expr::symbol(TIME)),
+    );
     let after = system.after_failure()?;
     let mut chances = Vec::new();
     let mut known: IndexMap<Expr, Chance<Expr>> = IndexMap::new();
@@ -279,7 +285,7 @@ pub(crate) fn input_steps(system: &System, in_time: bool, values: &Values) -> Re
 /// Both chances as routines of the components' own.
 pub fn in_probabilities(system: &System) -> Result<Chance<Routine>> {
     system.without_dependence("formula in its components' reliabilities")?;
-    let (steps, chances) = input_steps(system, false, &system.timeless_values()?)?;
+    let (steps, chances) = input_steps(system, Variables::Probabilities, &system.timeless_values()?)?;
     routines(system, steps, chances, None)
 }
 
@@ -291,7 +297,7 @@ pub fn in_time(resolution: &Resolution) -> Result<Chance<Routine>> {
     if let Some(known) = coverage.as_ref().and_then(Expr::as_rational) {
         number::check_probability(known, "the coverage")?;
     }
-    let (steps, chances) = input_steps(system, true, &values)?;
+    let (steps, chances) = input_steps(system, Variables::Time, &values)?;
     routines(system, steps, chances, coverage)
 }
 
@@ -333,7 +339,8 @@ pub fn stable_mttf(subject: Subject, formula: &Formula, values: &Values) -> Opti
     let Subject::Chain(chain, system) = subject else {
         return mttf_by_counts(subject.system()).map(Routine::from);
     };
-    let given = formula.symbols().iter().fold(system.bind(values).ok()?, |given, symbol| given.without(symbol));
+    let (mut given, kept) = (system.bind(values).ok()?, formula.symbols());
+    given.retain(|symbol| kept.iter().all(|own| own != symbol));
     let chain =
         Weighted::indicator(&chain.map(|term| given.apply(term)), AfterFailure::Stops, Side::Up, system.limits());
     Some(Step::ChainUntilFailure(chain.ok()?).into())

@@ -4,37 +4,38 @@ use crate::algebra::{Chance, Values};
 use crate::error::Result;
 use crate::measure::system::System;
 
-/// The names of one side of a system's chance.
+/// What a result is called: its key for programs, and its label on a page.
 #[derive(Clone, Copy)]
-pub struct Name {
-    pub key: &'static str,
-    pub label: &'static str,
-    /// What stands before `lower` and `upper` in the keys of its interval.
-    pub prefix: &'static str,
-    pub exact_key: &'static str,
+pub struct Name<'a> {
+    pub key: &'a str,
+    pub label: &'a str,
+    is_main: bool,
 }
 
-impl Name {
-    /// What the cells of an interval are named from.
-    pub fn of_interval(self) -> [&'static str; 3] {
-        [self.key, self.label, self.prefix]
+impl<'a> Name<'a> {
+    pub const fn new(key: &'a str, label: &'a str) -> Self {
+        Self { key, label, is_main: false }
+    }
+
+    /// A command's main result, whose fraction and whose bounds have keys without its own in front.
+    pub const fn main(key: &'a str, label: &'a str) -> Self {
+        Self { key, label, is_main: true }
+    }
+
+    /// The key of what stands beside the result, such as `exact` or `lower`.
+    pub fn key_of(self, part: &str) -> String {
+        if self.is_main { part.to_owned() } else { format!("{}_{part}", self.key) }
     }
 }
 
 /// The key of the side `up` is also the value of the key `measure`.
-pub type Labels = Chance<Name>;
+pub type Labels = Chance<Name<'static>>;
 
 /// No system failure so far.
-pub const RELIABILITY: Labels = Chance {
-    up: Name { key: "reliability", label: "R", prefix: "", exact_key: "exact" },
-    down: Name { key: "unreliability", label: "Q", prefix: "unreliability_", exact_key: "unreliability_exact" },
-};
+pub const RELIABILITY: Labels = Chance { up: Name::main("reliability", "R"), down: Name::new("unreliability", "Q") };
 
 /// Being up, whatever happened before.
-pub const AVAILABILITY: Labels = Chance {
-    up: Name { key: "availability", label: "A", prefix: "availability_", exact_key: "availability_exact" },
-    down: Name { key: "unavailability", label: "U", prefix: "unavailability_", exact_key: "unavailability_exact" },
-};
+pub const AVAILABILITY: Labels = Chance { up: Name::new("availability", "A"), down: Name::new("unavailability", "U") };
 
 const fn labelled(labels: Labels, up: &'static str, down: &'static str) -> Labels {
     Chance { up: Name { label: up, ..labels.up }, down: Name { label: down, ..labels.down } }

@@ -5,6 +5,7 @@
 use crate::error::Result;
 use crate::measure::system::System;
 use crate::model::Method;
+use crate::solve::cost;
 use crate::solve::frontier::Goal;
 use crate::solve::solution::Solution;
 
@@ -49,11 +50,6 @@ pub(crate) struct Ways<'a, E, P> {
     pub is_as_good: bool,
 }
 
-/// About the seconds that one state of a sweep takes, for one number.
-pub(crate) const STATE: f64 = 2e-8;
-/// An exact solution of so few seconds is found without a try at a proof.
-const CHEAP: f64 = 3.0;
-
 /// With a greater relative error, not even two digits are proved.
 pub(crate) const USELESS: f64 = 0.01;
 
@@ -74,13 +70,15 @@ pub(crate) fn choose<E, P>(system: &System, wanted: Wanted, ways: Ways<E, P>) ->
     if seconds > worth {
         match (ways.prove)(goal) {
             // A long wait is better than no answer.
-            Ok(found) if (ways.error)(&found) > USELESS && !limits.has_timeout() && seconds < 20.0 * worth => {
+            Ok(found)
+                if (ways.error)(&found) > USELESS && !limits.has_timeout() && seconds < cost::LONGER_WAIT * worth =>
+            {
                 proven = Some(found)
             }
             Err(error) if error.is_limit() => limits.check_time()?,
             found => return found.map(Answer::Proven),
         }
-    } else if ways.is_as_good && seconds > CHEAP.min(goal.seconds) {
+    } else if ways.is_as_good && seconds > cost::CHEAP_SECONDS.min(goal.seconds) {
         let trial = Goal { seconds: goal.seconds.min(seconds / 3.0), ..goal.all_or_nothing() };
         if let Some(found) = (ways.prove)(trial).ok().filter(|found| (ways.error)(found) <= wanted.error()) {
             return Ok(Answer::Proven(found));

@@ -168,12 +168,6 @@ pub enum Measures {
     WithoutCuts,
 }
 
-impl From<bool> for Measures {
-    fn from(with_cuts: bool) -> Self {
-        if with_cuts { Self::All } else { Self::WithoutCuts }
-    }
-}
-
 /// A system that is solved with an input for each component.
 struct ByComponent {
     /// The components' chances, from the system's own inputs.
@@ -227,12 +221,12 @@ fn exact_effects(system: &System, solution: &Solution, ups: &[Rational]) -> Resu
 pub fn importance(
     system: &System,
     values: &Values,
-    measures: impl Into<Measures>,
+    measures: Measures,
     fallback: Fallback,
 ) -> Result<Figure<Vec<Importance>>> {
     let (values, limits) = (system.bind(values)?, system.limits());
     let inputs = system.reliabilities(&system.problem.timeless(values.clone())?)?;
-    let ByComponent { components, solution, cuts } = ByComponent::new(system, measures.into())?;
+    let ByComponent { components, solution, cuts } = ByComponent::new(system, measures)?;
     if !values.has(crate::model::law::TIME) && inputs.iter().any(|input| !input.symbols().is_empty()) {
         let ring = &mut Sparse { budget: Sparse::BUDGET, limits };
         let chances = paired(&components.run(ring, &Sparse::leaves(&inputs)?, limits)?);

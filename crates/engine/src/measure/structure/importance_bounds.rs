@@ -32,12 +32,12 @@ pub fn answer(
     system: &System,
     values: &Values,
     wanted: Wanted,
-    measures: impl Into<Measures>,
+    measures: Measures,
 ) -> Result<Answer<Figure<Vec<Importance>>, Vec<ProvenImportance>>> {
     let can_prune = || system.planned().is_ok_and(|planned| planned.solution.can_prune());
     let can_prove = system.method() == Method::Frontier && reach::may_prove(system) && can_prune();
     let fallback = if can_prove { Fallback::ProvenDigits } else { Fallback::None };
-    let measures: Measures = measures.into();
+    let measures: Measures = measures;
     let exact = &|| importance::importance(system, values, measures, fallback);
     if system.method() != Method::Frontier || system.bind(values).and_then(|values| system.inputs(&values)).is_err() {
         return exact().map(Answer::Exact);

@@ -7,7 +7,7 @@ pub mod timeline;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use self::timeline::{Inputs, Timeline};
+use self::timeline::{Inputs, Timeline, Times};
 use crate::advice::Remedy;
 use crate::algebra::circuit::program::Program;
 use crate::algebra::symbolic::polynomial::too_long;
@@ -18,6 +18,7 @@ use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
 use crate::model::{DefaultRepair, DynamicModules, Law, Logic, Method, Model, Options, Problem, family};
+use crate::solve::cost;
 use crate::solve::frontier::MOST_STATES;
 use crate::solve::solution::{Solution, out_of_reach};
 use crate::solve::solver;
@@ -100,9 +101,6 @@ impl Solved {
         self.program.get_or_init(|| self.solution.program())
     }
 }
-
-/// States of a sweep that are worth recording when it could be streamed again instead.
-const WORTH_RECORDING: usize = 10_000_000;
 
 impl System<'static> {
     pub fn owning(model: Arc<Model>, options: &Options) -> Result<Self> {
@@ -274,9 +272,9 @@ impl<'m> System<'m> {
             return Ok(Some(solved));
         }
         if self.recorded.get().is_none() {
-            // A circuit is evaluated about once for each coefficient, so a larger system repays a longer search for
-            // an order.
-            let mut solution = self.solve(if self.count() > 100 { 300.0 } else { 20.0 })?;
+            let is_large = self.count() > cost::LARGE_CIRCUIT;
+            let mut solution =
+                self.solve(if is_large { cost::USES_OF_A_LARGE_CIRCUIT } else { cost::USES_OF_A_CIRCUIT })?;
             if solution.record(most, self.limits())? {
                 self.recorded.get_or_init(|| Solved::new(solution));
             }
@@ -292,7 +290,7 @@ impl<'m> System<'m> {
     /// The same, with an input for each component.
     pub(crate) fn by_component(&self) -> Result<&Solved> {
         let solve = || {
-            let mut solution = solver::by_component(self.logic(), self.count(), self.task(20.0))?;
+            let mut solution = solver::by_component(self.logic(), self.count(), self.task(cost::USES_OF_A_CIRCUIT))?;
             solution.record(MOST_STATES, self.limits())?.then(|| Solved::new(solution)).ok_or_else(too_many_states)
         };
         self.by_component.get_or_init(solve).as_ref().map_err(Clone::clone)
@@ -307,8 +305,8 @@ impl<'m> System<'m> {
 
     /// R and Q for these chances of the inputs. The first calls stream; then the sweep is recorded.
     pub(crate) fn chance(&self, inputs: &[Chance<Real>]) -> Result<Chance<Real>> {
-        if self.evaluations.fetch_add(1, Ordering::Relaxed) == 2 {
-            self.record(WORTH_RECORDING)?;
+        if self.evaluations.fetch_add(1, Ordering::Relaxed) == cost::SWEEPS_BEFORE_RECORDING {
+            self.record(cost::WORTH_RECORDING)?;
         }
         let solved = self.recorded.get().map_or_else(|| self.planned(), Ok)?;
         solved
@@ -321,13 +319,13 @@ impl<'m> System<'m> {
     pub(crate) fn with_timeline<T>(
         &self,
         values: &Values,
-        timeless: bool,
+        times: Times,
         work: impl FnOnce(&mut Timeline) -> Result<T>,
     ) -> Result<T> {
-        let reusable = |timeline: &Timeline| timeline.suits(&self.problem, values) && (values.has(TIME) || !timeless);
+        let reusable =
+            |timeline: &Timeline| timeline.suits(&self.problem, values) && (values.has(TIME) || times == Times::All);
         let kept = locked(&self.curves).take().filter(reusable);
-        let mut timeline =
-            kept.map_or_else(|| Timeline::new(&self.problem, values, None, timeless, self.limits()), Ok)?;
+        let mut timeline = kept.map_or_else(|| Timeline::new(&self.problem, values, None, times, self.limits()), Ok)?;
         let result = work(&mut timeline);
         *locked(&self.curves) = Some(timeline);
         result
@@ -336,7 +334,7 @@ impl<'m> System<'m> {
     /// The inputs' chances at the time that these complete values give.
     pub(crate) fn inputs(&self, values: &Values) -> Result<Inputs> {
         let time = timeline::time(values)?;
-        self.with_timeline(values, true, |timeline| match time {
+        self.with_timeline(values, Times::Given, |timeline| match time {
             None if timeline.is_custom() => bail!("`{TIME}` has no value"),
             time => timeline.at(Real::from_rational(&time.unwrap_or_default()), Real::ZERO, self.limits()),
         })

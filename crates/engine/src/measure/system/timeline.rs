@@ -24,6 +24,14 @@ pub(crate) struct Timeline<W: Wide = Real> {
     pub members: Vec<usize>,
 }
 
+/// The times that a timeline is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Times {
+    /// The one that `t` gives, so that a law needs a value for `t` too.
+    Given,
+    All,
+}
+
 /// The inputs' chances at one time, and what their errors can do to the system's chance.
 pub(crate) struct Inputs<W = Real> {
     pub chances: Vec<Chance<W>>,
@@ -57,13 +65,16 @@ pub(crate) fn time(values: &Values) -> Result<Option<Rational>> {
 }
 
 /// The error for an input that has neither a value nor all that its law needs.
-fn unbound(problem: &Problem, symbol: &str, law: &Law, values: &Values, timeless: bool) -> Error {
+fn unbound(problem: &Problem, symbol: &str, law: &Law, values: &Values, times: Times) -> Error {
     let mut missing: Vec<String> =
         law.symbols().iter().flat_map(|symbol| values.apply(&Expr::symbol(symbol)).symbols()).collect();
-    missing.extend((timeless && !values.has(TIME)).then(|| TIME.to_owned()));
+    let lacks_time = times == Times::Given && !values.has(TIME);
+    if lacks_time {
+        missing.push(TIME.to_owned());
+    }
     let missing: Vec<String> = missing.into_iter().collect::<indexmap::IndexSet<_>>().into_iter().collect();
     let wanted = Setting::values_for(&missing);
-    let nothing_given = timeless && !values.has(TIME) && !law.symbols().iter().any(|symbol| values.has(symbol));
+    let nothing_given = lacks_time && !law.symbols().iter().any(|symbol| values.has(symbol));
     // The share of a common cause takes its value from its class, whose law is not this one.
     let share = problem.coupling.shares.iter().find(|share| share.symbol == symbol);
     let (symbol, its_law) = share.map_or((symbol, format!(" {law}")), |share| (&share.class, String::new()));
@@ -84,12 +95,11 @@ fn unbound(problem: &Problem, symbol: &str, law: &Law, values: &Values, timeless
 }
 
 impl<W: Wide> Timeline<W> {
-    /// With `timeless`, an error also says that `t` is missing.
     pub(crate) fn new(
         problem: &Problem,
         values: &Values,
         parameter: Option<&str>,
-        timeless: bool,
+        times: Times,
         limits: &Limits,
     ) -> Result<Self> {
         let (point, fixed) = (Point { values, parameter }, values.without(TIME));
@@ -108,9 +118,10 @@ impl<W: Wide> Timeline<W> {
             },
             Input::Symbol(symbol, law) => {
                 let bound = law.map(|argument| others.apply(argument))?;
-                if bound.symbols().iter().any(|free| Some(free.as_str()) != parameter) || timeless && !values.has(TIME)
+                if bound.symbols().iter().any(|free| Some(free.as_str()) != parameter)
+                    || times == Times::Given && !values.has(TIME)
                 {
-                    return Err(problem.lacking(unbound(problem, symbol, law, values, timeless)));
+                    return Err(problem.lacking(unbound(problem, symbol, law, values, times)));
                 }
                 Curve::new(&bound, point, after, limits)
             }

@@ -3,7 +3,7 @@
 use crate::algebra::numeric::crossing::crossing;
 use crate::algebra::{Figure, Quantity, Rational, Real, Rounded, Value, Values};
 use crate::error::Result;
-use crate::measure::system::timeline::Timeline;
+use crate::measure::system::timeline::{Timeline, Times};
 use crate::measure::traffic::bandwidth::{Requests, Throughput, Traffic};
 use crate::model::law::TIME;
 use crate::model::problem::Input;
@@ -56,7 +56,8 @@ impl Traffic {
         if first.value <= first.error {
             return Ok(Figure::full(Value::from(Rational::ZERO)));
         }
-        let timeline: Timeline = Timeline::new(&self.problem, &self.bind(values)?.without(TIME), None, false, limits)?;
+        let timeline: Timeline =
+            Timeline::new(&self.problem, &self.bind(values)?.without(TIME), None, Times::All, limits)?;
         let mut guess = timeline.scale().defined()?;
         if let Some(chances) = timeline.limit(limits)? {
             let mut last = values.with(TIME, Rational::ZERO);

@@ -7,6 +7,7 @@ use crate::measure::chain::degradation::Measure;
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline;
+use crate::measure::system::timeline::Times;
 use crate::measure::traffic::bandwidth::Traffic;
 use crate::model::law::TIME;
 use crate::model::{Model, Options};
@@ -42,7 +43,7 @@ impl Workload {
         }
         let until = timeline::time(values)?.filter(|_| measure == Measure::AccumulatedReward);
         let mut at = |time: Real, _| Ok(Rounded::after(1 << 20, rate.real(&values.with_real(TIME, time)?)?));
-        let (scales, lasts) = system.with_timeline(&values.without(TIME), false, |timeline| {
+        let (scales, lasts) = system.with_timeline(&values.without(TIME), Times::All, |timeline| {
             let lasts = !timeline.is_custom() && system.problem.structure.is_up_by_input(&timeline.lasting());
             Ok((TimeScales::new(timeline, system.limits())?, lasts))
         })?;

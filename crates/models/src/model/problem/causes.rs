@@ -84,7 +84,9 @@ impl Builder<'_> {
                 return Err(Error::input(format!("`{one}` and `{other}` have different laws or probabilities"))
                     .advise("the members of a group must be alike"));
             }
-            retired.extend((own != symbol && scope.model.tree.is_some()).then_some(own));
+            if own != symbol && scope.model.tree.is_some() {
+                retired.push(own);
+            }
         }
         // A value for the symbol of such an event would go unseen, unless it is no longer known.
         let used = Vec::from_iter(self.defaults.iter().flat_map(|(_, value)| value.symbols()));

@@ -14,12 +14,18 @@ pub(super) fn as_needs(wiring: &mut Wiring, failing: &[usize], victims: &Victims
     }
     let mut causes = vec![Vec::new(); failing.len()];
     for (victims, cause) in victims.iter().zip(failing.len() as u32..) {
-        victims.iter().for_each(|victim| causes[failing.partition_point(|other| other < victim)].push(cause));
+        for victim in victims {
+            causes[failing.partition_point(|other| other < victim)].push(cause);
+        }
     }
     let widen = |needs: &mut crate::model::Needs| {
         let more = needs.iter().flat_map(|&need| &causes[need as usize]).copied().sorted_unstable().dedup();
         needs.extend(more);
     };
-    wiring.graph.node_weights_mut().for_each(widen);
-    wiring.graph.edge_weights_mut().for_each(|link| widen(&mut link.needs));
+    for needs in wiring.graph.node_weights_mut() {
+        widen(needs);
+    }
+    for link in wiring.graph.edge_weights_mut() {
+        widen(&mut link.needs);
+    }
 }
