@@ -90,6 +90,7 @@ fn group(need: usize, parts: &[Known]) -> Known {
 }
 
 /// The former form of [`bounds`].
+#[allow(dead_code)]
 pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
     if !blocks.is_coherent() {
         return Enclosure::ANYTHING;

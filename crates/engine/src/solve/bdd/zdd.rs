@@ -179,6 +179,7 @@ pub(crate) struct SetFamily {
 }
 
 /// The former name of [`SetFamily`].
+#[allow(dead_code)]
 pub(crate) type Family = SetFamily;
 
 impl SetFamily {
