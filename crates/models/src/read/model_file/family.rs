@@ -127,7 +127,7 @@ pub(super) fn read(item: Item, mut model: Model, shared: usize) -> Result<Model>
     for part in &parts {
         part.add_nodes(&mut family)?;
     }
-    if family.cell_size()[0] == 0 {
+    if family.nodes_in_cell() == 0 {
         return Err(cell.fault("the cell has no node"));
     }
     for part in &parts {

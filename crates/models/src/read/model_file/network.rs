@@ -101,13 +101,13 @@ pub(super) fn add_link(
     taken: &mut FxHashSet<String>,
 ) -> Result<()> {
     if !link.is_table() {
-        let text = if link.is_list() { String::new() } else { link.text()? };
-        let words = if link.is_list() {
-            names(Some(link))?.into_iter().map(Into::into).collect()
+        let added = if link.is_list() {
+            words::add_link(draft, &Vec::from_iter(link.texts()?.iter().map(String::as_str)))?
         } else {
-            words::words(&text)?.0
+            words::add_link(draft, &words::split(&link.text()?)?.words)?
         };
-        return words::add(draft, &words, direction == Direction::TwoWay);
+        added.two_way = direction == Direction::TwoWay;
+        return Ok(());
     }
     let [from, to, name, directed, ..] =
         link.fields_beside(["from", "to", "name", "directed", "class", "perfect", "needs", "kind"], &life::KEYS)?;
@@ -116,7 +116,8 @@ pub(super) fn add_link(
     if let Some(name) = name.as_ref().filter(|name| !taken.insert((*name).clone())) {
         return Err(link.fault(format!("the name `{name}` is taken; to share a component, list it under `needs`")));
     }
-    let added = draft.link(from, to, direction.unless(directed)? == Direction::TwoWay)?;
+    let added = draft.add_link(from, to)?;
+    added.two_way = direction.unless(directed)? == Direction::TwoWay;
     (added.name, added.given) = (name, Some(Box::new(given(link, model)?)));
     Ok(())
 }
