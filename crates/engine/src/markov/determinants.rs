@@ -12,11 +12,11 @@ use itertools::Itertools;
 
 use super::generator::Generator;
 use crate::algebra::circuit::program::Program;
-use crate::algebra::number::interpolation::Axis;
+use crate::algebra::number::grid::Axis;
 use crate::algebra::number::residue::Prime;
 use crate::algebra::symbolic::fraction::{Fraction, cleared_to_integers};
-use crate::algebra::symbolic::grid::Grid;
 use crate::algebra::symbolic::homogeneous::Scale;
+use crate::algebra::symbolic::interpolation::Grid;
 use crate::algebra::symbolic::reduce::lowest_terms;
 use crate::algebra::{Bits, Chance, Circuit, Gate, Integer, Polynomial};
 use crate::error::{Error, Result};

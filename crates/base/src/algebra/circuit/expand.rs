@@ -3,16 +3,20 @@
 //! Term by term, a gate costs the product of its operands' lengths. Interpolation costs one pass over the circuit
 //! for each coefficient and each prime, so it suits few symbols and large circuits.
 
-use itertools::Itertools;
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+use std::sync::Mutex;
 
-use super::modular;
-use super::program::{Degrees, Evaluator, Floats, Program};
+use rustc_hash::FxBuildHasher;
+
+use super::program::{Evaluator, Floats, Program};
 use super::size::Budget;
-use crate::algebra::number::interpolation::{Axis, coordinates};
+use crate::algebra::number::residue::Lanes;
+use crate::algebra::symbolic::interpolation::{Batch, Degrees, Grid, Interpolation, Sharing, Unknown, Work};
 use crate::algebra::symbolic::polynomial::{Monomial, too_long};
 use crate::algebra::{Bits, Chance, Circuit, Expr, Gate, Integer, Polynomial, Rational, Real};
 use crate::error::Result;
-use crate::limits::{self, Limits};
+use crate::limits::{self, Limits, locked};
 
 /// Polynomial arithmetic that gives up after a number of operations on terms.
 pub struct Sparse<'a> {
@@ -67,7 +71,13 @@ impl Circuit {
         // Interpolation needs plain symbols. So an input that is up with 1 − q changes its two leaves, and is q.
         let turned: Vec<Option<Expr>> = inputs.iter().map(Expr::complemented_symbol).collect();
         let inputs = &Vec::from_iter(turned.iter().zip(inputs).map(|(down, up)| down.as_ref().unwrap_or(up).clone()));
-        let turn = |leaf: Gate| Gate(leaf.0 ^ u32::from(leaf > Gate::ONE && turned[leaf.index() / 2 - 1].is_some()));
+        let turn = |leaf: Gate| match leaf.input() {
+            Some(input) if turned[input].is_some() => {
+                let Chance { up, down } = Chance::input(input);
+                if leaf == up { down } else { up }
+            }
+            _ => leaf,
+        };
         let leaves = Sparse::leaves(inputs)?;
         let mut factors: indexmap::IndexMap<Expr, (Polynomial, u64)> = indexmap::IndexMap::new();
         for (gate, power) in self.factors(root) {
@@ -75,7 +85,9 @@ impl Circuit {
                 super::leaf(turn(gate), &leaves, [Polynomial::int(0), Polynomial::int(1)])
             } else {
                 let mut program = Program::new(self, &[gate]);
-                program.leaves.iter_mut().for_each(|leaf| *leaf = turn(*leaf));
+                for leaf in &mut program.leaves {
+                    *leaf = turn(*leaf);
+                }
                 expand(&program, inputs, &leaves, limits)?
             };
             factors.entry(factor.to_expr()).or_insert((factor, 0)).1 += power;
@@ -95,7 +107,7 @@ fn expand(program: &Program, inputs: &[Expr], leaves: &[Chance<Polynomial>], lim
         return Ok(small);
     }
     let norm = coefficient_bound(program, inputs, limits)?;
-    match Interpolation::plan(program, inputs, norm, limits)? {
+    match Plan::new(program, inputs, norm, limits)? {
         // Where interpolation is quick, a try at the other method would cost more than it could save.
         Some(plan) if plan.seconds < 0.05 => plan.run(program, inputs, limits),
         Some(plan) => sparse((plan.seconds * 1e5).min(Sparse::BUDGET)).or_else(|_| plan.run(program, inputs, limits)),
@@ -116,73 +128,114 @@ fn coefficient_bound(program: &Program, inputs: &[Expr], limits: &Limits) -> Res
     Ok(program.run(&mut Floats::default(), &sizes.collect::<Vec<_>>(), limits)?[0])
 }
 
-struct Interpolation {
-    /// One for each symbol, in the order of `symbols`.
-    axes: Vec<Axis>,
-    symbols: Vec<Expr>,
-    denominator: Integer,
-    bits: u64,
+/// The least and the greatest degree that a gate can have in one input.
+#[derive(Clone, Copy, Default)]
+struct DegreeRange {
+    least: u64,
+    most: u64,
+}
+
+/// Gives each gate its [`DegreeRange`], or `None` if it is zero.
+struct DegreeRanges;
+
+impl Evaluator for DegreeRanges {
+    type Value = Option<DegreeRange>;
+
+    fn constants(&self) -> [Self::Value; 2] {
+        [None, Some(DegreeRange::default())]
+    }
+
+    fn mix(&mut self, [&a, &b, &c, &d]: [&Self::Value; 4]) -> Result<Self::Value> {
+        let product =
+            |x: Self::Value, y: Self::Value| Some(DegreeRange { least: x?.least + y?.least, most: x?.most + y?.most });
+        Ok(match (product(a, b), product(c, d)) {
+            (Some(x), Some(y)) => Some(DegreeRange { least: x.least.min(y.least), most: x.most.max(y.most) }),
+            (x, y) => x.or(y),
+        })
+    }
+}
+
+/// The root's degrees in the inputs that are up with the chance `wanted`.
+fn degrees_in(wanted: &Expr, program: &Program, inputs: &[Expr], limits: &Limits) -> Result<DegreeRange> {
+    let range = |least, most| Some(DegreeRange { least, most });
+    let (own, other) = (Chance { up: range(1, 1), down: range(0, 1) }, Chance { up: range(0, 0), down: range(0, 0) });
+    let leaves = Vec::from_iter(inputs.iter().map(|up| if up == wanted { own } else { other }));
+    Ok(program.run(&mut DegreeRanges, &leaves, limits)?[0].unwrap_or_default())
+}
+
+/// The gates that are evaluated in a second, each at one point modulo one prime.
+const GATES_A_SECOND: f64 = 4e9;
+
+/// An expansion by interpolation.
+struct Plan {
+    grid: Grid,
+    unknown: Unknown,
     /// A rough guess, used only to choose a method.
     seconds: f64,
 }
 
-impl Interpolation {
-    /// `None` if the grid of points would be too large.
-    fn plan(program: &Program, inputs: &[Expr], norm: Real, limits: &Limits) -> Result<Option<Self>> {
-        let used = program.inputs();
-        let mut symbols: Vec<Expr> =
-            used.iter().map(|&input| inputs[input].clone()).filter(|up| up.as_rational().is_none()).collect();
-        symbols.sort();
-        symbols.dedup();
+impl Plan {
+    /// `None` if the grid of points would be too large. `norm` bounds the sum of the coefficients' sizes.
+    fn new(program: &Program, inputs: &[Expr], norm: Real, limits: &Limits) -> Result<Option<Self>> {
+        let used = BTreeSet::from_iter(program.inputs().into_iter().map(|input| &inputs[input]));
+        let symbols = Vec::from_iter(used.iter().filter(|up| up.as_rational().is_none()).map(|&up| up.clone()));
         // Two points for each of 18 symbols are more than the limit on terms, and each input costs a pass for its
         // degree.
         if symbols.len() > 17
             || symbols.iter().any(|up| up.as_symbol().is_none())
-            || used.iter().map(|&input| &inputs[input]).unique().count() * program.steps.len() > 1 << 32
+            || used.len() * program.steps.len() > 1 << 32
         {
             return Ok(None);
         }
-        let degrees = |wanted: &Expr| -> Result<(u64, u64)> {
-            let leaves = inputs.iter().map(|up| match up == wanted {
-                true => Chance { up: Some((1, 1)), down: Some((0, 1)) },
-                false => Chance { up: Some((0, 0)), down: Some((0, 0)) },
-            });
-            Ok(program.run(&mut Degrees, &leaves.collect::<Vec<_>>(), limits)?[0].unwrap_or_default())
-        };
-        let mut axes = Vec::new();
-        for symbol in &symbols {
-            let (least, most) = degrees(symbol)?;
-            axes.push(Axis { least, points: (most - least + 1) as usize, first: 1 });
+        let (mut factor, mut degrees, mut denominator) = (Monomial::new(), Vec::new(), Integer::ONE);
+        for up in used {
+            let DegreeRange { least, most } = degrees_in(up, program, inputs, limits)?;
+            if let Some(value) = up.as_rational() {
+                denominator *= value.denominator().pow(most as usize);
+                continue;
+            }
+            if least > 0 {
+                factor.push((degrees.len() as u32, least as u32));
+            }
+            degrees.push((most - least) as usize);
         }
-        let mut denominator = Integer::ONE;
-        let numbers = used.iter().filter_map(|&input| Some((&inputs[input], inputs[input].as_rational()?)));
-        for (up, value) in std::collections::BTreeMap::from_iter(numbers) {
-            denominator *= value.denominator().pow(degrees(up)?.1 as usize);
-        }
-        let bits = (norm.log10().max(0.0) / std::f64::consts::LOG10_2) as u64 + denominator.bits() + 4;
-        let points: f64 = axes.iter().map(|axis| axis.points as f64).product();
-        let span: f64 = axes.iter().map(|axis| axis.points as f64).sum();
-        let seconds = points * (bits / 47 + 1) as f64 * (program.steps.len() as f64 / 4e9 + span / 2e8);
+        let bits = (norm.log10().max(0.0) / std::f64::consts::LOG10_2) as u64 + denominator.bits() + 3;
+        let along_axes: f64 = degrees.iter().map(|&degree| degree as f64 + 1.0).sum();
+        let grid = Grid { atoms: symbols.into(), degrees: degrees.clone(), bits };
         // The coefficients must fit in about 250 MB.
-        let feasible = points <= 2.0 * limits::TERMS as f64 && points * bits as f64 <= 2e9;
-        Ok(feasible.then_some(Self { axes, symbols, denominator, bits, seconds }))
+        if grid.points() > 2.0 * limits::TERMS as f64 || grid.points() * (bits + 1) as f64 > 2e9 {
+            return Ok(None);
+        }
+        let seconds = grid.residues() * (program.steps.len() as f64 / GATES_A_SECOND + along_axes / 2e8);
+        Ok(Some(Self { grid, unknown: Unknown { denominator, factor, degrees: Degrees::Proved(degrees) }, seconds }))
     }
 
     fn run(&self, program: &Program, inputs: &[Expr], limits: &Limits) -> Result<Polynomial> {
-        let sources: Vec<modular::Source> = inputs
-            .iter()
-            .map(|up| match up.as_rational() {
-                Some(value) => modular::Source::Number(value),
-                None => modular::Source::Axis(self.symbols.binary_search(up).unwrap_or(0)),
-            })
-            .collect();
-        let coefficients = modular::interpolate(program, &sources, &self.axes, &self.denominator, self.bits, limits)?;
-        let terms = coefficients.into_iter().enumerate().map(|(point, coefficient)| {
-            let powers =
-                coordinates(&self.axes, point).zip(&self.axes).map(|(step, axis)| step as u32 + axis.least as u32);
-            ((0..).zip(powers).filter(|&(_, power)| power > 0).collect::<Monomial>(), coefficient)
-        });
-        Ok(Polynomial::new(self.symbols.clone().into(), terms.collect(), self.denominator.clone()))
+        let Self { grid, unknown, .. } = self;
+        limits.reserve(rayon::current_num_threads() * program.registers * size_of::<Lanes>())?;
+        let atoms = Vec::from_iter(inputs.iter().map(|up| grid.atoms.binary_search(up).unwrap_or(0)));
+        // Registers can take megabytes, so they go from one batch to the next.
+        let spare_registers = Mutex::new(Vec::new());
+        let values = |batch: &Batch| {
+            let up = |input: usize| match inputs[input].as_rational() {
+                Some(value) => batch.number(value),
+                None => batch.atoms[atoms[input]],
+            };
+            let mut registers = locked(&spare_registers).pop().unwrap_or_default();
+            let root = program.residues(&up, &batch.primes, &mut registers);
+            locked(&spare_registers).push(registers);
+            Some(vec![root])
+        };
+        let key = || FxBuildHasher.hash_one((&program.steps, &program.leaves, inputs, &grid.degrees, grid.bits));
+        let seconds = grid.residues() * program.steps.len() as f64 / GATES_A_SECOND;
+        let interpolation = Interpolation {
+            grid,
+            unknowns: std::slice::from_ref(unknown),
+            denominator: &unknown.denominator,
+            work: Work::OnBatch(&values),
+            sharing: Some(Sharing { key: &key, seconds }),
+        };
+        Ok(interpolation.run(limits)?.swap_remove(0))
     }
 }
 
@@ -199,7 +252,7 @@ mod tests {
         let root = circuit.at_least(70, &parts).up;
         let program = Program::new(&circuit, &[root]);
         let norm = coefficient_bound(&program, &inputs, &limits).unwrap();
-        let plan = Interpolation::plan(&program, &inputs, norm, &limits).unwrap().unwrap();
+        let plan = Plan::new(&program, &inputs, norm, &limits).unwrap().unwrap();
         let plain =
             program.run(&mut Sparse { budget: 1e9, limits: &limits }, &Sparse::leaves(&inputs).unwrap(), &limits);
         assert_eq!(plan.run(&program, &inputs, &limits).unwrap(), plain.unwrap()[0]);

@@ -26,8 +26,14 @@ impl Gate {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1);
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// The input that a leaf belongs to. The two constants have none.
+    pub(crate) fn input(self) -> Option<usize> {
+        (self.index() / 2).checked_sub(1)
     }
 }
 

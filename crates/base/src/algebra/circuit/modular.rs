@@ -1,89 +1,37 @@
-//! A circuit's exact coefficients, from its values at a grid of points modulo 48-bit primes.
+//! Evaluates a circuit modulo 48-bit primes, at many points at once.
 //!
-//! One gate costs a few vector instructions for many points, however long the coefficients are.
-//! Enough primes are used to cover a proven bound on the coefficients: nothing is left to chance.
-//!
-//! This is evaluation and interpolation, in Newton's form, and then the Chinese remainder theorem. The cost is
-//! the gates times the points times the primes.
+//! One gate costs a few vector instructions for all of them, however long the coefficients of its polynomial are.
 
-use std::hash::BuildHasher;
-use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
-use rustc_hash::FxBuildHasher;
-
-use super::program::Program;
-use crate::algebra::number::interpolation::{Axis, coordinates, to_coefficients};
-use crate::algebra::number::residue::{LANES, Lanes, PRIME_BITS, Prime, chinese_remainders, product};
-use crate::algebra::{Integer, Rational};
-use crate::error::{Error, Result};
+use super::Chance;
+use super::program::{Program, Step};
+use crate::algebra::Integer;
+use crate::algebra::number::grid::{self, Axis};
+use crate::algebra::number::residue::{LANES, Lanes, Prime, product};
+use crate::error::Result;
 use crate::limits::Limits;
 
-#[derive(Hash)]
-pub enum Source<'a> {
-    Axis(usize),
-    Number(&'a Rational),
-}
-
-/// The coefficients of `denominator` times the program's output, each below 2^(`bits` − 1) in size.
-pub(super) fn interpolate(
-    program: &Program,
-    sources: &[Source],
-    axes: &[Axis],
-    denominator: &Integer,
-    bits: u64,
-    limits: &Limits,
-) -> Result<Vec<Integer>> {
-    let primes: Vec<Prime> = Prime::descending()
-        .filter(|prime| prime.reduce(denominator) != 0)
-        .take((bits / PRIME_BITS) as usize + 1)
-        .collect();
-    let points: usize = axes.iter().map(|axis| axis.points).product();
-    limits
-        .reserve(rayon::current_num_threads() * program.registers * size_of::<Lanes>() + 16 * points * primes.len())?;
-    let (jobs, done, pool) = (points * primes.len(), AtomicUsize::new(0), std::sync::Mutex::new(Vec::new()));
-    let values_of = |batches: Range<usize>| {
-        let mut values = vec![0u64; jobs.min(batches.end * LANES).saturating_sub(batches.start * LANES)];
-        values.par_chunks_mut(LANES).zip(batches.clone()).try_for_each(|(out, batch)| {
-            limits.check_time()?;
-            let spare = pool.lock().ok().and_then(|mut pool| pool.pop());
-            let mut registers = spare.unwrap_or_else(|| vec![Lanes([0.0; LANES]); program.registers]);
-            let jobs: [(Prime, usize); LANES] = std::array::from_fn(|lane| {
-                let job = batch * LANES + lane.min(out.len() - 1);
-                (primes[job / points], job % points)
-            });
-            load(program, sources, axes, &jobs, &mut registers);
-            pulp::Arch::new().dispatch(Kernel {
-                steps: &program.steps,
-                registers: &mut registers,
-                primes: jobs.map(|(prime, _)| prime.0 as f64),
-            });
-            for ((out, value), (prime, _)) in out.iter_mut().zip(registers[program.outputs[0] as usize].0).zip(jobs) {
-                *out = prime.natural(value);
-            }
-            pool.lock().iter_mut().for_each(|pool| pool.push(std::mem::take(&mut registers)));
-            limits.report_progress(done.fetch_add(1, Ordering::Relaxed), batches.len());
-            Ok::<_, Error>(())
-        })?;
-        Ok(values)
-    };
-    let key = || {
-        let grid = Vec::from_iter(axes.iter().map(|axis| (axis.least, axis.points, axis.first)));
-        FxBuildHasher.hash_one((&program.steps, &program.leaves, sources, grid, denominator, bits))
-    };
-    let seconds = jobs as f64 * program.steps.len() as f64 / 4e9;
-    let mut residues = limits.in_units(&key, [jobs.div_ceil(LANES), jobs], seconds, &values_of)?;
-    residues.par_chunks_mut(points).zip(&primes).try_for_each(|(values, &prime)| {
-        let scale = prime.reduce(denominator);
-        values.iter_mut().for_each(|value| *value = prime.times(*value, scale));
-        to_coefficients(values, axes, prime);
-        limits.check_time()
-    })?;
-    Ok(chinese_remainders(&residues, &primes))
-}
-
 impl Program {
+    /// The first root modulo a prime in each lane. `up` gives an input's chance of being up, and `registers` is room
+    /// to work in.
+    pub(super) fn residues(
+        &self,
+        up: &dyn Fn(usize) -> Lanes,
+        primes: &[Prime; LANES],
+        registers: &mut Vec<Lanes>,
+    ) -> Lanes {
+        registers.resize(self.registers, Lanes::ZERO);
+        for (register, &gate) in registers.iter_mut().zip(&self.leaves) {
+            *register = match gate.input() {
+                None => Lanes([gate.0.into(); LANES]),
+                Some(input) if gate == Chance::input(input).up => up(input),
+                Some(input) => Lanes(up(input).0.map(|up| 1.0 - up)),
+            };
+        }
+        let primes = primes.map(|prime| prime.0 as f64);
+        pulp::Arch::new().dispatch(Kernel { steps: &self.steps, registers, primes });
+        registers[self.outputs[0] as usize]
+    }
+
     /// The values of each root at all points of a grid. The inputs are its axes, and then the `constants`, and only
     /// their chances of being up may be used.
     pub fn on_grid(
@@ -93,22 +41,26 @@ impl Program {
         prime: Prime,
         limits: &Limits,
     ) -> Result<Vec<Vec<u64>>> {
-        let points: usize = axes.iter().map(|axis| axis.points).product();
-        let mut registers = vec![Lanes([0.0; LANES]); self.registers];
-        let inputs = Vec::from_iter(self.leaves.iter().map(|gate| (gate.index() / 2).checked_sub(1)));
-        registers[1].0 = [1.0; LANES];
-        for (register, input) in registers.iter_mut().zip(&inputs) {
-            if let Some(constant) = input.and_then(|input| input.checked_sub(axes.len())) {
-                register.0 = [prime.reduce(&constants[constant]) as f64; LANES];
+        let mut registers = vec![Lanes::ZERO; self.registers];
+        // The registers that hold an axis, each with that axis.
+        let mut varying = Vec::new();
+        for (register, gate) in self.leaves.iter().enumerate() {
+            match gate.input() {
+                None => registers[register] = Lanes([gate.0.into(); LANES]),
+                Some(axis) if axis < axes.len() => varying.push((register, axis)),
+                Some(input) => {
+                    registers[register] = Lanes([prime.reduce(&constants[input - axes.len()]) as f64; LANES])
+                }
             }
         }
+        let points = grid::points(axes);
         let mut values = vec![Vec::with_capacity(points); self.outputs.len()];
         for first in (0..points).step_by(LANES) {
             limits.check_time()?;
-            for (register, input) in registers.iter_mut().zip(&inputs) {
-                if let Some(axis) = input.filter(|&input| input < axes.len()) {
-                    let step = |lane: usize| coordinates(axes, first + lane).nth(axis).unwrap_or(0) as u64;
-                    register.0 = std::array::from_fn(|lane| (axes[axis].first + step(lane)) as f64);
+            for &(register, axis) in &varying {
+                for (lane, value) in registers[register].0.iter_mut().enumerate() {
+                    let step = grid::coordinates(axes, first + lane).nth(axis).unwrap_or(0);
+                    *value = (axes[axis].first + step as u64) as f64;
                 }
             }
             let primes = [prime.0 as f64; LANES];
@@ -121,23 +73,8 @@ impl Program {
     }
 }
 
-fn load(program: &Program, sources: &[Source], axes: &[Axis], jobs: &[(Prime, usize); LANES], registers: &mut [Lanes]) {
-    for (register, gate) in registers.iter_mut().zip(&program.leaves) {
-        register.0 = jobs.map(|(prime, point)| {
-            let Some(input) = (gate.index() / 2).checked_sub(1) else {
-                return gate.0.into();
-            };
-            let up = match sources[input] {
-                Source::Axis(axis) => coordinates(axes, point).nth(axis).unwrap_or(0) as u64 + axes[axis].first,
-                Source::Number(value) => prime.reduce_fraction(value),
-            };
-            (if gate.index() % 2 == 0 { up } else { prime.minus(1, up) }) as f64
-        });
-    }
-}
-
 struct Kernel<'a> {
-    steps: &'a [[u32; 5]],
+    steps: &'a [Step],
     registers: &'a mut [Lanes],
     primes: [f64; LANES],
 }
@@ -151,7 +88,7 @@ impl pulp::WithSimd for Kernel<'_> {
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { steps, registers, primes } = self;
         let inverses = primes.map(f64::recip);
-        for &[a, b, c, d, target] in steps {
+        for &Step { operands: [a, b, c, d], target } in steps {
             let (a, b) = (&registers[a as usize].0, &registers[b as usize].0);
             let (c, d) = (&registers[c as usize].0, &registers[d as usize].0);
             let mut result = [0.0; LANES];

@@ -1,4 +1,4 @@
-//! Evaluates a circuit in any arithmetic: floats, exact rationals, polynomials, degrees.
+//! Evaluates a circuit in any arithmetic: floats, exact rationals, polynomials.
 //!
 //! A value costs one pass over the gates. The derivatives by all inputs cost one more pass, backward, which is
 //! reverse-mode differentiation.
@@ -23,14 +23,20 @@ pub trait Evaluator {
     fn mix(&mut self, operands: [&Self::Value; 4]) -> Result<Self::Value>;
 }
 
+/// One gate, by the registers of a, b, c and d, and the one that gets `a·b + c·d`.
+#[derive(Clone, Copy, Hash)]
+pub struct Step {
+    pub(super) operands: [u32; 4],
+    pub(super) target: u32,
+}
+
 /// The gates that some roots need, with each value kept in a register only while it is of use.
 pub struct Program {
     /// The leaves, which fill the first registers. The constants come first.
-    pub leaves: Vec<Gate>,
-    /// Four operand registers, then the target.
-    pub steps: Vec<[u32; 5]>,
-    pub registers: usize,
-    pub outputs: Vec<u32>,
+    pub(super) leaves: Vec<Gate>,
+    pub steps: Vec<Step>,
+    pub(super) registers: usize,
+    pub(super) outputs: Vec<u32>,
     /// The most steps that a value passes through.
     depth: u32,
 }
@@ -41,7 +47,9 @@ impl Program {
         let gates = circuit.reachable(&[roots, &[Gate::ZERO, Gate::ONE]].concat());
         let (leaves, inner) = gates.split_at(gates.partition_point(|&gate| circuit.operands(gate).is_none()));
         let mut register = vec![FREE; gates[gates.len() - 1].index() + 1];
-        leaves.iter().zip(0..).for_each(|(gate, index)| register[gate.index()] = index);
+        for (index, gate) in leaves.iter().enumerate() {
+            register[gate.index()] = index as u32;
+        }
         // Walking backward, a register is claimed at a value's last use and freed where it is made.
         let mut registers = leaves.len() as u32;
         let mut claim = |gate: Gate, register: &mut [u32], free: &mut Vec<u32>| {
@@ -59,23 +67,22 @@ impl Program {
         for &gate in inner.iter().rev() {
             let target = register[gate.index()];
             free.push(target);
-            let [a, b, c, d] =
-                circuit.operands(gate).unwrap_or_default().map(|part| claim(part, &mut register, &mut free));
-            steps.push([a, b, c, d, target]);
+            let operands = circuit.operands(gate).unwrap_or_default().map(|part| claim(part, &mut register, &mut free));
+            steps.push(Step { operands, target });
         }
         steps.reverse();
         let (mut depths, mut depth) = (vec![0; registers as usize], 0);
-        for &[a, b, c, d, target] in &steps {
-            depths[target as usize] =
-                1 + [a, b, c, d].iter().fold(0, |most, &operand| depths[operand as usize].max(most));
-            depth = depth.max(depths[target as usize]);
+        for step in &steps {
+            let deepest = step.operands.iter().map(|&operand| depths[operand as usize]).max().unwrap_or(0);
+            depths[step.target as usize] = deepest + 1;
+            depth = depth.max(deepest + 1);
         }
         Self { leaves: leaves.to_vec(), steps, registers: registers as usize, outputs, depth }
     }
 
     /// The inputs that the roots depend on.
     pub(crate) fn inputs(&self) -> Vec<usize> {
-        let mut inputs: Vec<usize> = self.leaves[2..].iter().map(|gate| gate.index() / 2 - 1).collect();
+        let mut inputs: Vec<usize> = self.leaves[2..].iter().filter_map(|gate| gate.input()).collect();
         inputs.dedup();
         inputs
     }
@@ -89,9 +96,10 @@ impl Program {
     ) -> Result<Vec<R::Value>> {
         let mut values: Vec<R::Value> = self.leaves.iter().map(|&gate| leaf(gate, inputs, ring.constants())).collect();
         values.resize(self.registers, values[0].clone());
-        for (count, &[a, b, c, d, target]) in self.steps.iter().enumerate() {
+        for (count, &Step { operands: [a, b, c, d], target }) in self.steps.iter().enumerate() {
             limits.poll(count)?;
-            values[target as usize] = ring.mix([a, b, c, d].map(|part| &values[part as usize]))?;
+            let value = |register: u32| &values[register as usize];
+            values[target as usize] = ring.mix([value(a), value(b), value(c), value(d)])?;
         }
         Ok(self.outputs.iter().map(|&output| values[output as usize].clone()).collect())
     }
@@ -237,25 +245,6 @@ impl Evaluator for Exact<'_> {
             low.0 *= &*self.powers.entry(gap).or_insert_with(|| self.base.pow(gap as usize));
         }
         Ok((high.0 + low.0, high.1))
-    }
-}
-
-/// The least and the greatest degree that a gate can have; `None` for zero.
-pub(crate) struct Degrees;
-
-impl Evaluator for Degrees {
-    type Value = Option<(u64, u64)>;
-
-    fn constants(&self) -> [Self::Value; 2] {
-        [None, Some((0, 0))]
-    }
-
-    fn mix(&mut self, [a, b, c, d]: [&Self::Value; 4]) -> Result<Self::Value> {
-        let product = |x: &Self::Value, y: &Self::Value| x.zip(*y).map(|(x, y)| (x.0 + y.0, x.1 + y.1));
-        Ok(match (product(a, b), product(c, d)) {
-            (Some(x), Some(y)) => Some((x.0.min(y.0), x.1.max(y.1))),
-            (x, y) => x.or(y),
-        })
     }
 }
 

@@ -15,7 +15,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::leaf;
-use super::program::{Evaluator, Program};
+use super::program::{Evaluator, Program, Step};
 use crate::algebra::symbolic::polynomial::{Monomial, monomial_product};
 use crate::algebra::symbolic::series::{Grading, Truncation, too_long};
 use crate::algebra::{Bits, Chance, Circuit, Gate, Integer, Polynomial, number};
@@ -308,20 +308,21 @@ fn sparse(
         Vec::from_iter(leaves.iter().map(|leaf| leaf.map(|side| grading.least_order(side).unwrap_or(beyond))));
     let mut least = Vec::from_iter(program.leaves.iter().map(|&gate| leaf(gate, &leaf_orders, [beyond, 0])));
     least.resize(program.registers, beyond);
-    limits.reserve(program.steps.len() * size_of::<[u32; 5]>())?;
+    limits.reserve(program.steps.len() * size_of::<Step>())?;
     let mut of_operands = Vec::with_capacity(program.steps.len());
-    for &[a, b, c, d, target] in &program.steps {
-        let [a, b, c, d] = [a, b, c, d].map(|operand| least[operand as usize]);
+    for &Step { operands, target } in &program.steps {
+        let [a, b, c, d] = operands.map(|operand| least[operand as usize]);
         least[target as usize] = (a + b).min(c + d).min(beyond);
         of_operands.push([a, b, c, d]);
     }
     // A factor is needed to as many orders fewer as its partner starts above order 0.
     let (mut wanted, mut needed) = (vec![0; program.registers], vec![0; program.steps.len()]);
     wanted[program.outputs[0] as usize] = beyond;
-    for ((step, least), own) in program.steps.iter().zip(of_operands).zip(&mut needed).rev() {
-        *own = std::mem::take(&mut wanted[step[4] as usize]);
-        for (place, &operand) in step[..4].iter().enumerate() {
-            wanted[operand as usize] = wanted[operand as usize].max(own.saturating_sub(least[place ^ 1]));
+    for (index, &Step { operands: [a, b, c, d], target }) in program.steps.iter().enumerate().rev() {
+        needed[index] = std::mem::take(&mut wanted[target as usize]);
+        let [of_a, of_b, of_c, of_d] = of_operands[index];
+        for (operand, of_partner) in [(a, of_b), (b, of_a), (c, of_d), (d, of_c)] {
+            wanted[operand as usize] = wanted[operand as usize].max(needed[index].saturating_sub(of_partner));
         }
     }
     let mut sparse = Sparse { grading, needed: needed.into_iter(), budget: BUDGET, limits };

@@ -6,7 +6,7 @@ mod decimal;
 pub mod double;
 pub mod dual;
 pub mod floating;
-pub mod interpolation;
+pub mod grid;
 pub mod public;
 mod rational;
 pub mod real;

@@ -10,6 +10,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::polynomial::Polynomial;
+use crate::algebra::number::grid::{self, Axis};
 use crate::algebra::number::residue::Prime;
 use crate::error::Result;
 use crate::limits::Limits;
@@ -22,13 +23,44 @@ pub(crate) fn scattered(prime: Prime) -> impl Iterator<Item = u64> {
 
 /// A polynomial's value, with a residue for each of its atoms. The prime must not divide its denominator.
 pub(crate) fn residue_at(polynomial: &Polynomial, point: &[u64], prime: Prime) -> u64 {
-    let total = polynomial.terms.iter().fold(0, |sum, (monomial, coefficient)| {
-        let powers = monomial.iter().map(|&(atom, power)| prime.power(point[atom as usize], power.into()));
-        (sum + powers.fold(prime.reduce(coefficient), |term, power| prime.times(term, power))) % prime.0
-    });
-    prime.times(total, prime.inverse(prime.reduce(&polynomial.denominator)))
+    let mut total = 0;
+    for (monomial, coefficient) in &polynomial.terms {
+        let mut term = prime.reduce(coefficient);
+        for &(atom, power) in monomial {
+            term = prime.times(term, prime.power(point[atom as usize], power.into()));
+        }
+        total = prime.plus(total, term);
+    }
+    prime.over(total, &polynomial.denominator)
 }
 
+impl Polynomial {
+    /// Its values at a grid that covers its degrees, by Horner's rule along each axis. Its coefficients are integers.
+    pub(crate) fn on_grid(&self, axes: &[Axis], prime: Prime) -> Vec<u64> {
+        let strides = Vec::from_iter((0..axes.len()).map(|axis| grid::points(&axes[..axis])));
+        let mut values = vec![0; grid::points(axes)];
+        for (monomial, coefficient) in &self.terms {
+            let place: usize = monomial.iter().map(|&(atom, power)| strides[atom as usize] * power as usize).sum();
+            values[place] = prime.reduce(coefficient);
+        }
+        for (axis, stride) in axes.iter().zip(strides) {
+            for start in grid::lines(values.len(), axis, stride) {
+                let line = (0..axis.points).rev().map(|k| values[start + k * stride]);
+                let from_top = Vec::from_iter(line.skip_while(|&coefficient| coefficient == 0));
+                for k in 0..axis.points {
+                    let mut value = 0;
+                    for &coefficient in &from_top {
+                        value = prime.plus(prime.times(value, axis.first + k as u64), coefficient);
+                    }
+                    values[start + k * stride] = value;
+                }
+            }
+        }
+        values
+    }
+}
+
+/// A polynomial in one variable modulo a prime.
 #[derive(Clone)]
 pub(crate) struct Image {
     /// From degree 0 upward. The last is not zero.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
+use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -231,6 +232,15 @@ impl Polynomial {
     pub fn scaled(&self, factor: &Rational) -> Self {
         let terms = self.terms.iter().map(|(monomial, c)| (monomial.clone(), c * factor.numerator())).collect();
         Self::new(self.atoms.clone(), terms, &self.denominator * factor.denominator())
+    }
+
+    pub fn degree_in(&self, atom: u32) -> usize {
+        self.terms.iter().map(|(monomial, _)| power_of(monomial, atom)).max().unwrap_or(0) as usize
+    }
+
+    /// The sum of the sizes of its coefficients' numerators. That of a product is at most the product of theirs.
+    pub fn norm(&self) -> Integer {
+        self.terms.iter().map(|(_, coefficient)| coefficient.abs()).sum()
     }
 
     /// Machine words in the longest coefficient.

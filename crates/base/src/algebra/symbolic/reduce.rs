@@ -10,11 +10,11 @@
 
 use super::dense::aligned;
 use super::fraction::{Fraction, cofactors};
-use super::grid::{Grid, points};
 use super::image::{Image, scattered};
+use super::interpolation::Grid;
 use super::polynomial::Polynomial;
 use crate::algebra::Bits;
-use crate::algebra::number::interpolation::Axis;
+use crate::algebra::number::grid::{Axis, points};
 use crate::algebra::number::residue::Prime;
 use crate::error::{Error, Result, bail};
 use crate::limits::Limits;

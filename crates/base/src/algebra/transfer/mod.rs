@@ -43,18 +43,6 @@ pub struct Transfer {
     pub tail: Vec<Stage>,
 }
 
-/// The values of the states before some stages, from those of the states after them. `mix` gets the stage's input and
-/// the value of one successor, with that of the other if there are two.
-fn backward<T>(stages: &[Stage], mut values: Vec<T>, mix: impl Fn(Option<usize>, &T, Option<&T>) -> T) -> Vec<T> {
-    for stage in stages.iter().rev() {
-        let value = |&[high, low]: &[u32; 2]| {
-            mix(stage.input, &values[high as usize], (high != low).then(|| &values[low as usize]))
-        };
-        values = stage.next.iter().map(value).collect();
-    }
-    values
-}
-
 /// The chances of the `width` states after some stages, from those of the states before them. `None` is zero.
 fn forward<T: Ring>(
     stages: &[Stage],

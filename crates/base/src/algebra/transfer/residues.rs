@@ -12,8 +12,8 @@ use std::array::from_fn;
 use super::{START, Stage, Transfer};
 use crate::algebra::number::residue::{LANES, Lanes, Prime, product_plus};
 
-const ZERO: Lanes = Lanes([0.0; LANES]);
-const ONE: Lanes = Lanes([1.0; LANES]);
+const ZERO: Lanes = Lanes::ZERO;
+const ONE: Lanes = Lanes::ONE;
 const MINUS_ONE: Lanes = Lanes([-1.0; LANES]);
 
 /// The lengths of what is found. They are the same at all but a few unlucky points.
@@ -41,7 +41,7 @@ pub(super) struct Found {
 }
 
 /// One point and one prime in each lane.
-pub(super) struct Batch<'a> {
+pub(super) struct Kernel<'a> {
     pub transfer: &'a Transfer,
     pub outcome: usize,
     pub primes: [Prime; LANES],
@@ -176,7 +176,7 @@ impl Moduli {
     }
 }
 
-impl pulp::WithSimd for Batch<'_> {
+impl pulp::WithSimd for Kernel<'_> {
     /// `None` if the span is more than `most`, or a point is unlucky.
     type Output = Option<Found>;
 
