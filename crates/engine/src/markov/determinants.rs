@@ -31,38 +31,78 @@ const MOST_GATES: usize = 500_000;
 #[derive(Default)]
 struct Equation<T> {
     rates: BTreeMap<u32, T>,
-    /// The leak, and the two rewards.
-    ends: [T; 3],
+    leak: T,
+    /// The reward that is summed above the fraction bar, and the one below it.
+    above: T,
+    below: T,
+}
+
+impl<T> Equation<T> {
+    fn entries(&self) -> Vec<&T> {
+        let mut entries = Vec::from_iter(self.rates.values());
+        entries.extend([&self.leak, &self.above, &self.below]);
+        entries
+    }
+
+    fn map<U>(&self, change: &mut dyn FnMut(&T) -> U) -> Equation<U> {
+        let mut rates = BTreeMap::new();
+        for (&to, rate) in &self.rates {
+            rates.insert(to, change(rate));
+        }
+        Equation { rates, leak: change(&self.leak), above: change(&self.above), below: change(&self.below) }
+    }
 }
 
 impl Equation<Polynomial> {
     /// With integer coefficients.
-    fn of(cycle: &Generator<Fraction>, rewards: [&[Fraction]; 2], state: usize) -> Result<Self> {
-        let ends = [&cycle.leak[state], &rewards[0][state], &rewards[1][state]];
-        let mut all = cleared_to_integers(ends.into_iter().chain(cycle.row(state).iter().map(|(_, rate)| rate)))?;
-        let rates = cycle.row(state).iter().map(|(to, _)| *to).zip(all.split_off(3));
-        Ok(Self { rates: rates.collect(), ends: [0, 1, 2].map(|end| all[end].clone()) })
-    }
-
-    fn entries(&self) -> impl Iterator<Item = &Polynomial> + Clone {
-        self.rates.values().chain(&self.ends)
+    fn of(cycle: &Generator<Fraction>, [above, below]: [&[Fraction]; 2], state: usize) -> Result<Self> {
+        let mut all = vec![&cycle.leak[state], &above[state], &below[state]];
+        all.extend(cycle.row(state).iter().map(|(_, rate)| rate));
+        let mut all = cleared_to_integers(&all)?;
+        let mut rates = BTreeMap::new();
+        for ((to, _), rate) in cycle.row(state).iter().zip(all.split_off(3)) {
+            rates.insert(*to, rate);
+        }
+        Ok(Self { rates, leak: all[0].clone(), above: all[1].clone(), below: all[2].clone() })
     }
 }
 
 /// The degree of the quotient in the atoms of a scale, if it is homogeneous in them.
 fn degree_under(equations: &[Equation<Polynomial>], scale: Scale) -> Option<i64> {
-    let mut offsets = [None; 2];
-    for Equation { rates, ends: [leak, rewards @ ..] } in equations {
-        let terms = rates.values().chain([leak]).flat_map(|rate| &rate.terms);
-        let own = terms.map(|(monomial, _)| scale.weight(monomial)).all_equal_value().ok()?;
-        for (offset, reward) in offsets.iter_mut().zip(rewards) {
-            let mut weights = reward.terms.iter().map(|(monomial, _)| scale.weight(monomial) - own);
-            if !weights.all(|weight| *offset.get_or_insert(weight) == weight) {
-                return None;
-            }
+    // Whether all terms exceed a degree by the same amount. The first term that is met sets the amount.
+    let agrees = |entry: &Polynomial, degree: i64, excess: &mut Option<i64>| {
+        entry.terms.iter().all(|(monomial, _)| {
+            let own = scale.weight(monomial) - degree;
+            *excess.get_or_insert(own) == own
+        })
+    };
+    let (mut above, mut below) = (None, None);
+    for equation in equations {
+        let mut degree = None;
+        if !equation.rates.values().chain([&equation.leak]).all(|rate| agrees(rate, 0, &mut degree))
+            || !agrees(&equation.above, degree?, &mut above)
+            || !agrees(&equation.below, degree?, &mut below)
+        {
+            return None;
         }
     }
-    Some(offsets[0]? - offsets[1]?)
+    Some(above? - below?)
+}
+
+/// A polynomial as a gate. The inputs are the grid's atoms, and then the constants. An atom of degree 0 is taken as 1.
+fn gate_of(entry: &Polynomial, grid: &Grid, constants: &IndexSet<&Integer>, circuit: &mut Circuit) -> Gate {
+    let mut sum = Gate::ZERO;
+    for (monomial, coefficient) in &entry.terms {
+        let mut product = Gate::ONE;
+        for &(atom, power) in monomial.iter().filter(|&&(atom, _)| grid.degrees[atom as usize] > 0) {
+            for _ in 0..power {
+                product = circuit.product(product, Chance::input(atom as usize).up);
+            }
+        }
+        let constant = Chance::input(grid.atoms.len() + constants.get_index_of(coefficient).unwrap_or(0));
+        sum = circuit.mix(product, constant.up, sum, Gate::ONE);
+    }
+    sum
 }
 
 /// The planned work for what one reward earns until the leak, over what another does.
@@ -78,42 +118,40 @@ pub(super) struct Determinants {
 impl Determinants {
     /// Every state is reached from state 0, to which no rate leads. It is an error if the work would be too much.
     pub(super) fn new(cycle: &Generator<Fraction>, rewards: [&[Fraction]; 2], limits: &Limits) -> Result<Self> {
-        let equation = |state| limits.check_time().and_then(|()| Equation::of(cycle, rewards, state));
-        let mut equations = (0..cycle.len()).map(equation).collect::<Result<Vec<_>>>()?;
-        let atoms = Polynomial::common_atoms(equations.iter().flat_map(Equation::entries));
-        for entry in equations.iter_mut().flat_map(|own| own.rates.values_mut().chain(&mut own.ends)) {
-            *entry = entry.over(&atoms).into_owned();
+        let mut equations = Vec::new();
+        for state in 0..cycle.len() {
+            limits.check_time()?;
+            equations.push(Equation::of(cycle, rewards, state)?);
         }
-        let degree = |atom: u32| -> usize {
-            equations.iter().filter_map(|own| own.entries().map(|entry| entry.degree_in(atom)).max()).sum()
-        };
-        let mut degrees = Vec::from_iter((0..atoms.len() as u32).map(degree));
-        let scale = Scale::find(&degrees, |scale| degree_under(&equations, scale).is_some());
+        let atoms = Polynomial::common_atoms(equations.iter().flat_map(Equation::entries));
+        let (mut degrees, mut bits) = (vec![0; atoms.len()], 0);
+        for equation in &mut equations {
+            *equation = equation.map(&mut |entry| entry.over(&atoms).into_owned());
+            let entries = equation.entries();
+            for (atom, degree) in degrees.iter_mut().enumerate() {
+                *degree += entries.iter().map(|entry| entry.degree_in(atom as u32)).max().unwrap_or(0);
+            }
+            bits += entries.into_iter().map(Polynomial::norm).sum::<Integer>().bits();
+        }
+        let scale = Scale::find(&degrees, &|scale| degree_under(&equations, scale).is_some());
         if let Some(scale) = scale {
             degrees[scale.unit as usize] = 0;
         }
-        let bits = equations.iter().map(|own| own.entries().map(Polynomial::norm).sum::<Integer>().bits()).sum();
         let grid = Grid { atoms, degrees, bits };
         let gates = 4.0 * (BUDGET - 2.0 * grid.work()) / grid.residues();
         if gates < 1.0 {
             return Err(Error::closed_form_too_long());
         }
-        let terms = equations.iter().flat_map(Equation::entries).flat_map(|entry| &entry.terms);
-        let constants: IndexSet<&Integer> = terms.map(|(_, coefficient)| coefficient).collect();
-        let mut circuit = Circuit::new(grid.atoms.len() + constants.len());
-        let mut gate = |entry: &Polynomial| {
-            entry.terms.iter().fold(Gate::ZERO, |sum, (monomial, coefficient)| {
-                let powers = monomial.iter().filter(|&&(atom, _)| grid.degrees[atom as usize] > 0);
-                let factors = powers.flat_map(|&(atom, power)| (0..power).map(move |_| Chance::input(atom as usize)));
-                let product = factors.fold(Gate::ONE, |product, factor| circuit.product(product, factor.up));
-                let constant = Chance::input(grid.atoms.len() + constants.get_index_of(coefficient).unwrap_or(0));
-                circuit.mix(product, constant.up, sum, Gate::ONE)
-            })
-        };
-        let rows = Vec::from_iter(equations.iter().map(|Equation { rates, ends }| Equation {
-            rates: rates.iter().map(|(&to, rate)| (to, gate(rate))).collect(),
-            ends: ends.each_ref().map(&mut gate),
-        }));
+        let mut constants = IndexSet::new();
+        for entry in equations.iter().flat_map(Equation::entries) {
+            for (_, coefficient) in &entry.terms {
+                constants.insert(coefficient);
+            }
+        }
+        let (mut circuit, mut rows) = (Circuit::new(grid.atoms.len() + constants.len()), Vec::new());
+        for equation in &equations {
+            rows.push(equation.map(&mut |entry| gate_of(entry, &grid, &constants, &mut circuit)));
+        }
         let roots = eliminate(&mut circuit, rows, MOST_GATES.min(gates as usize), limits)?;
         Ok(Self {
             program: Program::new(&circuit, &roots),
@@ -133,11 +171,14 @@ impl Determinants {
     /// In lowest terms.
     pub(super) fn quotient(&self, limits: &Limits) -> Result<Fraction> {
         let values = |axes: &[Axis], prime: Prime| {
-            let roots = self.program.on_grid(axes, &self.constants, prime, limits)?;
-            Ok(prime.inverses(&roots[2]).map(|inverses| {
-                let both = roots[..2].iter().flat_map(|root| root.iter().zip(&inverses));
-                both.map(|(&value, &inverse)| prime.times(value, inverse)).collect()
-            }))
+            let mut roots = self.program.on_grid(axes, &self.constants, prime, limits)?;
+            let excess = roots.pop().unwrap_or_default();
+            let Some(inverses) = prime.inverses(&excess) else { return Ok(None) };
+            let mut values = Vec::new();
+            for root in &roots {
+                values.extend(root.iter().zip(&inverses).map(|(&value, &inverse)| prime.times(value, inverse)));
+            }
+            Ok(Some(values))
         };
         let found = self.grid.interpolate(2, &values, limits)?;
         let reduced = lowest_terms(&found[0], &found[1], limits)?;
@@ -154,14 +195,19 @@ impl Determinants {
 fn eliminate(circuit: &mut Circuit, mut rows: Vec<Equation<Gate>>, most: usize, limits: &Limits) -> Result<[Gate; 3]> {
     let mut feeders = vec![BTreeSet::new(); rows.len()];
     for (from, row) in rows.iter().enumerate() {
-        row.rates.keys().for_each(|&to| _ = feeders[to as usize].insert(from));
+        for &to in row.rates.keys() {
+            feeders[to as usize].insert(from);
+        }
     }
     let (mut left, mut excess, leaves) = (Vec::from_iter(1..rows.len()), Gate::ONE, circuit.len());
     while let Some(next) = left.iter().position_min_by_key(|&state| feeders[state].len() * rows[state].rates.len()) {
         let state = left.swap_remove(next);
         let own = std::mem::take(&mut rows[state]);
-        let exit = own.rates.values().fold(own.ends[0], |sum, &rate| circuit.sum(sum, rate));
-        own.rates.keys().for_each(|&to| _ = feeders[to as usize].remove(&state));
+        let mut exit = own.leak;
+        for (&to, &rate) in &own.rates {
+            exit = circuit.sum(exit, rate);
+            feeders[to as usize].remove(&state);
+        }
         for (index, feeder) in std::mem::take(&mut feeders[state]).into_iter().enumerate() {
             let row = &mut rows[feeder];
             let inward = row.rates.remove(&(state as u32)).unwrap_or_default();
@@ -172,16 +218,18 @@ fn eliminate(circuit: &mut Circuit, mut rows: Vec<Equation<Gate>>, most: usize, 
             for (to, rate) in &mut row.rates {
                 *rate = circuit.mix(*rate, exit, inward, own.rates.get(to).copied().unwrap_or_default());
             }
-            for (end, &onward) in row.ends.iter_mut().zip(&own.ends) {
-                *end = circuit.mix(*end, exit, inward, onward);
-            }
+            row.leak = circuit.mix(row.leak, exit, inward, own.leak);
+            row.above = circuit.mix(row.above, exit, inward, own.above);
+            row.below = circuit.mix(row.below, exit, inward, own.below);
             // The determinant itself has the exit rate once.
-            excess = if index > 0 { circuit.product(excess, exit) } else { excess };
+            if index > 0 {
+                excess = circuit.product(excess, exit);
+            }
         }
         limits.check_time()?;
         if circuit.len() - leaves > most {
             return Err(Error::closed_form_too_long());
         }
     }
-    Ok([rows[0].ends[1], rows[0].ends[2], excess])
+    Ok([rows[0].above, rows[0].below, excess])
 }

@@ -36,15 +36,21 @@ fn side_by_side(points: &[Vec<Chance<Real>>]) -> Vec<Chance<[f64; POINTS]>> {
 impl Program {
     /// Its first two roots at each point, to 12 digits. A point at which doubles would lose some is done again alone.
     pub fn batch(&self, points: &[Vec<Chance<Real>>], limits: &Limits) -> Result<Vec<Chance<Real>>> {
-        let quick = self.is_shallow().then(|| self.run(&mut Doubles, &side_by_side(points), limits)).transpose()?;
-        let at = |(index, inputs): (usize, &Vec<Chance<Real>>)| {
-            let roots = match quick.as_ref().filter(|roots| roots.iter().all(|root| root[index] > SAFE_FLOAT)) {
-                Some(roots) => roots.iter().map(|root| root[index].into()).collect(),
-                None => self.run(&mut Floats::default(), inputs, limits)?,
-            };
-            Ok(Chance { up: roots[0], down: roots[1] })
-        };
-        points.iter().enumerate().map(at).collect()
+        let doubles =
+            if self.is_shallow() { Some(self.run(&mut Doubles, &side_by_side(points), limits)?) } else { None };
+        let mut chances = Vec::new();
+        for (point, inputs) in points.iter().enumerate() {
+            chances.push(match &doubles {
+                Some(roots) if roots.iter().all(|root| root[point] > SAFE_FLOAT) => {
+                    Chance { up: roots[0][point].into(), down: roots[1][point].into() }
+                }
+                _ => {
+                    let roots = self.run(&mut Floats::default(), inputs, limits)?;
+                    Chance { up: roots[0], down: roots[1] }
+                }
+            });
+        }
+        Ok(chances)
     }
 }
 

@@ -9,9 +9,10 @@ use std::sync::Mutex;
 
 use rustc_hash::FxBuildHasher;
 
-use super::program::{Evaluator, Floats, Program};
+use super::program::{DegreeRange, DegreeRanges, Evaluator, Floats, Program};
 use super::size::Budget;
 use crate::algebra::number::residue::Lanes;
+use crate::algebra::symbolic::dense::aligned;
 use crate::algebra::symbolic::interpolation::{Batch, Degrees, Grid, Interpolation, Sharing, Unknown, Work};
 use crate::algebra::symbolic::polynomial::{Monomial, too_long};
 use crate::algebra::{Bits, Chance, Circuit, Expr, Gate, Integer, Polynomial, Rational, Real};
@@ -30,14 +31,12 @@ impl Sparse<'_> {
 
     /// The leaves of inputs with these reliabilities, over one list of atoms.
     pub fn leaves(inputs: &[Expr]) -> Result<Vec<Chance<Polynomial>>> {
-        Ok(Self::leaves_of(&inputs.iter().map(Polynomial::from_expr).collect::<Result<Vec<_>>>()?))
+        Ok(Self::leaves_of(&Polynomial::from_exprs(inputs)?))
     }
 
     /// The same for reliabilities that are expanded already.
     pub fn leaves_of(ups: &[Polynomial]) -> Vec<Chance<Polynomial>> {
-        let atoms = Polynomial::common_atoms(ups);
-        let ups = ups.iter().map(|up| up.over(&atoms).into_owned());
-        ups.map(|up| Chance { down: Polynomial::int(1).minus(&up), up }).collect()
+        aligned(ups).into_iter().map(|up| Chance { down: Polynomial::int(1).minus(&up), up }).collect()
     }
 }
 
@@ -68,11 +67,11 @@ impl Circuit {
     /// The structural factors of a gate, expanded, each with its power. Equal ones are joined.
     /// An input's reliability is a number, a symbol, or any other expression.
     pub fn expand_factors(&self, root: Gate, inputs: &[Expr], limits: &Limits) -> Result<Vec<(Polynomial, u64)>> {
-        // Interpolation needs plain symbols. So an input that is up with 1 − q changes its two leaves, and is q.
-        let turned: Vec<Option<Expr>> = inputs.iter().map(Expr::complemented_symbol).collect();
-        let inputs = &Vec::from_iter(turned.iter().zip(inputs).map(|(down, up)| down.as_ref().unwrap_or(up).clone()));
-        let turn = |leaf: Gate| match leaf.input() {
-            Some(input) if turned[input].is_some() => {
+        // Interpolation needs plain symbols. So an input that is up with 1 − q swaps its two leaves, and is q.
+        let downs: Vec<Option<Expr>> = inputs.iter().map(Expr::complemented_symbol).collect();
+        let inputs = &Vec::from_iter(downs.iter().zip(inputs).map(|(down, up)| down.as_ref().unwrap_or(up).clone()));
+        let swap = |leaf: Gate| match leaf.input() {
+            Some(input) if downs[input].is_some() => {
                 let Chance { up, down } = Chance::input(input);
                 if leaf == up { down } else { up }
             }
@@ -82,11 +81,11 @@ impl Circuit {
         let mut factors: indexmap::IndexMap<Expr, (Polynomial, u64)> = indexmap::IndexMap::new();
         for (gate, power) in self.factors(root) {
             let factor = if self.operands(gate).is_none() {
-                super::leaf(turn(gate), &leaves, [Polynomial::int(0), Polynomial::int(1)])
+                super::leaf(swap(gate), &leaves, [Polynomial::int(0), Polynomial::int(1)])
             } else {
                 let mut program = Program::new(self, &[gate]);
                 for leaf in &mut program.leaves {
-                    *leaf = turn(*leaf);
+                    *leaf = swap(*leaf);
                 }
                 expand(&program, inputs, &leaves, limits)?
             };
@@ -126,33 +125,6 @@ fn coefficient_bound(program: &Program, inputs: &[Expr], limits: &Limits) -> Res
         None => Chance { up: Real::ONE, down: Real::from(2.0) },
     });
     Ok(program.run(&mut Floats::default(), &sizes.collect::<Vec<_>>(), limits)?[0])
-}
-
-/// The least and the greatest degree that a gate can have in one input.
-#[derive(Clone, Copy, Default)]
-struct DegreeRange {
-    least: u64,
-    most: u64,
-}
-
-/// Gives each gate its [`DegreeRange`], or `None` if it is zero.
-struct DegreeRanges;
-
-impl Evaluator for DegreeRanges {
-    type Value = Option<DegreeRange>;
-
-    fn constants(&self) -> [Self::Value; 2] {
-        [None, Some(DegreeRange::default())]
-    }
-
-    fn mix(&mut self, [&a, &b, &c, &d]: [&Self::Value; 4]) -> Result<Self::Value> {
-        let product =
-            |x: Self::Value, y: Self::Value| Some(DegreeRange { least: x?.least + y?.least, most: x?.most + y?.most });
-        Ok(match (product(a, b), product(c, d)) {
-            (Some(x), Some(y)) => Some(DegreeRange { least: x.least.min(y.least), most: x.most.max(y.most) }),
-            (x, y) => x.or(y),
-        })
-    }
 }
 
 /// The root's degrees in the inputs that are up with the chance `wanted`.

@@ -61,8 +61,11 @@ impl<T> Chance<T> {
 impl Chance<Real> {
     /// Independent parts that are all needed.
     pub fn series(parts: impl IntoIterator<Item = Self>) -> Self {
-        let both = |all: Self, part: Self| Self { up: all.up * part.up, down: all.down + all.up * part.down };
-        parts.into_iter().fold(Self { up: Real::ONE, down: Real::ZERO }, both)
+        let mut all = Self { up: Real::ONE, down: Real::ZERO };
+        for part in parts {
+            all = Self { up: all.up * part.up, down: all.down + all.up * part.down };
+        }
+        all
     }
 }
 
@@ -71,6 +74,7 @@ impl Chance {
     pub const DOWN: Self = Self { up: Gate::ZERO, down: Gate::ONE };
 
     /// The leaves of an input.
+    #[inline]
     pub fn input(input: usize) -> Self {
         Self { up: Gate(2 + 2 * input as u32), down: Gate(3 + 2 * input as u32) }
     }
@@ -88,16 +92,19 @@ impl Circuit {
         Self { leaves: 2 + 2 * inputs, ..Self::default() }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.leaves + self.operands.len()
     }
 
     /// `None` for a constant or an input.
+    #[inline]
     pub fn operands(&self, gate: Gate) -> Option<[Gate; 4]> {
         gate.index().checked_sub(self.leaves).map(|index| self.operands[index])
     }
 
     /// `a·b + c·d`, without looking for an equal gate.
+    #[inline]
     pub fn push(&mut self, operands: [Gate; 4]) -> Gate {
         self.operands.push(operands);
         Gate(self.len() as u32 - 1)
@@ -127,10 +134,14 @@ impl Circuit {
 
     /// `count` times a gate, by doubling.
     pub fn multiple(&mut self, gate: Gate, count: u64) -> Gate {
-        (0..u64::BITS - count.leading_zeros()).rev().fold(Gate::ZERO, |half, bit| {
-            let double = self.sum(half, half);
-            if count >> bit & 1 == 1 { self.sum(double, gate) } else { double }
-        })
+        let mut multiple = Gate::ZERO;
+        for bit in (0..u64::BITS - count.leading_zeros()).rev() {
+            multiple = self.sum(multiple, multiple);
+            if count >> bit & 1 == 1 {
+                multiple = self.sum(multiple, gate);
+            }
+        }
+        multiple
     }
 
     /// Two independent parts, both needed.
@@ -147,7 +158,10 @@ impl Circuit {
 
     /// Independent parts in series. Equal ones become a power, by squaring.
     pub fn series(&mut self, parts: impl IntoIterator<Item = Chance>) -> Chance {
-        let mut parts: Vec<Chance> = parts.into_iter().collect();
+        self.series_of_parts(Vec::from_iter(parts))
+    }
+
+    fn series_of_parts(&mut self, mut parts: Vec<Chance>) -> Chance {
         parts.sort_unstable();
         let mut powers: Vec<Chance> = Vec::new();
         for equal in parts.chunk_by(|a, b| a == b) {
@@ -160,7 +174,11 @@ impl Circuit {
             }
             powers.push(power);
         }
-        powers.into_iter().rev().reduce(|rest, part| self.both(part, rest)).unwrap_or(Chance::UP)
+        let mut all = powers.pop().unwrap_or(Chance::UP);
+        while let Some(power) = powers.pop() {
+            all = self.both(power, all);
+        }
+        all
     }
 
     pub fn parallel(&mut self, parts: impl IntoIterator<Item = Chance>) -> Chance {
@@ -198,7 +216,8 @@ impl Circuit {
         while let Some((gate, power)) = pending.pop_last() {
             match self.operands(gate) {
                 Some([a, b, Gate::ZERO, _]) => {
-                    [a, b].into_iter().for_each(|part| *pending.entry(part).or_default() += power)
+                    *pending.entry(a).or_default() += power;
+                    *pending.entry(b).or_default() += power;
                 }
                 _ => factors.push((gate, power)),
             }
@@ -208,7 +227,7 @@ impl Circuit {
     }
 
     /// The gates that the roots need, in order, leaves first.
-    pub(crate) fn reachable(&self, roots: &[Gate]) -> Vec<Gate> {
+    fn reachable(&self, roots: &[Gate]) -> Vec<Gate> {
         let mut needed = bitvec::bitvec![0; roots.iter().max().map_or(0, |top| top.index() + 1)];
         let mut pending = roots.to_vec();
         while let Some(gate) = pending.pop() {
@@ -230,11 +249,12 @@ impl Circuit {
             return Err(Error::limit(format!("even the nested form would have {} parts", gates.len())));
         }
         let mut uses: FxHashMap<Gate, usize> = FxHashMap::default();
-        gates
-            .iter()
-            .filter_map(|&gate| self.operands(gate))
-            .flatten()
-            .for_each(|part| *uses.entry(part).or_default() += 1);
+        for operands in gates.iter().filter_map(|&gate| self.operands(gate)) {
+            for operand in operands {
+                *uses.entry(operand).or_default() += 1;
+            }
+        }
+        // Each gate is written as an expression, which holds so many gates that have no name.
         let mut written: FxHashMap<Gate, (Expr, usize)> = FxHashMap::default();
         let mut parts = Vec::new();
         for gate in gates {
@@ -242,10 +262,12 @@ impl Circuit {
                 written.insert(gate, (leaf(gate, inputs, [Expr::int(0), Expr::int(1)]), 0));
                 continue;
             };
-            let [a, b, c, d] = operands.map(|part| &written[&part]);
-            let (expr, size) = (&a.0 * &b.0 + &c.0 * &d.0, 1 + a.1 + b.1 + c.1 + d.1);
+            let [a, b, c, d] = operands.map(|part| &written[&part].0);
+            let expr = a * b + c * d;
+            let size = 1 + operands.iter().map(|part| written[part].1).sum::<usize>();
             let entry = if expr.terms().len() == 1 && expr.factors().len() == 1 && size <= 1 {
-                (expr, usize::from(operands[2] != Gate::ZERO))
+                let is_product = operands[2] == Gate::ZERO;
+                (expr, if is_product { 0 } else { 1 })
             } else if gate != root && (uses[&gate] > 1 || size > LINE) {
                 let name = format!("{stem}_{}", parts.len() + 1);
                 parts.push((name.clone(), expr));
@@ -260,7 +282,7 @@ impl Circuit {
 }
 
 /// The value of a constant or of an input's leaf.
-pub(crate) fn leaf<T: Clone>(gate: Gate, inputs: &[Chance<T>], [zero, one]: [T; 2]) -> T {
+fn leaf<T: Clone>(gate: Gate, inputs: &[Chance<T>], [zero, one]: [T; 2]) -> T {
     match gate.index() {
         0 => zero,
         1 => one,

@@ -1,4 +1,4 @@
-//! Evaluates a circuit in any arithmetic: floats, exact rationals, polynomials.
+//! Evaluates a circuit in any arithmetic: floats, exact rationals, polynomials, degrees.
 //!
 //! A value costs one pass over the gates. The derivatives by all inputs cost one more pass, backward, which is
 //! reverse-mode differentiation.
@@ -88,20 +88,27 @@ impl Program {
     }
 
     /// The values of the roots.
-    pub fn run<R: Evaluator>(
+    pub fn run<E: Evaluator>(
         &self,
-        ring: &mut R,
-        inputs: &[Chance<R::Value>],
+        evaluator: &mut E,
+        inputs: &[Chance<E::Value>],
         limits: &Limits,
-    ) -> Result<Vec<R::Value>> {
-        let mut values: Vec<R::Value> = self.leaves.iter().map(|&gate| leaf(gate, inputs, ring.constants())).collect();
+    ) -> Result<Vec<E::Value>> {
+        let mut values = Vec::with_capacity(self.registers);
+        for &gate in &self.leaves {
+            values.push(leaf(gate, inputs, evaluator.constants()));
+        }
         values.resize(self.registers, values[0].clone());
         for (count, &Step { operands: [a, b, c, d], target }) in self.steps.iter().enumerate() {
             limits.poll(count)?;
             let value = |register: u32| &values[register as usize];
-            values[target as usize] = ring.mix([value(a), value(b), value(c), value(d)])?;
+            values[target as usize] = evaluator.mix([value(a), value(b), value(c), value(d)])?;
         }
-        Ok(self.outputs.iter().map(|&output| values[output as usize].clone()).collect())
+        let mut roots = Vec::with_capacity(self.outputs.len());
+        for &output in &self.outputs {
+            roots.push(values[output as usize].clone());
+        }
+        Ok(roots)
     }
 
     /// Whether it is wide and shallow, as a large sweep is. Rounding adds up only along the depth.
@@ -129,8 +136,8 @@ impl Program {
 
     /// The roots exactly.
     pub fn exact(&self, inputs: &[Rational], limits: &Limits) -> Result<Vec<Rational>> {
-        let (mut ring, leaves) = Exact::new(inputs, limits);
-        Ok(self.run(&mut ring, &leaves, limits)?.iter().map(|root| ring.rational(root)).collect())
+        let (mut evaluator, leaves) = Exact::new(inputs, limits);
+        Ok(self.run(&mut evaluator, &leaves, limits)?.iter().map(|root| evaluator.rational(root)).collect())
     }
 }
 
@@ -141,22 +148,24 @@ pub const SAFE_FLOAT: f64 = 1e-280;
 type Slopes<V> = (V, Vec<Chance<V>>);
 
 /// The root's value and slopes, in two passes.
-pub fn gradient<R: Evaluator>(
+pub fn gradient<E: Evaluator>(
     circuit: &Circuit,
     root: Gate,
-    ring: &mut R,
-    inputs: &[Chance<R::Value>],
+    evaluator: &mut E,
+    inputs: &[Chance<E::Value>],
     limits: &Limits,
-) -> Result<Slopes<R::Value>> {
+) -> Result<Slopes<E::Value>> {
     let gates = circuit.reachable(&[root]);
-    let [zero, one] = ring.constants();
-    limits.reserve(2 * circuit.len() * size_of::<R::Value>())?;
+    let [zero, one] = evaluator.constants();
+    limits.reserve(2 * circuit.len() * size_of::<E::Value>())?;
     let mut values = vec![zero.clone(); circuit.len()];
     for (count, &gate) in gates.iter().enumerate() {
         limits.poll(count)?;
         values[gate.index()] = match circuit.operands(gate) {
-            Some(operands) => ring.mix(operands.map(|part| &values[part.index()]))?,
-            None => leaf(gate, inputs, ring.constants()),
+            Some([a, b, c, d]) => {
+                evaluator.mix([&values[a.index()], &values[b.index()], &values[c.index()], &values[d.index()]])?
+            }
+            None => leaf(gate, inputs, evaluator.constants()),
         };
     }
     let mut slopes = vec![zero.clone(); circuit.len()];
@@ -164,12 +173,17 @@ pub fn gradient<R: Evaluator>(
     for &gate in gates.iter().rev() {
         let Some([a, b, c, d]) = circuit.operands(gate) else { continue };
         let slope = std::mem::replace(&mut slopes[gate.index()], zero.clone());
-        for (part, partner) in [(a, b), (b, a), (c, d), (d, c)].into_iter().filter(|&(part, _)| part > Gate::ONE) {
-            slopes[part.index()] = ring.mix([&slopes[part.index()], &one, &slope, &values[partner.index()]])?;
+        for (part, partner) in [(a, b), (b, a), (c, d), (d, c)] {
+            if part <= Gate::ONE {
+                continue;
+            }
+            slopes[part.index()] = evaluator.mix([&slopes[part.index()], &one, &slope, &values[partner.index()]])?;
         }
     }
-    let by_input =
-        (0..inputs.len()).map(|input| Chance::input(input).map(|gate| slopes[gate.index()].clone())).collect();
+    let mut by_input = Vec::with_capacity(inputs.len());
+    for input in 0..inputs.len() {
+        by_input.push(Chance::input(input).map(|gate| slopes[gate.index()].clone()));
+    }
     Ok((values.swap_remove(root.index()), by_input))
 }
 
@@ -193,58 +207,105 @@ impl<F: Number> Evaluator for Floats<F> {
 pub struct Exact<'a> {
     base: Integer,
     powers: FxHashMap<u32, Integer>,
+    /// The bits that were written since the last look at the memory.
     work: usize,
     limits: &'a Limits,
 }
 
+/// An integer over a power of the common denominator.
+#[derive(Clone)]
+pub struct Unreduced {
+    numerator: Integer,
+    power: u32,
+}
+
+impl Unreduced {
+    fn times(&self, other: &Self) -> Self {
+        Self { numerator: &self.numerator * &other.numerator, power: self.power + other.power }
+    }
+}
+
+pub(super) fn check_bits(bits: u64) -> Result<()> {
+    if bits > limits::BITS {
+        return Err(Error::limit(format!("the exact result would have more than {} bits", limits::BITS)));
+    }
+    Ok(())
+}
+
 impl<'a> Exact<'a> {
-    /// The ring, and the leaves of inputs that are up with these probabilities.
-    pub fn new(inputs: &[Rational], limits: &'a Limits) -> (Self, Vec<Chance<(Integer, u32)>>) {
-        let base = inputs.iter().fold(Integer::ONE, |lcm, input| number::lcm(&lcm, input.denominator().as_ibig()));
-        let leaves = inputs.iter().map(|input| {
+    /// The evaluator, and the leaves of inputs that are up with these probabilities.
+    pub fn new(inputs: &[Rational], limits: &'a Limits) -> (Self, Vec<Chance<Unreduced>>) {
+        let base = number::common_denominator(inputs);
+        let mut leaves = Vec::new();
+        for input in inputs {
             let up = input.numerator() * (&base / input.denominator());
-            Chance { down: (&base - &up, 1), up: (up, 1) }
-        });
-        let leaves = leaves.collect();
+            let down = Unreduced { numerator: &base - &up, power: 1 };
+            leaves.push(Chance { up: Unreduced { numerator: up, power: 1 }, down });
+        }
         (Self { base, powers: FxHashMap::default(), work: 0, limits }, leaves)
     }
 
-    pub fn rational(&self, (numerator, power): &(Integer, u32)) -> Rational {
-        number::ratio(numerator.clone(), self.base.pow(*power as usize))
+    pub fn rational(&self, value: &Unreduced) -> Rational {
+        number::ratio(value.numerator.clone(), self.base.pow(value.power as usize))
     }
 }
 
 impl Evaluator for Exact<'_> {
-    type Value = (Integer, u32);
+    type Value = Unreduced;
 
-    fn constants(&self) -> [Self::Value; 2] {
-        [(Integer::ZERO, 0), (Integer::ONE, 0)]
+    fn constants(&self) -> [Unreduced; 2] {
+        [Unreduced { numerator: Integer::ZERO, power: 0 }, Unreduced { numerator: Integer::ONE, power: 0 }]
     }
 
-    fn mix(&mut self, [a, b, c, d]: [&Self::Value; 4]) -> Result<Self::Value> {
-        let (mut low, mut high) = ((&a.0 * &b.0, a.1 + b.1), (&c.0 * &d.0, c.1 + d.1));
-        if low.1 > high.1 {
+    fn mix(&mut self, [a, b, c, d]: [&Unreduced; 4]) -> Result<Unreduced> {
+        let (mut low, mut high) = (a.times(b), c.times(d));
+        if low.power > high.power {
             std::mem::swap(&mut low, &mut high);
         }
-        let bits = u64::from(high.1) * self.base.bits();
-        if bits > limits::BITS {
-            return Err(Error::limit(format!("the exact result would have more than {} bits", limits::BITS)));
-        }
+        let bits = u64::from(high.power) * self.base.bits();
+        check_bits(bits)?;
         self.work += bits as usize;
         // The memory is looked at after every 32 MB of results.
         if self.work > 1 << 28 {
             self.work = 0;
             self.limits.reserve(0)?;
         }
-        if low.1 < high.1 && !low.0.is_zero() {
-            let gap = high.1 - low.1;
+        if low.power < high.power && !low.numerator.is_zero() {
+            let gap = high.power - low.power;
             // A deep circuit would keep a long number for each of its levels.
             if self.powers.len() > 1000 {
                 self.powers.clear();
             }
-            low.0 *= &*self.powers.entry(gap).or_insert_with(|| self.base.pow(gap as usize));
+            low.numerator *= &*self.powers.entry(gap).or_insert_with(|| self.base.pow(gap as usize));
         }
-        Ok((high.0 + low.0, high.1))
+        Ok(Unreduced { numerator: high.numerator + low.numerator, power: high.power })
+    }
+}
+
+/// The least and the greatest degree that a gate can have.
+#[derive(Clone, Copy, Default)]
+pub struct DegreeRange {
+    pub least: u64,
+    pub most: u64,
+}
+
+/// Gives each gate its [`DegreeRange`], or `None` if it is zero.
+pub struct DegreeRanges;
+
+impl Evaluator for DegreeRanges {
+    type Value = Option<DegreeRange>;
+
+    fn constants(&self) -> [Self::Value; 2] {
+        [None, Some(DegreeRange::default())]
+    }
+
+    fn mix(&mut self, [&a, &b, &c, &d]: [&Self::Value; 4]) -> Result<Self::Value> {
+        let product =
+            |x: Self::Value, y: Self::Value| Some(DegreeRange { least: x?.least + y?.least, most: x?.most + y?.most });
+        Ok(match (product(a, b), product(c, d)) {
+            (Some(x), Some(y)) => Some(DegreeRange { least: x.least.min(y.least), most: x.most.max(y.most) }),
+            (x, y) => x.or(y),
+        })
     }
 }
 

@@ -15,11 +15,11 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::leaf;
-use super::program::{Evaluator, Program, Step};
+use super::program::{Evaluator, Program, Step, check_bits};
 use crate::algebra::symbolic::polynomial::{Monomial, monomial_product};
 use crate::algebra::symbolic::series::{Grading, Truncation, too_long};
 use crate::algebra::{Bits, Chance, Circuit, Gate, Integer, Polynomial, number};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits::{self, Limits};
 
 impl Circuit {
@@ -181,7 +181,8 @@ impl<'a> Basis<'a> {
     }
 
     fn scaled<C: Coefficient>(&self, series: &Polynomial) -> Option<Scaled<C>> {
-        let power = u32::from(series.iter().any(|(value, monomial)| monomial.is_empty() && !value.is_int()));
+        let has_fraction = series.iter().any(|(value, monomial)| monomial.is_empty() && !value.is_int());
+        let power = if has_fraction { 1 } else { 0 };
         let mut coefficients: SmallVec<[C; 6]> = SmallVec::new();
         for (monomial, value) in &series.terms {
             let place = self.monomials.get_index_of(monomial)?;
@@ -228,7 +229,10 @@ impl<C: Coefficient> Dense<'_, C> {
         let scale = if gap == 0 { None } else { Some(C::try_from(self.basis.base.pow(gap as usize)).ok()?) };
         let sums = &mut sum.coefficients[..];
         for (x, places) in short.coefficients.iter().zip(&self.basis.products).filter(|(x, _)| !x.is_zero()) {
-            let x = scale.as_ref().map_or_else(|| Some(x.clone()), |scale| x.times(scale))?;
+            let x = match &scale {
+                Some(scale) => x.times(scale)?,
+                None => x.clone(),
+            };
             for (y, &place) in long.coefficients.iter().zip(places) {
                 sums[place as usize] = sums[place as usize].plus(&x.times(y)?)?;
             }
@@ -241,16 +245,14 @@ impl<C: Coefficient> Evaluator for Dense<'_, C> {
     type Value = Scaled<C>;
 
     fn constants(&self) -> [Scaled<C>; 2] {
-        [smallvec![], smallvec![C::one()]].map(|coefficients| Scaled { coefficients, power: 0 })
+        [Scaled { coefficients: smallvec![], power: 0 }, Scaled { coefficients: smallvec![C::one()], power: 0 }]
     }
 
     #[inline]
     fn mix(&mut self, [a, b, c, d]: [&Scaled<C>; 4]) -> Result<Scaled<C>> {
         let (power, size) = ((a.power + b.power).max(c.power + d.power), self.basis.monomials.len());
         let bits = u64::from(power) * self.basis.base.bits();
-        if bits > limits::BITS {
-            return Err(Error::limit(format!("the exact result would have more than {} bits", limits::BITS)));
-        }
+        check_bits(bits)?;
         self.work += (size * size) as u64 * (1 + bits / 64);
         if self.work > 1 << 22 {
             self.work = 0;

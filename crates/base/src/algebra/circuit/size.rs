@@ -90,7 +90,7 @@ fn fingerprints(leaves: &[Chance<Polynomial>]) -> Vec<Chance<Vec<Term>>> {
                 monomial = monomial.wrapping_add(words[atom as usize].wrapping_mul(power.into()));
             }
             // A coefficient of 1 cancels others. Any other is taken as one that does not.
-            let coefficient = if num_traits::One::is_one(&exact) { 1 } else { random.random::<u64>() | 1 };
+            let coefficient = if exact.is_one() { 1 } else { random.random::<u64>() | 1 };
             up.push(Term { monomial, coefficient });
             down.push(Term { monomial, coefficient: coefficient.wrapping_neg() });
         }

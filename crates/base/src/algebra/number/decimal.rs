@@ -49,6 +49,10 @@ fn decimal(text: &str) -> Result<Rational> {
 
 /// Checks that `value` lies between 0 and 1.
 pub fn check_probability(value: &Rational, what: impl fmt::Display) -> Result<()> {
+    check_range(value, &what)
+}
+
+fn check_range(value: &Rational, what: &dyn fmt::Display) -> Result<()> {
     if value.is_negative() || value.numerator() > value.denominator().as_ibig() {
         bail!("{what} is {}, but a probability lies between 0 and 1", shorten(&exact_text(value)));
     }

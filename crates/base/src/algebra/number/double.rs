@@ -54,6 +54,7 @@ impl Mul for Double {
 }
 
 impl From<Real> for Double {
+    #[inline]
     fn from(real: Real) -> Self {
         let high = real.to_f64();
         Self { high, low: (real - high.into()).to_f64() }
@@ -61,6 +62,7 @@ impl From<Real> for Double {
 }
 
 impl From<Double> for Real {
+    #[inline]
     fn from(Double { high, low }: Double) -> Self {
         Self::from(high) + low.into()
     }

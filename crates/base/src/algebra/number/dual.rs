@@ -63,14 +63,17 @@ impl<N: Number<Wide = Real>> Number for Dual<N> {
 impl Wide for Dual {
     type Narrow = Dual<f64>;
 
+    #[inline]
     fn with_slope(value: Real, slope: Real) -> Self {
         Self::new(value, slope)
     }
 
+    #[inline]
     fn blurred(self, size: Real) -> Self {
         Self { gross: self.gross + size, ..self }
     }
 
+    #[inline]
     fn slope(self) -> Real {
         self.slope
     }
@@ -83,6 +86,7 @@ impl<N: Number> From<f64> for Dual<N> {
 }
 
 impl From<Real> for Dual {
+    #[inline]
     fn from(value: Real) -> Self {
         Self::new(value, Real::ZERO)
     }
@@ -112,11 +116,12 @@ impl<N: Number> Mul for Dual<N> {
         let scaled =
             |varying: Self, by: N| Self { value, slope: varying.slope * by, gross: varying.gross * by.magnitude() };
         // Most numbers do not depend on the parameter, and with 31 digits a test is cheaper than a product.
-        match [self, other].map(|factor| N::LEAST == 0.0 && factor.gross.is_negligible()) {
-            [true, true] => return Self { value, ..Self::default() },
-            [true, false] => return scaled(other, self.value),
-            [false, true] => return scaled(self, other.value),
-            [false, false] => {}
+        let is_constant = |factor: Self| N::LEAST == 0.0 && factor.gross.is_negligible();
+        match (is_constant(self), is_constant(other)) {
+            (true, true) => return Self { value, ..Self::default() },
+            (true, false) => return scaled(other, self.value),
+            (false, true) => return scaled(self, other.value),
+            (false, false) => {}
         }
         Self {
             value,

@@ -82,26 +82,32 @@ impl Number for f64 {
     const COST: f64 = 1.5;
     type Wide = Real;
 
+    #[inline]
     fn widened(self) -> Real {
         self.into()
     }
 
+    #[inline]
     fn narrowed(wide: Real) -> Self {
         wide.to_f64()
     }
 
+    #[inline]
     fn real(self) -> Real {
         self.into()
     }
 
+    #[inline]
     fn magnitude(self) -> Self {
         self.abs()
     }
 
+    #[inline]
     fn larger(self, other: Self) -> Self {
         if other > self || other.is_nan() { other } else { self }
     }
 
+    #[inline]
     fn is_negligible(self) -> bool {
         self.abs() < Self::LEAST
     }
@@ -113,26 +119,32 @@ impl Number for Real {
     const COST: f64 = 12.0;
     type Wide = Self;
 
+    #[inline]
     fn widened(self) -> Self {
         self
     }
 
+    #[inline]
     fn narrowed(wide: Self) -> Self {
         wide
     }
 
+    #[inline]
     fn real(self) -> Self {
         self
     }
 
+    #[inline]
     fn magnitude(self) -> Self {
         self.abs()
     }
 
+    #[inline]
     fn larger(self, other: Self) -> Self {
         self.max(other)
     }
 
+    #[inline]
     fn is_negligible(self) -> bool {
         self.is_zero()
     }
@@ -141,14 +153,17 @@ impl Number for Real {
 impl Wide for Real {
     type Narrow = f64;
 
+    #[inline]
     fn with_slope(value: Real, _: Real) -> Self {
         value
     }
 
+    #[inline]
     fn blurred(self, _: Real) -> Self {
         self
     }
 
+    #[inline]
     fn slope(self) -> Self {
         Self::ZERO
     }
@@ -161,7 +176,11 @@ const RUN: usize = 16;
 #[inline]
 pub fn sum<N: Number>(range: std::ops::Range<usize>, term: &impl Fn(usize) -> N) -> N {
     if range.len() <= RUN {
-        return range.fold(N::default(), |sum, index| sum + term(index));
+        let mut sum = N::default();
+        for index in range {
+            sum = sum + term(index);
+        }
+        return sum;
     }
     halves(range, term)
 }
@@ -187,5 +206,9 @@ pub fn dot<N: Number>(a: &[N], b: &[N]) -> N {
 
 /// The greatest size of each part.
 pub fn greatest<N: Number>(numbers: impl IntoIterator<Item = N>) -> N {
-    numbers.into_iter().fold(N::default(), |most, number| most.larger(number.magnitude()))
+    let mut most = N::default();
+    for number in numbers {
+        most = most.larger(number.magnitude());
+    }
+    most
 }

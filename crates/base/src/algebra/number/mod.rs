@@ -15,4 +15,6 @@ pub mod tower;
 pub(crate) mod value;
 
 pub use decimal::{check_probability, exact_text, parse};
-pub use rational::{Bits, Integer, Natural, Rational, binomials, factorial, gcd, integer, lcm, ratio, sum};
+pub use rational::{
+    Bits, Integer, Natural, Rational, binomials, common_denominator, factorial, gcd, integer, lcm, ratio, sum,
+};

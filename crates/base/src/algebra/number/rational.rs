@@ -59,6 +59,15 @@ pub fn lcm(a: &Integer, b: &Integer) -> Integer {
     a * (b / gcd(a, b))
 }
 
+/// The least one.
+pub fn common_denominator(all: &[Rational]) -> Integer {
+    let mut common = Integer::ONE;
+    for value in all {
+        common = lcm(&common, value.denominator().as_ibig());
+    }
+    common
+}
+
 /// Sums in pairs, so that most additions are of short numbers.
 pub fn sum(terms: &[Rational]) -> Rational {
     match terms {

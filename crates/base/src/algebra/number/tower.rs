@@ -1,7 +1,7 @@
-//! The tower of arithmetic. Each floor can do what those below it can, and an algorithm asks for the
-//! lowest that it needs.
+//! The traits of arithmetic. Each trait can do what those before it can, and an algorithm asks for the
+//! first that has all it needs.
 //!
-//! | floor | adds | is implemented by |
+//! | trait | adds | is implemented by |
 //! |---|---|---|
 //! | [`Ring`] | sums and products | rationals and polynomials |
 //! | [`Field`] | quotients and signs | rational functions |

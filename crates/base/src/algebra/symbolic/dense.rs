@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::polynomial::{Monomial, Polynomial, power_of};
-use crate::algebra::{Expr, number};
+use super::polynomial::{Polynomial, atom_power, monomial_quotient, power_of, without_atom};
+use crate::algebra::Expr;
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -12,8 +12,10 @@ impl Polynomial {
     pub(crate) fn by_powers_of(&self, atom: u32) -> Vec<Self> {
         let mut parts: BTreeMap<u32, Vec<_>> = BTreeMap::new();
         for (monomial, coefficient) in &self.terms {
-            let rest: Monomial = monomial.iter().copied().filter(|&(other, _)| other != atom).collect();
-            parts.entry(power_of(monomial, atom)).or_default().push((rest, coefficient.clone()));
+            parts
+                .entry(power_of(monomial, atom))
+                .or_default()
+                .push((without_atom(monomial, atom), coefficient.clone()));
         }
         let length = parts.last_key_value().map_or(0, |(top, _)| top + 1);
         let part =
@@ -24,8 +26,11 @@ impl Polynomial {
     /// The polynomial with these coefficients of an atom's powers.
     pub(crate) fn in_powers_of(atom: &Expr, coefficients: &[Self]) -> Result<Self> {
         let atom = Self::atom(atom.clone());
-        let terms = coefficients.iter().zip(0..).map(|(coefficient, power)| coefficient.times(&atom.pow(power)?));
-        Ok(Self::sum(&terms.collect::<Result<Vec<_>>>()?))
+        let mut terms = Vec::new();
+        for (coefficient, power) in coefficients.iter().zip(0..) {
+            terms.push(coefficient.times(&atom.pow(power)?)?);
+        }
+        Ok(Self::sum(&terms))
     }
 
     /// The coefficients of the powers of an atom that it need not have.
@@ -34,16 +39,13 @@ impl Polynomial {
     }
 
     pub(crate) fn derivative(&self, atom: u32) -> Self {
-        let lowered =
-            |&(other, power): &(u32, u32)| Some((other, power - u32::from(other == atom))).filter(|p| p.1 > 0);
-        let terms = self.terms.iter().map(|(monomial, coefficient)| {
-            (monomial.iter().filter_map(lowered).collect(), coefficient * power_of(monomial, atom))
-        });
-        Self::new(self.atoms.clone(), terms.collect(), self.denominator.clone())
-    }
-
-    pub(crate) fn negated(&self) -> Self {
-        self.scaled(&number::integer(-1))
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in &self.terms {
+            if let Some(lowered) = monomial_quotient(monomial, &atom_power(atom, 1)) {
+                terms.push((lowered, coefficient * power_of(monomial, atom)));
+            }
+        }
+        Self::new(self.atoms.clone(), terms, self.denominator.clone())
     }
 }
 

@@ -11,14 +11,21 @@ impl Expr {
         }
         Some(match self.node() {
             Node::Number(_) | Node::Symbol(_) => Self::int(1),
-            Node::Sum(terms) => Self::sum(terms.iter().map(|t| t.derivative(symbol)).collect::<Option<Vec<_>>>()?),
+            Node::Sum(terms) => {
+                let mut slopes = Vec::new();
+                for term in terms {
+                    slopes.push(term.derivative(symbol)?);
+                }
+                Self::sum_of(&slopes)
+            }
             Node::Product(factors) => {
-                let term = |index: usize| {
-                    let mut factors = factors.clone();
-                    factors[index] = factors[index].derivative(symbol)?;
-                    Some(Self::product(factors))
-                };
-                Self::sum((0..factors.len()).map(term).collect::<Option<Vec<_>>>()?)
+                let mut terms = Vec::new();
+                for (index, factor) in factors.iter().enumerate() {
+                    let mut term = factors.clone();
+                    term[index] = factor.derivative(symbol)?;
+                    terms.push(Self::product_of(&term));
+                }
+                Self::sum_of(&terms)
             }
             Node::Power(base, exponent) => {
                 let by_base = exponent * base.pow(&(exponent - Self::int(1))) * base.derivative(symbol)?;

@@ -224,8 +224,12 @@ impl Expr {
             _ if factors.is_empty() || coefficient.is_zero() => Self::number(coefficient),
             [only] if coefficient.is_one() => only.clone(),
             _ => {
-                let first = (!coefficient.is_one()).then(|| Self::number(coefficient));
-                Self::raw(Node::Product(first.into_iter().chain(factors.iter().cloned()).collect()))
+                let mut all = Vec::with_capacity(factors.len() + 1);
+                if !coefficient.is_one() {
+                    all.push(Self::number(coefficient));
+                }
+                all.extend_from_slice(factors);
+                Self::raw(Node::Product(all))
             }
         }
     }
@@ -240,7 +244,11 @@ impl Expr {
     }
 
     pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
-        let terms: Vec<Self> = terms.into_iter().collect();
+        Self::sum_of(&Vec::from_iter(terms))
+    }
+
+    /// Like terms are merged, where the first of them stands.
+    pub(super) fn sum_of(terms: &[Self]) -> Self {
         let mut like: IndexMap<&[Self], Vec<Rational>, FxBuildHasher> = IndexMap::default();
         for term in terms.iter().flat_map(Self::terms).filter(|term| !term.is_zero()) {
             let (coefficient, rest) = term.split_coefficient();
@@ -249,15 +257,19 @@ impl Expr {
         let merged = like.iter().map(|(rest, coefficients)| Self::scaled(number::sum(coefficients), rest));
         let merged: Vec<Self> = merged.filter(|term| !term.is_zero()).collect();
         if merged.len() > 1 && merged.iter().any(|term| term.terms().len() > 1) {
-            return Self::sum(merged);
+            return Self::sum_of(&merged);
         }
         Self::sum_of_distinct(merged)
     }
 
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
-        let factors: Vec<Self> = factors.into_iter().collect();
+        Self::product_of(&Vec::from_iter(factors))
+    }
+
+    /// Powers of one base are merged, where the first of them stands.
+    pub(super) fn product_of(factors: &[Self]) -> Self {
         let mut coefficient = Rational::ONE;
-        // Exponents by base. The base `None` is e.
+        // Each base has its first factor and all its exponents. The base `None` is e.
         let mut powers: IndexMap<Option<&Self>, (&Self, Vec<Self>), FxBuildHasher> = IndexMap::default();
         let one = Self::int(1);
         for factor in factors.iter().flat_map(Self::factors) {
@@ -274,16 +286,17 @@ impl Expr {
             };
             powers.entry(base).or_insert((factor, Vec::new())).1.push(exponent.clone());
         }
-        let merged: Vec<Self> = powers
-            .into_iter()
-            .map(|(base, (first, exponents))| match base {
+        let mut merged = Vec::with_capacity(powers.len());
+        for (base, (first, exponents)) in powers {
+            merged.push(match base {
                 _ if exponents.len() == 1 => first.clone(),
-                Some(base) => base.pow(&Self::sum(exponents)),
-                None => Self::sum(exponents).exp(),
-            })
-            .collect();
+                Some(base) => base.pow(&Self::sum_of(&exponents)),
+                None => Self::sum_of(&exponents).exp(),
+            });
+        }
         if merged.iter().any(|factor| matches!(factor.node(), Node::Number(_) | Node::Product(_))) {
-            return Self::product(merged.into_iter().chain([Self::number(coefficient)]));
+            merged.push(Self::number(coefficient));
+            return Self::product_of(&merged);
         }
         Self::scaled(coefficient, &merged)
     }
@@ -295,17 +308,17 @@ impl Expr {
         if exponent.is_one() {
             return self.clone();
         }
-        let whole = exponent.as_integer().is_some();
+        let is_whole = exponent.as_integer().is_some();
         match self.node() {
             Node::Number(base) => {
                 if let Some(value) = exponent.as_rational().and_then(|exponent| rational_power(base, exponent)) {
                     return Self::number(value);
                 }
             }
-            Node::Power(base, inner) if (whole || inner.as_rational().is_none()) && !base.is_zero() => {
+            Node::Power(base, inner) if (is_whole || inner.as_rational().is_none()) && !base.is_zero() => {
                 return base.pow(&(inner * exponent));
             }
-            Node::Product(factors) if whole => return Self::product(factors.iter().map(|f| f.pow(exponent))),
+            Node::Product(factors) if is_whole => return Self::product(factors.iter().map(|f| f.pow(exponent))),
             Node::Call(Function::Exp, argument) => {
                 return Self::sum(argument.terms().iter().map(|t| t * exponent)).exp();
             }
@@ -347,10 +360,18 @@ impl Expr {
         }
     }
 
-    /// The greater of the two, or else the lesser, written with `abs`.
+    /// The greater of the two, written with `abs`.
+    pub fn greater_of(&self, other: &Self) -> Self {
+        (self + other + (self - other).call(Function::Abs)) / Self::int(2)
+    }
+
+    /// The lesser of the two, written with `abs`.
+    pub fn lesser_of(&self, other: &Self) -> Self {
+        (self + other + -(self - other).call(Function::Abs)) / Self::int(2)
+    }
+
     pub fn extreme(&self, other: &Self, greater: bool) -> Self {
-        let gap = (self - other).call(Function::Abs);
-        (self + other + if greater { gap } else { -gap }) / Self::int(2)
+        if greater { self.greater_of(other) } else { self.lesser_of(other) }
     }
 
     /// `1 − self`, with no bracket around a sum.
@@ -360,30 +381,43 @@ impl Expr {
 
     /// `q`, if it is 1 − q for a symbol q.
     pub fn complemented_symbol(&self) -> Option<Self> {
-        (self.terms().len() == 2).then(|| self.complement()).filter(|rest| rest.as_symbol().is_some())
+        if self.terms().len() != 2 {
+            return None;
+        }
+        Some(self.complement()).filter(|rest| rest.as_symbol().is_some())
     }
 
     pub fn mentions(&self, symbol: &str) -> bool {
+        self.has_part(&|part| part.as_symbol() == Some(symbol))
+    }
+
+    /// Whether the test holds for it or for any subexpression.
+    pub(crate) fn has_part(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         let mut found = false;
-        self.visit(&mut |expr| found |= expr.as_symbol() == Some(symbol));
+        self.visit(&mut |part| found = found || test(part));
         found
     }
 
     /// Calls `see` on every subexpression, parents first.
-    pub(crate) fn visit<'a>(&'a self, see: &mut impl FnMut(&'a Self)) {
+    pub(crate) fn visit<'a>(&'a self, see: &mut dyn FnMut(&'a Self)) {
         see(self);
         match self.node() {
             Node::Number(_) | Node::Symbol(_) => {}
             Node::Power(a, b) | Node::RootSum { term: a, polynomial: b } => {
-                [a, b].into_iter().for_each(|part| part.visit(see))
+                a.visit(see);
+                b.visit(see);
             }
-            Node::Product(parts) | Node::Sum(parts) => parts.iter().for_each(|part| part.visit(see)),
+            Node::Product(parts) | Node::Sum(parts) => {
+                for part in parts {
+                    part.visit(see);
+                }
+            }
             Node::Call(_, argument) => argument.visit(see),
         }
     }
 
     /// Replaces each symbol for which `value` has an expression.
-    pub fn substitute(&self, value: &impl Fn(&str) -> Option<Self>) -> Self {
+    pub fn substitute(&self, value: &dyn Fn(&str) -> Option<Self>) -> Self {
         match self.node() {
             Node::Symbol(name) => value(&name.0).unwrap_or_else(|| self.clone()),
             _ => self.map_operands(|operand| operand.substitute(value)),
@@ -392,6 +426,10 @@ impl Expr {
 
     /// The same operation on what `change` makes of each operand.
     pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        self.with_operands(&mut change)
+    }
+
+    fn with_operands(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self.node() {
             Node::Number(_) | Node::Symbol(_) => self.clone(),
             Node::Power(base, exponent) => change(base).pow(&change(exponent)),

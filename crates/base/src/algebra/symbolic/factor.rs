@@ -12,11 +12,10 @@
 use std::sync::Arc;
 
 use dashu_base::{RemEuclid, SquareRoot};
-use itertools::Itertools;
 use num_traits::Signed;
 
 use super::dense;
-use super::fraction::{self, cofactors};
+use super::gcd::{cofactors, from_digits};
 use super::image::{Image, residue_at, scattered};
 use super::polynomial::{Monomial, Polynomial};
 use crate::algebra::number::residue::{PRIME_BITS, Prime};
@@ -38,7 +37,7 @@ impl Factor {
 }
 
 /// The primes that divide no denominator of these polynomials.
-pub(crate) fn primes_for(all: &[Polynomial]) -> impl Iterator<Item = Prime> {
+fn primes_for(all: &[Polynomial]) -> impl Iterator<Item = Prime> {
     Prime::descending().filter(|prime| all.iter().all(|one| prime.reduce(&one.denominator) != 0))
 }
 
@@ -56,7 +55,10 @@ fn images(monic: &[Polynomial]) -> impl Iterator<Item = Image> {
 pub(crate) fn may_split(monic: &[Polynomial], limits: &Limits) -> Result<bool> {
     /// An irreducible cubic passes two tests in three, and a high degree next to none.
     const TESTS: usize = 6;
-    for image in images(monic).take(if monic.len() > 3 { TESTS } else { 0 }) {
+    if monic.len() <= 3 {
+        return Ok(true);
+    }
+    for image in images(monic).take(TESTS) {
         let image = image.square_free();
         if image.part_of_degree(2, limits)?.degree() < image.degree() {
             return Ok(false);
@@ -74,7 +76,7 @@ pub(crate) fn is_square_free(monic: &[Polynomial]) -> bool {
 pub(crate) fn at_zero(monic: &[Polynomial]) -> (Vec<Factor>, Vec<Polynomial>) {
     let multiplicity = monic.iter().take_while(|coefficient| coefficient.is_zero()).count();
     let factor = Factor { coefficients: vec![Polynomial::int(0), Polynomial::int(1)], multiplicity };
-    (Vec::from_iter((multiplicity > 0).then_some(factor)), dense::aligned(&monic[multiplicity..]))
+    (if multiplicity > 0 { vec![factor] } else { Vec::new() }, dense::aligned(&monic[multiplicity..]))
 }
 
 /// The distinct irreducible factors of degree one and two, and what is left.
@@ -99,6 +101,7 @@ pub(crate) fn small_factors(monic: &[Polynomial], limits: &Limits) -> Result<(Ve
     Ok((factors, rest))
 }
 
+/// Divides `rest` by each candidate as often as it can, and notes those that are factors.
 fn take_out(
     rest: &mut Vec<Polynomial>,
     candidates: &[Vec<Polynomial>],
@@ -110,7 +113,9 @@ fn take_out(
         while let Some(quotient) = dense::quotient(rest, candidate, limits)? {
             (*rest, multiplicity) = (quotient, multiplicity + 1);
         }
-        factors.extend((multiplicity > 0).then(|| Factor { coefficients: candidate.clone(), multiplicity }));
+        if multiplicity > 0 {
+            factors.push(Factor { coefficients: candidate.clone(), multiplicity });
+        }
     }
     Ok(())
 }
@@ -127,19 +132,20 @@ pub(crate) fn halved_discriminant(
     let (common, mut inside) = square.split_content();
     let mut outside = Polynomial::int(1);
     while may_have_square(&inside) {
-        let slopes = inside.used().into_iter().map(|atom| inside.derivative(atom));
-        let repeated =
-            slopes.into_iter().try_fold(inside.clone(), |gcd, slope| cofactors(&slope, &gcd).map(|[gcd, ..]| gcd))?;
-        let [_, distinct, _] = cofactors(&inside, &repeated)?;
-        let [twice, ..] = cofactors(&distinct, &repeated)?;
-        if twice.as_constant().is_some() {
+        let mut repeated = inside.clone();
+        for atom in inside.used() {
+            repeated = cofactors(&inside.derivative(atom), &repeated)?.gcd;
+        }
+        let distinct = cofactors(&inside, &repeated)?.left;
+        let twice = cofactors(&distinct, &repeated)?.gcd;
+        if twice.is_constant() {
             break;
         }
-        [_, inside, _] = cofactors(&inside, &twice.times(&twice)?)?;
+        inside = cofactors(&inside, &twice.times(&twice)?)?.left;
         outside = outside.times(&twice)?;
     }
     let (monomial, numerator) = &common.terms[0];
-    let [root, left] = integer_square(&(numerator * &common.denominator));
+    let (root, left) = integer_square(&(numerator * &common.denominator));
     let part = |power: fn(u32) -> u32, numerator: Integer, denominator: Integer| {
         let monomial = monomial.iter().map(|&(atom, whole)| (atom, power(whole))).filter(|&(_, power)| power > 0);
         Polynomial::new(common.atoms.clone(), vec![(monomial.collect(), numerator)], denominator)
@@ -151,17 +157,16 @@ pub(crate) fn halved_discriminant(
 
 /// A no is proved: a repeated factor has some atom, and would be repeated in the image along that atom.
 fn may_have_square(whole: &Polynomial) -> bool {
-    Prime::descending().take(1).any(|prime| {
-        let point: Vec<u64> = scattered(prime).take(whole.atoms.len()).collect();
-        whole.used().into_iter().any(|atom| {
-            let image = Image::along(whole, atom, &point, prime);
-            image.is_zero() || image.square_free().degree() < whole.degree_in(atom)
-        })
+    let Some(prime) = Prime::descending().next() else { return true };
+    let point: Vec<u64> = scattered(prime).take(whole.atoms.len()).collect();
+    whole.used().into_iter().any(|atom| {
+        let image = Image::along(whole, atom, &point, prime);
+        image.is_zero() || image.square_free().degree() < whole.degree_in(atom)
     })
 }
 
 /// r and l with `whole` = r²·l. The squares of small primes are taken out, and the rest if it is a square.
-fn integer_square(whole: &Integer) -> [Integer; 2] {
+fn integer_square(whole: &Integer) -> (Integer, Integer) {
     let (mut root, mut left, mut rest) = (Integer::ONE, whole.signum(), whole.abs());
     for divisor in 2..10_000i32 {
         if rest.is_one() {
@@ -175,7 +180,7 @@ fn integer_square(whole: &Integer) -> [Integer; 2] {
         }
     }
     let last = Integer::from(rest.sqrt());
-    if &last * &last == rest { [root * last, left] } else { [root, left * rest] }
+    if &last * &last == rest { (root * last, left) } else { (root, left * rest) }
 }
 
 /// An integer for each atom, at which the coefficients of a quadratic factor can be told from their values.
@@ -220,10 +225,11 @@ impl Substitution {
             return Ok(constant.numerator().clone());
         }
         limits.check_time()?;
-        let base = &self.point[atoms - 1];
-        polynomial.by_powers_of(atoms as u32 - 1).iter().rev().try_fold(Integer::ZERO, |sum, part| {
-            Ok((sum * base + self.value_in(part, atoms - 1, modulus, limits)?) % modulus)
-        })
+        let mut sum = Integer::ZERO;
+        for part in polynomial.by_powers_of(atoms as u32 - 1).iter().rev() {
+            sum = (sum * &self.point[atoms - 1] + self.value_in(part, atoms - 1, modulus, limits)?) % modulus;
+        }
+        Ok(sum)
     }
 
     /// The polynomial with this residue as its value, if it is small enough to belong to a factor.
@@ -233,18 +239,30 @@ impl Substitution {
         if value.bits() > self.value_bits {
             return None;
         }
-        let whole = Polynomial::new(self.atoms.clone(), vec![(Monomial::new(), value)], Integer::ONE);
-        let digits = |image, (atom, base)| fraction::from_digits(&image, atom as u32, base);
-        let found = self.point.iter().enumerate().rev().fold(whole, digits);
+        let mut found = Polynomial::new(self.atoms.clone(), vec![(Monomial::new(), value)], Integer::ONE);
+        for (atom, base) in self.point.iter().enumerate().rev() {
+            found = from_digits(&found, atom as u32, base);
+        }
         found.terms.iter().all(|(_, c)| c.bits() <= self.coefficient_bits).then_some(found)
     }
 }
 
-/// a + b·i.
-type Gaussian = [Integer; 2];
+/// A Gaussian integer, a + b·i.
+#[derive(Default)]
+struct Gaussian {
+    a: Integer,
+    b: Integer,
+}
 
-fn product([a, b]: &Gaussian, [c, d]: &Gaussian, modulus: &Integer) -> Gaussian {
-    [(a * c - b * d) % modulus, (a * d + b * c) % modulus]
+impl Gaussian {
+    fn times(&self, Self { a: c, b: d }: &Self, modulus: &Integer) -> Self {
+        let Self { a, b } = self;
+        Self { a: (a * c - b * d) % modulus, b: (a * d + b * c) % modulus }
+    }
+
+    fn norm(&self) -> Integer {
+        &self.a * &self.a + &self.b * &self.b
+    }
 }
 
 fn derivative(coefficients: &[Integer]) -> Vec<Integer> {
@@ -252,10 +270,12 @@ fn derivative(coefficients: &[Integer]) -> Vec<Integer> {
 }
 
 fn horner(coefficients: &[Integer], at: &Gaussian, modulus: &Integer) -> Gaussian {
-    coefficients.iter().rev().fold(Gaussian::default(), |sum, coefficient| {
-        let [real, imaginary] = product(&sum, at, modulus);
-        [(real + coefficient) % modulus, imaginary]
-    })
+    let mut sum = Gaussian::default();
+    for coefficient in coefficients.iter().rev() {
+        sum = sum.times(at, modulus);
+        sum.a = (sum.a + coefficient) % modulus;
+    }
+    sum
 }
 
 /// A root of a factor modulo the first of the `moduli`, as a simple root of `whole` modulo the last.
@@ -265,20 +285,21 @@ fn lifted(factor: &Image, whole: &[Integer], moduli: &[Integer], limits: &Limits
         [constant, slope, _] => {
             let middle = prime.times(slope, prime.inverse(2));
             let square = prime.minus(constant, prime.times(middle, middle));
-            [-Integer::from(middle), prime.power(square, (prime.0 + 1) / 4).into()]
+            Gaussian { a: -Integer::from(middle), b: prime.power(square, (prime.0 + 1) / 4).into() }
         }
-        _ => [-Integer::from(factor.coefficients[0]), Integer::ZERO],
+        _ => Gaussian { a: -Integer::from(factor.coefficients[0]), b: Integer::ZERO },
     };
-    let [a, b] = horner(&slopes, &root, &moduli[0]);
-    let scale = prime.inverse(prime.reduce(&(&a * &a + &b * &b)));
-    let mut inverse = [a * scale, -b * scale];
+    // One over the slope at the root is lifted along with the root, so that only this step divides.
+    let slope = horner(&slopes, &root, &moduli[0]);
+    let scale = prime.over(1, &slope.norm());
+    let mut inverse = Gaussian { a: slope.a * scale, b: -slope.b * scale };
     for (index, modulus) in moduli.iter().enumerate().skip(1) {
         limits.check_time()?;
-        let [a, b] = product(&horner(whole, &root, modulus), &inverse, modulus);
-        root = [&root[0] - a, &root[1] - b];
+        let step = horner(whole, &root, modulus).times(&inverse, modulus);
+        root = Gaussian { a: root.a - step.a, b: root.b - step.b };
         if index + 1 < moduli.len() {
-            let [a, b] = product(&horner(&slopes, &root, modulus), &inverse, modulus);
-            inverse = product(&inverse, &[2 - a, -b], modulus);
+            let Gaussian { a, b } = horner(&slopes, &root, modulus).times(&inverse, modulus);
+            inverse = inverse.times(&Gaussian { a: 2 - a, b: -b }, modulus);
         }
     }
     Ok(root)
@@ -299,30 +320,40 @@ fn proposals(monic: &[Polynomial], limits: &Limits) -> Result<Vec<Vec<Polynomial
     let Some(prime) = primes_for(monic).next() else { return Ok(Vec::new()) };
     let substitution = Substitution::new(&whole, prime)?;
     // A word to spare tells the values of factors from other residues.
-    let powers = (substitution.value_bits + 64).div_ceil(PRIME_BITS) as usize;
-    let halvings = std::iter::successors(Some(powers), |&power| (power > 1).then(|| power.div_ceil(2)));
-    let moduli: Vec<Integer> =
-        halvings.map(|power| Integer::from(prime.0).pow(power)).collect_vec().into_iter().rev().collect();
+    let mut power = (substitution.value_bits + 64).div_ceil(PRIME_BITS) as usize;
+    let mut moduli = vec![Integer::from(prime.0).pow(power)];
+    while power > 1 {
+        power = power.div_ceil(2);
+        moduli.insert(0, Integer::from(prime.0).pow(power));
+    }
     let modulus = &moduli[moduli.len() - 1];
     let values = whole.iter().map(|c| substitution.value(c, modulus, limits)).collect::<Result<Vec<_>>>()?;
     let image = Image::new(values.iter().map(|value| prime.reduce(value)).collect(), prime);
+    // The monic polynomial whose lower coefficients have these residues, if it can be a factor.
     let read = |lower: &[&Integer]| {
-        let lower = lower.iter().map(|residue| substitution.read(residue, modulus));
-        Some(stretched(&lower.chain([Some(Polynomial::int(1))]).collect::<Option<Vec<_>>>()?, &shrink))
+        let mut coefficients = Vec::new();
+        for residue in lower {
+            coefficients.push(substitution.read(residue, modulus)?);
+        }
+        coefficients.push(Polynomial::int(1));
+        Some(stretched(&coefficients, &shrink))
     };
     let (mut found, mut single) = (Vec::new(), Vec::new());
     for factor in image.small_factors(limits)? {
         // A root of multiplicity m is a simple one of the derivative of order m − 1.
-        let simple = (1..image.multiplicity(&factor)).fold(values.clone(), |lower, _| derivative(&lower));
-        let [a, b] = lifted(&factor, &simple, &moduli, limits)?;
+        let mut simple = values.clone();
+        for _ in 1..image.multiplicity(&factor) {
+            simple = derivative(&simple);
+        }
+        let root = lifted(&factor, &simple, &moduli, limits)?;
         if factor.degree() == 2 {
-            found.extend(read(&[&(&a * &a + &b * &b), &(&a * -2)]));
-        } else if let Some(linear) = read(&[&-&a])
+            found.extend(read(&[&root.norm(), &(&root.a * -2)]));
+        } else if let Some(linear) = read(&[&-&root.a])
             && dense::quotient(monic, &linear, limits)?.is_some()
         {
             found.insert(0, linear);
         } else {
-            single.push(a);
+            single.push(root.a);
         }
     }
     for (index, a) in single.iter().enumerate() {
@@ -335,6 +366,8 @@ fn proposals(monic: &[Polynomial], limits: &Limits) -> Result<Vec<Vec<Polynomial
 
 #[cfg(test)]
 mod tests {
+    use itertools::Itertools;
+
     use super::*;
     use crate::algebra::symbolic::dense::in_s;
 

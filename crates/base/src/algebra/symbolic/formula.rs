@@ -5,7 +5,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::expr::Node;
-use super::parse::parse;
+use super::parse::{Grammar, parse};
 use super::{ball, name};
 use crate::algebra::{Bits, Expr, Real, Value, Values};
 use crate::error::{Error, Result, shorten};
@@ -16,6 +16,7 @@ use crate::error::{Error, Result, shorten};
 /// too long to use. `Display` prints the expression, then one `where` line for each part.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
+    #[doc(hidden)]
     pub parts: Vec<(String, Expr)>,
     #[doc(hidden)]
     pub body: Expr,
@@ -35,7 +36,7 @@ impl Formula {
     /// The free symbols, in natural order.
     pub fn symbols(&self) -> Vec<String> {
         let defined: FxHashSet<&String> = self.parts.iter().map(|(name, _)| name).collect();
-        let all = self.parts.iter().map(|(_, part)| part).chain([&self.body]).flat_map(Expr::symbols);
+        let all = self.expressions().flat_map(Expr::symbols);
         let mut free: Vec<String> = all.filter(|symbol| !defined.contains(symbol)).collect();
         free.sort_by(|a, b| name::natural(a, b));
         free.dedup();
@@ -50,13 +51,19 @@ impl Formula {
         let mut numbers = rustc_hash::FxHashMap::default();
         let mut parts = Vec::new();
         // A value is never meant for a part, whatever its name.
-        let named = self.parts.iter().filter(|(name, _)| values.has(name));
-        let values = &named.fold(values.clone(), |values, (name, _)| values.without(name));
+        let mut values = values.clone();
+        for (name, _) in &self.parts {
+            if values.has(name) {
+                values = values.without(name);
+            }
+        }
         for (name, part) in &self.parts {
             let part = values.apply(part).substitute(&|name| numbers.get(name).cloned());
             match part.node() {
                 // A recursion doubles the digits at each step, so long numbers go on in floating point.
-                Node::Number(value) if value.bits() <= 1 << 14 => drop(numbers.insert(name.as_str(), part)),
+                Node::Number(value) if value.bits() <= 1 << 14 => {
+                    numbers.insert(name.as_str(), part);
+                }
                 _ => parts.push((name.clone(), part)),
             }
         }
@@ -71,9 +78,17 @@ impl Formula {
         self.evaluate(values)?.real().unwrap_or(Real::UNDEFINED).defined()
     }
 
+    /// The parts, and then the expression.
+    pub(super) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.parts.iter().map(|(_, part)| part).chain([&self.body])
+    }
+
     /// Applies `change` to the expression and to every part.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Self {
-        let parts = self.parts.iter().map(|(name, part)| (name.clone(), change(part))).collect();
+        let mut parts = self.parts.clone();
+        for (_, part) in &mut parts {
+            *part = change(part);
+        }
         Self { parts, body: change(&self.body) }
     }
 
@@ -81,12 +96,18 @@ impl Formula {
     pub fn derivative(&self, symbol: &str) -> Option<Self> {
         let slope = |name: &str| format!("{name}'");
         let total = |expr: &Expr| {
-            let inner = self.parts.iter().map(|(name, _)| Some(expr.derivative(name)? * Expr::symbol(slope(name))));
-            Some(Expr::sum(inner.chain([expr.derivative(symbol)]).collect::<Option<Vec<_>>>()?))
+            let mut terms = Vec::new();
+            for (name, _) in &self.parts {
+                terms.push(expr.derivative(name)? * Expr::symbol(slope(name)));
+            }
+            terms.push(expr.derivative(symbol)?);
+            Some(Expr::sum_of(&terms))
         };
-        let slopes =
-            self.parts.iter().map(|(name, part)| Some((slope(name), total(part)?))).collect::<Option<Vec<_>>>()?;
-        Some(Self { parts: [&self.parts[..], &slopes].concat(), body: total(&self.body)? }.pruned())
+        let mut parts = self.parts.clone();
+        for (name, part) in &self.parts {
+            parts.push((slope(name), total(part)?));
+        }
+        Some(Self { parts, body: total(&self.body)? }.pruned())
     }
 
     /// Joins two formulas whose parts have different names.
@@ -147,8 +168,10 @@ impl From<Value> for Quantity {
 
 impl From<Expr> for Quantity {
     fn from(expr: Expr) -> Self {
-        expr.as_rational()
-            .map_or_else(|| Self::Symbolic(expr.clone().into()), |exact| Value::from(exact.clone()).into())
+        match expr.as_rational() {
+            Some(exact) => Self::Number(exact.clone().into()),
+            None => Self::Symbolic(expr.into()),
+        }
     }
 }
 
@@ -174,10 +197,10 @@ impl std::str::FromStr for Formula {
     fn from_str(text: &str) -> Result<Self> {
         let (body, definitions) = text.split_once("\n  where ").unwrap_or((text, ""));
         let part = |line: &str| match line.trim().split_once(" = ") {
-            Some((own, expr)) if name::is_symbol(own) => Ok((own.to_owned(), parse(expr, true)?)),
+            Some((own, expr)) if name::is_symbol(own) => Ok((own.to_owned(), parse(expr, Grammar::Result)?)),
             _ => Err(Error::input(format!("`{}` is not of the form NAME = EXPRESSION", shorten(line.trim())))),
         };
-        Ok(Self { parts: definitions.lines().map(part).collect::<Result<_>>()?, body: parse(body, true)? })
+        Ok(Self { parts: definitions.lines().map(part).collect::<Result<_>>()?, body: parse(body, Grammar::Result)? })
     }
 }
 

@@ -9,19 +9,20 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::fraction::Fraction;
-use super::polynomial::{Monomial, Polynomial, monomial_product};
+use super::polynomial::{Monomial, Polynomial, atom_power, monomial_product};
 use crate::algebra::Expr;
 
 /// A set of atoms, and the one among them that is taken as 1.
 #[derive(Clone, Copy)]
 pub struct Scale {
+    /// A bit for each atom.
     members: u32,
     pub unit: u32,
 }
 
 impl Scale {
     /// Among the sets that `fits` accepts, one whose unit has the highest of these `degrees`.
-    pub fn find(degrees: &[usize], fits: impl Fn(Self) -> bool) -> Option<Self> {
+    pub fn find(degrees: &[usize], fits: &dyn Fn(Self) -> bool) -> Option<Self> {
         /// Every set is tried, and a grid with more axes would be too large in any case.
         const MOST_ATOMS: usize = 12;
         let atoms = if degrees.len() <= MOST_ATOMS { degrees.len() as u32 } else { 0 };
@@ -40,13 +41,13 @@ impl Scale {
 
     /// The quotient of this degree in the set that is `fraction` where the unit is 1. Both are in lowest terms.
     pub fn restored(self, fraction: &Fraction, degree: i64, atoms: &Arc<[Expr]>) -> Fraction {
-        let [above, below] = [&fraction.numerator, &fraction.denominator].map(|part| part.over(atoms));
+        let (above, below) = (fraction.numerator.over(atoms), fraction.denominator.over(atoms));
         let top = |part: &Polynomial| part.terms.iter().map(|(monomial, _)| self.weight(monomial)).max().unwrap_or(0);
         let lower = top(&below).max(top(&above) - degree);
         let filled = |part: &Polynomial, whole: i64| {
             let terms = part.terms.iter().map(|(monomial, coefficient)| {
-                let missing = Some((self.unit, (whole - self.weight(monomial)) as u32)).filter(|own| own.1 > 0);
-                (monomial_product(monomial, &Monomial::from_iter(missing)), coefficient.clone())
+                let missing = atom_power(self.unit, (whole - self.weight(monomial)) as u32);
+                (monomial_product(monomial, &missing), coefficient.clone())
             });
             Polynomial::new(part.atoms.clone(), terms.collect(), part.denominator.clone())
         };

@@ -26,33 +26,38 @@ fn canonical(expr: &Expr) -> Result<Expr> {
         Node::Call(function, argument) => lowest(argument)?.call(*function),
         Node::RootSum { term, polynomial } => lowest(term)?.summed_over_roots(lowest(polynomial)?),
         Node::Power(base, exponent) if exponent.as_integer().is_some() => canonical(base)?.pow(exponent),
-        Node::Power(base, exponent) => {
-            let (common, rest) = Polynomial::from_expr(&canonical(base)?)?.split_content();
-            let (exponent, common) = (lowest(exponent)?, common.to_expr());
-            let (coefficient, symbols) = common.split_coefficient();
-            let numbers = [(coefficient.numerator().abs(), 1), (coefficient.denominator().clone().into(), -1)]
-                .into_iter()
-                .flat_map(|(whole, sign)| primes(&whole).into_iter().map(move |prime| (prime, sign)));
-            let (whole, fractional) = split_whole(&exponent)?;
-            let prime_power = |(prime, sign): (Integer, i32)| {
-                let power = Expr::int(sign) * &exponent;
-                let (whole, rest) = match power.as_rational() {
-                    Some(number) => (Expr::int(number.floor()), Expr::from(number - number.floor())),
-                    None => (Expr::int(sign * &whole), Expr::int(sign) * &fractional),
-                };
-                Expr::int(prime.clone()).pow(&whole) * Expr::int(prime).pow(&rest)
-            };
-            let symbol_power = |factor: &Expr| match factor.node() {
-                Node::Power(inner, power) => inner.pow(&(power * &exponent)),
-                _ => factor.pow(&exponent),
-            };
-            // The sign of a negative base stays under the root.
-            let rest = if coefficient.is_negative() { rest.negated() } else { rest };
-            Expr::product(
-                numbers.map(prime_power).chain(symbols.iter().map(symbol_power)).chain([rest.to_expr().pow(&exponent)]),
-            )
-        }
+        Node::Power(base, exponent) => split_power(&Polynomial::from_expr(&canonical(base)?)?, &lowest(exponent)?)?,
     })
+}
+
+/// A power whose exponent is no integer, as the powers of its base's primes, of its symbols, and of the rest.
+fn split_power(base: &Polynomial, exponent: &Expr) -> Result<Expr> {
+    let (common, rest) = base.split_content();
+    let common = common.to_expr();
+    let (coefficient, symbols) = common.split_coefficient();
+    let (whole, fractional) = split_whole(exponent)?;
+    let mut factors = Vec::new();
+    for (part, sign) in [(&coefficient.numerator().abs(), 1), (coefficient.denominator().as_ibig(), -1)] {
+        let power = Expr::int(sign) * exponent;
+        let (whole, fractional) = match power.as_rational() {
+            Some(number) => (Expr::int(number.floor()), Expr::from(number - number.floor())),
+            None => (Expr::int(sign * &whole), Expr::int(sign) * &fractional),
+        };
+        for prime in primes(part) {
+            let prime = Expr::int(prime);
+            factors.push(prime.pow(&whole) * prime.pow(&fractional));
+        }
+    }
+    for symbol in symbols {
+        factors.push(match symbol.node() {
+            Node::Power(inner, power) => inner.pow(&(power * exponent)),
+            _ => symbol.pow(exponent),
+        });
+    }
+    // The sign of a negative base stays under the root.
+    let rest = if coefficient.is_negative() { rest.negated() } else { rest };
+    factors.push(rest.to_expr().pow(exponent));
+    Ok(Expr::product(factors))
 }
 
 /// The floor of an expression's constant term, and the rest of the expression.

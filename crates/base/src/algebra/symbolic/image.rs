@@ -68,6 +68,11 @@ pub(crate) struct Image {
     pub prime: Prime,
 }
 
+pub(crate) struct Division {
+    pub quotient: Image,
+    pub remainder: Image,
+}
+
 impl Image {
     pub(crate) fn new(mut coefficients: Vec<u64>, prime: Prime) -> Self {
         coefficients.truncate(coefficients.iter().rposition(|&c| c != 0).map_or(0, |last| last + 1));
@@ -93,6 +98,7 @@ impl Image {
         Self::new(slopes.collect(), self.prime)
     }
 
+    /// Takes away the variable to this power.
     fn minus_power(&self, power: usize) -> Self {
         let mut coefficients = self.coefficients.clone();
         coefficients.resize(coefficients.len().max(power + 1), 0);
@@ -112,8 +118,8 @@ impl Image {
         Self::new(sums.iter().map(|sum| (sum % u128::from(prime.0)) as u64).collect(), prime)
     }
 
-    /// The quotient and the remainder. The divisor must not be zero.
-    pub(crate) fn divided(&self, divisor: &Self) -> [Self; 2] {
+    /// The divisor must not be zero.
+    pub(crate) fn divided(&self, divisor: &Self) -> Division {
         let (prime, degree) = (self.prime, divisor.degree());
         let inverse = prime.inverse(divisor.coefficients[degree]);
         let mut rest: Vec<u128> = self.coefficients.iter().map(|&c| c.into()).collect();
@@ -123,14 +129,14 @@ impl Image {
             add_multiple(&mut rest[shift..], prime.0 - quotient[shift], &divisor.coefficients[..degree]);
         }
         rest.truncate(degree);
-        [Self::new(quotient, prime), Self::reduced(&rest, prime)]
+        Division { quotient: Self::new(quotient, prime), remainder: Self::reduced(&rest, prime) }
     }
 
     /// The monic greatest common divisor.
     pub fn gcd(&self, other: &Self) -> Self {
         let (mut a, mut b) = (self.clone(), other.clone());
         while !b.is_zero() {
-            let [_, rest] = a.divided(&b);
+            let rest = a.divided(&b).remainder;
             (a, b) = (b, rest);
         }
         let scale = self.prime.inverse(a.coefficients.last().copied().unwrap_or(1));
@@ -142,16 +148,18 @@ impl Image {
         let (base, mut power) = (Self::new(vec![shift, 1], self.prime), Self::new(vec![1], self.prime));
         for bit in (0..=exponent.ilog2()).rev() {
             limits.check_time()?;
-            let square = power.times(&power);
-            [_, power] = if exponent >> bit & 1 == 1 { base.times(&square) } else { square }.divided(self);
+            power = power.times(&power);
+            if exponent >> bit & 1 == 1 {
+                power = base.times(&power);
+            }
+            power = power.divided(self).remainder;
         }
         Ok(power)
     }
 
     /// The product of the distinct irreducible factors.
     pub(crate) fn square_free(&self) -> Self {
-        let [part, _] = self.divided(&self.gcd(&self.derivative()));
-        part
+        self.divided(&self.gcd(&self.derivative())).quotient
     }
 
     /// The product of the distinct irreducible factors whose degree divides this one, which is 1 or 2.
@@ -163,17 +171,19 @@ impl Image {
     pub(crate) fn small_factors(&self, limits: &Limits) -> Result<Vec<Self>> {
         let both = self.part_of_degree(2, limits)?;
         let linear = both.part_of_degree(1, limits)?;
-        let [quadratic, _] = both.divided(&linear);
+        let quadratic = both.divided(&linear).quotient;
         let (mut pending, mut factors) = (vec![(quadratic, 2), (linear, 1)], Vec::new());
         for shift in scattered(self.prime) {
             let Some((part, degree)) = pending.pop() else { break };
             if part.degree() <= degree as usize {
-                factors.extend((part.degree() > 0).then_some(part));
+                if part.degree() > 0 {
+                    factors.push(part);
+                }
                 continue;
             }
             let half = u128::from(self.prime.0).pow(degree) / 2;
             let some = part.gcd(&part.power_of_linear(shift, half, limits)?.minus_power(0));
-            let [others, _] = part.divided(&some);
+            let others = part.divided(&some).quotient;
             pending.extend([(some, degree), (others, degree)]);
         }
         Ok(factors)
@@ -181,8 +191,12 @@ impl Image {
 
     /// How often a factor divides it.
     pub(crate) fn multiplicity(&self, factor: &Self) -> usize {
-        let next = |rest: &Self| Some(rest.divided(factor)).filter(|[_, left]| left.is_zero()).map(|[next, _]| next);
-        std::iter::successors(Some(self.clone()), next).count() - 1
+        let (mut division, mut multiplicity) = (self.divided(factor), 0);
+        while division.remainder.is_zero() {
+            division = division.quotient.divided(factor);
+            multiplicity += 1;
+        }
+        multiplicity
     }
 }
 

@@ -1,6 +1,6 @@
 //! Expressions as infix text, in plain spelling or a programming language's.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use itertools::Itertools;
 use num_traits::Signed;
@@ -69,7 +69,7 @@ pub struct Quotient {
 impl Quotient {
     pub fn of(term: &Expr) -> Self {
         let (coefficient, factors) = term.split_coefficient();
-        let unless_one = |n: Integer| Vec::from_iter((!n.is_one()).then(|| Expr::int(n)));
+        let unless_one = |n: Integer| if n.is_one() { Vec::new() } else { vec![Expr::int(n)] };
         let (mut above, mut below) =
             (unless_one(coefficient.numerator().abs()), unless_one(coefficient.denominator().clone().into()));
         for factor in factors {
@@ -116,11 +116,11 @@ pub fn spell(expr: &Expr, spelling: &dyn Spelling) -> String {
             Some(value) if !value.is_int() => text.push_str(&spelling.dividend(&value.numerator().abs())),
             _ => text.push_str(&join(&above)),
         }
-        let _ = match below.len() {
-            0 => Ok(()),
-            1 => write!(text, "{divide}{}", join(&below)),
-            _ => write!(text, "{divide}({})", join(&below)),
-        };
+        match below.len() {
+            0 => {}
+            1 => text += &format!("{divide}{}", join(&below)),
+            _ => text += &format!("{divide}({})", join(&below)),
+        }
     }
     text
 }

@@ -7,8 +7,9 @@ use num_traits::Signed;
 
 use super::expr::{Function, ROOT};
 use super::factor::{self, Factor};
-use super::fraction::{Fraction, cleared, cleared_to_integers, cofactors};
-use super::partial::{Pole, Surd, small_poles};
+use super::fraction::{Fraction, cleared, cleared_to_integers};
+use super::gcd::{Cofactors, cofactors};
+use super::partial::{Pole, Surd, small_poles, times_root};
 use crate::algebra::{Expr, Polynomial, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -45,11 +46,14 @@ pub struct Transform {
 impl Transform {
     /// `whole` tends to zero. Its poles times `scale` are roots of a monic polynomial whose coefficients are polynomials.
     pub fn new(whole: Fraction, scale: &Polynomial, limits: &Limits) -> Result<Self> {
-        let [above, below] = [&whole.numerator, &whole.denominator].map(|part| part.coefficients_of(&root()));
+        let (above, below) = (whole.numerator.coefficients_of(&root()), whole.denominator.coefficients_of(&root()));
         let (degree, leading) = (below.len() - 1, Fraction::from(below[below.len() - 1].clone()).inverse()?);
         let stretched = |all: &[Polynomial]| {
-            let own = |(k, c): (usize, &Polynomial)| leading.times(&c.times(&scale.pow((degree - k) as u64)?)?.into());
-            cleared(all.iter().enumerate().map(own).collect::<Result<Vec<_>>>()?.iter())
+            let mut coefficients = Vec::new();
+            for (k, coefficient) in all.iter().enumerate() {
+                coefficients.push(leading.times(&coefficient.times(&scale.pow((degree - k) as u64)?)?.into())?);
+            }
+            cleared(coefficients.iter())
         };
         let ((common, numerator), (_, monic)) = (stretched(&above)?, stretched(&below)?);
         let (mut factors, rest) = match factor::small_factors(&monic, limits) {
@@ -57,8 +61,8 @@ impl Transform {
             found => found?,
         };
         factors.extend(by_multiplicity(rest)?);
-        let [per_scale, front] = [scale.clone(), common].map(|part| Fraction::from(part).inverse());
-        Ok(Self { whole, per_scale: per_scale?, front: front?, numerator, factors })
+        let (per_scale, front) = (Fraction::from(scale.clone()).inverse()?, Fraction::from(common).inverse()?);
+        Ok(Self { whole, per_scale, front, numerator, factors })
     }
 
     /// What stands above the factors, and these with their multiplicities, all in s.
@@ -72,10 +76,10 @@ impl Transform {
         }
         let (shared, rest) = self.whole.numerator.split_content();
         let rest = rest.coefficients_of(&root());
-        let is_turned = rest.last().is_some_and(|top| top.to_factored_expr().is_negative());
-        let signed = |part: &Polynomial| if is_turned { part.negated() } else { part.clone() };
+        let is_negated = rest.last().is_some_and(|top| top.to_factored_expr().is_negative());
+        let signed = |part: &Polynomial| if is_negated { part.negated() } else { part.clone() };
         let above = descending(&Vec::from_iter(rest.iter().map(signed)));
-        Ok((factored(&front.times(&signed(&shared).into())?) * above, factors))
+        Ok((front.times(&signed(&shared).into())?.to_factored_expr() * above, factors))
     }
 
     /// In [`ROOT`].
@@ -87,7 +91,9 @@ impl Transform {
     pub fn inverse(&self, time: &Expr, limits: &Limits) -> Result<Modes> {
         let (mut modes, mut poles) = (Modes::default(), small_poles(&self.numerator, &self.factors, limits)?);
         poles.sort_by_cached_key(|pole| pole.root.rational.numerator.norm());
-        poles.iter().try_for_each(|pole| modes.add(pole, &self.front, &self.per_scale, time))?;
+        for pole in &poles {
+            modes.add(pole, &self.front, &self.per_scale, time)?;
+        }
         let (above, factors) = self.written()?;
         for own in (0..factors.len()).filter(|&own| self.factors[own].degree() > 2) {
             modes.others.push(residues(&above, &factors, own, time)?);
@@ -112,22 +118,25 @@ fn unstretched(factor: &Factor, per_scale: &Fraction) -> Result<Vec<Polynomial>>
         all.insert(0, power.times(&coefficient.clone().into())?);
         power = power.times(per_scale)?;
     }
-    cleared_to_integers(all.iter())
+    cleared_to_integers(&Vec::from_iter(&all))
 }
 
 /// The products of a monic polynomial's factors of each multiplicity, by repeated greatest common divisors.
 fn by_multiplicity(monic: Vec<Polynomial>) -> Result<Vec<Factor>> {
-    if monic.len() == 1 || factor::is_square_free(&monic) {
-        return Ok(Vec::from_iter((monic.len() > 1).then_some(Factor { coefficients: monic, multiplicity: 1 })));
+    if monic.len() == 1 {
+        return Ok(Vec::new());
+    }
+    if factor::is_square_free(&monic) {
+        return Ok(vec![Factor { coefficients: monic, multiplicity: 1 }]);
     }
     let whole = Polynomial::in_powers_of(&root(), &monic)?;
     let place = whole.atoms.iter().position(|atom| *atom == root()).unwrap_or(0) as u32;
-    let [mut repeated, mut distinct, _] = cofactors(&whole, &whole.derivative(place))?;
+    let Cofactors { gcd: mut repeated, left: mut distinct, .. } = cofactors(&whole, &whole.derivative(place))?;
     let mut factors = Vec::new();
     for multiplicity in 1..monic.len() {
-        let own;
-        [distinct, own, repeated] = cofactors(&distinct, &repeated)?;
-        let own = own.coefficients_of(&root());
+        let Cofactors { gcd, left, right } = cofactors(&distinct, &repeated)?;
+        (distinct, repeated) = (gcd, right);
+        let own = left.coefficients_of(&root());
         if let [_, .., top] = &own[..]
             && let Some(top) = top.as_constant()
         {
@@ -148,25 +157,20 @@ fn residues(above: &Expr, factors: &[(Expr, usize)], own: usize, time: &Expr) ->
     if *multiplicity > HIGHEST {
         return Err(Error::closed_form_too_long());
     }
-    let (step, slope) = (Expr::symbol(STEP), |expr: &Expr, by| expr.derivative(by));
-    let slopes = std::iter::successors(slope(polynomial, ROOT), |last| slope(last, ROOT)).take(*multiplicity);
-    let near = Expr::sum(slopes.zip(0..).map(|(own, k)| own * step.powi(k) / Expr::int(number::factorial(k + 1))));
+    let (step, mut slope, mut near) = (Expr::symbol(STEP), polynomial.clone(), Vec::new());
+    for k in 0..*multiplicity as u32 {
+        let Some(next) = slope.derivative(ROOT) else { break };
+        slope = next;
+        near.push(&slope * step.powi(k) / Expr::int(number::factorial(k + 1)));
+    }
     let others = factors.iter().enumerate().filter(|(index, _)| *index != own);
     let outer = above * (root() * time).exp() / Expr::product(others.map(|(_, (other, power))| other.powi(*power)));
-    let whole = outer.at_root(&(root() + &step)) / near.powi(*multiplicity);
-    let term = (1..*multiplicity).try_fold(whole, |last, k| Some(slope(&last, STEP)? / Expr::int(k)));
-    let term = term.unwrap_or_else(|| Expr::int(0)).substitute(&|name| (name == STEP).then(|| Expr::int(0)));
+    let mut term = outer.at_root(&(root() + &step)) / Expr::sum(near).powi(*multiplicity);
+    for k in 1..*multiplicity {
+        term = term.derivative(STEP).map_or_else(|| Expr::int(0), |slope| slope / Expr::int(k));
+    }
+    let term = term.substitute(&|name| (name == STEP).then(|| Expr::int(0)));
     Ok(term.summed_over_roots(polynomial.clone()))
-}
-
-/// a + b·√d, with the root below the bar where that is shorter.
-fn weight(Surd { rational, radical }: &Surd, radicand: &Polynomial) -> Result<[Expr; 2]> {
-    let root = radicand.to_expr().sqrt();
-    let forms = [radical.to_expr() * &root, radical.times(&radicand.clone().into())?.to_expr() / root];
-    Ok([
-        rational.to_expr(),
-        forms.into_iter().min_by_key(|form| form.to_string().len()).unwrap_or_else(|| Expr::int(0)),
-    ])
 }
 
 impl Modes {
@@ -178,15 +182,17 @@ impl Modes {
             front = front.times(per_scale)?.times(&Fraction::int(i64::from(power).max(1)).inverse()?)?;
             let own = Surd { rational: rational.times(&front)?, radical: radical.times(&front)? };
             match &pole.radicand {
-                None => self.terms.push((own.rational.to_expr(), power, factored(&decay))),
+                None => self.terms.push((own.rational.to_expr(), power, decay.to_factored_expr())),
                 Some(radicand) if radicand.terms.iter().all(|(_, coefficient)| coefficient.is_negative()) => {
-                    let [a, b] = weight(&own, &radicand.negated())?.map(|part| Expr::int(2) * part);
-                    let angle = factored(&gap) * radicand.negated().to_expr().sqrt() * time;
+                    let a = Expr::int(2) * own.rational.to_expr();
+                    let b = Expr::int(2) * times_root(&own.radical, &radicand.negated(), Fraction::to_expr)?;
+                    let angle = gap.to_factored_expr() * radicand.negated().to_expr().sqrt() * time;
                     let wave = a * angle.call(Function::Cos) - b * angle.call(Function::Sin);
-                    self.others.push(wave * time.powi(power) * (-(factored(&decay) * time)).exp());
+                    self.others.push(wave * time.powi(power) * (-(decay.to_factored_expr() * time)).exp());
                 }
                 Some(radicand) => {
-                    let ([a, b], (below, parts)) = (weight(&own, radicand)?, cleared([&decay, &gap].into_iter())?);
+                    let (a, b) = (own.rational.to_expr(), times_root(&own.radical, radicand, Fraction::to_expr)?);
+                    let (below, parts) = cleared([&decay, &gap].into_iter())?;
                     let spread = parts[1].times(&Polynomial::atom(radicand.to_expr().sqrt()))?;
                     for (coefficient, rate) in [(&a + &b, parts[0].minus(&spread)), (&a - &b, parts[0].plus(&spread))] {
                         self.terms.push((coefficient, power, with_root_last(&rate) / below.to_factored_expr()));
@@ -196,10 +202,6 @@ impl Modes {
         }
         Ok(())
     }
-}
-
-fn factored(fraction: &Fraction) -> Expr {
-    fraction.numerator.to_factored_expr() / fraction.denominator.to_factored_expr()
 }
 
 /// With what its terms share in front, and those that have a square root at the end.

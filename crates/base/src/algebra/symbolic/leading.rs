@@ -30,17 +30,17 @@ impl Formula {
     /// over a symbol.
     #[doc(hidden)]
     pub fn leading_term(&self, small: &[Expr], limits: &Limits) -> Result<Expr> {
-        // Turning a symbol over twice gives it back.
-        let turned = |expr: &Expr| expr.substitute(&|name| small.iter().find(|own| own.mentions(name)).cloned());
-        let (whole, names) = (self.map(turned), Vec::from_iter(small.iter().flat_map(Expr::symbols)));
+        // Where one over a symbol is small, the symbol gives way to that. Doing so twice gives it back.
+        let inverted = |expr: &Expr| expr.substitute(&|name| small.iter().find(|own| own.mentions(name)).cloned());
+        let (whole, names) = (self.map(inverted), Vec::from_iter(small.iter().flat_map(Expr::symbols)));
         let mut pass = Pass { small: &names, parts: FxHashMap::default() };
         for (name, part) in &whole.parts {
             limits.check_time()?;
             let found = pass.of(part)?;
             pass.parts.insert(name, found);
         }
-        let found = Fraction::from_expr(&turned(&pass.of(&whole.body)?.term.to_expr()))?;
-        let [above, below] = [&found.numerator, &found.denominator].map(Polynomial::to_factored_expr);
+        let found = Fraction::from_expr(&inverted(&pass.of(&whole.body)?.term.to_expr()))?;
+        let (above, below) = (found.numerator.to_factored_expr(), found.denominator.to_factored_expr());
         let (joined, apart) =
             (above / &below, Expr::sum(found.numerator.to_expr().terms().iter().map(|own| own / &below)));
         Ok(if apart.to_string().len() < joined.to_string().len() { apart } else { joined })
@@ -53,12 +53,12 @@ impl Pass<'_> {
         match expr.node() {
             Node::Symbol(name) if let Some(known) = self.parts.get(name.0.as_str()) => Ok(known.clone()),
             Node::Product(factors) => {
-                all(factors)?.iter().try_fold(Leading { term: Fraction::int(1), order: 0 }, |product, factor| {
-                    Ok(Leading {
-                        term: Ring::times(&product.term, &factor.term)?,
-                        order: sum(product.order, factor.order)?,
-                    })
-                })
+                let mut product = Leading { term: Fraction::int(1), order: 0 };
+                for factor in all(factors)? {
+                    product.term = Ring::times(&product.term, &factor.term)?;
+                    product.order = product.order.checked_add(factor.order).ok_or_else(out_of_range)?;
+                }
+                Ok(product)
             }
             Node::Power(base, exponent) if let Some(power) = exponent.as_integer() => {
                 let Leading { term, order } = self.of(base)?;
@@ -69,8 +69,10 @@ impl Pass<'_> {
                 let mut terms = all(terms)?;
                 terms.retain(|one| !one.term.is_zero());
                 let order = terms.iter().map(|one| one.order).min().unwrap_or(0);
-                let mut least = terms.iter().filter(|one| one.order == order);
-                let term = least.try_fold(Fraction::int(0), |sum, one| Ring::plus(&sum, &one.term))?;
+                let mut term = Fraction::int(0);
+                for least in terms.iter().filter(|one| one.order == order) {
+                    term = Ring::plus(&term, &least.term)?;
+                }
                 if term.is_zero() && !terms.is_empty() { self.expanded(expr) } else { Ok(Leading { term, order }) }
             }
             _ => self.expanded(expr),
@@ -92,7 +94,7 @@ impl Pass<'_> {
             return Err(Error::limit("the leading terms cancel, and the formula is too long to find the next"));
         }
         let Fraction { numerator, denominator } = Fraction::from_expr(expr)?;
-        let [(above, upper), (below, lower)] = [self.lowest(&numerator)?, self.lowest(&denominator)?];
+        let ((above, upper), (below, lower)) = (self.lowest(&numerator)?, self.lowest(&denominator)?);
         Ok(Leading { term: Fraction::from(above).times(&Fraction::from(below).inverse()?)?, order: upper - lower })
     }
 
@@ -112,10 +114,6 @@ impl Pass<'_> {
 
 fn out_of_range() -> Error {
     Error::limit("the order of the leading term is out of range")
-}
-
-fn sum(a: i64, b: i64) -> Result<i64> {
-    a.checked_add(b).ok_or_else(out_of_range)
 }
 
 #[cfg(test)]

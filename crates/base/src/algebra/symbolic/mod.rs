@@ -8,6 +8,7 @@ pub(crate) mod factor;
 pub(crate) mod figure;
 pub(crate) mod formula;
 pub mod fraction;
+mod gcd;
 pub mod homogeneous;
 pub mod identity;
 pub(crate) mod image;

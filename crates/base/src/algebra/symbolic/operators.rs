@@ -37,7 +37,7 @@ macro_rules! operator {
     };
 }
 
-operator!(Add, add, |a, b| Expr::sum([a, b]));
+operator!(Add, add, |a, b| Expr::sum_of(&[a, b]));
 operator!(Sub, sub, |a, b| Expr::sum(std::iter::once(a).chain(b.terms().iter().map(Neg::neg))));
-operator!(Mul, mul, |a, b| Expr::product([a, b]));
-operator!(Div, div, |a, b| Expr::product([a, b.powi(-1)]));
+operator!(Mul, mul, |a, b| Expr::product_of(&[a, b]));
+operator!(Div, div, |a, b| Expr::product_of(&[a, b.powi(-1)]));

@@ -21,9 +21,11 @@ struct Names {
 impl Names {
     fn new(formula: &Formula) -> Self {
         let mut radicands = IndexMap::new();
-        for whole in formula.parts.iter().map(|(_, part)| part).chain([&formula.body]) {
+        for whole in formula.expressions() {
             whole.visit(&mut |part| {
-                radicand(part).into_iter().for_each(|own| *radicands.entry(own.clone()).or_default() += 1)
+                if let Some(own) = radicand(part) {
+                    *radicands.entry(own.clone()).or_default() += 1;
+                }
             });
         }
         radicands.retain(|radicand, count| *count > 2 && radicand.to_string().len() > SHORT);
@@ -58,8 +60,7 @@ impl Names {
 
     /// `slope` is the derivative of the polynomial whose roots are summed over, and its name.
     fn inside(&mut self, expr: &Expr, slope: Option<&(Expr, Expr)>, stem: &str) -> Expr {
-        let mut is_polynomial = expr.mentions(ROOT);
-        expr.visit(&mut |part| is_polynomial &= !matches!(part.node(), Node::Call(..)));
+        let is_polynomial = expr.mentions(ROOT) && !expr.has_part(&|part| matches!(part.node(), Node::Call(..)));
         match expr.node() {
             _ if let Some((_, name)) = slope.filter(|(slope, _)| slope == expr) => name.clone(),
             Node::Sum(_) if self.given.contains_key(expr) || is_polynomial && expr.to_string().len() > SHORT => {
@@ -73,9 +74,12 @@ impl Names {
 
     /// The names that were given after the first so many, each with what it stands for.
     fn definitions(&self, after: usize) -> Vec<(String, Expr)> {
-        let defined = |(polynomial, name): (&Expr, &String)| match polynomial.mentions(ROOT) {
-            true => (self.applied(name).to_string(), polynomial.at_root(&self.variable)),
-            false => (name.clone(), polynomial.clone()),
+        let defined = |(polynomial, name): (&Expr, &String)| {
+            if polynomial.mentions(ROOT) {
+                (self.applied(name).to_string(), polynomial.at_root(&self.variable))
+            } else {
+                (name.clone(), polynomial.clone())
+            }
         };
         self.given.iter().skip(after).map(defined).collect()
     }

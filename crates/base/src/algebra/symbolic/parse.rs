@@ -1,4 +1,4 @@
-//! Reads plain infix into an expression.
+//! Reads plain infix into an expression, by recursive descent.
 
 use std::str::FromStr;
 
@@ -14,13 +14,20 @@ impl FromStr for Expr {
     /// Reads numbers (exactly), symbols, `+ - * / ^ **`, brackets, and the functions `exp`,
     /// `gamma`, `log`, `sqrt`, `abs`, `min`, `max`, `cos`, `sin`, `cosh` and `sinh`. A `*` may be left out, as in `2p^2`.
     fn from_str(text: &str) -> Result<Self> {
-        parse(text, false)
+        parse(text, Grammar::Model)
     }
 }
 
-/// With `is_result` it also reads `rootsum(TERM, s, POLYNOMIAL)` and `O(…)`, which results may hold and models may not.
-pub fn parse(text: &str, is_result: bool) -> Result<Expr> {
-    let mut parser = Parser { text, rest: text, depth: 0, is_result };
+/// What a text may hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Grammar {
+    Model,
+    /// It may also hold `rootsum(TERM, s, POLYNOMIAL)` and `O(…)`.
+    Result,
+}
+
+pub(super) fn parse(text: &str, grammar: Grammar) -> Result<Expr> {
+    let mut parser = Parser { text, rest: text, depth: 0, grammar };
     let expr = parser.sum()?;
     match parser.peek() {
         None => Ok(expr),
@@ -35,7 +42,7 @@ struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
     depth: usize,
-    is_result: bool,
+    grammar: Grammar,
 }
 
 impl<'a> Parser<'a> {
@@ -46,7 +53,9 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, spellings: &[&str]) -> bool {
         self.peek();
-        spellings.iter().find_map(|token| self.rest.strip_prefix(token)).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = spellings.iter().find_map(|token| self.rest.strip_prefix(token)) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -134,23 +143,25 @@ impl<'a> Parser<'a> {
         let bytes = self.rest.as_bytes();
         let mut end = bytes.iter().take_while(|c| c.is_ascii_digit() || **c == b'.').count();
         if let Some(b'e' | b'E') = bytes.get(end) {
-            let start = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
+            let start = if let Some(b'+' | b'-') = bytes.get(end + 1) { end + 2 } else { end + 1 };
             let digits = bytes[start..].iter().take_while(|c| c.is_ascii_digit()).count();
             if digits > 0 {
                 end = start + digits;
             }
         }
-        end += usize::from(bytes.get(end) == Some(&b'%'));
+        if bytes.get(end) == Some(&b'%') {
+            end += 1;
+        }
         number::parse(self.take(end)).map(Expr::number)
     }
 
     fn name(&mut self) -> Result<Expr> {
         let length = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len());
         let name = spell_greek(self.take(length));
-        if name == "rootsum" && self.is_result && self.eat(&["("]) {
+        if name == "rootsum" && self.grammar == Grammar::Result && self.eat(&["("]) {
             return self.root_sum();
         }
-        if name == "O" && self.is_result && self.rest.starts_with('(') && self.eat(&["("]) {
+        if name == "O" && self.grammar == Grammar::Result && self.rest.starts_with('(') && self.eat(&["("]) {
             return Ok(self.closed(")")?.call(Function::Order));
         }
         if !FUNCTIONS.contains(&name.as_str()) || !self.eat(&["("]) {
@@ -158,7 +169,7 @@ impl<'a> Parser<'a> {
         }
         if name == "min" || name == "max" {
             let (a, b) = (self.closed(",")?, self.closed(")")?);
-            return Ok(a.extreme(&b, name == "max"));
+            return Ok(if name == "max" { a.greater_of(&b) } else { a.lesser_of(&b) });
         }
         let argument = self.closed(")")?;
         Ok(match name.as_str() {
@@ -175,9 +186,9 @@ impl<'a> Parser<'a> {
     }
 
     fn root_sum(&mut self) -> Result<Expr> {
-        self.is_result = false;
+        self.grammar = Grammar::Model;
         let (term, letter, polynomial) = (self.closed(",")?, self.closed(",")?, self.closed(")")?);
-        self.is_result = true;
+        self.grammar = Grammar::Result;
         let Some(letter) = letter.as_symbol().filter(|letter| polynomial.mentions(letter)) else {
             return Err(self.expected("a term, a symbol and a polynomial in that symbol, in the `rootsum` that ends"));
         };
@@ -188,18 +199,25 @@ impl<'a> Parser<'a> {
 
 /// Reads `λ` as `lambda`, and `λ_p` as `lambda_p`.
 pub fn spell_greek(name: &str) -> String {
-    let spelled = GREEK.iter().find_map(|&(word, letter)| {
-        let rest = name.strip_prefix(letter)?;
-        (rest.is_empty() || rest.starts_with('_')).then(|| format!("{word}{rest}"))
-    });
-    spelled.unwrap_or_else(|| name.to_owned())
+    for (word, letter) in GREEK {
+        if let Some(rest) = name.strip_prefix(letter)
+            && (rest.is_empty() || rest.starts_with('_'))
+        {
+            return format!("{word}{rest}");
+        }
+    }
+    name.to_owned()
 }
 
 /// Splits at the commas that stand outside all brackets.
 pub fn split_commas(text: &str) -> Vec<&str> {
     let mut depth = 0i32;
     let outer_comma = move |c: char| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
+        match c {
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            _ => {}
+        }
         c == ',' && depth == 0
     };
     text.split(outer_comma).map(str::trim).collect()

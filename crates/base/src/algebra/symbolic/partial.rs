@@ -7,7 +7,7 @@
 use super::factor::{self, Factor};
 use super::fraction::Fraction;
 use super::polynomial::Polynomial;
-use crate::algebra::number;
+use crate::algebra::{Expr, number};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -16,6 +16,13 @@ use crate::limits::Limits;
 pub(crate) struct Surd {
     pub rational: Fraction,
     pub radical: Fraction,
+}
+
+/// `radical`·√`radicand`, with the root below the bar where that is shorter.
+pub(crate) fn times_root(radical: &Fraction, radicand: &Polynomial, write: fn(&Fraction) -> Expr) -> Result<Expr> {
+    let root = radicand.to_expr().sqrt();
+    let (above, below) = (write(radical) * &root, write(&radical.times(&radicand.clone().into())?) / root);
+    Ok(if below.to_string().len() < above.to_string().len() { below } else { above })
 }
 
 /// Σ weights\[k\]/(s − root)^(k+1), and where there is a radicand, the same with the other sign of its square root.
@@ -37,14 +44,21 @@ pub(crate) fn poles(
         return Ok(None);
     }
     let (factors, rest) = factor::small_factors(denominator, limits)?;
-    (rest.len() == 1).then(|| small_poles(numerator, &factors, limits)).transpose()
+    if rest.len() > 1 {
+        return Ok(None);
+    }
+    small_poles(numerator, &factors, limits).map(Some)
 }
 
 /// The poles at the roots of the linear and quadratic ones among a denominator's coprime factors. The last weight of
 /// each is not zero.
 pub(crate) fn small_poles(numerator: &[Polynomial], factors: &[Factor], limits: &Limits) -> Result<Vec<Pole>> {
-    let small = (0..factors.len()).filter(|&own| factors[own].degree() <= 2);
-    let mut poles = small.map(|own| pole(numerator, factors, own, limits)).collect::<Result<Vec<_>>>()?;
+    let mut poles = Vec::new();
+    for (index, factor) in factors.iter().enumerate() {
+        if factor.degree() <= 2 {
+            poles.push(pole(numerator, factors, index, limits)?);
+        }
+    }
     poles.retain(|pole| !pole.weights.is_empty());
     Ok(poles)
 }
@@ -94,7 +108,8 @@ impl Root<'_> {
         let conjugate = if b.is_zero() { plain(Polynomial::int(1)) } else { [a.clone(), b.negated()] };
         let [norm, _] = self.times(&divisor[0], &conjugate)?;
         let mut steps = Vec::new();
-        for (term, k) in divisor.iter().zip(0..).skip(1).take_while(|_| series.len() > 1) {
+        let higher = if series.len() > 1 { &divisor[1..] } else { &[] };
+        for (term, k) in higher.iter().zip(1..) {
             let is_zero = term.iter().all(Polynomial::is_zero);
             let scale = if is_zero { Polynomial::int(0) } else { stretch.pow(k)?.times(&norm.pow(k - 1)?)?.negated() };
             steps.push(self.times(term, &plain(scale))?);
@@ -122,13 +137,13 @@ fn pole(numerator: &[Polynomial], factors: &[Factor], own: usize, limits: &Limit
     let root = Root { value, radicand: radicand.clone().unwrap_or_else(|| Polynomial::int(0)), terms, limits };
     let (mut series, mut norms, mut stretch) = (root.taylor(numerator)?, Vec::new(), Polynomial::int(1));
     for (index, factor) in factors.iter().enumerate() {
-        let divisor = match index == own {
-            false => root.taylor(&factor.coefficients)?,
+        let divisor = if index != own {
+            root.taylor(&factor.coefficients)?
+        } else if radicand.is_some() {
             // What is left of the root's own factor is s less the other root.
-            true if radicand.is_some() => {
-                vec![[Polynomial::int(0), root.value[1].scaled(&number::integer(2))], plain(Polynomial::int(1))]
-            }
-            true => continue,
+            vec![[Polynomial::int(0), root.value[1].scaled(&number::integer(2))], plain(Polynomial::int(1))]
+        } else {
+            continue;
         };
         for _ in 0..factor.multiplicity {
             let norm = root.divide(&mut series, &divisor, &stretch)?;
@@ -139,9 +154,15 @@ fn pole(numerator: &[Polynomial], factors: &[Factor], own: usize, limits: &Limit
         }
     }
     // One small divisor at a time keeps the greatest common divisors cheap.
-    let reduced = |whole: Polynomial, power: usize| {
-        let mut divisors = norms.iter().cycle().take(norms.len() * power);
-        divisors.try_fold(Fraction::from(whole), |weight, norm| limits.check_time().and_then(|()| weight.times(norm)))
+    let reduced = |whole: Polynomial, power: usize| -> Result<Fraction> {
+        let mut weight = Fraction::from(whole);
+        for _ in 0..power {
+            for norm in &norms {
+                limits.check_time()?;
+                weight = weight.times(norm)?;
+            }
+        }
+        Ok(weight)
     };
     let mut weights = Vec::new();
     for ([a, b], power) in series.into_iter().zip(1..).skip_while(|(pair, _)| pair.iter().all(Polynomial::is_zero)) {
@@ -154,8 +175,8 @@ fn pole(numerator: &[Polynomial], factors: &[Factor], own: usize, limits: &Limit
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::algebra::Values;
     use crate::algebra::symbolic::dense::in_s;
-    use crate::algebra::{Expr, Values};
 
     fn of(numerator: &str, denominator: &str) -> Option<Vec<Pole>> {
         poles(&in_s(numerator), &in_s(denominator), &Limits::default()).unwrap()

@@ -35,9 +35,23 @@ pub(crate) fn degree(monomial: &Monomial) -> u64 {
 }
 
 /// By degree, then in dictionary order: `a·b` before `a·c`. Multiplication preserves it.
-pub(crate) fn term_order(a: &Monomial, b: &Monomial) -> Ordering {
+fn term_order(a: &Monomial, b: &Monomial) -> Ordering {
     let key = |&(atom, power): &(u32, u32)| (atom, std::cmp::Reverse(power));
     degree(a).cmp(&degree(b)).then_with(|| a.iter().map(key).cmp(b.iter().map(key)))
+}
+
+fn sort_terms(terms: &mut [(Monomial, Integer)]) {
+    terms.sort_by(|a, b| term_order(&a.0, &b.0));
+}
+
+/// One atom to a power, which may be zero.
+pub(crate) fn atom_power(atom: u32, power: u32) -> Monomial {
+    if power == 0 { Monomial::new() } else { Monomial::from_slice(&[(atom, power)]) }
+}
+
+/// The monomial where this atom is 1.
+pub(crate) fn without_atom(monomial: &Monomial, atom: u32) -> Monomial {
+    monomial.iter().copied().filter(|&(other, _)| other != atom).collect()
 }
 
 pub(crate) fn monomial_product(a: &Monomial, b: &Monomial) -> Monomial {
@@ -51,6 +65,17 @@ pub(crate) fn monomial_product(a: &Monomial, b: &Monomial) -> Monomial {
     product
 }
 
+/// The greatest common divisor of a number and the coefficients of some terms.
+fn gcd_with(mut divisor: Integer, terms: &[(Monomial, Integer)]) -> Integer {
+    for (_, coefficient) in terms {
+        if divisor.is_one() {
+            break;
+        }
+        divisor = number::gcd(&divisor, coefficient);
+    }
+    divisor
+}
+
 pub fn too_long() -> Error {
     Error::limit(format!("the expanded formula would have more than {} terms, or terms too large", limits::TERMS))
 }
@@ -58,16 +83,16 @@ pub fn too_long() -> Error {
 impl Polynomial {
     /// The polynomial as an expression.
     pub fn to_expr(&self) -> Expr {
-        let plain = self.atoms.iter().all(|atom| atom.as_symbol().is_some());
+        let is_plain = self.atoms.iter().all(|atom| atom.as_symbol().is_some());
         let terms = self.iter().map(|(coefficient, monomial)| {
             let powers = monomial.iter().map(|&(atom, power)| self.atoms[atom as usize].powi(power));
-            if plain {
+            if is_plain {
                 Expr::scaled(coefficient, &powers.collect::<Vec<_>>())
             } else {
                 Expr::product(powers.chain([Expr::number(coefficient)]))
             }
         });
-        if plain { Expr::sum_of_distinct(terms.collect()) } else { Expr::sum(terms) }
+        if is_plain { Expr::sum_of_distinct(terms.collect()) } else { Expr::sum(terms) }
     }
 
     /// The terms in ascending degree: each a coefficient, and symbols with their powers.
@@ -97,16 +122,18 @@ impl Polynomial {
     /// Sorts distinct terms, drops zeros and cancels the denominator.
     pub fn new(atoms: Arc<[Expr]>, mut terms: Vec<(Monomial, Integer)>, denominator: Integer) -> Self {
         terms.retain(|(_, coefficient)| !coefficient.is_zero());
-        terms.sort_by(|a, b| term_order(&a.0, &b.0));
-        let divisor = terms.iter().fold(denominator.clone(), |divisor, (_, c)| number::gcd(&divisor, c));
+        sort_terms(&mut terms);
+        let divisor = gcd_with(denominator.clone(), &terms);
         if !divisor.is_one() {
-            terms.iter_mut().for_each(|(_, coefficient)| *coefficient /= &divisor);
+            for (_, coefficient) in &mut terms {
+                *coefficient /= &divisor;
+            }
         }
         Self { atoms, terms, denominator: denominator / divisor }
     }
 
     pub fn constant(value: &Rational) -> Self {
-        let terms = Vec::from_iter((!value.is_zero()).then(|| (Monomial::new(), value.numerator().clone())));
+        let terms = if value.is_zero() { Vec::new() } else { vec![(Monomial::new(), value.numerator().clone())] };
         Self { atoms: Arc::new([]), terms, denominator: value.denominator().clone().into() }
     }
 
@@ -115,17 +142,20 @@ impl Polynomial {
     }
 
     pub fn atom(atom: Expr) -> Self {
-        Self::new(Arc::new([atom]), vec![(Monomial::from_slice(&[(0, 1)]), Integer::ONE)], Integer::ONE)
+        Self::new(Arc::new([atom]), vec![(atom_power(0, 1), Integer::ONE)], Integer::ONE)
     }
 
     /// Expands an expression. What is no sum, product or natural power becomes an atom.
     pub fn from_expr(expr: &Expr) -> Result<Self> {
-        let all = |parts: &[Expr]| parts.iter().map(Self::from_expr).collect::<Result<Vec<_>>>();
         match expr.node() {
             Node::Number(value) => Ok(Self::constant(value)),
-            Node::Sum(terms) => Ok(Self::sum(&all(terms)?)),
+            Node::Sum(terms) => Ok(Self::sum(&Self::from_exprs(terms)?)),
             Node::Product(factors) => {
-                all(factors)?.iter().try_fold(Self::int(1), |product, factor| product.times(factor))
+                let mut product = Self::int(1);
+                for factor in Self::from_exprs(factors)? {
+                    product = product.times(&factor)?;
+                }
+                Ok(product)
             }
             Node::Power(base, exponent) => match exponent.as_integer() {
                 Some(power @ 1..) => Self::from_expr(base)?.pow(power as u64),
@@ -134,6 +164,10 @@ impl Polynomial {
             },
             _ => Ok(Self::atom(expr.clone())),
         }
+    }
+
+    pub(crate) fn from_exprs(all: &[Expr]) -> Result<Vec<Self>> {
+        all.iter().map(Self::from_expr).collect()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Rational, &Monomial)> {
@@ -178,7 +212,11 @@ impl Polynomial {
 
     /// The sorted atoms of all these polynomials.
     pub fn common_atoms<'a>(all: impl IntoIterator<Item = &'a Self>) -> Arc<[Expr]> {
-        let lists: Vec<&Arc<[Expr]>> = all.into_iter().map(|p| &p.atoms).filter(|atoms| !atoms.is_empty()).collect();
+        Self::atoms_of(&Vec::from_iter(all))
+    }
+
+    pub(super) fn atoms_of(all: &[&Self]) -> Arc<[Expr]> {
+        let lists: Vec<&Arc<[Expr]>> = all.iter().map(|p| &p.atoms).filter(|atoms| !atoms.is_empty()).collect();
         if let Some(&first) = lists.first().filter(|first| lists.iter().all(|atoms| Arc::ptr_eq(atoms, first))) {
             return first.clone();
         }
@@ -201,16 +239,21 @@ impl Polynomial {
         std::borrow::Cow::Owned(Self { atoms: atoms.clone(), terms, denominator: self.denominator.clone() })
     }
 
-    pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self> + Clone) -> Self {
-        let atoms = Self::common_atoms(parts.clone());
-        let denominator =
-            parts.clone().into_iter().fold(Integer::ONE, |lcm, part| number::lcm(&lcm, &part.denominator));
+    pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        Self::sum_of(&Vec::from_iter(parts))
+    }
+
+    fn sum_of(parts: &[&Self]) -> Self {
+        let (atoms, mut denominator) = (Self::atoms_of(parts), Integer::ONE);
+        for part in parts {
+            denominator = number::lcm(&denominator, &part.denominator);
+        }
         let mut terms: Vec<(Monomial, Integer)> = Vec::new();
         for part in parts {
             let scale = &denominator / &part.denominator;
             terms.extend(part.over(&atoms).terms.iter().map(|(monomial, c)| (monomial.clone(), c * &scale)));
         }
-        terms.sort_by(|a, b| term_order(&a.0, &b.0));
+        sort_terms(&mut terms);
         terms.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
             if same {
@@ -222,11 +265,16 @@ impl Polynomial {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        Self::sum([self, other])
+        Self::sum_of(&[self, other])
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        self.plus(&other.scaled(&number::integer(-1)))
+        self.plus(&other.negated())
+    }
+
+    pub(crate) fn negated(&self) -> Self {
+        let terms = self.terms.iter().map(|(monomial, c)| (monomial.clone(), -c)).collect();
+        Self { atoms: self.atoms.clone(), terms, denominator: self.denominator.clone() }
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
@@ -255,7 +303,7 @@ impl Polynomial {
         if work > 2e10 || top(self) + top(other) > 1 << 28 {
             return Err(too_long());
         }
-        let atoms = Self::common_atoms([self, other]);
+        let atoms = Self::atoms_of(&[self, other]);
         let (a, b) = (self.over(&atoms), other.over(&atoms));
         let mut terms: FxHashMap<Monomial, Integer> = FxHashMap::default();
         for (left, x) in &a.terms {
@@ -279,14 +327,36 @@ impl Polynomial {
         let Some((first, leading)) = self.terms.first() else {
             return (self.clone(), Self::int(1));
         };
-        let content = self.terms.iter().fold(Integer::ZERO, |gcd, (_, c)| number::gcd(&gcd, c)) * leading.signum();
-        let least = |atom: u32| self.terms.iter().map(|(monomial, _)| power_of(monomial, atom)).min().unwrap_or(0);
-        let common: Monomial =
-            first.iter().map(|&(atom, _)| (atom, least(atom))).filter(|&(_, power)| power > 0).collect();
-        let rest =
-            self.terms.iter().filter_map(|(monomial, c)| Some((monomial_quotient(monomial, &common)?, c / &content)));
-        let rest = Self::new(self.atoms.clone(), rest.collect(), Integer::ONE);
+        let (content, common) = (self.numerator_gcd() * leading.signum(), self.monomial_gcd(first));
+        let mut rest = self.over_monomial(&common);
+        for (_, coefficient) in &mut rest.terms {
+            *coefficient /= &content;
+        }
+        rest.denominator = Integer::ONE;
         (Self::new(self.atoms.clone(), vec![(common, content)], self.denominator.clone()), rest)
+    }
+
+    /// The greatest common divisor of its coefficients' numerators.
+    pub(super) fn numerator_gcd(&self) -> Integer {
+        gcd_with(Integer::ZERO, &self.terms)
+    }
+
+    /// The greatest monomial that divides this one and every term.
+    pub(super) fn monomial_gcd(&self, monomial: &Monomial) -> Monomial {
+        let mut common = monomial.clone();
+        for (term, _) in &self.terms {
+            common.retain(|(atom, power)| {
+                *power = power_of(term, *atom).min(*power);
+                *power > 0
+            });
+        }
+        common
+    }
+
+    /// The quotient by a monomial that divides every term.
+    pub(super) fn over_monomial(&self, divisor: &Monomial) -> Self {
+        let terms = self.terms.iter().filter_map(|(own, c)| Some((monomial_quotient(own, divisor)?, c.clone())));
+        Self::new(self.atoms.clone(), terms.collect(), self.denominator.clone())
     }
 
     /// The expression with what all terms share in front.
@@ -309,7 +379,7 @@ pub(crate) fn monomial_quotient(a: &Monomial, b: &Monomial) -> Option<Monomial> 
 
 impl PartialEq for Polynomial {
     fn eq(&self, other: &Self) -> bool {
-        let atoms = Self::common_atoms([self, other]);
+        let atoms = Self::atoms_of(&[self, other]);
         self.denominator == other.denominator
             && self.terms.len() == other.terms.len()
             && self.over(&atoms).terms == other.over(&atoms).terms

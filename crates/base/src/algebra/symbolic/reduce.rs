@@ -9,19 +9,16 @@
 //! ACM 18(4), 1971.
 
 use super::dense::aligned;
-use super::fraction::{Fraction, cofactors};
+use super::fraction::Fraction;
+use super::gcd::{Cofactors, cofactors, too_large};
 use super::image::{Image, scattered};
 use super::interpolation::Grid;
 use super::polynomial::Polynomial;
 use crate::algebra::Bits;
 use crate::algebra::number::grid::{Axis, points};
 use crate::algebra::number::residue::Prime;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::limits::Limits;
-
-fn too_large() -> Error {
-    Error::limit("the rational function is too large to reduce")
-}
 
 pub fn lowest_terms(above: &Polynomial, below: &Polynomial, limits: &Limits) -> Result<Fraction> {
     /// The terms up to which the heuristic gcd takes no more than seconds.
@@ -31,17 +28,20 @@ pub fn lowest_terms(above: &Polynomial, below: &Polynomial, limits: &Limits) -> 
     }
     let (mut pair, mut outside) = (aligned(&[above.clone(), below.clone()]), Fraction::int(1));
     for _ in 0..pair[0].atoms.len() + 2 {
-        let [(left, above), (right, below)] = [&pair[0], &pair[1]].map(Polynomial::split_content);
+        let ((left, above), (right, below)) = (pair[0].split_content(), pair[1].split_content());
         outside = outside.times(&left.into())?.times(&Fraction::from(right).inverse()?)?;
         pair = aligned(&[above, below]);
         let Some((atom, degree)) = shared_degree(&pair, limits)? else {
             // Neither has a monomial factor, so these two stay coprime.
-            let [above, below] = [outside.numerator.times(&pair[0])?, outside.denominator.times(&pair[1])?];
+            let (above, below) = (outside.numerator.times(&pair[0])?, outside.denominator.times(&pair[1])?);
             return Ok(Fraction::coprime(above, below));
         };
         pair = match divided(&pair, atom, degree, limits)? {
             Some(quotients) => quotients,
-            None if pair[0].terms.len() + pair[1].terms.len() <= SHORT => aligned(&cofactors(&pair[0], &pair[1])?[1..]),
+            None if pair[0].terms.len() + pair[1].terms.len() <= SHORT => {
+                let Cofactors { left, right, .. } = cofactors(&pair[0], &pair[1])?;
+                aligned(&[left, right])
+            }
             None => break,
         };
     }
@@ -94,7 +94,7 @@ fn divided(pair: &[Polynomial], atom: u32, shared: usize, limits: &Limits) -> Re
             if common.degree() != shared || images[0].coefficients.len() + images[1].coefficients.len() != along {
                 return Ok(None);
             }
-            let quotients = images.iter().flat_map(|image| image.divided(&common)[0].coefficients.clone());
+            let quotients = images.iter().flat_map(|image| image.divided(&common).quotient.coefficients);
             for (index, coefficient) in quotients.enumerate() {
                 values[index * count + point] = coefficient;
             }
@@ -104,13 +104,17 @@ fn divided(pair: &[Polynomial], atom: u32, shared: usize, limits: &Limits) -> Re
     let found = grid.interpolate(along - 2 * shared, &values, limits)?;
     let (above, below) = found.split_at(parts[0].len() - shared);
     let variable = &atoms[atom as usize];
-    let after = [above, below].map(|parts| Polynomial::in_powers_of(variable, parts));
-    let after = after.into_iter().map(|one| Ok(one?.over(atoms).into_owned())).collect::<Result<Vec<_>>>()?;
-    let is_covered = |side: usize| {
-        after[side].norm().bits() <= bits[side] + growth
-            && degrees(&after[side]).iter().zip(&before[side]).all(|(after, before)| after <= before)
-    };
-    Ok((is_covered(0) && is_covered(1)).then_some(after))
+    let mut after = Vec::new();
+    for (side, parts) in [above, below].into_iter().enumerate() {
+        let whole = Polynomial::in_powers_of(variable, parts)?.over(atoms).into_owned();
+        let is_covered = whole.norm().bits() <= bits[side] + growth
+            && degrees(&whole).iter().zip(&before[side]).all(|(after, before)| after <= before);
+        if !is_covered {
+            return Ok(None);
+        }
+        after.push(whole);
+    }
+    Ok(Some(after))
 }
 
 #[cfg(test)]

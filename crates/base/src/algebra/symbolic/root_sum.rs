@@ -17,9 +17,7 @@ impl Expr {
     }
 
     pub(crate) fn has_root_sum(&self) -> bool {
-        let mut found = false;
-        self.visit(&mut |part| found |= matches!(part.node(), Node::RootSum { .. }));
-        found
+        self.has_part(&|part| matches!(part.node(), Node::RootSum { .. }))
     }
 
     /// With a value in the place of [`ROOT`].
@@ -40,6 +38,6 @@ impl Expr {
 impl Formula {
     #[doc(hidden)]
     pub fn has_root_sum(&self) -> bool {
-        self.parts.iter().map(|(_, part)| part).chain([&self.body]).any(Expr::has_root_sum)
+        self.expressions().any(Expr::has_root_sum)
     }
 }

@@ -7,9 +7,7 @@
 
 use std::cmp::Ordering;
 
-use super::fraction::cofactors;
-use super::polynomial;
-use super::polynomial::Monomial;
+use super::gcd::{Cofactors, cofactors};
 use super::univariate::{counts_by_failures, shift_by_one};
 use crate::algebra::number::Rational;
 use crate::algebra::{Bits, Integer, Polynomial, Real, Value, number};
@@ -70,18 +68,10 @@ fn variations(dense: &[Integer]) -> usize {
 
 /// The product of the factors of odd multiplicity, each taken once.
 fn odd_part(polynomial: &Polynomial) -> Result<Polynomial> {
-    if polynomial.is_constant() {
-        return Ok(Polynomial::int(1));
-    }
-    let slope = polynomial.terms.iter().filter_map(|(monomial, c)| {
-        let &(atom, power) = monomial.first()?;
-        Some((polynomial::monomial_quotient(monomial, &Monomial::from_slice(&[(atom, 1)]))?, c * power))
-    });
-    let slope = Polynomial::new(polynomial.atoms.clone(), slope.collect(), Integer::ONE);
-    let [repeated, distinct, _] = cofactors(polynomial, &slope)?;
+    let Some(&atom) = polynomial.used().first() else { return Ok(Polynomial::int(1)) };
+    let Cofactors { gcd: repeated, left: distinct, .. } = cofactors(polynomial, &polynomial.derivative(atom))?;
     // A root of even multiplicity here has odd multiplicity in `repeated`.
-    let [_, odd, _] = cofactors(&distinct, &odd_part(&repeated)?)?;
-    Ok(odd)
+    Ok(cofactors(&distinct, &odd_part(&repeated)?)?.left)
 }
 
 /// Bisects an interval with one root until that is known to 64 bits from both 0 and 1.
@@ -89,11 +79,10 @@ fn refine(dense: &[Integer], left_sign: Option<Ordering>, mut start: Integer, mu
     while start.bits() < 64 || ((Integer::ONE << depth as usize) - &start).bits() < 64 {
         let middle: Integer = &start * 2 + 1;
         depth += 1;
-        let value = dense
-            .iter()
-            .rev()
-            .enumerate()
-            .fold(Integer::ZERO, |sum, (k, c)| sum * &middle + (c << (k * depth as usize)));
+        let mut value = Integer::ZERO;
+        for (k, coefficient) in dense.iter().rev().enumerate() {
+            value = value * &middle + (coefficient << (k * depth as usize));
+        }
         if value.is_zero() {
             return Value::from(dyadic(&middle, depth));
         }

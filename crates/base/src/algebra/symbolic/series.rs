@@ -50,8 +50,10 @@ impl Grading {
         budget: &mut f64,
     ) -> Result<Polynomial> {
         let pairs = || pairs.iter().filter(|[a, b]| !a.is_zero() && !b.is_zero());
-        let denominator =
-            pairs().fold(Integer::ONE, |lcm, [a, b]| number::lcm(&lcm, &(&a.denominator * &b.denominator)));
+        let mut denominator = Integer::ONE;
+        for [a, b] in pairs() {
+            denominator = number::lcm(&denominator, &(&a.denominator * &b.denominator));
+        }
         let mut sums: FxHashMap<Monomial, Integer> = FxHashMap::default();
         for [a, b] in pairs() {
             let (short, long) = if a.terms.len() <= b.terms.len() { (a, b) } else { (b, a) };
@@ -107,16 +109,18 @@ impl Truncation {
     /// The series of an expression. The small symbols may stand in sums, products, natural powers and exponentials.
     pub fn expand(&self, expr: &Expr, limits: &Limits) -> Result<Polynomial> {
         limits.check_time()?;
-        let mut is_constant = true;
-        expr.visit(&mut |part| is_constant &= part.as_symbol().is_none_or(|name| !self.small.contains(name)));
+        let is_constant = !expr.has_part(&|part| part.as_symbol().is_some_and(|name| self.small.contains(name)));
         let all = |parts: &[Expr]| parts.iter().map(|part| self.expand(part, limits)).collect::<Result<Vec<_>>>();
-        let one = Polynomial::int(1);
         match expr.node() {
             _ if is_constant => Polynomial::from_expr(expr),
-            Node::Symbol(_) => self.times(&one, &Polynomial::atom(expr.clone())),
+            Node::Symbol(_) => self.times(&Polynomial::int(1), &Polynomial::atom(expr.clone())),
             Node::Sum(terms) => Ok(Polynomial::sum(&all(terms)?)),
             Node::Product(factors) => {
-                all(factors)?.iter().try_fold(one, |product, factor| self.times(&product, factor))
+                let mut product = Polynomial::int(1);
+                for factor in all(factors)? {
+                    product = self.times(&product, &factor)?;
+                }
+                Ok(product)
             }
             Node::Power(base, exponent) if let Some(power @ 1..) = exponent.as_integer() => {
                 let base = self.expand(base, limits)?;
@@ -124,10 +128,14 @@ impl Truncation {
                 if power > limits::EXPONENT as i64 && !self.vanishes(&base) {
                     return Err(too_long());
                 }
-                (0..=power.ilog2()).rev().try_fold(one, |half, bit| {
-                    let square = self.times(&half, &half)?;
-                    if power >> bit & 1 == 1 { self.times(&square, &base) } else { Ok(square) }
-                })
+                let mut result = Polynomial::int(1);
+                for bit in (0..=power.ilog2()).rev() {
+                    result = self.times(&result, &result)?;
+                    if power >> bit & 1 == 1 {
+                        result = self.times(&result, &base)?;
+                    }
+                }
+                Ok(result)
             }
             Node::Call(Function::Exp, argument) => {
                 let start = argument.substitute(&|name| self.small.contains(name).then(|| Expr::int(0)));

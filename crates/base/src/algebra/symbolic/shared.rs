@@ -50,7 +50,11 @@ impl Shared {
         while let Some((step, is_ready)) = pending.pop() {
             if is_ready {
                 order.push(step);
-            } else if *uses.entry(Rc::as_ptr(&step.0)).and_modify(|count| *count += 1).or_insert(1) == 1 {
+                continue;
+            }
+            let count = uses.entry(Rc::as_ptr(&step.0)).or_insert(0);
+            *count += 1;
+            if *count == 1 {
                 pending.push((step, true));
                 pending.extend(step.operands().iter().rev().map(|operand| (operand, false)));
             }
@@ -68,9 +72,10 @@ impl Shared {
             let key = Rc::as_ptr(&step.0);
             let (expr, size) = match &*step.0 {
                 Step::Given(expr) => (expr.clone(), 0),
-                Step::Of(operation, operands) => {
-                    let [a, b] = operands.each_ref().map(|operand| &written[&Rc::as_ptr(&operand.0)]);
-                    (operation(&a.0, &b.0), 1 + a.1 + b.1)
+                Step::Of(operation, [a, b]) => {
+                    let (a, size_of_a) = &written[&Rc::as_ptr(&a.0)];
+                    let (b, size_of_b) = &written[&Rc::as_ptr(&b.0)];
+                    (operation(a, b), 1 + size_of_a + size_of_b)
                 }
             };
             let is_plain = size == 0 || expr.as_rational().is_some() || expr.as_symbol().is_some();
@@ -91,7 +96,9 @@ impl Shared {
             .map(|((name, _), number)| (name.as_str(), format!("{stem}_{number}")))
             .collect();
         let mut renamed = whole.map(|expr| expr.substitute(&|name| names.get(name).map(Expr::symbol)));
-        renamed.parts.iter_mut().for_each(|(name, _)| *name = names[name.as_str()].clone());
+        for (name, _) in &mut renamed.parts {
+            *name = names[name.as_str()].clone();
+        }
         renamed
     }
 }
@@ -102,18 +109,22 @@ impl Ring for Shared {
     }
 
     fn plus(&self, other: &Self) -> Result<Self> {
-        Ok(match () {
-            () if self.is_zero() => other.clone(),
-            () if other.is_zero() => self.clone(),
-            () => self.step(|a, b| a + b, other),
+        Ok(if self.is_zero() {
+            other.clone()
+        } else if other.is_zero() {
+            self.clone()
+        } else {
+            self.step(|a, b| a + b, other)
         })
     }
 
     fn times(&self, other: &Self) -> Result<Self> {
-        Ok(match () {
-            () if self.is_zero() || other.is_one() => self.clone(),
-            () if other.is_zero() || self.is_one() => other.clone(),
-            () => self.step(|a, b| a * b, other),
+        Ok(if self.is_zero() || other.is_one() {
+            self.clone()
+        } else if other.is_zero() || self.is_one() {
+            other.clone()
+        } else {
+            self.step(|a, b| a * b, other)
         })
     }
 }

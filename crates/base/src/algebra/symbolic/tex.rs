@@ -1,7 +1,7 @@
 //! Reads a formula pasted as LaTeX, by rewriting it as plain infix.
 
 use super::name::GREEK;
-use super::parse::{FUNCTIONS, parse};
+use super::parse::{FUNCTIONS, Grammar, parse};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::limits;
@@ -50,7 +50,7 @@ impl Expr {
             };
             return parse(
                 &String::from_iter(text.trim_end_matches(['.', ',']).split_inclusive("(t)").map(piece)),
-                true,
+                Grammar::Result,
             );
         }
         let mut rewriter = Rewriter { rest: text, known, depth: 0 };
@@ -60,6 +60,14 @@ impl Expr {
         }
         infix.trim_end_matches(['.', ',', ' ']).parse()
     }
+}
+
+/// Where a token stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    InLine,
+    /// An argument without braces is one letter, and takes no subscript.
+    Argument,
 }
 
 struct Rewriter<'a> {
@@ -83,13 +91,15 @@ impl<'a> Rewriter<'a> {
     }
 
     fn eat(&mut self, token: &str) -> bool {
-        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.trim_start().strip_prefix(token) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn until_brace(&mut self) -> Result<String> {
         let mut infix = String::new();
         while !self.rest.is_empty() && !self.rest.starts_with('}') {
-            infix += &self.token(false)?;
+            infix += &self.token(Place::InLine)?;
         }
         Ok(infix)
     }
@@ -105,7 +115,7 @@ impl<'a> Rewriter<'a> {
     /// A braced group or a single token, as TeX reads an argument.
     fn argument(&mut self) -> Result<String> {
         self.rest = self.rest.trim_start();
-        self.token(true)
+        self.token(Place::Argument)
     }
 
     /// An argument as the plain letters of a name.
@@ -132,8 +142,8 @@ impl<'a> Rewriter<'a> {
         name
     }
 
-    fn symbol(&mut self, mut name: String, alone: bool) -> Result<String> {
-        if !alone && self.eat("_") {
+    fn symbol(&mut self, mut name: String, place: Place) -> Result<String> {
+        if place == Place::InLine && self.eat("_") {
             name = format!("{name}_{}", self.name_argument());
         }
         if name == "e" && !self.known.contains(&name) && self.eat("^") {
@@ -144,12 +154,12 @@ impl<'a> Rewriter<'a> {
         Ok(format!(" ({name})"))
     }
 
-    fn token(&mut self, alone: bool) -> Result<String> {
+    fn token(&mut self, place: Place) -> Result<String> {
         self.depth += 1;
         limits::check_depth(self.depth)?;
         let infix = match self.next() {
             None => bail!("the formula ends where an argument should follow"),
-            Some('\\') => self.command(alone)?,
+            Some('\\') => self.command(place)?,
             Some('{') => match self.group()? {
                 inner if inner.trim().is_empty() => inner,
                 inner => format!("({inner})"),
@@ -159,11 +169,12 @@ impl<'a> Rewriter<'a> {
             Some(c) if c.is_alphabetic() => {
                 let more = self.rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(self.rest.len());
                 let word = format!("{c}{}", &self.rest[..more]);
-                let whole = !alone && self.known.iter().any(|known| known.split('_').next() == Some(&word));
-                if whole {
+                let is_known =
+                    place == Place::InLine && self.known.iter().any(|known| known.split('_').next() == Some(&word));
+                if is_known {
                     self.rest = &self.rest[more..];
                 }
-                self.symbol(if whole { word } else { c.to_string() }, alone)?
+                self.symbol(if is_known { word } else { c.to_string() }, place)?
             }
             Some(c) => c.to_string(),
         };
@@ -171,7 +182,7 @@ impl<'a> Rewriter<'a> {
         Ok(infix)
     }
 
-    fn command(&mut self, alone: bool) -> Result<String> {
+    fn command(&mut self, place: Place) -> Result<String> {
         Ok(match self.take_while(|c| c.is_ascii_alphabetic()) {
             "" => match self.next() {
                 Some('{') => "(",
@@ -192,9 +203,9 @@ impl<'a> Rewriter<'a> {
             word if LAYOUT.contains(&word) => String::new(),
             word if FONTS.contains(&word) => match self.name_argument() {
                 name if name == "e" && self.eat("^") => format!(" exp({})", self.argument()?),
-                name => self.symbol(name, alone)?,
+                name => self.symbol(name, place)?,
             },
-            word if GREEK.iter().any(|(name, _)| *name == word) => self.symbol(word.to_owned(), alone)?,
+            word if GREEK.iter().any(|(name, _)| *name == word) => self.symbol(word.to_owned(), place)?,
             word => return Err(Error::input(format!("cannot read the LaTeX command `\\{word}`"))),
         })
     }

@@ -1,9 +1,10 @@
-//! Polynomials in one symbol, as integer coefficients from degree 0 upward.
+//! Powers and compositions of polynomials, and shifts of those in one symbol, which are lists of integer coefficients
+//! from degree 0 upward.
 
-use num_integer::Integer as _;
+use std::collections::BTreeMap;
 
 use super::polynomial;
-use super::polynomial::{Monomial, Polynomial};
+use super::polynomial::{Polynomial, atom_power};
 use crate::algebra::{Bits, Expr, Integer};
 use crate::error::Result;
 use crate::limits;
@@ -72,7 +73,10 @@ impl Polynomial {
             if sum.terms.len() as f64 * power as f64 * power as f64 > 1e8 {
                 return Err(polynomial::too_long());
             }
-            let expanded = (1..power).try_fold(sum.clone(), |product, _| product.times(&sum))?;
+            let mut expanded = sum.clone();
+            for _ in 1..power {
+                expanded = expanded.times(&sum)?;
+            }
             front = front.times(&expanded)?;
         }
         Ok(front)
@@ -88,8 +92,15 @@ impl Polynomial {
 
     /// The same, with at `most` so many terms on the way.
     pub fn compose_within(&self, most: usize, value: impl Fn(&Expr) -> Result<Self>) -> Result<Self> {
-        let values = self.atoms.iter().map(value).collect::<Result<Vec<_>>>()?;
-        let atoms = Self::common_atoms(&values);
+        let mut values = Vec::new();
+        for atom in self.atoms.iter() {
+            values.push(value(atom)?);
+        }
+        self.at(&values, most)
+    }
+
+    fn at(&self, values: &[Self], most: usize) -> Result<Self> {
+        let atoms = Self::common_atoms(values);
         let mut powers: Vec<Vec<Self>> = values.iter().map(|value| vec![value.over(&atoms).into_owned()]).collect();
         let (mut terms, mut length) = (Vec::new(), 0);
         for (coefficient, monomial) in self.iter() {
@@ -144,9 +155,10 @@ fn high_powers(factors: &[(Polynomial, u64)], atom: u32) -> Result<Polynomial> {
         let slope = Polynomial::new(factor.atoms.clone(), slope.collect(), Integer::ONE);
         g = g.times(factor)?.plus(&f.times(&slope)?);
         f = f.times(factor)?;
-        let degrees = factor.terms.iter().map(|(monomial, _)| polynomial::degree(monomial));
-        stride = degrees.clone().fold(stride, |stride, degree| stride.gcd(&degree));
-        top += degrees.max().unwrap_or(0) as f64 * *power as f64;
+        for (monomial, _) in &factor.terms {
+            stride = num_integer::gcd(stride, polynomial::degree(monomial));
+        }
+        top += factor.degree_in(atom) as f64 * *power as f64;
         bits += factor.norm().bits() as f64 * *power as f64;
     }
     let length = top / stride as f64;
@@ -154,25 +166,29 @@ fn high_powers(factors: &[(Polynomial, u64)], atom: u32) -> Result<Polynomial> {
     if length > limits::TERMS as f64 || length * bits > 2e9 || top > 2e8 {
         return Err(polynomial::too_long());
     }
-    let spaced = |p: &Polynomial| -> Vec<(usize, Integer)> {
-        p.terms.iter().map(|(monomial, c)| ((polynomial::degree(monomial) / stride) as usize, c.clone())).collect()
-    };
-    let mut steps: std::collections::BTreeMap<usize, [Integer; 2]> = std::collections::BTreeMap::new();
-    for (side, p) in [&f, &g].into_iter().enumerate() {
-        for (step, c) in spaced(p) {
-            steps.entry(step).or_default()[side] = c;
-        }
+    // The coefficients of F and of G, by their degree in strides.
+    let mut steps: BTreeMap<usize, (Integer, Integer)> = BTreeMap::new();
+    let step = |monomial| (polynomial::degree(monomial) / stride) as usize;
+    for (monomial, coefficient) in &f.terms {
+        steps.entry(step(monomial)).or_default().0 = coefficient.clone();
+    }
+    for (monomial, coefficient) in &g.terms {
+        steps.entry(step(monomial)).or_default().1 = coefficient.clone();
     }
     let first: Integer = factors.iter().map(|(factor, power)| factor.terms[0].1.pow(*power as usize)).product();
     let mut coefficients = vec![first];
     for k in 1..=length as usize {
-        let known = steps.range(1..=k).filter(|(step, _)| !coefficients[k - **step].is_zero());
-        let sum: Integer =
-            known.map(|(step, [f, g])| &coefficients[k - step] * (g - f * ((k - step) as u64 * stride))).sum();
+        let mut sum = Integer::ZERO;
+        for (step, (f, g)) in steps.range(1..=k) {
+            let earlier = &coefficients[k - step];
+            if !earlier.is_zero() {
+                sum += earlier * (g - f * ((k - step) as u64 * stride));
+            }
+        }
         coefficients.push(sum / (&f.terms[0].1 * (k as u64 * stride)));
     }
-    let monomial = |k: usize| Monomial::from_iter((k > 0).then_some((atom, k as u32 * stride as u32)));
-    let terms = coefficients.into_iter().enumerate().map(|(k, c)| (monomial(k), c)).collect();
+    let terms =
+        coefficients.into_iter().enumerate().map(|(k, c)| (atom_power(atom, k as u32 * stride as u32), c)).collect();
     Ok(Polynomial::new(factors[0].0.atoms.clone(), terms, Integer::ONE))
 }
 

@@ -35,7 +35,10 @@ impl Values {
     /// # Errors
     /// If `name` is no symbol, or the value depends on `name` itself.
     pub fn set(&mut self, name: &str, value: impl Into<Expr>) -> Result<&mut Self> {
-        let (name, value) = (spell_greek(name), value.into());
+        self.bind(spell_greek(name), value.into())
+    }
+
+    fn bind(&mut self, name: String, value: Expr) -> Result<&mut Self> {
         if !is_symbol(&name) {
             bail!("`{}` cannot be a symbol: use a letter, then letters, digits and underscores", shorten(&name));
         }
@@ -89,19 +92,17 @@ impl Values {
 
     /// Only the symbols that are defined through others, which closed forms always take in.
     pub fn definitions(&self) -> Self {
-        Self(
-            self.0
-                .iter()
-                .filter(|(_, value)| !value.symbols().is_empty())
-                .map(|(name, value)| (name.clone(), value.clone()))
-                .collect(),
-        )
+        let mut definitions = self.clone();
+        definitions.0.retain(|_, value| !value.symbols().is_empty());
+        definitions
     }
 
     /// These values, with `newer` ones in place of those of the same name.
     pub fn overridden(&self, newer: &Self) -> Result<Self> {
         if newer.0.values().all(|value| value.as_rational().is_some()) {
-            return Ok(Self(self.0.clone().into_iter().chain(newer.0.clone()).collect()));
+            let mut values = self.clone();
+            values.0.extend(newer.0.clone());
+            return Ok(values);
         }
         let mut values = newer.clone();
         for (name, value) in self.iter().filter(|(name, _)| !newer.has(name)) {
@@ -129,8 +130,11 @@ impl Values {
 
     /// The value of `expr`, with its derivative by `parameter` if there is one.
     pub fn number<W: Wide>(&self, expr: &Expr, parameter: Option<&str>) -> Result<W> {
-        let value = expr.as_rational().map_or_else(|| self.real(expr), |exact| Ok(Real::from_rational(exact)))?;
-        let Some(parameter) = parameter.filter(|_| expr.as_rational().is_none()) else { return Ok(value.into()) };
+        if let Some(exact) = expr.as_rational() {
+            return Ok(Real::from_rational(exact).into());
+        }
+        let value = self.real(expr)?;
+        let Some(parameter) = parameter else { return Ok(value.into()) };
         let slope = self.without(parameter).apply(expr).derivative(parameter);
         let slope = slope.ok_or_else(|| Error::input(format!("`{parameter}` stands inside a gamma function")))?;
         Ok(W::with_slope(value, self.real(&slope)?))
@@ -144,7 +148,12 @@ impl Values {
 
     /// Every symbol that has a value, or that stands in one.
     pub fn names(&self) -> impl Iterator<Item = String> {
-        self.0.iter().flat_map(|(name, value)| std::iter::once(name.clone()).chain(value.symbols()))
+        let mut names = Vec::new();
+        for (name, value) in &self.0 {
+            names.push(name.clone());
+            names.extend(value.symbols());
+        }
+        names.into_iter()
     }
 
     /// The value of `expr` as a rational: exact, or to 31 digits.

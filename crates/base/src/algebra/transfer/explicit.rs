@@ -6,7 +6,7 @@
 use super::recurrence::{Recurrence, with_complements};
 use crate::algebra::symbolic::expr::Node;
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::symbolic::partial::{Pole, Surd, poles};
+use crate::algebra::symbolic::partial::{Pole, Surd, poles, times_root};
 use crate::algebra::{Expr, Formula, Polynomial, Values, number};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -14,7 +14,7 @@ use crate::limits::Limits;
 /// Exponents are tried from N − first − `SHIFTS` to N + `SHIFTS`, for the one with the shortest coefficient.
 const SHIFTS: u64 = 2;
 
-/// Arithmetic with one square root.
+/// Arithmetic with the square root of this radicand.
 struct Roots(Fraction);
 
 impl Roots {
@@ -41,7 +41,7 @@ fn written(fraction: &Fraction) -> Expr {
 
 /// The length of a coefficient, as it is written.
 fn length(surd: &Surd) -> usize {
-    [&surd.rational, &surd.radical].map(|part| written(part).to_string().len()).iter().sum()
+    written(&surd.rational).to_string().len() + written(&surd.radical).to_string().len()
 }
 
 /// A pole's share is its coefficient times its root to its exponent, with the conjugate of that if it has one.
@@ -86,7 +86,7 @@ fn conjugates(Surd { rational, radical }: &Surd, square_root: &Expr) -> Result<[
     let scale = Fraction::from(ratio.denominator.scaled(&number::integer(scale)));
     let (middle, front) = (ratio.times(&scale)?.to_expr(), written(&common.times(&scale)?.inverse()?));
     let half = written(&scale) * square_root;
-    Ok([&middle + &half, &middle - &half].map(|sum| &front * sum))
+    Ok([&front * (&middle + &half), &front * (&middle - &half)])
 }
 
 /// A root's size where the symbols are near 1, so that the one which lasts can come first.
@@ -120,10 +120,8 @@ impl Recurrence {
                 parts.push((name.clone(), root));
                 Expr::symbol(name).pow(&exponent)
             });
-            let forms =
-                [written(&radical) * &square_root, written(&radical.times(&radicand.clone().into())?) / square_root];
             terms.push(written(&rational) * (&a + &b));
-            terms.extend(forms.into_iter().min_by_key(|form| form.to_string().len()).map(|form| form * (a - b)));
+            terms.push(times_root(&radical, radicand, written)? * (a - b));
         }
         Ok(Some(Formula { parts, body: Expr::sum(terms) }))
     }

@@ -17,6 +17,7 @@ use super::bounds::{Bounds, Linear, bit_sum, log2_above};
 use super::recurrence::Recurrence;
 use super::residues::{Found, Kernel, Shape};
 use crate::algebra::number::residue::{LANES, PRIME_BITS};
+use crate::algebra::symbolic::dense::aligned;
 use crate::algebra::symbolic::interpolation::{ATTEMPTS, Batch, Degrees, Grid, Interpolation, Unknown, Work};
 use crate::algebra::symbolic::polynomial::Monomial;
 use crate::algebra::{Integer, Polynomial};
@@ -40,9 +41,8 @@ struct Fit<'a> {
 impl Transfer {
     /// The shortest recurrence for the chance of an outcome. `inputs` are the chances of being up.
     pub fn recurrence(&self, outcome: usize, inputs: &[Polynomial], limits: &Limits) -> Result<Recurrence> {
-        let atoms = Polynomial::common_atoms(inputs);
-        let inputs: Vec<Polynomial> = inputs.iter().map(|up| up.over(&atoms).into_owned()).collect();
-        let bounds = Bounds::new(self, &inputs, atoms);
+        let inputs = aligned(inputs);
+        let bounds = Bounds::new(self, &inputs, Polynomial::common_atoms(&inputs));
         // The attempts draw their points from the seeds below this one.
         let mut random = Xoshiro256PlusPlus::seed_from_u64(ATTEMPTS as u64);
         for attempt in 0..ATTEMPTS {

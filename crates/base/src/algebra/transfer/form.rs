@@ -12,6 +12,7 @@ use crate::algebra::{Expr, Polynomial};
 const MOST: usize = 2000;
 
 /// The degree of the polynomial of each r. One r under two spellings counts twice, which only loosens the bound.
+#[derive(Default)]
 struct Terms(BTreeMap<Expr, usize>);
 
 impl Terms {
@@ -23,32 +24,50 @@ impl Terms {
         self.0.values().map(|degree| degree + 1).sum()
     }
 
-    fn gathered(terms: impl IntoIterator<Item = (Expr, usize)>) -> Option<Self> {
-        let mut all = BTreeMap::new();
-        for (root, degree) in terms {
-            let known = all.entry(root).or_insert(degree);
-            *known = degree.max(*known);
-        }
-        Some(Self(all)).filter(|all| all.order() <= MOST)
+    fn add(&mut self, root: Expr, degree: usize) {
+        let known = self.0.entry(root).or_insert(degree);
+        *known = degree.max(*known);
+    }
+
+    fn unless_too_many(self) -> Option<Self> {
+        (self.order() <= MOST).then_some(self)
     }
 
     fn times(&self, other: &Self) -> Option<Self> {
-        let product = |((a, first), (b, second)): ((&Expr, &usize), (&Expr, &usize))| {
-            (Expr::product(itertools::sorted((a * b).factors().to_vec())), first + second)
-        };
-        (self.0.len() * other.0.len() <= 50 * MOST)
-            .then(|| Self::gathered(itertools::iproduct!(&self.0, &other.0).map(product)))?
+        if self.0.len() * other.0.len() > 50 * MOST {
+            return None;
+        }
+        let mut product = Self::default();
+        for (a, first) in &self.0 {
+            for (b, second) in &other.0 {
+                let mut factors = (a * b).factors().to_vec();
+                factors.sort();
+                product.add(Expr::product(factors), first + second);
+            }
+        }
+        product.unless_too_many()
     }
 
     fn of(expr: &Expr, n: &str) -> Option<Self> {
-        let (unit, all) = (Self::one(Expr::int(1), 0), |parts: &[Expr]| -> Option<Vec<_>> {
-            parts.iter().map(|part| Self::of(part, n)).collect()
-        });
         match expr.node() {
-            _ if !expr.mentions(n) => unit,
+            _ if !expr.mentions(n) => Self::one(Expr::int(1), 0),
             Node::Symbol(_) => Self::one(Expr::int(1), 1),
-            Node::Sum(terms) => Self::gathered(all(terms)?.into_iter().flat_map(|terms| terms.0)),
-            Node::Product(factors) => all(factors)?.iter().try_fold(unit?, |product, factor| product.times(factor)),
+            Node::Sum(terms) => {
+                let mut sum = Self::default();
+                for term in terms {
+                    for (root, degree) in Self::of(term, n)?.0 {
+                        sum.add(root, degree);
+                    }
+                }
+                sum.unless_too_many()
+            }
+            Node::Product(factors) => {
+                let mut product = Self::one(Expr::int(1), 0)?;
+                for factor in factors {
+                    product = product.times(&Self::of(factor, n)?)?;
+                }
+                Some(product)
+            }
             Node::Call(Function::Exp, argument) => Self::one(slope(argument, n)?.exp(), 0),
             Node::Power(base, _) if base.is_zero() => None,
             Node::Power(base, exponent) if !base.mentions(n) => Self::one(base.pow(&slope(exponent, n)?), 0),
@@ -57,7 +76,13 @@ impl Terms {
                 match base.0.first_key_value() {
                     Some((root, _)) if base.order() == 1 => Self::one(root.pow(exponent), 0),
                     _ if !(0..=MOST as i64).contains(&power) => None,
-                    _ => (0..power).try_fold(unit?, |product, _| product.times(&base)),
+                    _ => {
+                        let mut product = Self::one(Expr::int(1), 0)?;
+                        for _ in 0..power {
+                            product = product.times(&base)?;
+                        }
+                        Some(product)
+                    }
                 }
             }
             _ => None,
@@ -73,9 +98,7 @@ fn slope(expr: &Expr, n: &str) -> Option<Expr> {
 
 /// Whether `n` stands in no function, whose derivative could hide it.
 fn is_smooth(expr: &Expr, n: &str) -> bool {
-    let mut is_smooth = true;
-    expr.visit(&mut |part| is_smooth &= !matches!(part.node(), Node::Call(_, argument) if argument.mentions(n)));
-    is_smooth
+    !expr.has_part(&|part| matches!(part.node(), Node::Call(_, argument) if argument.mentions(n)))
 }
 
 /// `None` if the formula is not seen to satisfy a recurrence in `n`.

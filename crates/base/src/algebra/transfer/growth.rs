@@ -16,7 +16,7 @@ const BITS: u64 = 64;
 
 /// The greatest root for the coefficients c₁ … c_d, and whether it is exact. It must lie in [0, 1].
 pub fn greatest_root(coefficients: &[Rational], limits: &Limits) -> Result<(Rational, bool)> {
-    let scale = coefficients.iter().fold(Integer::ONE, |all, c| number::lcm(&all, c.denominator().as_ibig()));
+    let scale = number::common_denominator(coefficients);
     let whole = coefficients.iter().rev().map(|c| -c.numerator() * (&scale / c.denominator()));
     let characteristic: Vec<Integer> = whole.chain([scale.clone()]).collect();
     // The Taylor coefficients at top/2^depth, each times a positive number.
@@ -29,8 +29,11 @@ pub fn greatest_root(coefficients: &[Rational], limits: &Limits) -> Result<(Rati
         shift_by_one(&mut scaled);
         scaled
     };
-    if coefficients.is_empty() || characteristic.iter().sum::<Integer>().is_zero() {
-        return Ok((number::integer(u8::from(!coefficients.is_empty())), true));
+    if coefficients.is_empty() {
+        return Ok((Rational::ZERO, true));
+    }
+    if characteristic.iter().sum::<Integer>().is_zero() {
+        return Ok((Rational::ONE, true));
     }
     // The root lies between start/2^depth and one step more.
     let (mut start, mut depth) = (Integer::ZERO, 0usize);

@@ -68,9 +68,10 @@ impl Transfer {
             let onward = Merged::new(&self.cell, classes.clone()).classes;
             let (pairs, refined) = distinct(classes.iter().zip(onward).map(|(&now, then)| [now, then]));
             classes = refined;
-            if pairs.len() == std::mem::replace(&mut count, pairs.len()) {
+            if pairs.len() == count {
                 break;
             }
+            count = pairs.len();
         }
         let mut kept = Vec::new();
         for (state, &class) in classes.iter().enumerate() {

@@ -52,13 +52,13 @@ fn forward<T: Ring>(
 ) -> Result<Vec<Option<T>>> {
     for (index, stage) in stages.iter().enumerate() {
         let mut after: Vec<Option<T>> = vec![None; stages.get(index + 1).map_or(width, |next| next.next.len())];
-        let mut add = |state: u32, share: T| {
+        let mut add = |state: u32, share: T| -> Result<()> {
             let sum = &mut after[state as usize];
             *sum = Some(match sum.take() {
                 Some(sum) => sum.plus(&share)?,
                 None => share,
             });
-            Ok::<_, crate::error::Error>(())
+            Ok(())
         };
         for (chance, &[high, low]) in chances.into_iter().zip(&stage.next) {
             match (chance, stage.input.filter(|_| high != low)) {
@@ -99,7 +99,8 @@ impl Transfer {
 
     /// The size of the matrix for the chance of this outcome, which bounds the order of its recurrence.
     pub fn size(&self, outcome: usize) -> usize {
-        self.width() - START + usize::from(self.settles(outcome))
+        let open = self.width() - START;
+        if self.settles(outcome) { open + 1 } else { open }
     }
 
     /// The N whose term is head · tail.
@@ -127,6 +128,7 @@ impl Transfer {
 
 /// The chances after some stages, for one state before them.
 fn from_state<T: Ring>(stages: &[Stage], state: usize, width: usize, inputs: &[Chance<T>]) -> Result<Vec<Option<T>>> {
-    let start = (0..stages[0].next.len()).map(|other| (other == state).then(|| T::whole(1)));
-    forward(stages, start.collect(), width, inputs)
+    let mut start = vec![None; stages[0].next.len()];
+    start[state] = Some(T::whole(1));
+    forward(stages, start, width, inputs)
 }

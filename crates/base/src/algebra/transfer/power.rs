@@ -7,12 +7,10 @@
 //!
 //! Only positive numbers are added and multiplied, so both outcomes keep their digits.
 
-use rayon::prelude::*;
-
 use super::{DOWN, START, Transfer, UP, forward, from_state};
 use crate::algebra::{Chance, Real};
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, threads};
 
 type Vector = Vec<Option<Real>>;
 
@@ -47,10 +45,14 @@ fn factors(before: &Vector, after: &Vector) -> Option<(Real, f64)> {
 
 /// x^n, and the sum of the powers below it.
 fn geometric(x: Real, n: u64) -> (Real, Real) {
-    (0..u64::BITS - n.leading_zeros()).rev().fold((Real::ONE, Real::ZERO), |(power, sum), bit| {
-        let (power, sum) = (power * power, sum + power * sum);
-        if n >> bit & 1 == 1 { (power * x, sum + power) } else { (power, sum) }
-    })
+    let (mut power, mut sum) = (Real::ONE, Real::ZERO);
+    for bit in (0..u64::BITS - n.leading_zeros()).rev() {
+        (power, sum) = (power * power, sum + power * sum);
+        if n >> bit & 1 == 1 {
+            (power, sum) = (power * x, sum + power);
+        }
+    }
+    (power, sum)
 }
 
 fn times(row: &Vector, matrix: &[Vector]) -> Vector {
@@ -121,8 +123,7 @@ impl Transfer {
     fn squared(&self, mut chances: Vector, cells: u64, inputs: &[Chance<Real>], limits: &Limits) -> Result<Vector> {
         let width = self.width();
         limits.reserve(2 * width * width * size_of::<Option<Real>>())?;
-        let row = |state| from_state(&self.cell, state, width, inputs);
-        let mut matrix: Vec<Vector> = (0..width).into_par_iter().map(row).collect::<Result<_>>()?;
+        let mut matrix = threads::map(width, &|state| from_state(&self.cell, state, width, inputs))?;
         let bits = u64::BITS - cells.leading_zeros();
         for bit in 0..bits {
             if cells >> bit & 1 == 1 {
@@ -134,8 +135,10 @@ impl Transfer {
             }
             if bit + 1 < bits {
                 limits.report_progress(bit as usize, bits as usize);
-                let square = |row: &Vector| limits.check_time().map(|()| times(row, &matrix));
-                matrix = matrix.par_iter().map(square).collect::<Result<_>>()?;
+                matrix = threads::map(width, &|row| {
+                    limits.check_time()?;
+                    Ok(times(&matrix[row], &matrix))
+                })?;
             }
         }
         Ok(chances)

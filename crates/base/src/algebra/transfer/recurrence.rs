@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::algebra::symbolic::polynomial::{Monomial, monomial_product, power_of};
+use crate::algebra::symbolic::polynomial::{Monomial, atom_power, monomial_product, power_of, without_atom};
 use crate::algebra::{Expr, Integer, Polynomial};
 use crate::error::Result;
 
@@ -34,22 +34,23 @@ impl Recurrence {
 
     /// The term after these, which begin with [`Self::terms`].
     pub fn next(&self, terms: &[Polynomial]) -> Result<Polynomial> {
-        let products = self.coefficients.iter().zip(terms.iter().rev()).map(|(c, term)| c.times(term));
-        Ok(Polynomial::sum(&products.collect::<Result<Vec<_>>>()?))
+        let mut products = Vec::new();
+        for (coefficient, term) in self.coefficients.iter().zip(terms.iter().rev()) {
+            products.push(coefficient.times(term)?);
+        }
+        Ok(Polynomial::sum(&products))
     }
 
     /// The sum of S(N)·z^N from the first initial term on. The `numerator` and the `coefficients` are its own,
     /// as they are to be written.
     pub fn generating_function(&self, numerator: &[Expr], coefficients: &[Expr], z: &Expr) -> Expr {
-        let series = |coefficients: &mut dyn Iterator<Item = Expr>| {
-            Expr::sum(coefficients.zip(0u64..).map(|(coefficient, power)| coefficient * z.powi(power)))
-        };
-        let denominator = series(&mut std::iter::once(Expr::int(1)).chain(coefficients.iter().map(|c| -c)));
-        let mut factors = [z.powi(self.first()), series(&mut numerator.iter().cloned())];
-        if factors[1].terms().len() == 1 {
-            factors.reverse();
-        }
-        Expr::product(factors) / denominator
+        let above = Expr::sum(numerator.iter().enumerate().map(|(power, c)| c * z.powi(power)));
+        let mut below = vec![Expr::int(1)];
+        below.extend(coefficients.iter().zip(1..).map(|(c, power)| -c * z.powi(power)));
+        // A single term reads better before the power, and a sum after it.
+        let shift = z.powi(self.first());
+        let above = if above.terms().len() == 1 { above * shift } else { shift * above };
+        above / Expr::sum(below)
     }
 }
 
@@ -62,7 +63,7 @@ pub fn with_complements(polynomial: &Polynomial) -> Expr {
         let mut lines: BTreeMap<Monomial, Vec<Integer>> = BTreeMap::new();
         for (monomial, coefficient) in std::mem::take(&mut rest.terms) {
             let power = power_of(&monomial, atom) as usize;
-            let line = lines.entry(monomial.into_iter().filter(|&(other, _)| other != atom).collect()).or_default();
+            let line = lines.entry(without_atom(&monomial, atom)).or_default();
             line.resize(line.len().max(power + 1), Integer::ZERO);
             line[power] = coefficient;
         }
@@ -79,13 +80,15 @@ pub fn with_complements(polynomial: &Polynomial) -> Expr {
             power += 1;
         }
         factors.push(rest.atoms[atom as usize].complement().powi(power));
-        let terms = lines.into_iter().flat_map(|(others, line)| {
-            let monomial =
-                move |power: u32| monomial_product(&others, &Monomial::from_iter((power > 0).then_some((atom, power))));
-            (0..).map(monomial).zip(line)
-        });
-        rest = Polynomial::new(rest.atoms.clone(), terms.collect(), rest.denominator.clone());
+        let mut terms = Vec::new();
+        for (others, line) in lines {
+            for (power, coefficient) in (0..).zip(line) {
+                terms.push((monomial_product(&others, &atom_power(atom, power)), coefficient));
+            }
+        }
+        rest = Polynomial::new(rest.atoms.clone(), terms, rest.denominator.clone());
     }
     let (sign, rest) = rest.split_content();
-    Expr::product(factors.into_iter().chain([sign.to_expr(), rest.to_expr()]))
+    factors.extend([sign.to_expr(), rest.to_expr()]);
+    Expr::product(factors)
 }

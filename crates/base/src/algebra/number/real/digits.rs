@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Real, UNDERFLOW};
 use crate::algebra::Integer;
-use crate::algebra::number::rational::{Rational, integer};
+use crate::algebra::number::rational::{Rational, ratio};
 
 /// Which way the last digit goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,17 @@ pub enum Rounding {
     Nearest,
     Down,
     Up,
+}
+
+impl Rounding {
+    /// The way that the size of a negative number goes.
+    fn mirrored(self) -> Self {
+        match self {
+            Self::Nearest => Self::Nearest,
+            Self::Down => Self::Up,
+            Self::Up => Self::Down,
+        }
+    }
 }
 
 #[doc(hidden)]
@@ -28,7 +39,7 @@ impl Real {
             }
             let mut mantissa = round(&scaled);
             while mantissa >= &least * 10 {
-                mantissa = round(&(integer(mantissa) / integer(10)));
+                mantissa = round(&ratio(mantissa, 10.into()));
                 exponent += 1;
             }
             return (mantissa, exponent);
@@ -39,10 +50,7 @@ impl Real {
     pub fn rounded(self, digits: usize, rounding: Rounding) -> Self {
         let round = match rounding {
             _ if self.is_zero() || self.high.is_nan() => return self,
-            _ if self.high < 0.0 => {
-                let mirrored = [Rounding::Nearest, Rounding::Up, Rounding::Down][rounding as usize];
-                return -(-self).rounded(digits, mirrored);
-            }
+            _ if self.high < 0.0 => return -(-self).rounded(digits, rounding.mirrored()),
             Rounding::Nearest if self.has_underflowed() => return self,
             Rounding::Down if self.has_underflowed() => return Self::ZERO,
             Rounding::Up if self.has_underflowed() => return Self::ONE.times_power_of_ten(UNDERFLOW),

@@ -13,7 +13,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;
 
 pub use digits::Rounding;
-use num_traits::{FromPrimitive, ToPrimitive, Zero};
+use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::rational::{Rational, integer, ratio};
 use crate::algebra::{Bits, Integer};
@@ -68,12 +68,14 @@ pub(super) fn two_product(a: f64, b: f64) -> (f64, f64) {
     (product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2)
 }
 
+#[inline]
 fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
 impl Real {
     /// The nearest `f64`: zero or infinite where the exponent is out of its range.
+    #[inline]
     pub fn to_f64(self) -> f64 {
         libm::scalbn(self.high, self.exponent.clamp(-2000, 2000) as i32)
     }
@@ -107,6 +109,7 @@ impl Real {
         Self { high: high * scale, low: low * scale, exponent: (exponent + shift).max(LEAST_EXPONENT) }
     }
 
+    #[inline]
     pub fn two_to(exponent: i64) -> Self {
         Self::normalized(1.0, 0.0, exponent)
     }
@@ -117,6 +120,7 @@ impl Real {
     }
 
     /// Whether it is not zero, but too small to have digits.
+    #[inline]
     pub fn has_underflowed(self) -> bool {
         self.exponent < (UNDERFLOW as f64 * std::f64::consts::LOG2_10).floor() as i64
     }
@@ -162,18 +166,22 @@ impl Real {
         Self { high: f64::from_bits(high), low: f64::from_bits(low), exponent: exponent as i64 }
     }
 
+    #[inline]
     pub fn is_zero(self) -> bool {
         self.high == 0.0
     }
 
+    #[inline]
     pub fn abs(self) -> Self {
         if self.high < 0.0 { -self } else { self }
     }
 
+    #[inline]
     pub fn min(self, other: Self) -> Self {
         if other < self || other.high.is_nan() { other } else { self }
     }
 
+    #[inline]
     pub fn max(self, other: Self) -> Self {
         if other > self || other.high.is_nan() { other } else { self }
     }
@@ -251,6 +259,7 @@ impl Real {
 
 impl From<f64> for Real {
     /// Converts exactly. What is not finite becomes NaN.
+    #[inline]
     fn from(value: f64) -> Self {
         if !value.is_finite() {
             return Self::UNDEFINED;
@@ -289,6 +298,7 @@ impl Mul for Real {
 
 impl Neg for Real {
     type Output = Self;
+    #[inline]
     fn neg(self) -> Self {
         if self.is_zero() { self } else { Self { high: -self.high, low: -self.low, ..self } }
     }
@@ -296,6 +306,7 @@ impl Neg for Real {
 
 impl Sub for Real {
     type Output = Self;
+    #[inline]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
@@ -304,6 +315,7 @@ impl Sub for Real {
 impl Div for Real {
     type Output = Self;
     /// Divides. The quotient by zero is NaN.
+    #[inline]
     fn div(self, other: Self) -> Self {
         if other.is_zero() || other.has_underflowed() || other.high.is_nan() {
             return Self::UNDEFINED;
@@ -321,8 +333,9 @@ impl std::iter::Sum for Real {
 }
 
 impl PartialOrd for Real {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        (*self - *other).high.partial_cmp(&f64::zero())
+        (*self - *other).high.partial_cmp(&0.0)
     }
 }
 

@@ -58,8 +58,8 @@ impl<'e, 'a> Extension<'e, 'a> {
         }
     }
 
-    /// The cosine and the sine.
-    pub(super) fn turned(&self, angle: Ball, place: &Expr) -> Result<Number, Trouble> {
+    /// They are the two parts of e^(i·angle).
+    pub(super) fn cos_and_sin(&self, angle: Ball, place: &Expr) -> Result<Number, Trouble> {
         self.exp(vec![self.whole(0), angle], place)
     }
 
@@ -69,8 +69,11 @@ impl<'e, 'a> Extension<'e, 'a> {
         let leading = lower.pop().filter(|_| !lower.is_empty()).ok_or_else(|| undefined(place))?;
         this.top_power = this.scaled(&lower, &negated(&this.real.integer_power(leading, -1, place)?));
         let value = this.expr(term)?;
-        let diagonal = this.columns(value).into_iter().enumerate().map(|(k, mut column)| column.swap_remove(k));
-        Ok(diagonal.fold(this.whole(0), |sum, entry| this.real.add(&sum, &entry)))
+        let mut trace = this.whole(0);
+        for (k, column) in this.columns(value).iter().enumerate() {
+            trace = this.real.add(&trace, &column[k]);
+        }
+        Ok(trace)
     }
 
     fn whole(&self, value: i64) -> Ball {
@@ -85,10 +88,12 @@ impl<'e, 'a> Extension<'e, 'a> {
             }
             Node::Sum(parts) | Node::Product(parts) => {
                 let combine = if matches!(expr.node(), Node::Sum(_)) { Self::plus } else { Self::times };
-                let first = self.expr(&parts[0])?;
-                parts[1..]
-                    .iter()
-                    .try_fold(first, |total, part| self.expr(part).map(|next| combine(self, &total, &next)))
+                let mut total = self.expr(&parts[0])?;
+                for part in &parts[1..] {
+                    let next = self.expr(part)?;
+                    total = combine(self, &total, &next);
+                }
+                Ok(total)
             }
             Node::Power(base, exponent) if let Some(power) = exponent.as_integer() => {
                 self.expr(base).and_then(|base| self.power(base, power, expr))
@@ -111,11 +116,11 @@ impl<'e, 'a> Extension<'e, 'a> {
 
     fn plus(&self, a: &[Ball], b: &[Ball]) -> Number {
         let mut sum = a.to_vec();
-        self.add_from(&mut sum, 0, b.iter().cloned());
+        self.add_from(&mut sum, 0, b.to_vec());
         sum
     }
 
-    fn add_from(&self, sum: &mut Number, start: usize, terms: impl IntoIterator<Item = Ball>) {
+    fn add_from(&self, sum: &mut Number, start: usize, terms: Number) {
         for (power, term) in (start..).zip(terms) {
             match sum.get_mut(power) {
                 Some(own) => *own = self.real.add(own, &term),
@@ -130,7 +135,9 @@ impl<'e, 'a> Extension<'e, 'a> {
 
     fn times(&self, a: &[Ball], b: &[Ball]) -> Number {
         let mut product = Vec::new();
-        a.iter().enumerate().for_each(|(power, own)| self.add_from(&mut product, power, self.scaled(b, own)));
+        for (power, own) in a.iter().enumerate() {
+            self.add_from(&mut product, power, self.scaled(b, own));
+        }
         self.reduced(product)
     }
 
@@ -149,8 +156,13 @@ impl<'e, 'a> Extension<'e, 'a> {
     /// The matrix that multiplies by a number: that number times each power of x.
     fn columns(&self, mut a: Number) -> Vec<Number> {
         a.resize(self.top_power.len(), self.whole(0));
-        let times_x = |column: &Number| Some(self.reduced([&[self.whole(0)], &column[..]].concat()));
-        std::iter::successors(Some(a), times_x).take(self.top_power.len()).collect()
+        let mut columns = Vec::new();
+        for _ in 0..self.top_power.len() {
+            columns.push(a.clone());
+            a.insert(0, self.whole(0));
+            a = self.reduced(a);
+        }
+        columns
     }
 
     /// By Gauss–Jordan elimination on that matrix.
@@ -223,6 +235,9 @@ impl<'e, 'a> Extension<'e, 'a> {
         for (own, k) in sum.iter_mut().zip(0..) {
             own.radius = log_sum(own.radius, 1.0 - gain * (terms + 1) as f64 - reach * f64::from(k));
         }
-        Ok(self.scaled(&(0..squarings as usize).fold(sum, |half, _| self.times(&half, &half)), &outside))
+        for _ in 0..squarings as usize {
+            sum = self.times(&sum, &sum);
+        }
+        Ok(self.scaled(&sum, &outside))
     }
 }

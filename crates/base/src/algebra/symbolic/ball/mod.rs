@@ -32,6 +32,8 @@ const LEAST_SIZE: f64 = -8e12;
 /// Bits. A single exponential of this length takes a noticeable time.
 const MOST_PRECISION: usize = 1 << 17;
 
+/// It is no [`Rounded`](crate::algebra::Rounded), since its center has any number of bits, and its radius is kept as a
+/// logarithm.
 #[derive(Clone)]
 struct Ball {
     center: Float,
@@ -226,8 +228,8 @@ impl<'a> Evaluator<'a> {
                     Function::Exp => self.exp(&x, expr)?,
                     Function::Log => self.log(&x, expr)?,
                     Function::Gamma => self.gamma(&x, expr)?,
-                    Function::Cos => Extension::complex(self).turned(x, expr)?.swap_remove(0),
-                    Function::Sin => Extension::complex(self).turned(x, expr)?.swap_remove(1),
+                    Function::Cos => Extension::complex(self).cos_and_sin(x, expr)?.swap_remove(0),
+                    Function::Sin => Extension::complex(self).cos_and_sin(x, expr)?.swap_remove(1),
                     Function::Order | Function::Term(_) => return Err(undefined(expr)),
                     Function::Abs => Ball { center: x.center.abs(), radius: x.radius },
                 };
