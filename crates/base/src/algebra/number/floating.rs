@@ -204,6 +204,12 @@ pub fn dot<N: Number>(a: &[N], b: &[N]) -> N {
     sum(0..a.len().min(b.len()), &|index| a[index] * b[index])
 }
 
+/// log₂(2^a + 2^b).
+pub(crate) fn log_sum(a: f64, b: f64) -> f64 {
+    let (large, small) = (a.max(b), a.min(b));
+    if small == f64::NEG_INFINITY { large } else { large + libm::log2(1.0 + libm::exp2(small - large)) }
+}
+
 /// The greatest size of each part.
 pub fn greatest<N: Number>(numbers: impl IntoIterator<Item = N>) -> N {
     let mut most = N::default();

@@ -15,6 +15,5 @@ pub mod tower;
 pub(crate) mod value;
 
 pub use decimal::{check_probability, exact_text, parse};
-pub use rational::{
-    Bits, Integer, Natural, Rational, binomials, common_denominator, factorial, gcd, integer, lcm, ratio, sum,
-};
+pub(crate) use rational::common_denominator;
+pub use rational::{Bits, Integer, Natural, Rational, binomials, factorial, gcd, integer, lcm, ratio, sum};

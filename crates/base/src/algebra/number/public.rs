@@ -56,7 +56,12 @@ impl PublicForm for Rational {
 
 #[cfg(test)]
 mod tests {
+    use num_integer::Integer as _;
+    use num_traits::Signed;
+
     use super::*;
+    use crate::algebra::number::residue::Prime;
+    use crate::algebra::number::{Bits, gcd};
 
     #[test]
     fn arithmetic_inside_equals_that_of_the_public_types() {
@@ -75,6 +80,24 @@ mod tests {
                 assert_eq!((&x + &y).to_public().to_string(), (a + b).to_string());
                 assert_eq!((&x * &y).to_public().to_string(), (a * b).to_string());
                 assert_eq!(x.cmp(&y), a.cmp(b));
+            }
+        }
+    }
+
+    #[test]
+    fn long_integers_of_both_signs_agree_too() {
+        let all = [(0, 1), (-1, 1), (2, 64), (-2, 127), (6, 50), (-15, 333), (-21, 4001), (10, 9000)]
+            .map(|(base, power)| BigInt::from(base).pow(power));
+        let prime = Prime::descending().next().unwrap();
+        for a in &all {
+            let x = Integer::from_public(a);
+            assert_eq!((x.to_string(), x.bits(), (&x >> 70).to_public()), (a.to_string(), a.bits(), a >> 70));
+            assert_eq!(BigInt::from(prime.reduce(&x)), a.mod_floor(&prime.0.into()));
+            assert_eq!(x.abs().nth_root(4).to_public(), a.abs().nth_root(4));
+            for b in &all {
+                let y = Integer::from_public(b);
+                assert_eq!((gcd(&x, &y).to_public(), (&x * &y).to_public()), (a.gcd(b), a * b));
+                assert!(y.is_zero() || ((&x / &y).to_public(), (&x % &y).to_public()) == a.div_rem(b));
             }
         }
     }

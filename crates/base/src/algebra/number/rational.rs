@@ -60,7 +60,7 @@ pub fn lcm(a: &Integer, b: &Integer) -> Integer {
 }
 
 /// The least one.
-pub fn common_denominator(all: &[Rational]) -> Integer {
+pub(crate) fn common_denominator(all: &[Rational]) -> Integer {
     let mut common = Integer::ONE;
     for value in all {
         common = lcm(&common, value.denominator().as_ibig());

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::{START, Stage, Transfer};
+use crate::algebra::number::floating::log_sum;
 use crate::algebra::{Chance, Expr, Integer, Polynomial, Real, number};
 
 /// Term j, counted from the first, is at most `first + j·step` in some respect.
@@ -28,12 +29,6 @@ pub(super) struct Bounds {
 /// A little more than the binary logarithm.
 pub(super) fn log2_above(value: &Integer) -> f64 {
     Real::from_scaled(value, 0).log10() * std::f64::consts::LOG2_10 + 1e-6
-}
-
-/// log₂(2^a + 2^b).
-pub(super) fn bit_sum(a: f64, b: f64) -> f64 {
-    let (large, small) = (a.max(b), a.min(b));
-    if small == f64::NEG_INFINITY { large } else { large + (1.0 + (small - large).exp2()).log2() }
 }
 
 impl Bounds {
@@ -80,7 +75,7 @@ fn norm_bits(transfer: &Transfer, inputs: &[Polynomial]) -> Linear<f64> {
     let sizes =
         Vec::from_iter(inputs.iter().map(|up| Chance { up: size(up), down: size(&Polynomial::int(1).minus(up)) }));
     let greatest = |stages: &[Stage], after: usize| {
-        let mix = |input: usize, high: f64, low: f64| bit_sum(sizes[input].up + high, sizes[input].down + low);
+        let mix = |input: usize, high: f64, low: f64| log_sum(sizes[input].up + high, sizes[input].down + low);
         backward(stages, vec![0.0; after], &mix).into_iter().fold(0.0, f64::max)
     };
     let mut first = greatest(&transfer.head, transfer.width()) + greatest(&transfer.tail, START);

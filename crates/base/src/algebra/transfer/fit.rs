@@ -13,9 +13,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Transfer;
-use super::bounds::{Bounds, Linear, bit_sum, log2_above};
+use super::bounds::{Bounds, Linear, log2_above};
 use super::recurrence::Recurrence;
 use super::residues::{Found, Kernel, Shape};
+use crate::algebra::number::floating::log_sum;
 use crate::algebra::number::residue::{LANES, PRIME_BITS};
 use crate::algebra::symbolic::dense::aligned;
 use crate::algebra::symbolic::interpolation::{ATTEMPTS, Batch, Degrees, Grid, Interpolation, Unknown, Work};
@@ -123,7 +124,7 @@ impl Fit<'_> {
         let mut bits = 0.0;
         for (coefficient, k) in coefficients.iter().zip(1..) {
             let whole_norm = coefficient.norm() * (self.bounds.scale.step.pow(k) / &coefficient.denominator);
-            bits = bit_sum(bits, log2_above(&whole_norm) - k as f64 * self.bounds.bits.step);
+            bits = log_sum(bits, log2_above(&whole_norm) - k as f64 * self.bounds.bits.step);
         }
         bits
     }

@@ -20,6 +20,7 @@ use super::expr::{Expr, Function, Node};
 use super::identity::vanishes;
 use crate::advice::{Setting, advice};
 use crate::algebra::number::Rational;
+use crate::algebra::number::floating::log_sum;
 use crate::algebra::{PublicForm, Real, Value};
 use crate::error::{Error, Result, shorten};
 
@@ -79,12 +80,6 @@ enum Trouble {
 }
 
 type Attempt = std::result::Result<Ball, Trouble>;
-
-/// `log2(2^a + 2^b)`.
-fn log_sum(a: f64, b: f64) -> f64 {
-    let (large, small) = (a.max(b), a.min(b));
-    if small == f64::NEG_INFINITY { large } else { large + libm::log2(1.0 + libm::exp2(small - large)) }
-}
 
 /// The value of an expression, in which only the names of these parts may stand for numbers.
 pub(crate) fn evaluate(parts: &[(String, Expr)], body: &Expr) -> Result<Value> {
