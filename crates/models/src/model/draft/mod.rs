@@ -119,13 +119,6 @@ impl Draft {
         Ok(self.links.push_mut(DraftLink { ends: [from, to], two_way: true, name: None, given: None }))
     }
 
-    #[allow(dead_code)]
-    pub(crate) fn link(&mut self, from: usize, to: usize, two_way: bool) -> Result<&mut DraftLink> {
-        let link = self.add_link(from, to)?;
-        link.two_way = two_way;
-        Ok(link)
-    }
-
     /// Records that the things in this list were not read, if there are any.
     pub(crate) fn ignore_list(&mut self, what: &str, list: &str) {
         if !list.is_empty() {

@@ -1,7 +1,5 @@
 //! A link as two or three words, in an edge list, a table with no header or a model file.
 
-use std::borrow::Cow;
-
 use crate::error::{Error, Result, bail, shorten};
 use crate::model::draft::{Draft, DraftLink, Given};
 use crate::read::text::cell::with_point;
@@ -68,18 +66,6 @@ pub(crate) fn split(line: &str) -> Result<Split<'_>> {
         rest = after.trim_start();
     }
     Ok(Split { words, braces: None })
-}
-
-#[allow(dead_code)]
-pub(crate) fn words(line: &str) -> Result<(Vec<Cow<'_, str>>, Option<&str>)> {
-    let Split { words, braces } = split(line)?;
-    Ok((words.into_iter().map(Cow::from).collect(), braces))
-}
-
-#[allow(dead_code)]
-pub fn add(draft: &mut Draft, words: &[Cow<str>], two_way: bool) -> Result<()> {
-    add_link(draft, &Vec::from_iter(words.iter().map(AsRef::as_ref)))?.two_way = two_way;
-    Ok(())
 }
 
 /// Adds a two-way link from its two ends and perhaps its reliability.
