@@ -32,6 +32,7 @@ mod quantities;
 mod random;
 mod repair;
 mod reports;
+mod resolution;
 mod series;
 mod simulation;
 mod solvers;
