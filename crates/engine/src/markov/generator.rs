@@ -86,11 +86,6 @@ impl<S: Field> Generator<S> {
         }
     }
 
-    /// As [`Self::of`], where the chain stops at a failure or goes on.
-    pub(crate) fn new(chain: &Chain, terms: &[S], until_failure: bool) -> Result<Self> {
-        Self::of(chain, terms, if until_failure { AfterFailure::Stops } else { AfterFailure::GoesOn })
-    }
-
     /// `terms` are the values of the chain's expressions. If it stops at a failure, its down states are left out, and
     /// so the generator is empty if it starts down.
     pub(crate) fn of(chain: &Chain, terms: &[S], after_failure: AfterFailure) -> Result<Self> {

@@ -49,7 +49,7 @@ pub fn states(chain: &Chain, values: &Values, limits: &Limits) -> Result<Vec<(St
     const ONE_BY_ONE: std::ops::RangeInclusive<usize> = 9..=32;
     let chain = chain.for_availability().map(|term| values.apply(term));
     let closed = || {
-        let generator = Generator::new(&chain, &closed_terms(&chain)?, false)?;
+        let generator = Generator::of(&chain, &closed_terms(&chain)?, AfterFailure::GoesOn)?;
         let mut chances = Vec::new();
         if ONE_BY_ONE.contains(&generator.len()) && !chain.symbols().is_empty() {
             for state in 0..generator.len() {

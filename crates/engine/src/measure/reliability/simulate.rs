@@ -84,9 +84,8 @@ fn sample_orders(system: &System, sampling: &Sampling, inputs: &Inputs) -> Resul
             .iter()
             .map(|&chance| rate(if process == Process::Destruction { chance.flipped() } else { chance }))
             .collect();
-        let sample = |random: &mut Random| {
-            Ok(births.sample(&rates, process == Process::Destruction, random)).map(|found| [found.up, found.down])
-        };
+        let sample =
+            |random: &mut Random| Ok(births.sample(process, &rates, random)).map(|found| [found.up, found.down]);
         sampling.for_problem(rates.iter().copied()).run(births.cost(), system.limits(), &sample)
     };
     let [up, down] = run(&Sampling::new().samples(24), Process::Construction)?;

@@ -19,7 +19,7 @@ use crate::measure::system::timeline::Inputs;
 use crate::measure::system::{Solved, System};
 use crate::model::{Blocks, Logic, Method, Options};
 use crate::solve::approximate::block_bounds;
-use crate::solve::approximate::cut_bounds::{CutBounds, Enclosure, FewFailures, Packing};
+use crate::solve::approximate::cut_bounds::{CutBounds, FewFailures, Packing};
 use crate::solve::bdd::thinning;
 use crate::solve::frontier::Goal;
 use crate::solve::sets::listed_cuts;
@@ -250,16 +250,16 @@ impl<'a, 'm> Bounder<'a, 'm> {
     fn by_cheap_methods(&self, chances: &[Chance<Real>]) -> Chance<Bracket> {
         let mut best = Chance::UNKNOWN;
         if let Some(cuts) = &self.cuts {
-            best = best.meet(brackets(cuts.enclose(chances)));
+            best = best.meet(cuts.bounds(chances));
         }
         if let Some(packing) = &self.packing {
-            best = best.meet(brackets(packing.enclose(chances)));
+            best = best.meet(packing.bounds(chances));
         }
         if let Some(few_failures) = &self.few_failures {
-            best = best.meet(brackets(few_failures.enclose(chances)));
+            best = best.meet(few_failures.bounds(chances));
         }
         if let Logic::Blocks(blocks) = self.system.logic() {
-            best = best.meet(brackets(block_bounds::enclose(blocks, chances)));
+            best = best.meet(block_bounds::bounds(blocks, chances));
         }
         best
     }
@@ -289,10 +289,6 @@ impl<'a, 'm> Bounder<'a, 'm> {
         }
         best
     }
-}
-
-fn brackets(Enclosure { least, most }: Enclosure) -> Chance<Bracket> {
-    Chance { up: Bracket { lower: least.up, upper: most.up }, down: Bracket { lower: least.down, upper: most.down } }
 }
 
 /// The links or the gates that are visited to tell whether the system is up in one state.

@@ -6,7 +6,7 @@ use crate::algebra::{Figure, Natural, Rational, Real, Values, number};
 use crate::error::Result;
 use crate::measure::structure::components::Components;
 use crate::measure::system::System;
-use crate::solve::bdd::zdd::Family;
+use crate::solve::bdd::zdd::SetFamily;
 use crate::solve::sets::{self, Over, Sets};
 
 /// Which cuts are wanted. The default is all.
@@ -25,7 +25,7 @@ impl Selection {
         self.cutoff.is_some() || self.likeliest.is_some()
     }
 
-    fn family(&self, system: &System) -> Result<Family> {
+    fn family(&self, system: &System) -> Result<SetFamily> {
         let mut family = sets::family(system.logic(), system.count(), Over::Cuts, system.limits())?;
         if let Some(order) = self.max_order {
             family.keep_up_to(order)?;

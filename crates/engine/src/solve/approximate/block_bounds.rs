@@ -4,7 +4,6 @@
 //! associated in the sense of Esary, Proschan and Walkup: they are all up, or all down, at least as
 //! often as independent parts would be, and at most as often as any one of them is.
 
-use super::cut_bounds::Enclosure;
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Chance, Real};
 use crate::model::{Block, Blocks};
@@ -87,16 +86,6 @@ fn group(need: usize, parts: &[Known]) -> Known {
         let flipped = Vec::from_iter(better.iter().map(|part| part.flipped()));
         Known { worse: at_worst(need, &worse), better: at_worst(fatal, &flipped).flipped(), shared }
     }
-}
-
-/// The former form of [`bounds`].
-#[allow(dead_code)]
-pub(crate) fn enclose(blocks: &Blocks, chances: &[Chance<Real>]) -> Enclosure {
-    if !blocks.is_coherent() {
-        return Enclosure::ANYTHING;
-    }
-    let Chance { up, down } = bounds(blocks, chances);
-    Enclosure::between(Chance { up: up.lower, down: down.upper }, Chance { up: up.upper, down: down.lower })
 }
 
 pub(crate) fn bounds(blocks: &Blocks, chances: &[Chance<Real>]) -> Chance<Bracket> {

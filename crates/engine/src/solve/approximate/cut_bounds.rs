@@ -18,45 +18,6 @@ use crate::limits::Limits;
 use crate::model::{Logic, Needs, Wiring};
 use crate::solve::rank::sort_by_rank;
 
-/// The least and the most that R and Q can be.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Enclosure {
-    pub least: Chance<Real>,
-    pub most: Chance<Real>,
-}
-
-impl Enclosure {
-    pub(crate) const ANYTHING: Self =
-        Self { least: Chance { up: Real::ZERO, down: Real::ZERO }, most: Chance { up: Real::ONE, down: Real::ONE } };
-
-    /// Between a system that is no better and one that is no worse.
-    pub(crate) fn between(worse: Chance<Real>, better: Chance<Real>) -> Self {
-        Self { least: Chance { up: worse.up, down: better.down }, most: Chance { up: better.up, down: worse.down } }
-    }
-
-    fn of(Chance { up, down }: Chance<Bracket>) -> Self {
-        Self { least: Chance { up: up.lower, down: down.lower }, most: Chance { up: up.upper, down: down.upper } }
-    }
-}
-
-impl CutBounds {
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
-        Enclosure::of(self.bounds(chances))
-    }
-}
-
-impl Packing {
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
-        Enclosure::of(self.bounds(chances))
-    }
-}
-
-impl FewFailures {
-    pub(crate) fn enclose(&self, chances: &[Chance<Real>]) -> Enclosure {
-        Enclosure::of(self.bounds(chances))
-    }
-}
-
 /// Each set as an independent block, up while any of its members is, and all the blocks in series.
 fn all_hold(sets: &[Vec<u32>], chances: &[Chance<Real>]) -> Chance<Real> {
     Chance::series(

@@ -149,12 +149,8 @@ impl<'a> Births<'a> {
         (times.get(first_up).copied().unwrap_or(f64::INFINITY), None)
     }
 
-    pub(crate) fn sample(&self, rates: &[f64], dying: bool, random: &mut Random) -> Chance<Real> {
-        self.sample_by(if dying { Process::Destruction } else { Process::Construction }, rates, random)
-    }
-
     /// One unbiased sample of R and of Q.
-    pub(crate) fn sample_by(&self, process: Process, rates: &[f64], random: &mut Random) -> Chance<Real> {
+    pub(crate) fn sample(&self, process: Process, rates: &[f64], random: &mut Random) -> Chance<Real> {
         let clock = |&rate: &f64| {
             if rate == f64::INFINITY {
                 f64::NEG_INFINITY

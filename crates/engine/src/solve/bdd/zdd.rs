@@ -178,10 +178,6 @@ pub(crate) struct SetFamily {
     pub(crate) components: Vec<usize>,
 }
 
-/// The former name of [`SetFamily`].
-#[allow(dead_code)]
-pub(crate) type Family = SetFamily;
-
 impl SetFamily {
     pub(crate) fn of_sets(mut sets: Vec<Vec<u32>>, components: usize, limits: &Limits) -> Result<Self> {
         sets.sort_unstable();

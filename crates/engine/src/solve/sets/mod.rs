@@ -5,7 +5,7 @@ mod paths;
 pub mod read_once;
 
 use super::bdd::reach::Reach;
-use super::bdd::zdd::Family;
+use super::bdd::zdd::SetFamily;
 use super::bdd::{self, BddStore, Id};
 use super::minimize::minimize;
 use super::solution::{Solution, out_of_reach};
@@ -96,7 +96,7 @@ fn search(logic: &Logic, components: usize, over: Over) -> Option<Sets> {
     }
 }
 
-pub(crate) fn family(logic: &Logic, count: usize, over: Over, limits: &Limits) -> Result<Family> {
+pub(crate) fn family(logic: &Logic, count: usize, over: Over, limits: &Limits) -> Result<SetFamily> {
     let (mut store, mut function, components) = match logic {
         Logic::Blocks(blocks) => return bdd::blocks::family(blocks, count, over == Over::Cuts, limits),
         Logic::Network(wiring) if frontier::suits(wiring) => by_sweep(wiring, count, limits)?,
@@ -106,7 +106,7 @@ pub(crate) fn family(logic: &Logic, count: usize, over: Over, limits: &Limits) -
                 && wiring.at_least.is_none()
                 && let Some(cuts) = reach.cuts()?
             {
-                return Family::of_sets(minimize(cuts), count, limits);
+                return SetFamily::of_sets(minimize(cuts), count, limits);
             }
             let function = reach.function()?;
             (reach.store, function, reach.components)
@@ -115,7 +115,7 @@ pub(crate) fn family(logic: &Logic, count: usize, over: Over, limits: &Limits) -
     if over == Over::Cuts {
         function = store.dual(function)?;
     }
-    Ok(Family { root: store.minimal(function)?, store, components })
+    Ok(SetFamily { root: store.minimal(function)?, store, components })
 }
 
 /// A program that gives, for each component of logic without negation, the chance that some minimal cut which holds it
