@@ -234,6 +234,8 @@ fn expressions_and_laws_have_their_values() {
         ("<div> <sub> 5 x 1 </sub> <pow> x 3 </pow> </div>", "", 0.25),
         ("<div> 1 x </div>", "x=8", 0.125),
         ("<min> 0.5 <mod> 7 0.3 </mod> </min>", "", 0.1),
+        ("<mod> 0.7 0.4 </mod>", "", 0.3),
+        ("<neg> <mod> -0.7 0.4 </mod> </neg>", "", 0.3),
         ("<exponential> x 0.1 </exponential>", "", fall(0.2)),
         ("law", "t=1e-20,x=3", 3e-20),
         ("<mul> 0.5 law </mul>", "t=1e-20", 1e-20),

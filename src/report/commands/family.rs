@@ -25,7 +25,7 @@ const NARROW: usize = 6;
 pub(super) fn is_far(job: &Job, sample: &Sample) -> bool {
     let (family, options) = (&sample.family, sample.options(job.options.clone()));
     let Some(size) = sample.size.filter(|&size| size >= sample.cells(&options)) else { return false };
-    let is_narrow = family.cell_size()[0] * if family.is_ring { 3 } else { 1 } <= NARROW;
+    let is_narrow = family.nodes_in_cell() * if family.is_ring { 3 } else { 1 } <= NARROW;
     let elements = family.elements(size).unwrap_or(u64::MAX);
     check_options(family, &options).is_ok()
         && (elements > limits::ELEMENTS || elements >= LONG && is_narrow && job.has_sizes())

@@ -213,11 +213,6 @@ impl Family {
         self.links.iter().filter(|link| link.part == Part::Cell).count()
     }
 
-    /// The nodes and links of one cell.
-    pub fn cell_size(&self) -> [usize; 2] {
-        [self.nodes_in_cell(), self.links_in_cell()]
-    }
-
     /// The nodes or the links of a member, whichever are more. `None` if they are past counting.
     pub fn elements(&self, size: u64) -> Option<u64> {
         size.checked_mul(self.nodes_in_cell().max(self.links_in_cell()).max(self.components.len()) as u64)

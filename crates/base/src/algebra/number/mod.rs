@@ -16,4 +16,4 @@ pub(crate) mod value;
 
 pub use decimal::{check_probability, exact_text, parse};
 pub(crate) use rational::common_denominator;
-pub use rational::{Bits, Integer, Natural, Rational, binomials, factorial, gcd, integer, lcm, ratio, sum};
+pub use rational::{Bits, Integer, Natural, Rational, binomials, factorial, gcd, integer, lcm, ratio, remainder, sum};

@@ -68,6 +68,12 @@ pub(crate) fn common_denominator(all: &[Rational]) -> Integer {
     common
 }
 
+/// What is left of `a` after whole multiples of `b`, with the sign of `a`. On rationals, dashu's `%` gives the remainder
+/// of least size instead.
+pub fn remainder(a: &Rational, b: &Rational) -> Rational {
+    (a / b).fract() * b
+}
+
 /// Sums in pairs, so that most additions are of short numbers.
 pub fn sum(terms: &[Rational]) -> Rational {
     match terms {

@@ -370,10 +370,6 @@ impl Expr {
         (self + other + -(self - other).call(Function::Abs)) / Self::int(2)
     }
 
-    pub fn extreme(&self, other: &Self, greater: bool) -> Self {
-        if greater { self.greater_of(other) } else { self.lesser_of(other) }
-    }
-
     /// `1 − self`, with no bracket around a sum.
     pub fn complement(&self) -> Self {
         Self::sum(std::iter::once(Self::int(1)).chain(self.terms().iter().map(Neg::neg)))

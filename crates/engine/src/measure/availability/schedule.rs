@@ -102,7 +102,7 @@ impl Schedule {
     /// The time since an input's last test, or since the start, just after `time`.
     pub(super) fn age(&self, input: usize, time: &Rational) -> Rational {
         match &self.tests[input] {
-            Some(TestTimes { interval, first, .. }) if time >= first => (time - first) % interval,
+            Some(TestTimes { interval, first, .. }) if time >= first => number::remainder(&(time - first), interval),
             _ => time.clone(),
         }
     }

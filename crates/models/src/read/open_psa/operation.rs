@@ -5,7 +5,7 @@ use num_traits::{Signed, Zero};
 use super::unit::Measure;
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::expr::Function;
-use crate::algebra::{Expr, Rational};
+use crate::algebra::{Expr, Rational, number};
 use crate::error::{Error, Result, bail, shorten};
 use crate::read::Histogram;
 
@@ -70,13 +70,13 @@ fn of_one_unit(name: &str, arguments: &[Expr], fix: Fix) -> Result<Expr> {
             let mut so_far = if rest.len() < MOST_SYMBOLIC { first.clone() } else { fix(first)?.into() };
             for next in rest {
                 let next = if rest.len() < MOST_SYMBOLIC { next.clone() } else { fix(next)?.into() };
-                so_far = so_far.extreme(&next, name == "max");
+                so_far = if name == "max" { so_far.greater_of(&next) } else { so_far.lesser_of(&next) };
             }
             so_far
         }
         ("mod", [above, below]) => match fix(below)? {
             below if below.is_zero() => bail!("this divides by zero"),
-            below => (fix(above)? % below).into(),
+            below => number::remainder(&fix(above)?, &below).into(),
         },
         _ => return Err(wrong(name)),
     })
