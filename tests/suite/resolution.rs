@@ -2,9 +2,9 @@
 
 use std::num::NonZeroUsize;
 
-use symrel::{Analysis, ErrorKind, Form, Model, Options, Over, Values};
+use symrel::{Analysis, Claim, ErrorKind, Form, Model, Options, Over, Values};
 
-use crate::support::{assert_close, builtin, model_row, mttf, parse, plain, reliability, values};
+use crate::support::{assert_close, builtin, model_row, mttf, parse, plain, reliability, rows, values};
 
 const AT: &str = "lambda=0.3,mu=2";
 const RATE: f64 = 0.3;
@@ -104,4 +104,13 @@ fn minimal_sets_need_no_chain_of_a_dynamic_module() {
     let file = "[fault_tree]\ntop = 'pand(a, b)'\nd = 'fdep(c, a, b)'\n[events]\n\
         a = { rate = 1 }\nb = { rate = 2 }\nc = { rate = 3 }\n";
     assert!(model_row("paths", file, "").get("dependent_order").is_none());
+    assert_eq!(rows("paths examples/models/standby.toml --set lambda=0.01")[0]["count"], 1);
+}
+
+#[test]
+fn a_claim_in_time_stays_one_where_the_time_has_a_value() {
+    let model = builtin("ring:3");
+    let analysis = Analysis::new(&model, &Options::new().values(values("t=10"))).unwrap();
+    assert!(analysis.check("R = 3*exp(-2*lambda*t) - 2*exp(-3*lambda*t)", Claim::Auto).unwrap().holds());
+    assert!(!analysis.check("R = 3*exp(-2*lambda*t) - 2*exp(-4*lambda*t)", Claim::Auto).unwrap().holds());
 }

@@ -187,7 +187,7 @@ impl Run for Info {
                 })
                 .collect();
             let Coupling { causes, modules, .. } = &system.problem.coupling;
-            let module = |DynamicModule { name, components, states }: &DynamicModule| {
+            let module = |DynamicModule { name, components, states, .. }: &DynamicModule| {
                 format!("{name} of {} components and {states} states", components.len())
             };
             for (key, items) in

@@ -124,7 +124,7 @@ pub(super) fn assume(system: &System, page: &mut Document) {
     if system.problem.chain.is_none() {
         page.say(prose!["The order of failures matters only within the parts of the next table. Each such part is solved as a Markov chain, and from here on counts as one component."]);
         let mut table = Table::new(["part", "components", "states"]);
-        for DynamicModule { name, components, states } in modules.iter().take(ROWS) {
+        for DynamicModule { name, components, states, .. } in modules.iter().take(ROWS) {
             table.row([name.as_str().into(), shorten(&components.join(", ")).into(), (*states).into()]);
         }
         page.table(table).more(modules.len(), "part");

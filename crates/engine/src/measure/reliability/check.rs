@@ -120,9 +120,10 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
     let (values, classes) = (system.formula_values()?, classes(system));
     let given: Vec<String> = values.iter().flat_map(|(_, value)| value.symbols()).collect();
     let (claimed, readings) = read(system, text, &[])?;
-    let timeless = !claimed.mentions(TIME)
-        && !classes.iter().any(|class| claimed.mentions(class))
-        && !claimed.symbols().is_empty();
+    // A value for the time is put in on both sides, and the claim is still one in time.
+    let mentions_time = claimed.mentions(TIME) || Expr::from_claim(text, &system.symbols())?.mentions(TIME);
+    let timeless =
+        !mentions_time && !classes.iter().any(|class| claimed.mentions(class)) && !claimed.symbols().is_empty();
     let (left, names) = (left_side(text), |letter| names(text, letter));
     // The symbols of a tree's probabilities may be parameters, which are no classes.
     let in_probabilities = system.is_tree()
@@ -138,14 +139,14 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
         Claim::Auto if timeless && !in_probabilities && given.iter().all(|symbol| !claimed.mentions(symbol)) => {
             Claim::Mttf
         }
-        Claim::Auto if names('Q') || names('U') && claimed.mentions(TIME) || system.is_tree() && !names('R') => {
+        Claim::Auto if names('Q') || names('U') && mentions_time || system.is_tree() && !names('R') => {
             Claim::Unreliability
         }
         Claim::Auto => Claim::Reliability,
         asked => asked,
     };
     let side = if claim == Claim::Unreliability { Side::Down } else { Side::Up };
-    let in_time = claimed.mentions(TIME) && !classes.iter().any(|class| *class == TIME)
+    let in_time = mentions_time && !classes.iter().any(|class| *class == TIME)
         || system.coverage().is_some()
         || !system.problem.coupling.modules.is_empty();
     let truth = match claim {

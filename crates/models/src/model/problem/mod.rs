@@ -12,6 +12,7 @@ mod victims;
 use std::sync::Arc;
 
 use builder::Builder;
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 pub use scopes::InnerSymbol;
 use scopes::Scopes;
@@ -42,6 +43,8 @@ pub struct DynamicModule {
     pub components: Vec<String>,
     /// Those of its chain, or none while it is opaque.
     pub states: usize,
+    /// While it is opaque, the symbols of its components' rates, which its chain would have.
+    opaque_symbols: Vec<String>,
 }
 
 /// What common causes and dynamic modules add to a problem.
@@ -230,22 +233,37 @@ impl Problem {
 
     /// Every symbol that a value could be given for, time aside.
     pub fn symbols(&self) -> Vec<String> {
-        let own = self.inputs.iter().flat_map(|input| match input {
-            Input::Symbol(_, law) if self.generated_symbol.is_some() => law.symbols(),
-            Input::Symbol(symbol, law) => [vec![symbol.clone()], law.symbols()].concat(),
-            Input::Fixed(_) => Vec::new(),
-        });
-        let Coupling { shares, class_symbols, fractions, .. } = &self.coupling;
-        let inherited =
-            self.class_members.iter().map(|(_, class)| class).chain(shares.iter().map(|share| &share.class));
-        let inherited = inherited
-            .chain(class_symbols)
-            .cloned()
-            .chain(fractions.iter().flat_map(|(_, fraction)| fraction.symbols()));
-        let parameters = self.defaults.iter().flat_map(|(name, value)| [vec![name.clone()], value.symbols()].concat());
-        let written =
-            self.inner_symbols.iter().filter(|inner| inner.answers_to_written).map(|inner| inner.written.clone());
-        own.chain(inherited).chain(parameters).chain(written).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        let mut symbols = IndexSet::new();
+        for input in &self.inputs {
+            if let Input::Symbol(symbol, law) = input {
+                if self.generated_symbol.is_none() {
+                    symbols.insert(symbol.clone());
+                }
+                symbols.extend(law.symbols());
+            }
+        }
+        let Coupling { shares, modules, class_symbols, fractions, .. } = &self.coupling;
+        for module in modules {
+            symbols.extend(module.opaque_symbols.clone());
+        }
+        for (_, class) in &self.class_members {
+            symbols.insert(class.clone());
+        }
+        for share in shares {
+            symbols.insert(share.class.clone());
+        }
+        symbols.extend(class_symbols.clone());
+        for (_, fraction) in fractions {
+            symbols.extend(fraction.symbols());
+        }
+        for (name, value) in self.defaults.iter() {
+            symbols.insert(name.clone());
+            symbols.extend(value.symbols());
+        }
+        for inner in self.inner_symbols.iter().filter(|inner| inner.answers_to_written) {
+            symbols.insert(inner.written.clone());
+        }
+        symbols.into_iter().collect()
     }
 
     /// `values` over the model's own.

@@ -121,17 +121,19 @@ impl Builder<'_> {
         let clocks: Vec<Clock> = module.components().map(|component| self.clock(scope, component)).try_collect()?;
         let components = Vec::from_iter(module.components().map(|component| scope.name(component).clone()));
         self.coupling.clocks.extend(components.iter().cloned().zip(clocks.iter().cloned()));
-        let (input, states) = if self.options.dynamic_modules == DynamicModules::Opaque {
+        let mut found = DynamicModule { name: name.clone(), components, states: 0, opaque_symbols: Vec::new() };
+        let input = if self.options.dynamic_modules == DynamicModules::Opaque {
+            found.opaque_symbols = clocks.iter().flat_map(|clock| clock.rate.symbols()).collect();
+            // A law counts only while its symbol has no value, so one with that symbol for its rate gives no number.
             let symbol = self.module_symbol(scope, &name);
-            let unknown = default_law(&format!("lambda_{symbol}"), DefaultRepair::Never);
-            (Input::Symbol(symbol, unknown), 0)
+            Input::Symbol(symbol.clone(), default_law(&symbol, DefaultRepair::Never))
         } else {
-            let place = || format!("the dynamic module of {}", shorten(&components.join(", ")));
+            let place = || format!("the dynamic module of {}", shorten(&found.components.join(", ")));
             let chain = self.explore(module, clocks).map_err(|error| error.within(place()))?;
-            let states = chain.states.len();
-            (self.chain_input(scope, &name, chain), states)
+            found.states = chain.states.len();
+            self.chain_input(scope, &name, chain)
         };
-        self.coupling.modules.push(DynamicModule { name: name.clone(), components, states });
+        self.coupling.modules.push(found);
         Ok(Variable { name, source: self.input(input)?, component: None })
     }
 
