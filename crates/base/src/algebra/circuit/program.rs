@@ -95,9 +95,7 @@ impl Program {
         limits: &Limits,
     ) -> Result<Vec<E::Value>> {
         let mut values = Vec::with_capacity(self.registers);
-        for &gate in &self.leaves {
-            values.push(leaf(gate, inputs, evaluator.constants()));
-        }
+        values.extend(self.leaves.iter().map(|&gate| leaf(gate, inputs, evaluator.constants())));
         values.resize(self.registers, values[0].clone());
         for (count, &Step { operands: [a, b, c, d], target }) in self.steps.iter().enumerate() {
             limits.poll(count)?;

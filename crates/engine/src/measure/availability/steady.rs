@@ -28,12 +28,11 @@ fn chance(regime: &Regime) -> Chance<Expr> {
 /// Chances that drift as their components' failures alone would move them. The slope of the system's chance of being
 /// down is then its failure frequency.
 pub(super) fn failing<N: Number>(chances: &[Chance<N>], rates: &[N]) -> Vec<Chance<Dual<N>>> {
-    let mut drifting = Vec::with_capacity(chances.len());
-    for (chance, &rate) in chances.iter().zip(rates) {
+    let drifting = |(chance, &rate): (&Chance<N>, &N)| {
         let flow = rate * chance.up;
-        drifting.push(Chance { up: Dual::new(chance.up, N::default() - flow), down: Dual::new(chance.down, flow) });
-    }
-    drifting
+        Chance { up: Dual::new(chance.up, N::default() - flow), down: Dual::new(chance.down, flow) }
+    };
+    chances.iter().zip(rates).map(drifting).collect()
 }
 
 /// One side of the system's chance, with the failure frequency as its slope, for inputs with the relative error `error`.

@@ -16,7 +16,11 @@ pub(crate) fn text(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<
         Some(label) => Encoding::for_label(label.as_bytes()).ok_or_else(|| Error::unknown("encoding", label, USUAL))?,
         None => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(bytes, true);
+            // The detector reads only a few megabytes in a second, and plain lines would tell it nothing.
+            for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+                detector.feed(line, false);
+            }
+            detector.feed(&[], true);
             detector.guess(None, Utf8Detection::Allow)
         }
     };
