@@ -141,7 +141,9 @@ impl Chain {
     pub fn for_reliability(&self) -> Self {
         let mut chain = self.clone();
         let none = chain.term(Expr::int(0));
-        chain.states.iter_mut().for_each(|state| state.reward = none);
+        for state in &mut chain.states {
+            state.reward = none;
+        }
         chain.transitions.retain(|step| self.states[step.from as usize].up);
         chain.pruned()
     }
@@ -149,8 +151,10 @@ impl Chain {
     /// The chain as availability sees it: an up state earns 1, and a down state −1.
     pub fn for_availability(&self) -> Self {
         let mut chain = self.clone();
-        let signs = [-1, 1].map(|sign| chain.term(Expr::int(sign)));
-        chain.states.iter_mut().for_each(|state| state.reward = signs[usize::from(state.up)]);
+        let (loss, gain) = (chain.term(Expr::int(-1)), chain.term(Expr::int(1)));
+        for state in &mut chain.states {
+            state.reward = if state.up { gain } else { loss };
+        }
         chain.pruned()
     }
 

@@ -3,11 +3,13 @@
 pub mod curve;
 pub mod integral;
 pub mod timeline;
+mod variants;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use self::timeline::{Inputs, Timeline, Times};
+use self::variants::Variants;
 use crate::advice::Remedy;
 use crate::algebra::circuit::program::Program;
 use crate::algebra::symbolic::polynomial::too_long;
@@ -17,7 +19,7 @@ use crate::limits::{Limits, locked};
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 use crate::model::problem::Input;
-use crate::model::{DefaultRepair, DynamicModules, Law, Logic, Method, Model, Options, Problem, family};
+use crate::model::{Law, Logic, Method, Model, Options, Problem, family};
 use crate::solve::cost;
 use crate::solve::frontier::MOST_STATES;
 use crate::solve::solution::{Solution, out_of_reach};
@@ -56,16 +58,6 @@ pub struct System<'m> {
     pub(crate) factors: Mutex<Option<(Vec<Expr>, Side, Factors)>>,
     pub(crate) closed_mttf: Mutex<Vec<ClosedMttf>>,
     pub(crate) curves: Mutex<Option<Timeline>>,
-}
-
-/// The other forms of a system that a horizon may need. Each is made when it is first asked for.
-#[derive(Default)]
-pub(crate) struct Variants<'m> {
-    pub chain_until_failure: OnceLock<Result<Box<System<'m>>>>,
-    pub chain_for_all_time: OnceLock<Result<Box<System<'m>>>>,
-    chains_going_on: OnceLock<Box<System<'m>>>,
-    repaired: OnceLock<Result<Box<System<'m>>>>,
-    explored: OnceLock<Result<Box<System<'m>>>>,
 }
 
 /// A closed form, or why there is none, with the reliabilities and laws that it was sought for.
@@ -145,36 +137,6 @@ impl<'m> System<'m> {
     /// The same question with other limits, and nothing solved.
     pub fn within(&self, limits: Limits) -> Self {
         Self::of(self.model.clone(), self.options.clone().limits(limits), self.problem.clone())
-    }
-
-    /// The same system with the chain of each dynamic module, if those are still opaque.
-    pub fn explored(&self) -> Result<&Self> {
-        if self.options.dynamic_modules != DynamicModules::Opaque || self.problem.coupling.modules.is_empty() {
-            return Ok(self);
-        }
-        let build = || {
-            let options = Options { dynamic_modules: DynamicModules::Explored, ..self.options.clone() };
-            Self::holding(self.model.clone(), &options).map(Box::new)
-        };
-        self.variants.explored.get_or_init(build).as_deref().map_err(Clone::clone)
-    }
-
-    /// The same system with chains that go on after a down state.
-    pub(crate) fn with_chains_going_on(&self) -> &Self {
-        self.variants.chains_going_on.get_or_init(|| {
-            let mut problem = self.problem.clone();
-            problem.after_failure = AfterFailure::GoesOn;
-            Box::new(Self::of(self.model.clone(), self.options.clone(), problem))
-        })
-    }
-
-    /// The same system for the long run, in which a class with no law of its own is repaired too.
-    pub fn repaired_by_default(&self) -> Result<&Self> {
-        let build = || {
-            let options = Options { default_repair: DefaultRepair::Always, ..self.options.clone() };
-            Self::holding(self.model.clone(), &options).map(Box::new)
-        };
-        self.variants.repaired.get_or_init(build).as_deref().map_err(Clone::clone)
     }
 
     /// The names of the components that can fail.

@@ -1,17 +1,19 @@
 //! The library's front for reliability. Each method forwards to the function of its measure.
 
+mod availability;
+
 use std::sync::Arc;
 
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{BigRational, BigUint, Expr, Formula, Polynomial, PublicForm, Quantity, Rational, Value, Values};
 use crate::error::Result;
-use crate::measure::availability::{self, SteadyState, settled::Settled};
+use crate::measure::availability::settled::Settled;
 use crate::measure::chain::degradation::Measure;
 use crate::measure::mttf::bounds as mttf_bounds;
 use crate::measure::mttf::{self, Mttf};
 use crate::measure::reliability::check::{self, Claim, Verdict};
 use crate::measure::reliability::compare::{self, Dominance};
-use crate::measure::reliability::evaluate::{self, PointAvailability, Reliability};
+use crate::measure::reliability::evaluate::{self, Reliability};
 use crate::measure::reliability::formula::{self, Form};
 use crate::measure::reliability::points::{self, Points};
 use crate::measure::reliability::series::{self, Series};
@@ -209,34 +211,6 @@ impl<'m> Analysis<'m> {
         self.run(|system| points::evaluate(at_points(system, Horizon::UntilFailure, points)?, points))
     }
 
-    /// A(t) and U(t): the chances of being up and down at the time `t`, whatever happened before.
-    ///
-    /// ```
-    /// # use symrel::{Analysis, Model, Options};
-    /// let model = Model::builtin("bridge")?;
-    /// let analysis = Analysis::new(&model, &Options::new().law("repairable(rate=0.001, repair=0.1)".parse()?))?;
-    /// let at = "t=1000".parse()?;
-    /// assert!(analysis.point_availability(&at)?.availability.to_f64() > 0.9998);
-    /// assert!(analysis.evaluate(&at)?.reliability.to_f64() < 0.962);
-    /// # Ok::<(), symrel::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a symbol that is needed has no value, a value is out of range, or a limit is reached.
-    pub fn point_availability(&self, values: &Values) -> Result<PointAvailability> {
-        self.run(|system| evaluate::evaluate(subject(system, Horizon::AtATime, values)?, values))
-            .map(|found| PointAvailability::of(found.value))
-    }
-
-    /// The same at many points, as in [`Analysis::evaluate_at`].
-    ///
-    /// # Errors
-    /// As [`Analysis::point_availability`], at the first faulty point.
-    pub fn point_availability_at(&self, points: Points) -> Result<Vec<PointAvailability>> {
-        let all = self.run(|system| points::evaluate(at_points(system, Horizon::AtATime, points)?, points))?;
-        Ok(all.into_iter().map(PointAvailability::of).collect())
-    }
-
     /// Point after point, the derivatives of R by each component's probability, or by each symbol of the points but `t`.
     ///
     /// They are found in doubles, for an optimizer. One that is far smaller than the others has fewer digits, where
@@ -246,47 +220,6 @@ impl<'m> Analysis<'m> {
     /// As [`Analysis::evaluate_at`].
     pub fn gradients(&self, points: Points) -> Result<Vec<f64>> {
         self.run(|system| points::gradients(at_points(system, Horizon::UntilFailure, points)?, points))
-    }
-
-    /// The same for A(t).
-    ///
-    /// # Errors
-    /// As [`Analysis::point_availability_at`].
-    pub fn availability_gradients(&self, points: Points) -> Result<Vec<f64>> {
-        self.run(|system| points::gradients(at_points(system, Horizon::AtATime, points)?, points))
-    }
-
-    /// The availability in the long run, with the failure frequency and the mean times between changes. Each is a
-    /// number where all symbols have values, and else a closed form. A class with no law of its own fails at the rate
-    /// `lambda`, and is repaired at the rate `mu`. Under proof tests, the chances are means over the tests' cycle.
-    ///
-    /// ```
-    /// # use symrel::{Analysis, Model, Options, Values};
-    /// let (model, one_crew) = (Model::builtin("ring:3")?, Options::new().crews(std::num::NonZeroUsize::MIN));
-    /// let found = Analysis::new(&model, &one_crew)?.long_run(&"lambda=1,mu=10".parse()?)?;
-    /// assert_eq!(found.unavailability.to_string(), "33/683");
-    /// # Ok::<(), symrel::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If coverage is imperfect, a value is out of range, or a limit is reached.
-    pub fn long_run(&self, values: &Values) -> Result<SteadyState> {
-        self.run(|system| {
-            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
-            SteadyState::of(availability::long_run(subject, &subject.system().bind(values)?, None, Form::Auto)?)
-        })
-    }
-
-    /// U averaged from zero to `t`, which under proof tests is PFDavg. Classes are repaired as in
-    /// [`Analysis::long_run`].
-    ///
-    /// # Errors
-    /// As [`Analysis::long_run`], and if there is no closed form and a symbol has no value.
-    pub fn mean_unavailability(&self, values: &Values) -> Result<Quantity> {
-        self.run(|system| {
-            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
-            availability::mean_unavailability(subject, &subject.system().bind(values)?)?.within(1e-6)
-        })
     }
 
     /// The readings and the defaults that results with these values depend on, as sentences.
