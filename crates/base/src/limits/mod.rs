@@ -109,6 +109,7 @@ pub struct Limits {
     plan: Option<Duration>,
     memory: Option<u64>,
     threads: Option<NonZeroUsize>,
+    #[doc(hidden)]
     pub monitor: Monitor,
     #[doc(hidden)]
     pub split: Option<split::Split>,

@@ -49,6 +49,7 @@ use crate::error::{Error, Result, bail, shorten};
 /// one of them, and without one the commands of [`report`](crate::report) give formulas in N.
 #[derive(Clone, Debug)]
 pub struct Model {
+    #[doc(hidden)]
     pub name: String,
     /// The name without a file's folder and extension, so that it is the same on every machine.
     #[doc(hidden)]
@@ -74,6 +75,7 @@ pub struct Model {
     pub(crate) time_unit: Option<&'static str>,
     /// The hardware cost.
     pub(crate) gates: Option<u64>,
+    #[doc(hidden)]
     pub notes: Notes,
     /// What the file held that the model does not use.
     #[doc(hidden)]

@@ -68,18 +68,24 @@ pub enum DynamicModules {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
+    #[doc(hidden)]
     pub question: Option<Question>,
     #[doc(hidden)]
     pub failing: Option<Vec<Kind>>,
+    #[doc(hidden)]
     pub perfect_terminals: bool,
+    #[doc(hidden)]
     pub each: bool,
+    #[doc(hidden)]
     pub law: Option<Law>,
     #[doc(hidden)]
     pub class_laws: Vec<(String, Law)>,
+    #[doc(hidden)]
     pub values: Values,
     /// The symbols that get their values later, from a sweep.
     #[doc(hidden)]
     pub swept: Vec<String>,
+    #[doc(hidden)]
     pub coverage: Option<crate::algebra::Expr>,
     #[doc(hidden)]
     pub causes: Vec<CommonCause>,
@@ -94,7 +100,9 @@ pub struct Options {
     /// The states of a generated chain, where a command lets the caller limit them.
     #[doc(hidden)]
     pub most_states: Option<usize>,
+    #[doc(hidden)]
     pub method: Method,
+    #[doc(hidden)]
     pub limits: Limits,
 }
 

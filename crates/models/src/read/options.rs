@@ -81,27 +81,46 @@ impl FromStr for Histogram {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct ReadOptions {
+    #[doc(hidden)]
     pub format: Option<FileFormat>,
+    #[doc(hidden)]
     pub directed: Option<bool>,
+    #[doc(hidden)]
     pub encoding: Option<String>,
+    #[doc(hidden)]
     pub sheet: Option<String>,
+    #[doc(hidden)]
     pub ends: Option<[String; 2]>,
+    #[doc(hidden)]
     pub no_header: bool,
+    #[doc(hidden)]
     pub probability: Option<String>,
+    #[doc(hidden)]
     pub rate: Option<String>,
+    #[doc(hidden)]
     pub class: Option<String>,
+    #[doc(hidden)]
     pub down: Option<String>,
+    #[doc(hidden)]
     pub failure_probability: Option<String>,
+    #[doc(hidden)]
     pub ignore_weights: bool,
+    #[doc(hidden)]
     pub reward_structure: Option<String>,
+    #[doc(hidden)]
     pub with: Vec<std::path::PathBuf>,
+    #[doc(hidden)]
     pub event: Option<String>,
     /// Columns, each with a value that a link must have there.
     #[doc(hidden)]
     pub conditions: Vec<(String, String)>,
+    #[doc(hidden)]
     pub repair: Option<String>,
+    #[doc(hidden)]
     pub length: Option<String>,
+    #[doc(hidden)]
     pub histogram: Option<Histogram>,
+    #[doc(hidden)]
     pub all_links: bool,
 }
 

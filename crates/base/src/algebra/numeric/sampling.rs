@@ -17,6 +17,7 @@ use crate::limits::{Limits, threads};
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Sampling {
+    #[doc(hidden)]
     pub seed: u64,
     samples: Option<usize>,
 }

@@ -45,7 +45,7 @@ use crate::error::{Error, Result, bail, shorten};
 /// # Ok::<(), symrel::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Law(pub Rule);
+pub struct Law(#[doc(hidden)] pub Rule);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Rule {
