@@ -114,3 +114,19 @@ fn a_claim_in_time_stays_one_where_the_time_has_a_value() {
     assert!(analysis.check("R = 3*exp(-2*lambda*t) - 2*exp(-3*lambda*t)", Claim::Auto).unwrap().holds());
     assert!(!analysis.check("R = 3*exp(-2*lambda*t) - 2*exp(-4*lambda*t)", Claim::Auto).unwrap().holds());
 }
+
+#[test]
+fn a_claim_with_repair_is_about_what_its_letter_says() {
+    let holds = |model: &Model, options: Options, claim: &str| {
+        Analysis::new(model, &options).unwrap().check(claim, Claim::Auto).unwrap().holds()
+    };
+    let tree =
+        parse("tree.toml", "version = 1\n[events]\na = 'repairable(rate=1, repair=2)'\n[fault_tree]\ntop = 'or(a)'");
+    assert!(holds(&tree, Options::new(), "A(t) = 2/3 + exp(-3*t)/3"));
+    assert!(!holds(&tree, Options::new(), "A(t) = 1/3 - exp(-3*t)/3"));
+
+    let (ring, repaired) = (builtin("ring:3"), Options::new().law("repairable(rate=1, repair=2)".parse().unwrap()));
+    assert!(holds(&ring, repaired.clone(), "U = 1 - 3*p^2 + 2*p^3"));
+    // The chain of two of three has the rates 3 and 2 of failure and 2 of repair, and so the eigenvalues −1 and −6.
+    assert!(holds(&ring, repaired.values(values("t=1")), "R(t) = 6*exp(-t)/5 - exp(-6*t)/5"));
+}

@@ -125,6 +125,9 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
     let timeless =
         !mentions_time && !classes.iter().any(|class| claimed.mentions(class)) && !claimed.symbols().is_empty();
     let (left, names) = (left_side(text), |letter| names(text, letter));
+    let may_be_availability = mentions_time || resolution.comes_back_up();
+    let is_up = names('R') || names('A') && may_be_availability;
+    let is_down = names('Q') || names('U') && may_be_availability;
     // The symbols of a tree's probabilities may be parameters, which are no classes.
     let in_probabilities = system.is_tree()
         && (names('Q')
@@ -139,9 +142,7 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
         Claim::Auto if timeless && !in_probabilities && given.iter().all(|symbol| !claimed.mentions(symbol)) => {
             Claim::Mttf
         }
-        Claim::Auto if names('Q') || names('U') && mentions_time || system.is_tree() && !names('R') => {
-            Claim::Unreliability
-        }
+        Claim::Auto if is_down || system.is_tree() && !is_up => Claim::Unreliability,
         Claim::Auto => Claim::Reliability,
         asked => asked,
     };
@@ -161,7 +162,7 @@ pub fn check(resolution: &Resolution, text: &str, claim: Claim) -> Result<Verdic
             if formula::settle(subject.system(), side, Form::Auto, Variables::Time)? == Form::Nested {
                 return Err(too_long());
             }
-            formula::in_time(subject, side, Form::Auto)?.body
+            values.apply(&formula::in_time(subject, side, Form::Auto)?.body)
         }
         _ if formula::settle(system, side, Form::Auto, Variables::Probabilities)? == Form::Nested => {
             return Err(too_long());
