@@ -213,7 +213,7 @@ impl<'a> Job<'a> {
         for built in systems {
             let (case, system) = built?;
             for point in &case.points {
-                let mut row = self.row(case, point, TRANSFER);
+                let mut row = self.row(case, point, if case.sample.is_some() { TRANSFER } else { "none" });
                 fill(&mut row, &system, case, point).map_err(|error| match error.remedy() {
                     // A solver sees only its own part, but negation anywhere leaves no bounds to turn to.
                     Some(Remedy::Approximation) if !system.problem.is_coherent => error.without_remedy(),

@@ -48,6 +48,7 @@ struct Size {
 
 /// A guess at the states of a piece with so many links, and so many nodes on its boundary. Each further node multiplies
 /// them by more than in a planar network, and by less than in a complete one. Each link less than doubles them.
+#[inline]
 pub(crate) fn states(links: u32, width: u32) -> f64 {
     /// From here on, no table would fit anyway.
     const MOST: u32 = 150;
