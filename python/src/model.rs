@@ -42,7 +42,7 @@ struct Node {
 /// As in `symrel/_description.py`.
 #[derive(FromPyObject)]
 struct States {
-    initial: String,
+    initial: Vec<(String, String)>,
     up: Vec<String>,
     down: Vec<String>,
     rewards: BTreeMap<String, String>,
@@ -51,7 +51,11 @@ struct States {
 
 impl States {
     fn chain(&self) -> symrel::Result<MarkovChain> {
-        let mut chain = MarkovChain::starting_in(&self.initial);
+        let mut starts = Vec::new();
+        for (state, chance) in &self.initial {
+            starts.push((state.as_str(), chance.parse()?));
+        }
+        let mut chain = MarkovChain::starting_by_chance(starts);
         for state in &self.up {
             chain = chain.up(state);
         }

@@ -41,7 +41,7 @@ class Gates:
 @dataclass(eq=False)
 class States:
     name: str
-    initial: str
+    initial: list[tuple[str, str]]
     up: list[str]
     down: list[str]
     rewards: dict[str, str]
@@ -84,7 +84,10 @@ def of_chain(chain: Chain, names: Names, symbols: Symbols) -> States:
         (names.add_node(start), names.add_node(end), symbols.text(rate, f"the rate from {start!r} to {end!r}"))
         for start, end, rate in chain.transitions
     ]
-    initial = names.add_node(chain.initial)
+    initial = [
+        (names.add_node(state), symbols.text(chance, f"the chance of starting in {state!r}"))
+        for state, chance in chain.initial.items()
+    ]
     for state in [*chain.down, *chain.rewards]:
         if not names.is_node(state):
             raise InputError(f"unknown state {state!r}")

@@ -27,7 +27,7 @@ class Chain:
     def __init__(
         self,
         transitions: list[tuple[Hashable, Hashable, Number]],
-        initial: Hashable,
+        initial: dict[Hashable, Number],
         down: list[Hashable],
         rewards: dict[Hashable, Number],
     ) -> None:
@@ -154,18 +154,20 @@ def fault_tree(top: Part, *constraints: Part) -> Part:
 def chain(
     transitions: Iterable[tuple[Hashable, Hashable, Number]],
     *,
-    initial: Hashable,
+    initial: Hashable | Mapping[Any, Number],
     down: Any,
     rewards: Mapping[Any, Number] | None = None,
 ) -> Chain:
     """A Markov chain from its transitions, each a state, a state and a rate.
 
-    `down` is one state or several. An up state earns 1 in each unit of time and a down state nothing, unless it has
-    one of the `rewards`.
+    `initial` is a state, or a mapping from states to the chances of starting in them. `down` is one state or several.
+    An up state earns 1 in each unit of time and a down state nothing, unless it has one of the `rewards`.
     """
     steps = [tuple(step) if isinstance(step, Iterable) else () for step in transitions]
     if any(len(step) != 3 for step in steps):
         raise InputError("a transition is a state, a state and a rate")
-    is_state = isinstance(down, str) or isinstance(down, tuple) and any(down in step[:2] for step in steps)
+    starts: dict[Hashable, Number] = dict(initial) if isinstance(initial, Mapping) else {initial: 1}
+    states = [*starts, *(state for step in steps for state in step[:2])]
+    is_state = isinstance(down, str) or isinstance(down, tuple) and down in states
     downs: list[Hashable] = list(down) if isinstance(down, Iterable) and not is_state else [down]
-    return Chain([(start, end, rate) for start, end, rate in steps], initial, downs, dict(rewards or {}))
+    return Chain([(start, end, rate) for start, end, rate in steps], starts, downs, dict(rewards or {}))

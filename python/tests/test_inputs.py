@@ -181,6 +181,8 @@ def test_chains() -> None:
     states = system.states(lambda_=1, mu=2)
     assert dict(zip(states.state, states.probability, strict=True)) == {2: 0.4, 1: 0.4, (0, "down"): 0.2}
     assert system.availability(lambda_=1, mu=2).state_probabilities[0, "down"] == 0.2
+    by_chance = System(symrel.chain([("on", "off", 4)], initial={"on": 0.9, "off": 0.1}, down="off"))
+    assert by_chance.mttf().exact == Fraction(9, 40)
 
 
 @pytest.mark.parametrize(

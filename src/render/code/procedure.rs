@@ -65,6 +65,26 @@ fn chain_arguments(chain: &Weighted, language: Language, code: &dyn Fn(&Expr) ->
     if is_c { format!("{}, {},{lists}", weights.len(), transitions.len()) } else { lists }
 }
 
+/// The procedures start in one state, so a chain with several `starts` is the mean of a call for each.
+fn from_each_start(
+    chain: &Weighted,
+    starts: &[(usize, Expr)],
+    language: Language,
+    code: &dyn Fn(&Expr) -> String,
+    call: &dyn Fn(String) -> String,
+) -> String {
+    if starts.is_empty() {
+        return call(chain_arguments(chain, language, code));
+    }
+    let (times, plus) = if language == Language::C { ("*", "\n        + ") } else { (".*", " ...\n        + ") };
+    let mut terms = Vec::new();
+    for (state, chance) in starts {
+        let arguments = chain_arguments(&chain.started_in(*state), language, code);
+        terms.push(format!("({}){times}{}", code(chance), call(arguments)));
+    }
+    terms.join(plus)
+}
+
 /// A step as an expression of the language.
 pub(super) fn call(step: &Step, language: Language, code: &dyn Fn(&Expr) -> String) -> String {
     match step {
@@ -74,15 +94,17 @@ pub(super) fn call(step: &Step, language: Language, code: &dyn Fn(&Expr) -> Stri
             format!("{PREFIX}{}({}, {})", procedure.name, arguments.join(", "), u8::from(*down))
         }
         Step::ChainAt { chain, time, accumulated } => {
-            let chain = chain_arguments(chain, language, code);
-            format!("{PREFIX}chain_at({chain}, {}, {})", code(time), u8::from(*accumulated))
+            let call = |chain| format!("{PREFIX}chain_at({chain}, {}, {})", code(time), u8::from(*accumulated));
+            from_each_start(chain, &chain.starts, language, code, &call)
         }
         Step::ChainAfter { chain, count, least } => {
             let steps = count - Expr::int(least - 1);
             format!("{PREFIX}chain_after({}, {})", chain_arguments(chain, language, code), code(&steps))
         }
         Step::ChainUntilFailure(chain) => {
-            format!("{PREFIX}chain_until_failure({})", chain_arguments(chain, language, code))
+            // A start in the last state gathers nothing.
+            let up = Vec::from_iter(chain.starts.iter().filter(|(state, _)| state + 1 < chain.weights.len()).cloned());
+            from_each_start(chain, &up, language, code, &|chain| format!("{PREFIX}chain_until_failure({chain})"))
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A Markov chain as states and arrows, with the rates on the arrows and the down states shaded.
 //!
-//! A small chain is laid out in layers, by the number of transitions from the initial state. The states of a layer are
+//! A small chain is laid out in layers, by the number of transitions from the start. The states of a layer are
 //! ordered by the mean place of their neighbours, which is the barycentre method of Sugiyama, Tagawa and Toda.
 //! A large chain is laid out by stress, and has no labels.
 
@@ -20,9 +20,14 @@ const NAMED_STATES: usize = 40;
 const NAMED_ARROWS: usize = 100;
 const RADIUS: f64 = 9.0;
 
+/// The states in which it may start.
+fn entries(chain: &Chain) -> Vec<usize> {
+    chain.starts().into_iter().map(|(state, _)| state).collect()
+}
+
 /// Each state's layer. A state moves on while a one-way arrow within its layer leads to it.
 fn layers(chain: &Chain, arrows: &[[usize; 2]]) -> Vec<usize> {
-    let reached = hops(&successors(chain.states.len(), arrows), &[chain.initial]);
+    let reached = hops(&successors(chain.states.len(), arrows), &entries(chain));
     let beyond = reached.iter().flatten().max().map_or(0, |last| last + 1);
     let mut layers: Vec<usize> = reached.iter().map(|layer| layer.unwrap_or(beyond)).collect();
     // The rounds are counted, since such arrows may form a cycle.
@@ -92,6 +97,10 @@ fn spaced(mut places: Vec<Point>, state: f64, rate: f64, column: f64) -> Vec<Poi
     places
 }
 
+fn text_of(rate: &Expr) -> String {
+    rate.as_rational().map_or_else(|| rate.to_string(), number::exact_text)
+}
+
 /// A rate as mathematics, or as its `text` cut short if that would be too wide.
 fn rate_label(rate: &Expr, text: &str) -> Label {
     let is_decimal = rate.as_rational().is_some() && !text.contains('/');
@@ -108,7 +117,7 @@ pub(super) fn picture(chain: &Chain, column: f64) -> Picture {
     let mut links = Vec::new();
     let mut widest_rate = 0.0f64;
     for (ends, rate) in &arrows {
-        let text = rate.as_rational().map_or_else(|| rate.to_string(), number::exact_text);
+        let text = text_of(rate);
         let label = is_named.then(|| rate_label(rate, &text));
         if let Some(label) = &label {
             widest_rate = widest_rate.max(label.width);
@@ -145,5 +154,10 @@ pub(super) fn picture(chain: &Chain, column: f64) -> Picture {
             tip: Some(chain.name(state)),
         });
     }
-    graph::draw(&nodes, &links, Some(chain.initial))
+    if is_named && chain.only_start().is_none() {
+        for (state, chance) in chain.starts() {
+            nodes[state].beside = Some(rate_label(&chance, &text_of(&chance)));
+        }
+    }
+    graph::draw(&nodes, &links, &entries(chain))
 }

@@ -194,8 +194,8 @@ fn routes(nodes: &[Node], links: &[Link], middle: Point) -> Vec<Curve> {
     curves
 }
 
-/// `entry` is a node that an arrow from outside points to.
-pub(super) fn draw(nodes: &[Node], links: &[Link], entry: Option<usize>) -> Picture {
+/// `entries` are the nodes that an arrow from outside points to.
+pub(super) fn draw(nodes: &[Node], links: &[Link], entries: &[usize]) -> Picture {
     let (mut picture, mut placer) = (Picture::default(), Placer::default());
     let middle = Rect::of(nodes.iter().map(|node| node.centre)).centre();
     let mut curves = routes(nodes, links, middle);
@@ -213,7 +213,7 @@ pub(super) fn draw(nodes: &[Node], links: &[Link], entry: Option<usize>) -> Pict
         mark.tip = link.tip.clone();
         placer.segments.extend(curve.segments());
     }
-    if let Some(node) = entry.map(|entry| &nodes[entry]) {
+    for node in entries.iter().map(|&entry| &nodes[entry]) {
         let is_on_top = middle.y - node.centre.y > 2.0 * (middle.x - node.centre.x).abs();
         let (from, outward) =
             if is_on_top { (node.centre, Point::new(0.0, -1.0)) } else { (node.axis()[0], Point::new(-1.0, 0.0)) };

@@ -145,7 +145,10 @@ impl Drawing {
                 }
             }
             Subject::Chain(chain) => {
-                sentences.push("The short arrow marks the initial state.");
+                sentences.push(match chain.only_start() {
+                    Some(_) => "The short arrow marks the initial state.",
+                    None => "The short arrows mark the initial states, and their probabilities stand beside them.",
+                });
                 if chain.states.iter().any(|state| !state.up) {
                     sentences.push("Down states are shaded.");
                 }

@@ -239,5 +239,5 @@ pub(super) fn picture(network: &Network, column: f64) -> Picture {
             tip: tip(&link.name, link.shade.as_ref()),
         });
     }
-    graph::draw(&nodes, &links, None)
+    graph::draw(&nodes, &links, &[])
 }

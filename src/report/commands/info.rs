@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::algebra::number;
-use crate::algebra::{PublicForm, Rational};
+use crate::algebra::{Expr, PublicForm, Rational};
 use crate::catalog::BUILTINS;
 use crate::error::Result;
 use crate::measure::system::System;
@@ -132,7 +132,16 @@ fn describe(row: &mut Row, system: &System, format: Format) {
                 "transitions",
                 chain.transitions.len(),
             );
-            row.result("initial", "initial state", chain.name(chain.initial)).data("components", 0);
+            let start = |(state, chance): (usize, Expr)| (chain.name(state), chance.into());
+            match chain.only_start() {
+                Some(state) => row.result("initial", "initial state", chain.name(state)),
+                None => row.result(
+                    "initial",
+                    "initial states",
+                    Datum::Record(chain.starts().into_iter().map(start).collect()),
+                ),
+            };
+            row.data("components", 0);
         }
         Diagram::Family(_) => {}
         Diagram::Blocks(blocks) => {

@@ -172,7 +172,11 @@ fn state_equations(system: &System, chain: &Chain, side: Side, derivation: &mut 
     ]);
     notation::state_parameters(system, page)?;
     let page = derivation.part(Part::Argument).topic("Balance equations").say(prose![
-        "The probability of a state starts at 1 for the initial one and at 0 for the others, and changes by what flows in less what flows out."
+        match chain.only_start() {
+            Some(_) => "The probability of a state starts at 1 for the initial one and at 0 for the others",
+            None => "The probability of a state starts at its initial one",
+        },
+        ", and changes by what flows in less what flows out."
     ]);
     let is_written = !up.is_empty() && counted.len() <= WRITTEN && chain.states.len() <= DRAWN;
     if !is_written {
@@ -192,11 +196,12 @@ fn state_equations(system: &System, chain: &Chain, side: Side, derivation: &mut 
     lines.push(Line::new(label(side.of(letter)), if side == Side::Up { sum } else { sum.complement() }));
     page.display(lines);
 
-    // What leaves each of these states equals what enters it. The `start` is entered once more.
-    let balance = |unknowns: &Unknowns, among: &[usize], start: Option<usize>, result: &str| {
+    // What leaves each of these states equals what enters it. Each of the `starts` is entered once more, with its chance.
+    let balance = |unknowns: &Unknowns, among: &[usize], starts: &[(usize, Expr)], result: &str| {
         let mut lines = Vec::new();
         for &state in among {
-            let entered = Expr::int(if start == Some(state) { 1 } else { 0 }) + unknowns.inflow(state, among);
+            let initial = starts.iter().filter(|(start, _)| *start == state).map(|(_, chance)| chance.clone());
+            let entered = Expr::sum(initial) + unknowns.inflow(state, among);
             lines.push(Line::new(shown(unknowns.outflow(state)), shown(entered)));
         }
         lines.push(Line::new(label(result), unknowns.sum(&up)));
@@ -209,7 +214,7 @@ fn state_equations(system: &System, chain: &Chain, side: Side, derivation: &mut 
             Expr::symbol("i"),
             " before the first failure. Each up state is left as often as it is entered, so"
         ]);
-        page.display(balance(&time, &up, Some(chain.initial), "MTTF"));
+        page.display(balance(&time, &up, &chain.starts(), "MTTF"));
     }
     if chain.recovers() && all.len() <= WRITTEN {
         page.say(prose![
@@ -219,7 +224,7 @@ fn state_equations(system: &System, chain: &Chain, side: Side, derivation: &mut 
             Expr::symbol("i"),
             ". These sum to 1, and what flows out of a state equals what flows in:"
         ]);
-        page.display(balance(&share, &all, None, "A"));
+        page.display(balance(&share, &all, &[], "A"));
     }
     Ok(())
 }
@@ -233,7 +238,7 @@ fn sample<'a>(chain: &'a Chain, given: &Values) -> Option<(Point, Jumps<'a>)> {
 
 /// The point with a time of its own, which is a power of ten near the stay in the first state.
 fn with_time(point: &Point, chain: &Chain, jumps: &Jumps) -> Point {
-    let rate = jumps.rate(chain.initial);
+    let rate = jumps.rate(chain.usual_start());
     let power = if rate > 0.0 { (1e-9 - libm::log10(rate)).floor().clamp(-300.0, 300.0) } else { 0.0 };
     point.with(TIME, number::integer(10).pow(power as isize))
 }
@@ -279,8 +284,8 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, derivation: &mu
     let chain = if origin == Origin::Given {
         let chain = describe(chain, origin, opening::introduce(system, derivation.part(Part::System)));
         let page = derivation.part(Part::Assumptions).topic("Assumptions").say(prose![format!(
-            "The chain starts in the state “{}”. Its rates are constant, so its future depends only on its present state.",
-            chain.name(chain.initial)
+            "The chain starts {}. Its rates are constant, so its future depends only on its present state.",
+            in_words::start(&chain)
         )]);
         opening::state_readings(system, page)?;
         chain

@@ -5,6 +5,7 @@ use petgraph::graph::Edge;
 
 use super::wording::{INPUTS, ITEMS, counted, in_decimals, listed, prose};
 use crate::algebra::symbolic::name::{is_symbol, natural};
+use crate::measure::resolve::assumptions;
 use crate::measure::system::System;
 use crate::model::network::Link;
 use crate::model::{Chain, Logic, Network};
@@ -125,7 +126,7 @@ pub(super) fn state_perfect(system: &System, network: &Network, page: &mut Docum
 /// The up states and then the down states, each in the order in which a breadth-first search reaches them.
 fn reading_order(chain: &Chain) -> Vec<usize> {
     let transitions = chain.sorted_transitions();
-    let mut reached = vec![chain.initial];
+    let mut reached = Vec::from_iter(chain.starts().into_iter().map(|(state, _)| state));
     let mut next = 0;
     while let Some(&from) = reached.get(next) {
         for step in &transitions {
@@ -153,12 +154,17 @@ pub(super) fn in_reading_order(chain: &Chain) -> Chain {
         shown.states.push(chain.states[state]);
         shown.names.push(chain.name(state));
     }
-    shown.initial = places[chain.initial];
+    shown.initial = chain.initial.renumbered(&|state| places[state]);
     for step in &mut shown.transitions {
         step.from = places[step.from as usize] as u32;
         step.to = places[step.to as usize] as u32;
     }
     shown
+}
+
+/// Where a chain starts, as the end of a sentence.
+pub(super) fn start(chain: &Chain) -> String {
+    assumptions::start(chain, &|name| format!("“{name}”"))
 }
 
 /// A chain's rates and its down states. `subject` is what it is the chain of.

@@ -194,7 +194,7 @@ fn state_inner_models(system: &System, page: &mut Document) -> Result<()> {
             if !system.problem.coupling.modules.is_empty() {
                 chain.names.clear();
             }
-            let start = format!(" starts in the state “{}”, and has these rates.", chain.name(chain.initial));
+            let start = format!(" starts {}, and has these rates.", in_words::start(&chain));
             page.say(prose!["The chain of ", Expr::symbol(symbol), start]);
             page.blocks.extend(in_words::chain(&chain, "It").blocks);
         }

@@ -133,6 +133,22 @@ impl Generator<Fraction> {
 
     /// The Laplace transform of the same.
     pub(crate) fn transform(&self, weights: &[Fraction], mean: Mean, limits: &Limits) -> Result<Transform> {
+        self.transform_with(&Fraction::int(0), weights, mean, limits)
+    }
+
+    /// The Laplace transform of the chance of having been absorbed.
+    pub(crate) fn transform_of_leak(&self, limits: &Limits) -> Result<Transform> {
+        self.transform_with(&self.initial_leak, &self.leak, Mean::Accumulated, limits)
+    }
+
+    /// `at_once` is earned in the first instant.
+    fn transform_with(
+        &self,
+        at_once: &Fraction,
+        weights: &[Fraction],
+        mean: Mean,
+        limits: &Limits,
+    ) -> Result<Transform> {
         /// The degree of a characteristic polynomial, and its terms, that fill some tens of pages.
         const MOST_STATES: usize = 64;
         const MOST_TERMS: usize = 5000;
@@ -147,6 +163,7 @@ impl Generator<Fraction> {
         }
         let found = stopped.closed_mean(Horizon::UntilFailure, weights, limits)?.finite();
         let found = found.filter(|transform| transform.size() <= MOST_TERMS).ok_or_else(Error::closed_form_too_long)?;
+        let found = found.plus(at_once)?;
         let (scale, _) = cleared(Vec::from_iter(self.rates()).into_iter())?;
         Transform::new(
             if mean == Mean::Accumulated { found.times(&variable.inverse()?)? } else { found },
@@ -176,8 +193,8 @@ impl Generator<Fraction> {
         for state in self.classes().into_iter().rev().flatten() {
             let exit = self.exit(state)?;
             let mut chance = chances[state].convolved(&exit)?;
-            if state == 0 {
-                chance.add(&Rate::new(&exit), 0, &Fraction::int(1))?;
+            if let Some(initial) = self.initial.get(state) {
+                chance.add(&Rate::new(&exit), 0, initial)?;
             }
             work += chance.terms().iter().map(|(.., coefficient)| coefficient.size()).sum::<usize>()
                 * (self.row(state).len() + 2);

@@ -196,7 +196,7 @@ impl Components<'_> {
             }
             found = new.into_iter().cloned().collect();
         }
-        chain.initial = chain.states.len().min(2) - 1;
+        chain.start_in(chain.states.len().min(2) - 1);
         Ok(chain.pruned())
     }
 

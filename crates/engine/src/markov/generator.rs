@@ -4,11 +4,12 @@ use num_traits::Signed;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use crate::advice::{Setting, advice};
 use crate::algebra::number;
 use crate::algebra::number::tower::Field;
 use crate::error::{Result, bail};
 use crate::model::Chain;
-use crate::model::chain::{AfterFailure, Transition};
+use crate::model::chain::{AfterFailure, Initial, Transition, wrong_sum};
 
 /// A state's rates, by ascending target.
 pub(crate) type Row<S> = Vec<(u32, S)>;
@@ -25,7 +26,7 @@ pub(super) fn plus_rates<S: Field>(mut sum: S, row: &[(u32, S)]) -> Result<S> {
     Ok(sum)
 }
 
-/// The states that the initial one can reach, numbered from it as 0.
+/// The states that a chain can reach, numbered from those in which it may start.
 #[derive(Clone, Debug)]
 pub(crate) struct Generator<S> {
     starts: Vec<usize>,
@@ -36,10 +37,18 @@ pub(crate) struct Generator<S> {
     /// Each state's index in the chain.
     pub states: Vec<usize>,
     pub up: Vec<bool>,
+    /// The chances of starting in the first states, and that of starting absorbed.
+    pub initial: Vec<S>,
+    pub initial_leak: S,
 }
 
-/// Refuses a rate that is a negative number.
-pub(crate) fn check_rates(chain: &Chain) -> Result<()> {
+/// Refuses a rate that is a negative number, and initial chances that are not known to be a distribution.
+pub(crate) fn check_terms(chain: &Chain) -> Result<()> {
+    let sum = chain.checked_starts()?;
+    if !sum.is_one() {
+        let wanted = Setting::values_for(sum.symbols());
+        return Err(wrong_sum(sum).advise(advice!["write one as 1 less the others, or add ", wanted]));
+    }
     for step in &chain.transitions {
         if let Some(rate) = chain.expr(step.rate).as_rational()
             && rate.is_negative()
@@ -83,19 +92,36 @@ impl<S: Field> Generator<S> {
             reward: Vec::new(),
             states: Vec::new(),
             up: Vec::new(),
+            initial: vec![S::whole(1)],
+            initial_leak: S::whole(0),
         }
     }
 
     /// `terms` are the values of the chain's expressions. If it stops at a failure, its down states are left out, and
-    /// so the generator is empty if it starts down.
+    /// so the generator is empty if it surely starts down.
     pub(crate) fn of(chain: &Chain, terms: &[S], after_failure: AfterFailure) -> Result<Self> {
         let sorted = chain.sorted_transitions();
         let first = starts(chain.states.len(), &sorted, |step| step.from);
         let kept = |state: usize| after_failure == AfterFailure::GoesOn || chain.states[state].up;
-        let mut order = if kept(chain.initial) { vec![chain.initial] } else { Vec::new() };
-        let mut number = vec![u32::MAX; chain.states.len()];
-        number[chain.initial] = 0;
-        let mut generator = Self::empty();
+        let (mut order, mut number) = (Vec::new(), vec![u32::MAX; chain.states.len()]);
+        let mut generator = Self { initial: Vec::new(), ..Self::empty() };
+        let initial = match &chain.initial {
+            Initial::State(state) => vec![(*state, S::whole(1))],
+            Initial::ByChance(starts) => {
+                starts.iter().map(|start| (start.state as usize, terms[start.chance as usize].clone())).collect()
+            }
+        };
+        for (state, chance) in initial.into_iter().filter(|(_, chance)| !chance.is_zero()) {
+            if !kept(state) {
+                generator.initial_leak = generator.initial_leak.plus(&chance)?;
+            } else if let Some(sum) = generator.initial.get_mut(number[state] as usize) {
+                *sum = sum.plus(&chance)?;
+            } else {
+                number[state] = order.len() as u32;
+                order.push(state);
+                generator.initial.push(chance);
+            }
+        }
         while let Some(&state) = order.get(generator.len()) {
             let (mut row, mut leak) = (Vec::new(), S::whole(0));
             for step in &sorted[first[state]..first[state + 1]] {
@@ -117,6 +143,35 @@ impl<S: Field> Generator<S> {
             generator.up.push(chain.states[state].up);
         }
         Ok(Self { states: order, ..generator })
+    }
+
+    /// Whether it may start in some state, but need not start in state 0.
+    pub(super) fn starts_by_chance(&self) -> bool {
+        self.initial.len() > 1 || self.initial.len() == 1 && !self.initial_leak.is_zero()
+    }
+
+    /// Whether it can be absorbed, at the start or later.
+    pub(crate) fn leaks(&self) -> bool {
+        !self.leak.iter().chain([&self.initial_leak]).all(S::is_zero)
+    }
+
+    /// The chance of starting in each state.
+    pub(super) fn distribution(&self) -> Vec<S> {
+        let mut chances = self.initial.clone();
+        chances.resize(self.len(), S::whole(0));
+        chances
+    }
+
+    /// The same after one more state, the entry, which has these rates to the first states and to the leak. It becomes
+    /// state 0, and earns nothing.
+    pub(super) fn entered_at(&self, rates: &[S], leak: S, reward: &[S]) -> Result<Self> {
+        let mut whole = Self::empty();
+        whole.push((1..).zip(rates.iter().cloned()).collect(), leak, S::whole(0))?;
+        for (state, reward) in reward.iter().enumerate() {
+            let row = self.row(state).iter().map(|(to, rate)| (to + 1, rate.clone()));
+            whole.push(row.collect(), self.leak[state].clone(), reward.clone())?;
+        }
+        Ok(whole)
     }
 
     /// Adds a state. Rates to the same state are summed.

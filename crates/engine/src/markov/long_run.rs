@@ -75,6 +75,11 @@ fn open_states(states: usize, classes: &[Vec<usize>]) -> Vec<usize> {
     (0..states).filter(|&state| is_open[state]).collect()
 }
 
+/// 1 for the first of so many states, and 0 for the others.
+fn at_first<S: Field>(states: usize) -> Vec<S> {
+    (0..states).map(|state| S::whole(i8::from(state == 0))).collect()
+}
+
 /// Which mean of a reward is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Horizon {
@@ -121,11 +126,8 @@ impl<W: Wide> Generator<W> {
 
     /// A bound on the mean time until the leak from any state: the sum over all states.
     pub(crate) fn longest_stay(&self, limits: &Limits) -> Result<Option<Real>> {
-        let (mut all, one) = (Self::empty(), W::from(1.0));
-        all.push((1..=self.len() as u32).map(|state| (state, one)).collect(), W::default(), W::default())?;
-        for state in 0..self.len() {
-            all.push(self.row(state).iter().map(|&(to, rate)| (to + 1, rate)).collect(), self.leak[state], one)?;
-        }
+        let ones = vec![W::from(1.0); self.len()];
+        let all = self.entered_at(&ones, W::default(), &ones)?;
         let mean = all.numeric_mean(Horizon::UntilFailure, &all.reward, limits)?.finite();
         Ok(mean.map(|mean| (mean.value + mean.error).real() * (self.len() as f64).into()))
     }
@@ -174,17 +176,10 @@ impl<S: Field> Generator<S> {
             let part = self.restricted(states, &|_| Ok(S::whole(0)))?;
             Elimination::new(&part, &zero, &|state| state >= staying, S::BUDGET, limits)
         };
-        let at_first = |count: usize| {
-            let mut chances = vec![zero.clone(); count];
-            if let Some(first) = chances.first_mut() {
-                *first = S::whole(1);
-            }
-            chances
-        };
         let open = open_states(self.len(), &classes);
-        let mut times = at_first(open.len());
+        let mut entered = self.distribution();
+        let mut times = Vec::from_iter(open.iter().map(|&state| entered[state].clone()));
         eliminated(&open, 0)?.occupancy(&mut times)?;
-        let mut entered = at_first(self.len());
         for (&state, time) in open.iter().zip(&times) {
             for (to, rate) in self.row(state) {
                 if open.binary_search(&(*to as usize)).is_err() {
@@ -195,7 +190,7 @@ impl<S: Field> Generator<S> {
         let mut chances = vec![zero.clone(); self.len()];
         for mut class in classes {
             class.sort_unstable();
-            let mut weights = at_first(class.len());
+            let mut weights = at_first::<S>(class.len());
             eliminated(&class, 1)?.fill_in(&mut weights)?;
             let (mut entry, mut all) = (zero.clone(), zero.clone());
             for (&state, weight) in class.iter().zip(&weights) {
@@ -253,9 +248,22 @@ impl<S: Field> Generator<S> {
         }
     }
 
-    /// The reward earned from state 0 until the leak or one of these closed classes.
+    /// The reward earned from the start until the leak or one of these closed classes.
     fn outside(&self, classes: &[Vec<usize>], reward: &dyn Fn(usize) -> Result<S>, solver: &Solver<S>) -> Result<S> {
         let open = open_states(self.len(), classes);
+        if self.starts_by_chance() {
+            // An entry state hands out the initial chances. It is left at the rate 1, so its one stay lasts 1 on average.
+            let (part, chances) = (self.restricted(&open, reward)?, self.distribution());
+            let rates = Vec::from_iter(
+                open.iter().take_while(|&&state| state < self.initial.len()).map(|&state| chances[state].clone()),
+            );
+            let mut leak = self.initial_leak.clone();
+            for &state in classes.iter().flatten() {
+                leak = leak.plus(&chances[state])?;
+            }
+            let whole = part.entered_at(&rates, leak, &part.reward)?;
+            return whole.ratio_per_return(&whole.reward, &at_first(whole.len()), solver);
+        }
         if open.first() != Some(&0) {
             return Ok(S::whole(0));
         }
@@ -283,7 +291,7 @@ impl<S: Field> Generator<S> {
     fn steady(&self, reward: &[S], solver: &Solver<S>) -> Result<S> {
         let classes = self.closed_classes();
         if let [only] = &classes[..]
-            && self.leak.iter().all(S::is_zero)
+            && !self.leaks()
         {
             return self.class_mean(only, reward, solver);
         }
@@ -294,10 +302,14 @@ impl<S: Field> Generator<S> {
                 mean[state] = Some(value.clone());
             }
         }
-        match mean.first() {
-            Some(Some(start)) => return Ok(start.clone()),
-            _ if classes.is_empty() => return Ok(S::whole(0)),
-            _ => {}
+        let mut at_once = S::whole(0);
+        if classes.is_empty() {
+            return Ok(at_once);
+        }
+        for (chance, mean) in self.initial.iter().zip(&mean) {
+            if let Some(mean) = mean {
+                at_once = at_once.plus(&chance.times(mean)?)?;
+            }
         }
         let inflow = |state: usize| {
             let mut sum = S::whole(0);
@@ -308,7 +320,7 @@ impl<S: Field> Generator<S> {
             }
             Ok(sum)
         };
-        self.outside(&classes, &inflow, solver)
+        at_once.plus(&self.outside(&classes, &inflow, solver)?)
     }
 
     /// What one reward earns between visits to state 0, over what another earns. With the leak as

@@ -195,7 +195,7 @@ pub(crate) fn lump(chain: &Chain, limits: &Limits) -> Result<Chain> {
         return Ok(chain.clone());
     }
     let number = |state: u32| numbers[block[state as usize] as usize];
-    let initial = number(chain.initial as u32) as usize;
+    let initial = chain.initial.renumbered(&|state| number(state as u32) as usize);
     let mut lumped = Chain { initial, terms: chain.terms.clone(), ..Chain::default() };
     for &leader in &leaders {
         lumped.states.push(chain.states[leader]);

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::generate::{FAILED, RewardOf, failed_state, state_name, too_many_states};
 use crate::algebra::Expr;
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::limits::Limits;
 use crate::model::Chain;
 use crate::model::chain::{Term, Transition};
@@ -39,8 +39,10 @@ impl Product<'_> {
         let mut chain = failed_state();
         let mut working: IndexSet<Vec<u32>, FxBuildHasher> = IndexSet::default();
         let mut rates: FxHashMap<(usize, Term, Share), Term> = FxHashMap::default();
-        let start = self.parts.iter().map(|&(_, kind)| self.chains[kind].initial as u32).collect();
-        chain.initial = self.number(start, &mut working, &mut chain)? as usize;
+        let start = self.parts.iter().map(|&(_, kind)| Some(self.chains[kind].only_start()? as u32)).collect();
+        let Some(start) = start else { bail!("a part that starts by chance cannot be joined into a larger chain") };
+        let start = self.number(start, &mut working, &mut chain)?;
+        chain.start_in(start as usize);
         let mut from = 0;
         while let Some(state) = working.get_index(from as usize).cloned() {
             limits.check_time()?;
@@ -95,7 +97,7 @@ impl Product<'_> {
         if working.len() >= self.most_states || working.len() * state.len() / 100 > self.most_states {
             return Err(too_many_states(self.most_states));
         }
-        let moved = || parts().filter(|(_, part, own)| *own != part.initial);
+        let moved = || parts().filter(|(_, part, own)| Some(*own) != part.only_start());
         let mut names = moved().map(|(name, part, own)| format!("{name}={}", part.name(own)));
         chain.names.push(state_name("with", moved().count(), &mut names));
         working.insert(state);

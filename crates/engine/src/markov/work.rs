@@ -35,12 +35,8 @@ impl Generator<Real> {
         for (state, &idle) in idle.iter().enumerate() {
             whole.push(self.row(state).to_vec(), self.leak[state] + f64::from(idle).into(), self.reward[state])?;
         }
-        // One more state leads to the first, and its rates become the distribution at the start.
-        if self.len() > 0 {
-            whole.push(vec![(0, Real::ONE)], Real::ZERO, Real::ONE)?;
-        } else {
-            whole.push(Vec::new(), Real::ONE, Real::ONE)?;
-        }
+        // One more state hands out the initial chances, and its rates become the distribution at the start.
+        whole.push((0..).zip(self.initial.iter().copied()).collect(), self.initial_leak, Real::ONE)?;
         let rest = Elimination::new(&whole, &Real::ZERO, &|state| whole.reward[state].is_zero(), Real::BUDGET, limits)?;
         let mut number = vec![0; self.len()];
         let paid: Vec<usize> = (0..self.len()).filter(|&state| self.reward[state] > Real::ZERO).collect();
@@ -131,7 +127,9 @@ impl WorkByTime<'_> {
                 self.spread(generator.reward[state], ticks, &moved)
             };
             table = (0..states).map(step).collect();
-            total = total + weight * dot(&table[0][self.band * (ticks + 1)..], &binomial).widened();
+            for (&chance, entries) in generator.initial.iter().zip(&table) {
+                total = total + chance * weight * dot(&entries[self.band * (ticks + 1)..], &binomial).widened();
+            }
             let ratio = mean / (ticks as f64 + 1.0).into();
             weight = weight * ratio;
             let operations = ((ticks + 1) * (ticks + 10) * bands) as f64;

@@ -96,7 +96,14 @@ fn question_keys(question: &Question) -> String {
 }
 
 fn chain_table(chain: &Chain, prefix: &str) -> String {
-    let mut text = format!("\n[{prefix}chain]\ninitial = {}\ntransitions = [\n", quoted(chain.name(chain.initial)));
+    let initial = match &chain.starts()[..] {
+        [(state, chance)] if chance.is_one() => quoted(chain.name(*state)),
+        starts => {
+            let entry = |(state, chance): &(usize, Expr)| format!("{} = {}", key(&chain.name(*state)), quoted(chance));
+            format!("{{ {} }}", Vec::from_iter(starts.iter().map(entry)).join(", "))
+        }
+    };
+    let mut text = format!("\n[{prefix}chain]\ninitial = {initial}\ntransitions = [\n");
     for step in &chain.transitions {
         let _ = writeln!(
             text,

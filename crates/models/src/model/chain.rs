@@ -1,10 +1,11 @@
 //! Continuous-time Markov chains with rewards.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::algebra::Expr;
-use crate::error::{Result, bail};
+use crate::algebra::symbolic::fraction::Fraction;
+use crate::algebra::{Expr, number};
+use crate::error::{Error, Result, bail, shorten};
 
 /// The symbol for time.
 pub const TIME: &str = "t";
@@ -25,12 +26,53 @@ pub struct Transition {
     pub rate: Term,
 }
 
+/// A state in which a chain may start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Start {
+    pub state: u32,
+    pub chance: Term,
+}
+
+/// Where a chain starts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Initial {
+    State(usize),
+    /// The chances of a state that is listed twice add up.
+    ByChance(Vec<Start>),
+}
+
+impl Default for Initial {
+    fn default() -> Self {
+        Self::State(0)
+    }
+}
+
+impl Initial {
+    /// The starts that have a chance written beside them.
+    pub fn by_chance(&self) -> &[Start] {
+        match self {
+            Self::State(_) => &[],
+            Self::ByChance(starts) => starts,
+        }
+    }
+
+    /// The same start, once each state has the number that this gives it.
+    pub fn renumbered(&self, number: &dyn Fn(usize) -> usize) -> Self {
+        match self {
+            Self::State(state) => Self::State(number(*state)),
+            Self::ByChance(starts) => Self::ByChance(
+                starts.iter().map(|&start| Start { state: number(start.state as usize) as u32, ..start }).collect(),
+            ),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Chain {
     pub states: Vec<State>,
     /// One for each state, or none if the states go by their numbers.
     pub names: Vec<String>,
-    pub initial: usize,
+    pub initial: Initial,
     /// No loops. Rates between the same two states add up.
     pub transitions: Vec<Transition>,
     pub terms: IndexSet<Expr, FxBuildHasher>,
@@ -51,6 +93,11 @@ pub(crate) fn check_timeless(expr: &Expr) -> Result<()> {
         bail!("a rate or a reward cannot depend on the time `{TIME}`");
     }
     Ok(())
+}
+
+/// The error for initial chances with this sum.
+pub fn wrong_sum(sum: impl std::fmt::Display) -> Error {
+    Error::input(format!("the initial chances add up to {}, and not to 1", shorten(&sum.to_string())))
 }
 
 /// `written` is the rate as the user gave it.
@@ -82,6 +129,74 @@ impl Chain {
             let rate = self.term(rate);
             self.transitions.push(Transition { from: from as u32, to: to as u32, rate });
         }
+    }
+
+    pub fn start_in(&mut self, state: usize) {
+        self.initial = Initial::State(state);
+    }
+
+    /// The chances must add up to 1. A state may be listed twice.
+    pub fn start_by_chance(&mut self, mut starts: Vec<(usize, Expr)>) {
+        starts.retain(|(_, chance)| !chance.is_zero());
+        if let [(state, chance)] = &starts[..]
+            && chance.is_one()
+        {
+            return self.start_in(*state);
+        }
+        let start = |(state, chance): (usize, Expr)| Start { state: state as u32, chance: self.term(chance) };
+        self.initial = Initial::ByChance(starts.into_iter().map(start).collect());
+    }
+
+    /// Each state in which it may start, once, with its chance.
+    pub fn starts(&self) -> Vec<(usize, Expr)> {
+        if let Initial::State(state) = self.initial {
+            return vec![(state, Expr::int(1))];
+        }
+        let mut chances: IndexMap<usize, Vec<Expr>> = IndexMap::new();
+        for start in self.initial.by_chance() {
+            chances.entry(start.state as usize).or_default().push(self.expr(start.chance).clone());
+        }
+        chances.into_iter().map(|(state, chances)| (state, Expr::sum(chances))).collect()
+    }
+
+    /// The state in which it starts, unless chance decides that.
+    pub fn only_start(&self) -> Option<usize> {
+        if let [(state, _)] = self.starts()[..] { Some(state) } else { None }
+    }
+
+    /// The start that stands for the system as new: the likeliest up state, or the first where that cannot be told.
+    pub fn usual_start(&self) -> usize {
+        let mut starts = self.starts();
+        if starts.iter().all(|(_, chance)| chance.as_rational().is_some()) {
+            starts.sort_by(|a, b| b.1.as_rational().cmp(&a.1.as_rational()));
+        }
+        starts.iter().find(|(state, _)| self.states[*state].up).or(starts.first()).map_or(0, |(state, _)| *state)
+    }
+
+    pub fn chance_of_starting_up(&self) -> Expr {
+        Expr::sum(self.starts().into_iter().filter(|(state, _)| self.states[*state].up).map(|(_, chance)| chance))
+    }
+
+    /// Refuses initial chances that no values could put right. Returns their sum, which is 1 or has symbols.
+    pub fn checked_starts(&self) -> Result<Expr> {
+        let Initial::ByChance(starts) = &self.initial else { return Ok(Expr::int(1)) };
+        for start in starts {
+            let (chance, name) = (self.expr(start.chance), self.name(start.state as usize));
+            if chance.mentions(TIME) {
+                bail!("the chance of starting in `{}` cannot depend on the time `{TIME}`", shorten(&name));
+            }
+            if let Some(known) = chance.as_rational() {
+                number::check_probability(known, format_args!("the chance of starting in `{}`", shorten(&name)))?;
+            }
+        }
+        let mut sum = Expr::sum(starts.iter().map(|start| self.expr(start.chance).clone()));
+        if sum.as_rational().is_none() {
+            sum = Fraction::from_expr(&sum)?.to_expr();
+        }
+        if sum.is_one() || !sum.symbols().is_empty() {
+            return Ok(sum);
+        }
+        Err(wrong_sum(sum.as_rational().map_or_else(|| sum.to_string(), number::exact_text)))
     }
 
     pub fn name(&self, state: usize) -> String {
@@ -116,22 +231,27 @@ impl Chain {
         symbols
     }
 
-    /// The same chain with `change` applied to every rate and reward. Zero rates drop out.
+    /// The same chain with `change` applied to every rate, reward and initial chance. Zero rates and chances drop out.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Self {
         self.with_terms(self.terms.iter().map(change).collect())
     }
 
     /// The same chain with these in the place of its terms, one for one.
     fn with_terms(&self, new: Vec<Expr>) -> Self {
-        let mut chain = Self { names: self.names.clone(), initial: self.initial, ..Self::default() };
-        let terms: Vec<Term> = new.into_iter().map(|expr| chain.term(expr)).collect();
+        let mut chain = Self { names: self.names.clone(), initial: self.initial.clone(), ..Self::default() };
+        let terms: Vec<Term> = new.iter().map(|expr| chain.term(expr.clone())).collect();
+        let is_zero: Vec<bool> = new.iter().map(Expr::is_zero).collect();
+        if let Initial::ByChance(starts) = &self.initial {
+            let start = |start: &Start| (start.state as usize, new[start.chance as usize].clone());
+            chain.start_by_chance(starts.iter().map(start).collect());
+        }
         for &state in &self.states {
             chain.states.push(State { reward: terms[state.reward as usize], ..state });
         }
+        chain.transitions.reserve_exact(self.transitions.len());
         for &step in &self.transitions {
-            let rate = terms[step.rate as usize];
-            if !chain.expr(rate).is_zero() {
-                chain.transitions.push(Transition { rate, ..step });
+            if !is_zero[step.rate as usize] {
+                chain.transitions.push(Transition { rate: terms[step.rate as usize], ..step });
             }
         }
         chain
@@ -188,6 +308,9 @@ impl Chain {
         }
         for step in &self.transitions {
             used[step.rate as usize] = true;
+        }
+        for start in self.initial.by_chance() {
+            used[start.chance as usize] = true;
         }
         self.with_terms(
             (0..used.len()).map(|term| if used[term] { self.terms[term].clone() } else { Expr::int(0) }).collect(),

@@ -58,7 +58,16 @@ pub(in crate::report::derivation) fn mean_time(chain: &Chain, at: &Values) -> Op
         return None;
     }
     let mut rows = balance_rows(chain, &up, at)?;
-    rows[up.iter().position(|&state| state == chain.initial)?][up.len()] = number::integer(1);
+    let mut may_start_up = false;
+    for (start, chance) in chain.starts() {
+        if let Some(row) = up.iter().position(|&state| state == start) {
+            rows[row][up.len()] = at.apply(&chance).as_rational()?.clone();
+            may_start_up = true;
+        }
+    }
+    if !may_start_up {
+        return None;
+    }
     Some(Witness::exact(BY_ELIMINATION, number::sum(&solved(rows)?)))
 }
 
@@ -73,15 +82,22 @@ pub(in crate::report::derivation) fn availability(chain: &Chain, at: &Values) ->
     Some(Witness::exact(BY_ELIMINATION, number::sum(&Vec::from_iter(shares.map(|(share, _)| share)))))
 }
 
+/// The first of these states whose running sum exceeds what was drawn.
+fn drawn_from(sums: &[(usize, f64)], drawn: f64) -> Option<usize> {
+    sums.iter().find(|&&(_, sum)| drawn < sum).map(|&(state, _)| state)
+}
+
 /// A chain whose rates are numbers.
 pub(in crate::report::derivation) struct Jumps<'a> {
     chain: &'a Chain,
     /// For each state, the states that follow it, each with the sum of the rates up to its own.
     exits: Vec<Vec<(usize, f64)>>,
+    /// The states in which it may start, each with the sum of the chances up to its own.
+    starts: Vec<(usize, f64)>,
 }
 
 impl<'a> Jumps<'a> {
-    /// `None` if some rate is negative or undefined at these values.
+    /// `None` if some rate or initial chance is negative or undefined at these values.
     pub(in crate::report::derivation) fn new(chain: &'a Chain, at: &Values) -> Option<Self> {
         let (mut exits, mut rates) = (vec![Vec::new(); chain.states.len()], FxHashMap::default());
         for step in chain.sorted_transitions() {
@@ -90,7 +106,12 @@ impl<'a> Jumps<'a> {
             let before = own.last().map_or(0.0, |&(_, sum)| sum);
             own.push((step.to as usize, before + rate.filter(|rate| *rate >= Real::ZERO)?.to_f64()));
         }
-        Some(Self { chain, exits })
+        let (mut starts, mut sum) = (Vec::new(), 0.0);
+        for (state, chance) in chain.starts() {
+            sum += at.real(&chance).ok().filter(|chance| *chance >= Real::ZERO)?.to_f64();
+            starts.push((state, sum));
+        }
+        Some(Self { chain, exits, starts }).filter(|_| (sum - 1.0).abs() < 1e-9)
     }
 
     /// The rate at which a state is left.
@@ -108,15 +129,17 @@ impl<'a> Jumps<'a> {
     ) -> Result<Option<Witness>> {
         const MOST_JUMPS: usize = 2000;
         let history = |random: &mut Random| {
-            let (mut state, mut now) = (self.chain.initial, 0.0);
+            let (mut state, mut now) = (self.starts[0].0, 0.0);
+            if self.starts.len() > 1 {
+                state = drawn_from(&self.starts, random.uniform()).unwrap_or(state);
+            }
             for _ in 0..MOST_JUMPS {
                 let (rate, is_up) = (self.rate(state), self.chain.states[state].up);
                 now += random.exponential() / rate;
                 if rate == 0.0 || now > time || !is_up && after == AfterFailure::Stops {
                     return Ok([if is_up == (side == Side::Up) { Real::ONE } else { Real::ZERO }]);
                 }
-                let drawn = random.uniform() * rate;
-                state = self.exits[state].iter().find(|&&(_, sum)| drawn < sum).map_or(state, |&(next, _)| next);
+                state = drawn_from(&self.exits[state], random.uniform() * rate).unwrap_or(state);
             }
             Err(Error::limit("a history has too many jumps"))
         };

@@ -83,8 +83,8 @@ pub(crate) struct Transient<W: Wide = Real> {
 
 impl<W: Wide> Transient<W> {
     pub(crate) fn new(generator: Generator<W>) -> Result<Self> {
-        let mut start = vec![W::default(); generator.len() + 1];
-        start[0] = 1.0.into();
+        let mut start = generator.distribution();
+        start.push(generator.initial_leak);
         Self::from_distribution(generator, start)
     }
 

@@ -43,6 +43,8 @@ pub(super) struct Uniformization<N: Number> {
     most: [N::Wide; 3],
     /// By how much a tick can add to the sizes of all derivatives together.
     stretch: N::Wide,
+    /// Those sizes at the start, which are not zero where an initial chance has a derivative.
+    initial_slopes: N::Wide,
     /// The relative rounding error of a tick.
     rounding: f64,
     mass: Vec<N>,
@@ -96,6 +98,7 @@ impl<N: Number> Uniformization<N> {
             units: [Real::ONE, Real::ONE, unit(gain), unit(loss), unit(gain) / rate, unit(loss) / rate],
             most: [leak * per_tick, gain * per_gain, loss * per_loss],
             stretch: (exit - wide(exit.real())) * wide(2.0.into()),
+            initial_slopes: N::Wide::with_slope(Real::ZERO, total(&process.start).magnitude().slope()),
             rounding: (additions(widest) + 3) as f64 * N::EPSILON + most_exits as f64 * N::Wide::EPSILON,
             mass: scaled(&process.start[..states], wide(Real::ONE)),
             seen: Vec::new(),
@@ -171,7 +174,8 @@ impl<N: Number> Uniformization<N> {
         let (one, ticks, [leak, gain, loss]) = (N::Wide::from(1.0), N::Wide::from(ticks), self.most);
         let leaked = leak * ticks + self.seen[0][1].widened().magnitude();
         let leaked = if leaked.real() > Real::ONE { one } else { leaked };
-        [one, leaked, gain, loss, gain * ticks, loss * ticks].map(|part| part * (one + self.stretch * ticks))
+        [one, leaked, gain, loss, gain * ticks, loss * ticks]
+            .map(|part| part * (one + self.initial_slopes + self.stretch * ticks))
     }
 
     /// What may have been lost to underflow so far, in each part.

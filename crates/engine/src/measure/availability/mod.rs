@@ -201,7 +201,7 @@ pub fn mean_unavailability(subject: Subject, values: &Values) -> Result<Figure> 
     let (timeless, end) = (&values.without(TIME), values.real(&time)?);
     let mean = system.with_timeline(timeless, Times::All, |timeline| match &mut timeline.curves[..] {
         // A chain that goes on earns −1 while it is down.
-        [Curve::Chain(transient, Chance { down: Part::Loss, .. })] if matches!(subject, Subject::Chain(..)) => {
+        [Curve::Chain(transient, Chance { down: Part::Loss, .. }, _)] if matches!(subject, Subject::Chain(..)) => {
             let lost = transient.part(Part::Lost, end, system.limits())?;
             Ok(Rounded { value: lost.value / end, error: lost.error / end })
         }

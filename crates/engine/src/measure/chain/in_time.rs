@@ -67,9 +67,10 @@ impl MeanInTime {
 
     /// Its Laplace transform, whose variable is that of sums over roots.
     pub(crate) fn transform(&self, limits: &Limits) -> Result<Expr> {
-        let (weights, mean) =
-            if self.is_complement { (&self.generator.leak, Mean::Accumulated) } else { (&self.weights, self.mean) };
-        self.generator.transform(weights, mean, limits)?.to_expr()
+        if self.is_complement {
+            return self.generator.transform_of_leak(limits)?.to_expr();
+        }
+        self.generator.transform(&self.weights, self.mean, limits)?.to_expr()
     }
 }
 

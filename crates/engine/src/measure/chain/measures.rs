@@ -6,12 +6,12 @@ use crate::algebra::number::tower::Field;
 use crate::algebra::symbolic::fraction::Fraction;
 use crate::algebra::symbolic::shared::Shared;
 use crate::algebra::{Expr, Figure, Formula, Quantity, Rational, Real, Rounded, Value, Values, number};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shorten};
 use crate::limits::Limits;
-use crate::markov::generator::{Generator, check_rates};
+use crate::markov::generator::{Generator, check_terms};
 use crate::markov::long_run::{Horizon, Total};
 use crate::model::Chain;
-use crate::model::chain::AfterFailure;
+use crate::model::chain::{AfterFailure, Initial, wrong_sum};
 
 /// The symbol for the chance that a processor makes a request in a cycle.
 pub const REQUEST: &str = "p_a";
@@ -28,17 +28,44 @@ pub(crate) fn request_probability(values: &Values) -> Result<Rational> {
 pub(crate) fn numeric_terms<W: Wide>(chain: &Chain, values: &Values, parameter: Option<&str>) -> Result<Vec<W>> {
     let terms = chain.terms.iter().map(|term| values.number(term, parameter)).collect::<Result<Vec<W>>>()?;
     let negative: Vec<bool> = terms.iter().map(|term| term.real() < Real::ZERO).collect();
-    if chain.transitions.iter().any(|step| negative[step.rate as usize]) {
-        check_rates(&chain.map(|term| values.rational(term).unwrap_or_else(|_| number::integer(-1)).into()))?;
+    let mut sum = W::default();
+    for start in chain.initial.by_chance() {
+        let what = format!("the chance of starting in `{}`", shorten(&chain.name(start.state as usize)));
+        number::check_probability(&values.rational(chain.expr(start.chance))?, what)?;
+        sum = sum + terms[start.chance as usize];
+    }
+    if let Initial::ByChance(starts) = &chain.initial {
+        check_sum(sum, starts.len(), parameter)?;
+    }
+    if negative.contains(&true) && chain.transitions.iter().any(|step| negative[step.rate as usize]) {
+        let mut known = chain.map(|term| values.rational(term).unwrap_or_else(|_| number::integer(-1)).into());
+        known.start_in(0);
+        check_terms(&known)?;
     }
     Ok(terms)
+}
+
+/// Refuses a sum of so many initial chances unless it is 1, and stays so as the parameter moves.
+fn check_sum<W: Wide>(sum: W, chances: usize, parameter: Option<&str>) -> Result<()> {
+    // An irrational chance is only known to 20 digits.
+    let rounding = Real::from(1e-19 * chances as f64);
+    if (sum.real() - Real::ONE).abs() > rounding {
+        return Err(wrong_sum(format_args!("{:.20}", sum.real())));
+    }
+    if let Some(parameter) = parameter
+        && sum.slope().abs() > sum.magnitude().slope() * rounding
+    {
+        return Err(Error::input(format!("the initial chances stop adding up to 1 if `{parameter}` alone changes"))
+            .advise("write one as 1 less the others"));
+    }
+    Ok(())
 }
 
 pub(crate) fn closed_terms(chain: &Chain) -> Result<Vec<Fraction>> {
     if chain.states.len() > EXACT_STATES {
         return Err(Error::limit(format!("closed forms are sought for chains of up to {EXACT_STATES} states")));
     }
-    check_rates(chain)?;
+    check_terms(chain)?;
     chain.terms.iter().map(Fraction::from_expr).collect()
 }
 
@@ -86,9 +113,16 @@ impl Mean {
         if chain.states.len() > MOST_STATES {
             return Err(Error::limit(format!("nested forms are written for chains of up to {MOST_STATES} states")));
         }
-        check_rates(chain)?;
+        check_terms(chain)?;
         let generator = self.generator(chain, &chain.terms.iter().map(Shared::new).collect::<Result<Vec<_>>>()?)?;
-        Ok(generator.direct_mean(self.horizon, &generator.reward, limits)?.map(|mean| mean.to_formula(stem)))
+        Ok(generator.direct_mean(self.horizon, &generator.reward, limits)?.map(|mean| {
+            let mut formula = mean.to_formula(stem);
+            // Initial chances leave a last division by their sum, which is 1.
+            if let Some((_, last)) = formula.parts.pop_if(|(name, _)| formula.body.as_symbol() == Some(name)) {
+                formula.body = last;
+            }
+            formula
+        }))
     }
 
     pub(crate) fn numeric<W: Wide>(self, chain: &Chain, terms: &[W], limits: &Limits) -> Result<Total<Rounded<W>>> {

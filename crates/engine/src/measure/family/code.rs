@@ -45,7 +45,7 @@ impl FamilySystem<'_, '_> {
             for row in early.iter().chain(&tail) {
                 weights.push(row[outcome].as_ref().map_or(Expr::int(0), Polynomial::to_expr));
             }
-            let chain = Weighted { transitions: transitions.clone(), weights };
+            let chain = Weighted { starts: Vec::new(), transitions: transitions.clone(), weights };
             steps.routine(Step::ChainAfter { chain, count: Expr::symbol(SIZE), least: self.transfer.least })
         };
         Ok(Chance { up: UP, down: DOWN }.map(routine))

@@ -13,7 +13,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::{Expr, Formula, Rational, Real, Rounded, Value, Values};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::markov::generator::check_rates;
+use crate::markov::generator::check_terms;
 use crate::markov::long_run::Total;
 use crate::markov::lump::lump;
 use crate::markov::transient::TOLERANCE;
@@ -176,7 +176,7 @@ fn valued(formula: Expr, values: &Values) -> Result<Mttf> {
 fn of_chain(chain: &Chain, values: &Values, limits: &Limits) -> Result<Mttf> {
     let chain = lump(&chain.for_reliability().map(|term| values.definitions().apply(term)), limits)?;
     let bound = chain.map(|term| values.apply(term));
-    check_rates(&bound)?;
+    check_terms(&bound)?;
     if may_last(&bound)? {
         return Ok(Mttf { formula: None, value: Some(Value::Infinite), error: None });
     }

@@ -111,7 +111,10 @@ pub fn in_common_time(system: &System, base: &System, values: &Values) -> Result
                 && !shape.mentions(unit)
                 && laws.iter().all(|other| other.hazard().map_or(shape.is_one(), |(_, its)| its == shape))
         }
-        (Rule::Chain(chain), _) => chain.transitions.iter().all(|step| scales(chain.expr(step.rate))),
+        (Rule::Chain(chain), _) => {
+            chain.transitions.iter().all(|step| scales(chain.expr(step.rate)))
+                && chain.starts().iter().all(|(_, chance)| !chance.mentions(unit))
+        }
         _ => law.stages(&Values::new()).is_some_and(|stages| stages.repair.is_zero() && scales(&stages.rate)),
     };
     Ok(if laws.iter().all(proportional) { values.with(unit, number::integer(1)) } else { values.clone() })

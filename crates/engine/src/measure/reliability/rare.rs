@@ -34,12 +34,13 @@ impl Rates {
             let law = law.map(|argument| values.apply(argument)).ok()?;
             match (&law.0, law.upkeep()) {
                 (Rule::Chain(chain), _) => {
+                    let new = chain.usual_start();
                     for step in &chain.transitions {
                         let rate = chain.expr(step.rate);
-                        if step.from as usize == chain.initial {
+                        if step.from as usize == new {
                             rates.first.push(rate.clone());
                         }
-                        if step.to as usize == chain.initial {
+                        if step.to as usize == new {
                             rates.back.push(rate.clone());
                         }
                         rates.all.push(rate.clone());

@@ -11,7 +11,7 @@ use crate::algebra::symbolic::name::{free_stem, natural, symbol_part, unique};
 use crate::algebra::{Chance, Expr, Formula, Integer, PublicForm, Values, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::markov::generator::check_rates;
+use crate::markov::generator::check_terms;
 use crate::markov::lump::lump;
 use crate::measure::chain::measures::EXACT_STATES;
 use crate::measure::mttf;
@@ -23,9 +23,11 @@ use crate::model::chain::AfterFailure;
 use crate::model::law::{Code, Procedure, Rule, TIME};
 use crate::model::{Chain, Law};
 
-/// A chain that starts in state 0, with a weight for each state.
+/// A chain with a weight for each state.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Weighted {
+    /// The states in which it may start, each with its chance. With none, it starts in state 0.
+    pub starts: Vec<(usize, Expr)>,
     pub transitions: Vec<(usize, usize, Expr)>,
     pub weights: Vec<Expr>,
 }
@@ -41,10 +43,11 @@ impl Weighted {
         if chain.states.len() > EXACT_STATES {
             return Err(Error::limit(format!("code is written for chains of up to {EXACT_STATES} states")));
         }
-        check_rates(chain)?;
+        check_terms(chain)?;
         let until_failure = after == AfterFailure::Stops;
         let (kept, sorted) = (|state: usize| !until_failure || chain.states[state].up, chain.sorted_transitions());
-        let mut states: IndexSet<usize> = Some(chain.initial).into_iter().filter(|&state| kept(state)).collect();
+        let mut states: IndexSet<usize> =
+            chain.starts().into_iter().map(|(state, _)| state).filter(|&state| kept(state)).collect();
         let mut rates: IndexMap<(usize, Option<usize>), Vec<Expr>> = IndexMap::new();
         for from in 0..chain.states.len() {
             let Some(&state) = states.get_index(from) else { break };
@@ -64,7 +67,26 @@ impl Weighted {
             )
         };
         let weights = states.iter().map(|&state| weight(state)).chain(until_failure.then_some(failed)).collect();
-        Ok(Self { transitions: rates.into_iter().map(transition).collect(), weights })
+        let mut starts = Vec::new();
+        if chain.only_start().is_none() {
+            for (state, chance) in chain.starts() {
+                starts.push((states.get_index_of(&state).unwrap_or(states.len()), chance));
+            }
+        }
+        Ok(Self { starts, transitions: rates.into_iter().map(transition).collect(), weights })
+    }
+
+    /// The same chain, with this state as its state 0 and its only start.
+    pub fn started_in(&self, start: usize) -> Self {
+        let place = |state: usize| match state {
+            0 => start,
+            _ if state == start => 0,
+            _ => state,
+        };
+        let transitions = self.transitions.iter().map(|(from, to, rate)| (place(*from), place(*to), rate.clone()));
+        let mut weights = self.weights.clone();
+        weights.swap(0, start);
+        Self { starts: Vec::new(), transitions: transitions.collect(), weights }
     }
 
     /// The weight is 1 in the states of this side.
@@ -104,7 +126,8 @@ pub enum Step {
 impl Step {
     pub fn arguments(&self) -> Vec<&Expr> {
         fn of_chain(chain: &Weighted) -> impl Iterator<Item = &Expr> {
-            chain.transitions.iter().map(|(.., rate)| rate).chain(&chain.weights)
+            let chances = chain.starts.iter().map(|(_, chance)| chance);
+            chain.transitions.iter().map(|(.., rate)| rate).chain(&chain.weights).chain(chances)
         }
         match self {
             Self::Expr(expr) => vec![expr],

@@ -13,7 +13,7 @@ use crate::algebra::circuit::program::Evaluator;
 use crate::algebra::{Expr, Polynomial, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::markov::generator::check_rates;
+use crate::markov::generator::check_terms;
 use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Upkeep};
 use crate::model::{Chain, Law};
@@ -25,9 +25,8 @@ pub(crate) fn down(law: &Law, after: AfterFailure, order: u32, limits: &Limits) 
         // The closed form divides by the sum of the rates, which every term of the series cancels.
         (_, Upkeep::Repair { rate, repair, initial }) => {
             let mut chain = Chain::in_stages(1, &rate, &repair);
-            let from_up = of_chain(&chain, AfterFailure::GoesOn, order, limits)?;
-            chain.initial = 1;
-            Ok(initial.complement() * from_up + initial * of_chain(&chain, AfterFailure::GoesOn, order, limits)?)
+            chain.start_by_chance(vec![(0, initial.complement()), (1, initial)]);
+            of_chain(&chain, AfterFailure::GoesOn, order, limits)
         }
         _ => law.survival().map(|up| up.complement()).map_err(|error| {
             Error::input(format!("the law {law} has no power series in `{TIME}` here: {}", error.message()))
@@ -36,7 +35,7 @@ pub(crate) fn down(law: &Law, after: AfterFailure, order: u32, limits: &Limits) 
 }
 
 fn of_chain(chain: &Chain, after: AfterFailure, order: u32, limits: &Limits) -> Result<Expr> {
-    check_rates(chain)?;
+    check_terms(chain)?;
     let rates = chain.terms.iter().map(Polynomial::from_expr).collect::<Result<Vec<_>>>()?;
     let atoms = Polynomial::common_atoms(&rates);
     let rates = Vec::from_iter(rates.iter().map(|rate| rate.over(&atoms)));
@@ -44,7 +43,10 @@ fn of_chain(chain: &Chain, after: AfterFailure, order: u32, limits: &Limits) -> 
     transitions.retain(|step| after == AfterFailure::GoesOn || chain.states[step.from as usize].up);
     let (mut ring, one) = (Sparse { budget: 20.0 * Sparse::BUDGET, limits }, Polynomial::int(1));
     // The derivatives of the state probabilities at time 0, from the probabilities themselves on.
-    let mut derivatives = BTreeMap::from([(chain.initial as u32, one.clone())]);
+    let mut derivatives = BTreeMap::new();
+    for (state, chance) in chain.starts() {
+        derivatives.insert(state as u32, Polynomial::from_expr(&chance)?.over(&atoms).into_owned());
+    }
     let mut terms = Vec::new();
     for power in 0..=order {
         let down = derivatives.iter().filter(|(state, _)| !chain.states[**state as usize].up).map(|(_, own)| own);

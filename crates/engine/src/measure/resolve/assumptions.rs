@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{Expr, Values};
+use crate::algebra::{Expr, Values, number};
 use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::law::Rule;
 use crate::model::problem::{Coupling, InnerSymbol};
-use crate::model::{Class, DefaultRepair, Diagram, Kind, Life, Network, Question};
+use crate::model::{Chain, Class, DefaultRepair, Diagram, Kind, Life, Network, Question};
 
 /// The names that a clause lists, at most.
 const LISTED: usize = 12;
@@ -63,11 +63,26 @@ pub fn dependence(Coupling { causes, modules, .. }: &Coupling) -> &'static str {
     }
 }
 
+/// Where a chain starts, as the end of a clause. `quoted` sets off a state's name.
+pub fn start(chain: &Chain, quoted: &dyn Fn(&str) -> String) -> String {
+    let starts = chain.starts();
+    if let [(state, _)] = starts[..] {
+        return format!("in the state {}", quoted(&chain.name(state)));
+    }
+    let mut clauses = Vec::new();
+    for (state, chance) in starts.iter().take(LISTED) {
+        let chance = chance.as_rational().map_or_else(|| chance.to_string(), number::exact_text);
+        clauses.push(format!("in {} with probability {chance}", quoted(&chain.name(*state))));
+    }
+    let last = if starts.len() > LISTED { "so on".to_owned() } else { clauses.pop().unwrap_or_default() };
+    format!("{}, and {last}", clauses.join(", "))
+}
+
 /// What fails, and how independently.
 pub fn of_failures(system: &System) -> Vec<String> {
     let (model, coupling) = (&*system.model, &system.problem.coupling);
     if let Diagram::Chain(chain) = &model.diagram {
-        return vec![format!("the chain starts in the state `{}`", shorten(&chain.name(chain.initial)))];
+        return vec![format!("the chain starts {}", start(chain, &|name| format!("`{}`", shorten(name))))];
     }
     let mut clauses = Vec::new();
     let components = system.problem.structure.variables.iter().filter_map(|variable| variable.component);

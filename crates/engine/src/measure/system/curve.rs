@@ -20,8 +20,8 @@ pub(crate) enum Curve<W: Wide = Real> {
     Law(Arc<dyn Survival>),
     /// The user's own expression in `t`, which need not fall.
     Custom(Expr),
-    /// A chain, with the parts of it that are up and down.
-    Chain(Box<Transient<W>>, Chance<Part>),
+    /// A chain, with the parts of it that are up and down, and its chance of starting up.
+    Chain(Box<Transient<W>>, Chance<Part>, Expr),
 }
 
 /// The values of the symbols, and the one that derivatives are taken by.
@@ -54,7 +54,7 @@ impl<W: Wide> Curve<W> {
                     AfterFailure::GoesOn => Chance { up: Part::Gain, down: Part::Loss },
                     AfterFailure::Stops => Chance { up: Part::Present, down: Part::Absorbed },
                 };
-                Self::Chain(Box::new(Transient::new(generator)?), sides)
+                Self::Chain(Box::new(Transient::new(generator)?), sides, chain.chance_of_starting_up())
             }
         })
     }
@@ -73,7 +73,7 @@ impl<W: Wide> Curve<W> {
                 }
                 chance
             }
-            Self::Chain(transient, sides) => return transient.chance(*sides, time, floor, limits),
+            Self::Chain(transient, sides, _) => return transient.chance(*sides, time, floor, limits),
         };
         Ok((found, W::default()))
     }
@@ -84,7 +84,7 @@ impl Curve {
     pub(crate) fn scale(&self) -> Option<Real> {
         match self {
             Self::Law(law) => law.scale(),
-            Self::Chain(transient, _) => Some(Real::ONE / transient.fastest()),
+            Self::Chain(transient, ..) => Some(Real::ONE / transient.fastest()),
             Self::Constant(..) | Self::Custom(_) => None,
         }
     }
@@ -95,7 +95,7 @@ impl Curve {
             Self::Constant(_, chance) => !chance.up.is_zero(),
             Self::Law(law) => !law.limit().is_zero(),
             Self::Custom(_) => true,
-            Self::Chain(transient, _) => transient.generator().may_last(),
+            Self::Chain(transient, ..) => transient.generator().may_last(),
         }
     }
 
@@ -105,7 +105,7 @@ impl Curve {
             Self::Constant(_, chance) => return Ok(Some(*chance)),
             Self::Custom(_) => return Ok(None),
             Self::Law(law) => law.limit(),
-            Self::Chain(transient, _) if self.lasts() => {
+            Self::Chain(transient, ..) if self.lasts() => {
                 let generator = transient.generator();
                 let ups: Vec<Real> = generator.up.iter().map(|&up| f64::from(up).into()).collect();
                 generator.numeric_mean(Horizon::Steady, &ups, limits)?.finite().unwrap_or_default().value.min(Real::ONE)

@@ -96,7 +96,7 @@ impl TimeScales {
             match curve {
                 _ if curve.lasts() => {}
                 Curve::Law(law) => declines.push((Decline::Law(law.clone()), members)),
-                Curve::Chain(transient, _) if transient.generator().len() > 0 => {
+                Curve::Chain(transient, ..) if transient.generator().len() > 0 => {
                     if let Some(longest) = transient.generator().longest_stay(limits)? {
                         declines.push((Decline::Chain { longest }, members));
                     }

@@ -186,9 +186,7 @@ impl Timeline {
         let exact = |curve: &Curve| match curve {
             Curve::Constant(value, _) => value.rational(),
             Curve::Custom(up) => Values::new().with(TIME, time?.clone()).apply(up).as_rational().cloned(),
-            Curve::Chain(transient, _) => {
-                start.then(|| number::integer(u8::from(transient.generator().up.first() == Some(&true))))
-            }
+            Curve::Chain(.., up) => up.as_rational().filter(|_| start).cloned(),
             Curve::Law(law) => {
                 (start && law.at(Real::ZERO).down.value.is_zero() || law.scale().is_none()).then(Rational::one)
             }

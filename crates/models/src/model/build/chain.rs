@@ -32,7 +32,7 @@ use crate::model::{Chain, Diagram, Law, Model};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct MarkovChain {
-    initial: String,
+    starts: Vec<(String, Expr)>,
     /// Each with whether it is up.
     states: Vec<(String, bool)>,
     rewards: FxHashMap<String, Expr>,
@@ -42,7 +42,27 @@ pub struct MarkovChain {
 impl MarkovChain {
     /// A chain with no states yet, which will start in the one of this name.
     pub fn starting_in(state: &str) -> Self {
-        Self { initial: state.to_owned(), states: Vec::new(), rewards: FxHashMap::default(), transitions: Vec::new() }
+        Self::starting_by_chance([(state, Expr::int(1))])
+    }
+
+    /// A chain with no states yet, which will start in each of these with the chance beside it. The chances must add
+    /// up to 1, either as they stand or once their symbols have values.
+    ///
+    /// ```
+    /// use symrel::{Analysis, MarkovChain, Model, Options, Values};
+    ///
+    /// let unit = MarkovChain::starting_by_chance([("works", "c".parse()?), ("dead", "1 - c".parse()?)])
+    ///     .up("works")
+    ///     .down("dead")
+    ///     .transition("works", "dead", "lambda".parse()?);
+    /// let model = Model::from_chain("unit", &unit)?;
+    /// let mttf = Analysis::new(&model, &Options::new())?.mttf(&Values::new())?;
+    /// assert_eq!(mttf.formula.unwrap().to_string(), "c/lambda");
+    /// # Ok::<(), symrel::Error>(())
+    /// ```
+    pub fn starting_by_chance<'a>(starts: impl IntoIterator<Item = (&'a str, Expr)>) -> Self {
+        let starts = starts.into_iter().map(|(state, chance)| (state.to_owned(), chance)).collect();
+        Self { starts, states: Vec::new(), rewards: FxHashMap::default(), transitions: Vec::new() }
     }
 
     /// Adds a state in which the system is up.
@@ -86,7 +106,12 @@ impl MarkovChain {
         let number = |name: &String| {
             numbers.get(name).copied().ok_or_else(|| Error::unknown("state", name, states.iter().map(|(name, _)| name)))
         };
-        chain.initial = number(&self.initial)?;
+        let mut starts = Vec::new();
+        for (name, chance) in &self.starts {
+            starts.push((number(name)?, chance.clone()));
+        }
+        chain.start_by_chance(starts);
+        chain.checked_starts()?;
         for name in self.rewards.keys() {
             number(name)?;
         }
@@ -108,7 +133,8 @@ impl Model {
     /// The system that this chain describes.
     ///
     /// # Errors
-    /// If a state is unknown or added twice, a rate is negative, or a rate or a reward depends on the time `t`.
+    /// If a state is unknown or added twice, a rate is negative, the initial chances do not add up to 1, or anything
+    /// depends on the time `t`.
     pub fn from_chain(name: &str, chain: &MarkovChain) -> Result<Self> {
         Ok(Self { diagram: Diagram::Chain(chain.checked()?), ..Self::empty(name) })
     }

@@ -170,16 +170,17 @@ impl<'a> Export<'a> {
         earnings: Option<Earnings>,
         options: &ReadOptions,
     ) -> Result<Model> {
-        let Chain { transitions, terms, initial, .. } = &mut self.chain;
+        let Chain { transitions, terms, .. } = &mut self.chain;
         transitions.retain(|step| step.from != step.to && !terms[step.rate as usize].is_zero());
-        *initial = match self.labels.get("init").map_or(&[][..], Vec::as_slice) {
+        let initial = match self.labels.get("init").map_or(&[][..], Vec::as_slice) {
             [] => {
                 model.notes.assume("the chain starts in state 0, since no state has the label `init`");
                 0
             }
             &[only] => only,
-            several => bail!("{} states have the label `init`, but a chain starts in one", several.len()),
+            several => bail!("{} states have the label `init`, but the file gives them no chances", several.len()),
         };
+        self.chain.start_in(initial);
         self.mark_down(&mut model, options)?;
         let chain = &mut self.chain;
         if earnings.is_none() {

@@ -1,4 +1,4 @@
-//! `[chain]`: states with their rewards, and transitions with their rates.
+//! `[chain]`: its start, states with their rewards, and transitions with their rates.
 
 use rustc_hash::FxHashMap;
 
@@ -26,13 +26,22 @@ pub(super) fn read(item: Item) -> Result<Chain> {
     }
     let numbers: FxHashMap<String, usize> = chain.names.iter().cloned().zip(0..).collect();
     let names = chain.names.clone();
-    let number = |item: Item| {
-        let name = item.text()?;
+    let named = |name: &str, item: Item| {
         let unknown =
-            || Error::unknown("state", &name, &names).advise_too("every state must stand in [chain.states]".into());
-        numbers.get(&name).copied().ok_or_else(|| item.place(unknown()))
+            || Error::unknown("state", name, &names).advise_too("every state must stand in [chain.states]".into());
+        numbers.get(name).copied().ok_or_else(|| item.place(unknown()))
     };
-    chain.initial = number(initial)?;
+    let number = |item: Item| named(&item.text()?, item);
+    if initial.is_table() {
+        let mut starts = Vec::new();
+        for start in initial.entries()? {
+            starts.push((named(start.key, start)?, start.parse()?));
+        }
+        chain.start_by_chance(starts);
+        chain.checked_starts().map_err(|error| initial.place(error))?;
+    } else {
+        chain.start_in(number(initial)?);
+    }
     let mut steps = Vec::new();
     for transition in transitions.list()? {
         let parts: Vec<Item> = if transition.is_table() {

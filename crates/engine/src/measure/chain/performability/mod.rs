@@ -404,11 +404,7 @@ impl<'m> Performability<'m> {
                     Measure::ExpectedReward => transient.net([Part::Gain, Part::Loss], time, limits)?,
                     Measure::AccumulatedReward => transient.net([Part::Gained, Part::Lost], time, limits)?,
                     Measure::Unreliability => transient.part(Part::Absorbed, time, limits)?,
-                    _ if transient.generator().len() > 0
-                        && transient.generator().leak.iter().all(|leak| leak.is_zero()) =>
-                    {
-                        return certain(true);
-                    }
+                    _ if !transient.generator().leaks() => return certain(true),
                     _ => transient.part(Part::Present, time, limits)?,
                 }
             }
