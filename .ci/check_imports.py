@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SOURCES = [ROOT / "src", *ROOT.glob("crates/*/src")]
 # From the lowest, as docs/architecture.md lists them.
 LAYERS = (
-    "advice error limits algebra typeset model catalog read export solve markov traffic measure "
+    "advice error limits algebra typeset model catalog read export solve transitions markov traffic measure "
     "render report analysis cli binding"
 )
 

@@ -12,6 +12,7 @@ from ._errors import Error, InputError, LimitError, Note
 from ._expression import Expression
 from ._parts import (
     Chain,
+    Crew,
     Part,
     and_,
     at_least,
@@ -41,6 +42,7 @@ from ._tables import builtins, compare, evaluate, plot
 __version__ = _native.VERSION
 __all__ = [
     "Chain",
+    "Crew",
     "Derivation",
     "Error",
     "Estimate",

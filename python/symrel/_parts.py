@@ -1,7 +1,8 @@
 """Block diagrams, fault trees and chains, built from functions."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from ._errors import InputError
 from ._numbers import Number
@@ -37,6 +38,27 @@ class Chain:
         return f"<chain of {len(self.transitions)} transitions>"
 
 
+@dataclass(frozen=True)
+class Crew:
+    """A repair crew that can do `size` repairs at once. Components that have the same one wait for one another.
+
+    With more failures, it shares its time equally, takes them as they come, or goes by the `priority` of the components.
+    A lower number goes first, and those with none come last, in the order in which they stand in the system.
+    """
+
+    name: str
+    size: int = 1
+    order: Literal["shared", "first-come", "priority"] = "shared"
+
+
+def _crew_settings(crew: Crew | None, priority: int | None) -> dict[str, Any]:
+    if crew is None:
+        return {"priority": priority}
+    if not isinstance(crew, Crew):
+        raise InputError(f"a crew is written as `symrel.Crew({crew!r})`")
+    return {"crew": crew.name, "crew_size": crew.size, "crew_order": crew.order, "priority": priority}
+
+
 def component(
     name: Hashable,
     reliability: Number = None,
@@ -47,6 +69,8 @@ def component(
     law: str | None = None,
     model: Part | Chain | None = None,
     symbol: Number = None,
+    crew: Crew | None = None,
+    priority: int | None = None,
 ) -> Part:
     """A component of a block diagram. Without a life, its reliability is a symbol.
 
@@ -54,7 +78,7 @@ def component(
     `"weibull(scale=100, shape=2)"`, or a `model` of its own. Components with one `symbol` form a class.
     """
     life = {"reliability": reliability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law, "model": model}
-    return Part("component", name, symbol=symbol, **life)
+    return Part("component", name, symbol=symbol, **life, **_crew_settings(crew, priority))
 
 
 def event(
@@ -66,10 +90,12 @@ def event(
     mttr: Number = None,
     law: str | None = None,
     dormancy: Number = None,
+    crew: Crew | None = None,
+    priority: int | None = None,
 ) -> Part:
     """A basic event of a fault tree, with the `probability` that it has occurred, or with a life as a component has."""
     life = {"failure_probability": probability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law}
-    return Part("event", name, dormancy=dormancy, **life)
+    return Part("event", name, dormancy=dormancy, **life, **_crew_settings(crew, priority))
 
 
 def series(*parts: Part) -> Part:
@@ -87,13 +113,15 @@ def at_least(count: int, *parts: Part) -> Part:
     return Part("at_least", None, parts, count=count)
 
 
-def standby(*parts: Part, dormancy: Number = None, switch: Number = None) -> Part:
-    """A block whose parts serve one after the other.
+def standby(
+    *parts: Part, need: int | None = None, dormancy: Number = None, switch: Number = None, start: Number = None
+) -> Part:
+    """A block in which the first `need` parts that work are on duty, and the rest wait. By default it needs one.
 
     A waiting spare fails at `dormancy` times its rate, which is 0 by default. A takeover succeeds with the probability
-    `switch`, which is 1.
+    `switch`, and a part that has waited starts with the probability `start`. Both are 1 by default.
     """
-    return Part("standby", None, parts, dormancy=dormancy, switch=switch)
+    return Part("standby", None, parts, need=need, dormancy=dormancy, switch=switch, start=start)
 
 
 def and_(*inputs: Part) -> Part:
@@ -126,9 +154,11 @@ def por(*inputs: Part) -> Part:
     return Part("por", None, inputs)
 
 
-def spare(*inputs: Part, dormancy: Number = None, switch: Number = None) -> Part:
-    """A gate that uses its inputs as `standby` does, and holds once none is left. Gates may share a spare."""
-    return Part("spare", None, inputs, dormancy=dormancy, switch=switch)
+def spare(
+    *inputs: Part, need: int | None = None, dormancy: Number = None, switch: Number = None, start: Number = None
+) -> Part:
+    """A gate that uses its inputs as `standby` does, and holds while too few are left. Gates may share a spare."""
+    return Part("spare", None, inputs, need=need, dormancy=dormancy, switch=switch, start=start)
 
 
 def fdep(trigger: Part, *events: Part, probability: Number = None) -> Part:

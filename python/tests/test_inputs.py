@@ -286,3 +286,13 @@ def test_plain_python_values_mean_what_they_do_elsewhere() -> None:
     assert symrel.evaluate(once, "mttf").exact.tolist() == [Fraction(1, 4)]
     with pytest.warns(symrel.Note, match="rounded to floats"):
         bridge.unreliability(p=[1 - Fraction(1, 3 * 10**9)])
+
+
+def test_spares_are_repaired_by_their_crew():
+    crew = symrel.Crew("fitters", order="first-come")
+    pumps = [symrel.component(name, rate=1, mttr=0.5, crew=crew) for name in "abc"]
+    found = symrel.System(symrel.standby(*pumps, need=2)).availability()
+    # With 0 to 3 pumps down, the states have the weights 1, 1, 1 and 1/2.
+    assert float(found.unavailability) == pytest.approx(3 / 7)
+    with pytest.raises(symrel.InputError, match="Crew"):
+        symrel.component("a", crew="fitters")

@@ -215,8 +215,5 @@ fn a_galileo_file_and_its_model_file_agree() {
 fn what_has_no_method_is_refused() {
     let standby = |life: &str| format!("[components]\nx = {life}\n[blocks]\nsystem = 'standby(2 * x)'");
     assert_refused("mttf", &standby("{}"), "--coverage 0.9", 2, "coverage");
-    assert_refused("eval", &standby("0.9"), "", 2, "needs a failure rate");
-    assert_refused("mttf", &standby("'weibull(rate=1, shape=2)'"), "", 2, "exponential or an Erlang");
-    assert_refused("availability", &standby("{ mtbf = 9, mttr = 1 }"), "", 2, "without repair");
     assert_refused("eval", &tree("top = 'pand(a, not(b))'"), "--set t=1", 2, "negation");
 }

@@ -7,7 +7,7 @@ use serde_json::Value;
 use symrel::report::{Format, Info, Request};
 use symrel::{ErrorKind, Limits, Options};
 
-use crate::support::{assert_close, assert_refused, cell, integral, model_row, on_model, run, symrel};
+use crate::support::{assert_close, cell, integral, model_row, on_model, run, symrel};
 
 fn joined(items: impl IntoIterator<Item = String>, between: &str) -> String {
     Vec::from_iter(items).join(between)
@@ -185,17 +185,6 @@ fn the_mean_up_to_a_time_comes_first_and_no_probability_exceeds_one() {
     assert!(!out.contains("first order") && notes.contains("only where failure is rare"), "{out}{notes}");
     let mean = model_row("availability", model, "--set t=175200")["mean_unavailability"].as_f64().unwrap();
     assert_close(mean, 1.0 - mean_of_series(&[(0.7e-6, 8760), (0.3e-6, 175_200)], 175_200), 1e-10);
-}
-
-#[test]
-fn crews_are_refused_beside_a_common_cause() {
-    let model = "[components]\nu = { rate = 1e-4, mttr = 48 }\n[blocks]\nsystem = 'at_least(3, 4*u)'\n\
-        [[common_cause]]\nclass = 'u'\nmodel = 'beta(0.1)'";
-    for command in ["availability", "mttf"] {
-        for crews in ["--crews 1", "--crews 9"] {
-            assert_refused(command, model, crews, 2, "crews cannot be combined with a common cause");
-        }
-    }
 }
 
 #[test]

@@ -47,6 +47,7 @@ mod shapes;
 mod simulation;
 mod small_cuts;
 mod solvers;
+mod standby;
 mod starts;
 mod supply;
 mod support;

@@ -285,6 +285,7 @@ fn the_repair_of_a_trigger_does_not_mend_its_dependents() {
         )
     };
     // The first of a and c, and then b: 1/2 + 1 − 1/3.
-    assert_eq!(crate::support::model_row("mttf", &tree("{ rate = 1 }"), "")["exact"], "7/6");
-    crate::support::assert_refused("mttf", &tree("{ rate = 1, mttr = 0.2 }"), "", 2, "triggers other failures");
+    for trigger in ["{ rate = 1 }", "{ rate = 1, mttr = 0.2 }"] {
+        assert_eq!(crate::support::model_row("mttf", &tree(trigger), "")["exact"], "7/6");
+    }
 }

@@ -9,3 +9,4 @@ pub mod markov;
 pub mod measure;
 pub mod solve;
 pub mod traffic;
+mod transitions;

@@ -17,8 +17,8 @@ use crate::measure::reliability::formula::Form;
 use crate::measure::resolve::reach::Answer;
 use crate::measure::resolve::{self, Horizon, Subject};
 use crate::measure::system::System;
-use crate::model::DefaultRepair;
 use crate::model::law::TIME;
+use crate::model::{DefaultRepair, Diagram};
 use crate::render::datum::Datum;
 use crate::render::plot::Plot;
 use crate::render::rows::{Cell, Role, Row, Rows};
@@ -202,7 +202,9 @@ impl Run for Availability {
 
 fn states(subject: Subject, values: &Values) -> Result<Vec<(String, Figure)>> {
     let Subject::Chain(chain, system) = subject else {
-        bail!("only a chain has states to list, and a system whose components share fewer crews than they are")
+        bail!(
+            "only a chain has states to list, and a system whose components are all tied together by spares, crews or causes"
+        )
     };
     availability::chain::states(chain, values, system.limits())
 }
@@ -234,12 +236,7 @@ fn lead_with_mission(cells: &mut [Cell]) {
 /// Says which components are never mended, since one such can decide the long run.
 fn note_upkeep(job: &Job, case: &Case, system: &System, values: &Values) {
     let lost = system.problem.never_repaired(values).map(|symbol| format!("`{symbol}`")).join(", ");
-    if !system.problem.coupling.modules.is_empty() {
-        job.assume(
-            case,
-            "nothing repairs spares and the inputs of dynamic gates, so in the long run what fails there stays down",
-        );
-    } else if !lost.is_empty() && system.problem.chain.is_none() {
+    if !lost.is_empty() && !matches!(system.model.diagram, Diagram::Chain(_)) {
         let clause = format!("nothing repairs {}, so in the long run what fails there stays down", shorten(&lost));
         job.note_on(case, advice![clause.as_str(), "; for repair, use ", Setting::RepairableLaw]);
         job.assume_silently(case, [clause]);

@@ -196,13 +196,17 @@ impl Run for Info {
                     format!("{name} = {}", value.as_rational().map_or_else(|| value.to_string(), number::exact_text))
                 })
                 .collect();
-            let Coupling { causes, modules, .. } = &system.problem.coupling;
+            let Coupling { causes, modules, crews, .. } = &system.problem.coupling;
             let module = |DynamicModule { name, components, states, .. }: &DynamicModule| {
-                format!("{name} of {} components and {states} states", components.len())
+                let states = if *states > 0 { format!(" and {states} states") } else { String::new() };
+                format!("{name} of {} components{states}", components.len())
             };
-            for (key, items) in
-                [("common_causes", causes.clone()), ("dynamic_modules", modules.iter().map(module).collect())]
-            {
+            let crews = crews.iter().map(|(own, _)| &own.crew).unique();
+            for (key, items) in [
+                ("common_causes", causes.clone()),
+                ("dynamic_modules", modules.iter().map(module).collect()),
+                ("crews", crews.map(|crew| format!("{} of {} ({})", crew.name, crew.size, crew.order)).collect()),
+            ] {
                 if !items.is_empty() {
                     row.result(key, &key.replace('_', " "), Datum::list(items));
                 }

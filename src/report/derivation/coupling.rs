@@ -1,13 +1,12 @@
 //! The assumptions of a system whose components depend on one another: common causes, spares and dynamic gates.
 
 use super::wording::{INPUTS, ITEMS, ROWS, in_decimals, listed, prose};
-use crate::algebra::Expr;
 use crate::algebra::symbolic::name::natural;
+use crate::algebra::{Expr, Values};
 use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::gates::{ConstraintKind, Gate, GateGraph, Spare};
-use crate::model::problem::Coupling;
-use crate::model::problem::DynamicModule;
+use crate::model::problem::{Coupling, DynamicModule, Input, Source};
 use crate::render::datum::Datum;
 use crate::render::document::{Document, Table};
 
@@ -55,7 +54,7 @@ fn explain_spares(graph: &GateGraph, page: &mut Document) {
             spares.push(spare);
         }
     }
-    let Some(Spare { dormancy, switch }) = spares.first() else { return };
+    let Some(Spare { dormancy, switch, start, .. }) = spares.first() else { return };
     let mut sentence = prose![
         "When a part in use fails, the next spare that works takes over. A waiting spare fails at its rate times its dormancy"
     ];
@@ -72,33 +71,63 @@ fn explain_spares(graph: &GateGraph, page: &mut Document) {
     } else if !switch.is_one() {
         page.say(prose!["A takeover succeeds with probability ", in_decimals(switch), "."]);
     }
+    let otherwise = ". If it does not, it has failed, and the next is tried.";
+    if spares.iter().any(|other| other.start != *start) {
+        page.say(prose!["A waiting part starts with the probability that its gate sets", otherwise]);
+    } else if !start.is_one() {
+        page.say(prose!["A waiting part starts with probability ", in_decimals(start), otherwise]);
+    }
 }
 
-/// The rates of the components in dynamic modules, which have no symbols in the notation.
-fn state_rates(system: &System, page: &mut Document) {
-    let (model, clocks) = (&*system.model, &system.problem.coupling.clocks);
+/// The members of the dynamic modules that are no models of their own, each with its input.
+fn members(coupling: &Coupling) -> Vec<(&str, &Input)> {
+    let mut members = Vec::new();
+    for member in coupling.modules.iter().flat_map(|module| &module.inside).flat_map(|inside| &inside.members) {
+        if let Source::Input(input) = member.source {
+            members.push((member.name.as_str(), &coupling.member_inputs[input]));
+        }
+    }
+    members.sort_by(|a, b| natural(a.0, b.0));
+    members
+}
+
+/// The lives of the components in dynamic modules, which have no symbols in the notation.
+fn state_lives(system: &System, page: &mut Document) {
+    let (model, members) = (&*system.model, members(&system.problem.coupling));
+    let values = system.bind(&Values::new()).unwrap_or_default();
     let dormancies = model.gate_graph().map_or(Vec::new(), own_dormancies);
-    let has_stages = clocks.iter().any(|(_, own)| own.stages > 1);
-    let mut header =
-        if has_stages { vec!["component", "rate of a stage", "stages"] } else { vec!["component", "failure rate"] };
+    let plain_rate = |input: &Input| match input {
+        Input::Symbol(symbol, law) if !values.has(symbol) && !law.is_repairable() => {
+            law.hazard().filter(|(_, shape)| shape.is_one()).map(|(rate, _)| rate)
+        }
+        _ => None,
+    };
+    let are_plain = members.iter().all(|(_, input)| plain_rate(input).is_some());
+    let mut header = vec!["component", if are_plain { "failure rate" } else { "life" }];
     if !dormancies.is_empty() {
         header.push("dormancy");
     }
     let mut table = Table::new(header);
-    let mut by_name = Vec::from_iter(clocks);
-    by_name.sort_by(|a, b| natural(&a.0, &b.0));
-    for (name, clock) in by_name.into_iter().take(INPUTS) {
-        let mut row = vec![name.as_str().into(), in_decimals(&clock.rate).into()];
-        if has_stages {
-            row.push(clock.stages.into());
-        }
+    for &(name, input) in members.iter().take(INPUTS) {
+        let up_with = |up: Expr| format!("up with probability {}", in_decimals(&up)).as_str().into();
+        let life = match input {
+            _ if are_plain && let Some(rate) = plain_rate(input) => in_decimals(&rate).into(),
+            Input::Fixed(up) => up_with(up.clone().into()),
+            Input::Symbol(symbol, _) if values.has(symbol) => {
+                up_with(system.problem.as_up(symbol, values.apply(&Expr::symbol(symbol))))
+            }
+            Input::Symbol(_, law) => law.to_string().as_str().into(),
+        };
+        let mut row = vec![name.into(), life];
         if !dormancies.is_empty() {
-            let own = dormancies.iter().find(|(component, _)| model.components[*component].name == *name);
+            let own = dormancies.iter().find(|(component, _)| model.components[*component].name == name);
             row.push(own.map_or(Datum::Missing, |(_, share)| in_decimals(share).into()));
         }
         table.rows.push(row);
     }
-    page.table(table).more_than(INPUTS, clocks.len(), "component");
+    if !members.is_empty() {
+        page.table(table).more_than(INPUTS, members.len(), "component");
+    }
 }
 
 /// Says how common causes and dynamic modules have become independent components.
@@ -120,7 +149,7 @@ pub(super) fn assume(system: &System, page: &mut Document) {
     if let Some(order) = system.options.order {
         page.say(prose![format!("Dependent failures that are due at once take the {order} order.")]);
     }
-    state_rates(system, page);
+    state_lives(system, page);
     if system.problem.chain.is_none() {
         page.say(prose!["The order of failures matters only within the parts of the next table. Each such part is solved as a Markov chain, and from here on counts as one component."]);
         let mut table = Table::new(["part", "components", "states"]);

@@ -67,6 +67,8 @@ pub enum Setting {
     Timeout,
     /// An estimate for what is out of reach.
     OrSimulate,
+    /// An estimate in place of an exact result.
+    Simulation,
 }
 
 impl Setting {
@@ -94,6 +96,7 @@ impl Setting {
         match self {
             Self::SymbolForEach => switch("Options", "each"),
             Self::OrSimulate => words("`or_simulate`", "--or-simulate", "`or_simulate=True`"),
+            Self::Simulation => words("`simulate`", "--simulate", "`simulate=True`"),
             Self::NoHeader => switch("ReadOptions", "no_header"),
             Self::IgnoreWeights => switch("ReadOptions", "ignore_weights"),
             Self::Reading(name, None) => switch("ReadOptions", name),

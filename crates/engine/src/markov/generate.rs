@@ -1,254 +1,303 @@
-//! Generates the chain of any network or block diagram, lumping symmetric states as it goes.
+//! Generates the Markov chain of a transition system, lumping symmetric states as it goes.
 //!
-//! A state is a set of failed components, and a symmetry may stand one such set in for another. The cost is the
-//! states, times the components, times one test of whether the system is up.
+//! The states are explored breadth first, in waves, and the moves of a wave are found on all threads. The cost is the
+//! states, times the parts, times what it takes to apply the rules. Whether the system is up is asked once for each state.
 
-use std::collections::VecDeque;
-
-use bitvec::vec::BitVec;
-use indexmap::{IndexMap, IndexSet};
-use petgraph::Direction;
-use petgraph::graph::NodeIndex;
-use petgraph::visit::EdgeRef;
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::symmetry::{self, Symmetry};
-use crate::advice::Remedy;
+use super::outcomes::Outcomes;
+pub(crate) use super::outcomes::Reduced;
+use super::weights::{Weight, Weights};
+use crate::advice::{Remedy, Setting, advice};
 use crate::algebra::Expr;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, threads};
+use crate::model::Chain;
+use crate::model::assembly::{Assembly, Behaviour};
 use crate::model::chain::{AfterFailure, Term, Transition};
-use crate::model::{Chain, Logic, Wiring};
+use crate::transitions::{Activity, Event, Pace, Packed};
 
-/// The reward of a state of the components, or `None` if the system is down in it.
+/// The reward of a state, from which outputs are up in it, or `None` if the system is down in it.
 /// It must treat like components alike.
 pub(crate) type RewardOf<'a> = dyn Fn(&[bool]) -> Result<Option<Expr>> + Sync + 'a;
 
-/// A system of components that are each up or down, and what its chain depends on.
-pub(crate) struct Components<'a> {
-    pub logic: &'a Logic,
-    pub names: Vec<&'a str>,
-    /// Each component's class, and each class's rates of failure and of repair.
-    pub classes: Vec<usize>,
-    pub rates: Vec<[Expr; 2]>,
-    /// The inputs and outputs, which a symmetry must keep as such.
-    pub ports: Vec<NodeIndex>,
+/// A transition system, and what its chain depends on.
+pub(crate) struct Generation<'a> {
+    pub reduced: Reduced<'a>,
     pub coverage: Expr,
-    /// Whether a component that no request can pass any more is switched off.
-    pub retire: bool,
-    /// The repair crews, which the failed components share equally. Without a number, each has its own.
-    pub crews: Option<usize>,
-    /// Whether components go on failing and being repaired while the system is down.
+    /// Whether parts go on failing and being repaired while the system is down.
     pub after: AfterFailure,
     pub reward: &'a RewardOf<'a>,
     pub most_states: usize,
 }
 
-pub(super) fn too_many_states(most: usize) -> Error {
+/// The states of a larger chain go by their numbers.
+const MOST_NAMED: usize = 100_000;
+/// The moves that one job finds, and the jobs of a wave.
+const MOVES_OF_A_JOB: usize = 8192;
+const JOBS: usize = 32;
+/// The first state of a chain that stops. It stands for all down states.
+const FAILED: u32 = 0;
+
+fn too_many_states(most: usize) -> Error {
     Error::limit(format!("the chain is past the limit of {most} states, even lumped")).offer(Remedy::MoreStates)
 }
 
-/// Names a state by the first few of the `count` things that are out of order in it.
-pub(super) fn state_name(lead: &str, count: usize, things: &mut dyn Iterator<Item = String>) -> String {
-    /// The failed components that a state's name lists, so that it fits a table's cell.
-    const SHOWN: usize = 8;
-    let mut shown = lead.to_owned();
-    for thing in things.take(SHOWN) {
-        shown = shown + " " + &thing;
+pub(super) fn broken_from_the_start() -> Error {
+    Error::input("what has failed from the start breaks a `seq` or a `mutex`")
+}
+
+/// Refuses parts whose laws have no Markov chain.
+pub(crate) fn check_markov(assembly: &Assembly) -> Result<()> {
+    for part in &assembly.parts {
+        if let Behaviour::General(law) = &assembly.behaviours[part.behaviour] {
+            return Err(no_chain(&part.name, law));
+        }
     }
-    match count {
-        0 => "all up".to_owned(),
-        1..=SHOWN => shown,
-        _ => format!("{shown} and {} more", count - SHOWN),
+    Ok(())
+}
+
+/// The refusal of a law that has no exponential stages.
+pub(crate) fn no_chain(owner: &str, law: &crate::model::Law) -> Error {
+    Error::input(format!(
+        "this needs a Markov chain, which takes exp, erlang and repairable laws and chains, but `{owner}` follows {law}"
+    ))
+    .advise(advice![Setting::Simulation, " gives an estimate under any law"])
+}
+
+/// Whether two chains are the same but for the names of their states.
+pub(crate) fn are_alike(a: &Chain, b: &Chain) -> bool {
+    // Two sets of terms would be equal in any order.
+    (&a.states, &a.initial, &a.transitions) == (&b.states, &b.initial, &b.transitions) && a.terms.iter().eq(&b.terms)
+}
+
+/// Numbers the states that have the name of an earlier one.
+pub(super) fn make_distinct(names: &mut [String]) {
+    let mut counts = FxHashMap::<String, usize>::default();
+    for name in names {
+        let count = *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if count > 1 {
+            *name = format!("{name} ({count})");
+        }
     }
 }
 
-/// Marks as down what lies on no working way from a source to a sink.
-pub(crate) fn retire(wiring: &Wiring, up: &mut [bool]) {
-    let works = |component: usize| up[component];
-    let (from_source, to_sink) = (
-        wiring.reached(&wiring.sources, Direction::Outgoing, &works),
-        wiring.reached(&wiring.sinks, Direction::Incoming, &works),
-    );
-    let passes = |from: NodeIndex, to: NodeIndex| from_source[from.index()] && to_sink[to.index()];
-    let mut useful = vec![false; up.len()];
-    let mut keep = |needs: &[u32]| {
-        if needs.iter().all(|&component| up[component as usize]) {
-            for &component in needs {
-                useful[component as usize] = true;
-            }
-        }
-    };
-    for node in wiring.graph.node_indices() {
-        if passes(node, node) {
-            keep(&wiring.graph[node]);
-        }
-    }
-    for link in wiring.graph.edge_references() {
-        if passes(link.source(), link.target()) || link.weight().two_way && passes(link.target(), link.source()) {
-            keep(&link.weight().needs);
-        }
-    }
-    up.copy_from_slice(&useful);
-}
-
-/// How a transition's rate follows from its class's.
+/// The share of a rate that a transition takes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Event {
-    Fatal,
+enum Share {
+    All,
     Covered,
     Uncovered,
-    Repair,
 }
 
-/// The failure or the repair of one component.
+/// All that the rate of an activity depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Kind {
+    /// The part that waits, and else its behaviour.
+    owner: u32,
+    event: Event,
+    pace: Pace,
+    /// That of this outcome of the activity.
+    chance: Weight,
+}
+
+enum Target {
+    Known(u32),
+    /// By its place among the new states of the job.
+    New(u32),
+}
+
+/// One outcome of an activity that so many twins have.
 struct Move {
     from: u32,
-    class: usize,
-    is_repair: bool,
-    target: BitVec,
+    to: Target,
+    activity: Activity,
+    count: u32,
+    chance: Weight,
+    is_failure: bool,
 }
 
-/// The first state of a generated chain. It is absorbing.
-pub(super) const FAILED: u32 = 0;
-
-/// A chain of just that state.
-pub(super) fn failed_state() -> Chain {
-    let mut chain = Chain { names: vec!["failed".to_owned()], ..Chain::default() };
-    chain.add_state(false, Expr::int(0));
-    chain
+/// The moves out of some states.
+struct Job {
+    moves: Vec<Move>,
+    new: Vec<Packed>,
+    weights: Weights,
 }
 
-fn unpack(state: &BitVec) -> Vec<bool> {
-    state.iter().by_vals().collect()
+/// A chain as it grows.
+struct Growing<'a> {
+    chain: Chain,
+    /// Each state that has been met, with its number in the chain.
+    numbers: IndexMap<Packed, u32, FxBuildHasher>,
+    /// The places there of the states that have a number of their own, in its order.
+    places: Vec<u32>,
+    weights: Weights,
+    rates: FxHashMap<(Kind, Share, u32), Option<Term>>,
+    limits: &'a Limits,
 }
 
-impl Components<'_> {
-    /// [`FAILED`] stands for all down states, unless the chain goes on after a failure. The next state is the initial one.
-    ///
-    /// The states are explored breadth first, in waves. The rewards and the moves of a wave are found on all threads.
+impl Generation<'_> {
     pub(crate) fn generate(&self, limits: &Limits) -> Result<Chain> {
-        let symmetries = symmetry::find(self.logic, &self.classes, &self.ports, limits)?;
-        let mut chain = failed_state();
-        let mut numbers: FxHashMap<BitVec, u32> = FxHashMap::default();
-        let mut rates: FxHashMap<(usize, Event, usize, usize), Term> = FxHashMap::default();
-        // For each state, the components that wait for repair, where they are more than the crews.
-        let mut backlogs = vec![0];
-        let mut found = vec![self.canonical(vec![true; self.classes.len()], &symmetries)];
-        // The moves out of each state of the last wave.
-        let mut moves: Vec<Vec<Move>> = Vec::new();
-        let mut queue = VecDeque::new();
-        while !found.is_empty() || !moves.is_empty() || !queue.is_empty() {
-            limits.reserve(0)?;
-            let rewards = threads::map(found.len(), &|index| (self.reward)(&unpack(&found[index])))?;
-            for (state, reward) in found.into_iter().zip(rewards) {
-                let number = match reward {
-                    Some(reward) => chain.add_state(true, reward) as u32,
-                    None if self.after == AfterFailure::GoesOn => chain.add_state(false, Expr::int(0)) as u32,
-                    None => FAILED,
-                };
-                if number != FAILED {
-                    backlogs.push(self.backlog(&state));
-                    chain.names.push(self.name(&state));
-                    queue.push_back((number, state.clone()));
-                }
-                numbers.insert(state, number);
+        let system = self.reduced.system;
+        check_markov(&system.assembly)?;
+        let (chain, numbers, places, rates) = Default::default();
+        let mut growing = Growing { chain, numbers, places, weights: Weights::new(), rates, limits };
+        if self.after == AfterFailure::Stops {
+            growing.chain.add_state(false, Expr::int(0));
+        }
+        let first = growing.chain.states.len();
+        self.start(&mut growing)?;
+        let (mut done, states_of_a_job) = (0, 1 + MOVES_OF_A_JOB / (1 + system.assembly.parts.len()));
+        while done < growing.places.len() {
+            let end = growing.places.len().min(done + JOBS * states_of_a_job);
+            // A small wave is still shared out.
+            let length = (end - done).div_ceil(JOBS).max(states_of_a_job.min(16));
+            let jobs = threads::map((end - done).div_ceil(length), &|job| {
+                self.explore(&growing, &growing.places[done + job * length..end.min(done + (job + 1) * length)])
+            })?;
+            let new = self.number(jobs.iter().flat_map(|job| &job.new), &mut growing)?;
+            let mut new = &new[..];
+            for job in jobs {
+                let own;
+                (own, new) = new.split_at(job.new.len());
+                self.add_transitions(job, own, &mut growing);
             }
-            if chain.states.len() > self.most_states || numbers.len() * self.classes.len() / 200 > self.most_states {
-                return Err(too_many_states(self.most_states));
+            done = end;
+        }
+        let Growing { mut chain, numbers, places, .. } = growing;
+        if places.len() <= MOST_NAMED {
+            chain.names = vec!["failed".to_owned(); first];
+            for place in places {
+                let state = system.unpack(numbers.get_index(place as usize).map_or(&[], |(packed, _)| packed));
+                chain.names.push(system.name(&state, &system.failed_parts(&state)));
             }
+            make_distinct(&mut chain.names);
+        }
+        Ok(chain)
+    }
 
-            // Like moves between two states are one transition.
-            let mut counts: IndexMap<(u32, u32, usize, Event), usize, FxBuildHasher> = IndexMap::default();
-            for Move { from, class, is_repair, target } in moves.into_iter().flatten() {
-                let mut count = |to: u32, event: Event| *counts.entry((from, to, class, event)).or_default() += 1;
-                match numbers[&target] {
-                    to if is_repair => count(to, Event::Repair),
-                    FAILED => count(FAILED, Event::Fatal),
-                    to => {
-                        count(to, Event::Covered);
-                        count(FAILED, Event::Uncovered);
-                    }
+    fn start(&self, growing: &mut Growing) -> Result<()> {
+        let mut outcomes = Outcomes::new(&self.reduced, growing.limits);
+        outcomes.follow(self.reduced.system.start())?;
+        let (mut states, mut chances) = (Vec::new(), Vec::new());
+        for (state, chance) in &outcomes.found {
+            states.push(self.reduced.system.pack(state.as_ref().ok_or_else(broken_from_the_start)?));
+            chances.push(outcomes.weights.expr(*chance).clone());
+        }
+        let numbers = self.number(states.iter(), growing)?;
+        growing.chain.start_by_chance(numbers.into_iter().map(|number| number as usize).zip(chances).collect());
+        Ok(())
+    }
+
+    /// The moves out of the states at these places.
+    fn explore(&self, growing: &Growing, places: &[u32]) -> Result<Job> {
+        growing.limits.reserve(0)?;
+        let system = self.reduced.system;
+        let mut outcomes = Outcomes::new(&self.reduced, growing.limits);
+        let (mut moves, mut new, mut activities) = (Vec::new(), Vec::new(), Vec::new());
+        for (packed, &from) in places.iter().filter_map(|&place| growing.numbers.get_index(place as usize)) {
+            let state = system.unpack(packed);
+            system.activities(&state, &mut activities);
+            for &activity in &activities {
+                let count = system.multiplicity(&state, activity) as u32;
+                if count == 0 {
+                    continue;
                 }
-            }
-            for ((from, to, class, event), count) in counts {
-                let backlog = if event == Event::Repair { backlogs[from as usize] } else { 0 };
-                let rate = *rates.entry((class, event, count, backlog)).or_insert_with(|| {
-                    let share = match self.crews {
-                        Some(crews) if backlog > 0 => Expr::int(crews) / Expr::int(backlog),
-                        _ => Expr::int(1),
+                let mut next = state.clone();
+                let is_failure = system.finish(&mut next, activity);
+                outcomes.follow(next)?;
+                for (next, chance) in &outcomes.found {
+                    let Some(packed) = next.as_ref().map(|next| system.pack(next)) else { continue };
+                    let to = match growing.numbers.get(&packed) {
+                        Some(&known) => Target::Known(known),
+                        None => {
+                            new.push(packed);
+                            Target::New(new.len() as u32 - 1)
+                        }
                     };
-                    chain.term(Expr::int(count) * share * self.rate(class, event))
+                    moves.push(Move { from, to, activity, count, chance: *chance, is_failure });
+                }
+            }
+        }
+        Ok(Job { moves, new, weights: outcomes.weights })
+    }
+
+    /// The numbers of these states. Those that are new are added to the chain.
+    fn number<'s>(&self, states: impl Iterator<Item = &'s Packed>, growing: &mut Growing) -> Result<Vec<u32>> {
+        /// The rewards that one job finds.
+        const REWARDS: usize = 16;
+        let (system, known) = (self.reduced.system, growing.numbers.len());
+        let mut places = Vec::new();
+        for state in states {
+            let entry = growing.numbers.entry(state.clone());
+            places.push(entry.index());
+            entry.or_insert(FAILED);
+        }
+        let new = &growing.numbers[known..];
+        let rewards = threads::map(new.len().div_ceil(REWARDS), &|job| {
+            let reward = |packed: &Packed| (self.reward)(&Vec::from_iter(system.outputs(&system.unpack(packed))));
+            new[job * REWARDS..].keys().take(REWARDS).map(reward).collect::<Result<Vec<_>>>()
+        })?;
+        for (place, reward) in (known..).zip(rewards.into_iter().flatten()) {
+            if reward.is_some() || self.after == AfterFailure::GoesOn {
+                growing.numbers[place] =
+                    growing.chain.add_state(reward.is_some(), reward.unwrap_or(Expr::int(0))) as u32;
+                growing.places.push(place as u32);
+            }
+        }
+        let size = growing.numbers.len() * system.assembly.parts.len();
+        if growing.chain.states.len() > self.most_states || size / 200 > self.most_states {
+            return Err(too_many_states(self.most_states));
+        }
+        Ok(places.into_iter().map(|place| growing.numbers[place]).collect())
+    }
+
+    /// Like moves between two states are one transition. `new` has the numbers of the job's new states.
+    fn add_transitions(&self, job: Job, new: &[u32], growing: &mut Growing) {
+        let system = self.reduced.system;
+        let chances = Vec::from_iter(job.weights.all().map(|chance| growing.weights.of(chance.clone())));
+        let (mut steps, is_covered) = (Vec::new(), self.coverage.is_one());
+        for moves in job.moves.chunk_by(|a, b| a.from == b.from) {
+            steps.clear();
+            for own in moves {
+                let Activity { part, event, pace } = own.activity;
+                let owner = if let Pace::Waiting(_) = pace { part } else { system.assembly.parts[part].behaviour };
+                let kind = Kind { owner: owner as u32, event, pace, chance: chances[own.chance as usize] };
+                let to = match own.to {
+                    Target::Known(to) => to,
+                    Target::New(place) => new[place as usize],
+                };
+                if is_covered || !own.is_failure || to == FAILED {
+                    steps.push(((to, kind, Share::All), own));
+                } else {
+                    steps.extend([((to, kind, Share::Covered), own), ((FAILED, kind, Share::Uncovered), own)]);
+                }
+            }
+            steps.sort_unstable_by_key(|(key, _)| *key);
+            for like in steps.chunk_by(|a, b| a.0 == b.0) {
+                let ((to, kind, share), Move { from, activity, .. }) = like[0];
+                let count = like.iter().map(|(_, own)| own.count).sum();
+                let rate = *growing.rates.entry((kind, share, count)).or_insert_with(|| {
+                    let rate = self.rate(*activity, share, count) * growing.weights.expr(kind.chance);
+                    (!rate.is_zero()).then(|| growing.chain.term(rate))
                 });
-                if from != to && !chain.expr(rate).is_zero() {
-                    chain.transitions.push(Transition { from, to, rate });
-                }
-            }
-
-            let wave = queue.len().min(1 + 100_000 / (1 + self.classes.len()));
-            moves = threads::map(wave, &|index| Ok(self.moves(queue[index].0, &queue[index].1, &symmetries)))?;
-            queue.drain(..wave);
-            let mut new: IndexSet<&BitVec, FxBuildHasher> = IndexSet::default();
-            for Move { target, .. } in moves.iter().flatten() {
-                if !numbers.contains_key(target) {
-                    new.insert(target);
-                }
-            }
-            found = new.into_iter().cloned().collect();
-        }
-        chain.start_in(chain.states.len().min(2) - 1);
-        Ok(chain.pruned())
-    }
-
-    /// The state that stands for this one.
-    fn canonical(&self, mut up: Vec<bool>, symmetries: &[Symmetry]) -> BitVec {
-        if let Logic::Network(wiring) = self.logic
-            && self.retire
-        {
-            retire(wiring, &mut up);
-        }
-        symmetry::reduce(&mut up, symmetries);
-        up.into_iter().collect()
-    }
-
-    fn moves(&self, from: u32, state: &BitVec, symmetries: &[Symmetry]) -> Vec<Move> {
-        let (up, mut moves) = (unpack(state), Vec::new());
-        for (component, &class) in self.classes.iter().enumerate() {
-            let ([failure, repair], is_repair) = (&self.rates[class], !up[component]);
-            let rate = if is_repair { repair } else { failure };
-            if !rate.is_zero() {
-                let mut next = up.clone();
-                next[component] = is_repair;
-                moves.push(Move { from, class, is_repair, target: self.canonical(next, symmetries) });
+                growing.chain.transitions.extend(rate.filter(|_| *from != to).map(|rate| Transition {
+                    from: *from,
+                    to,
+                    rate,
+                }));
             }
         }
-        moves
     }
 
-    /// The components that wait for repair, if they are more than the crews, and otherwise zero.
-    fn backlog(&self, state: &BitVec) -> usize {
-        let Some(crews) = self.crews else { return 0 };
-        let is_repaired = |&component: &usize| !self.rate(self.classes[component], Event::Repair).is_zero();
-        let waiting = state.iter_zeros().filter(is_repaired).count();
-        if waiting > crews { waiting } else { 0 }
-    }
-
-    fn rate(&self, class: usize, event: Event) -> Expr {
-        let [failure, repair] = &self.rates[class];
-        match event {
-            Event::Fatal => failure.clone(),
-            Event::Covered => &self.coverage * failure,
-            Event::Uncovered => self.coverage.complement() * failure,
-            Event::Repair => repair.clone(),
-        }
-    }
-
-    /// The components that are out.
-    fn name(&self, state: &BitVec) -> String {
-        state_name(
-            "without",
-            state.count_zeros(),
-            &mut state.iter_zeros().map(|component| self.names[component].to_owned()),
-        )
+    fn rate(&self, activity: Activity, share: Share, count: u32) -> Expr {
+        let system = self.reduced.system;
+        let share = match share {
+            Share::All => Expr::int(1),
+            Share::Covered => self.coverage.clone(),
+            Share::Uncovered => self.coverage.complement(),
+        };
+        Expr::int(count) * system.speed(activity) * (share * system.rate(activity).expect("all laws have stages"))
     }
 }

@@ -1,5 +1,6 @@
 //! Markov reward models: generation, lumping, closed forms, and numeric solutions.
 
+pub(crate) mod acyclic;
 pub(crate) mod closed;
 mod contraction;
 mod determinants;
@@ -9,8 +10,10 @@ pub(crate) mod generate;
 pub(crate) mod generator;
 pub(crate) mod long_run;
 pub(crate) mod lump;
+mod outcomes;
 mod poisson;
-pub(crate) mod product;
+pub(crate) mod retirement;
 pub(crate) mod symmetry;
 pub mod transient;
+mod weights;
 pub(crate) mod work;

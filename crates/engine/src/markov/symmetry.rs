@@ -216,17 +216,17 @@ pub(crate) fn orbits(
     Ok((0..vertices.len()).map(|place| *firsts.entry(joined.find(vertices[place])).or_insert(place)).collect())
 }
 
-/// Applies symmetries for as long as one moves the state's working components toward the front.
-pub(crate) fn reduce(up: &mut [bool], symmetries: &[Symmetry]) {
+/// Applies symmetries for as long as one moves the greater entries of a state, which are the working ones, toward the front.
+pub(crate) fn reduce<T: Copy + Ord>(state: &mut [T], symmetries: &[Symmetry]) {
     let mut changed = true;
     while changed {
         changed = false;
         for symmetry in symmetries {
-            let first_change = symmetry.iter().find(|&&(from, to)| up[from as usize] != up[to as usize]);
-            if first_change.is_some_and(|&(_, to)| up[to as usize]) {
-                let images: smallvec::SmallVec<[bool; 64]> = symmetry.iter().map(|&(_, to)| up[to as usize]).collect();
+            let first_change = symmetry.iter().find(|&&(from, to)| state[from as usize] != state[to as usize]);
+            if first_change.is_some_and(|&(from, to)| state[to as usize] > state[from as usize]) {
+                let images: smallvec::SmallVec<[T; 32]> = symmetry.iter().map(|&(_, to)| state[to as usize]).collect();
                 for (&(from, _), image) in symmetry.iter().zip(images) {
-                    up[from as usize] = image;
+                    state[from as usize] = image;
                 }
                 changed = true;
             }

@@ -10,7 +10,7 @@ use super::router::Router;
 use crate::algebra::Rational;
 use crate::error::Result;
 use crate::limits::{Limits, locked};
-use crate::markov::generate::retire;
+use crate::markov::retirement::retire;
 use crate::markov::symmetry::{self, Symmetry};
 use crate::model::{Logic, Wiring};
 

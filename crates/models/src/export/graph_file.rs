@@ -77,6 +77,7 @@ impl Model {
             (self.reward.is_some(), "the reward"),
             (self.gates.is_some(), "the cost"),
             (!self.causes.is_empty(), "the common causes"),
+            (!self.crews.is_empty(), "the crews"),
         ];
         lost.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, what)| what.to_owned()).collect()
     }

@@ -15,7 +15,7 @@ use crate::model::family::{Family, Part};
 use crate::model::gates::{Gate, GateGraph};
 use crate::model::law::Rule;
 use crate::model::{
-    Chain, Class, Component, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network, Question,
+    Chain, Class, Component, CrewOrder, Diagram, FORMAT_VERSION, Kind, Law, Life, Model, Needs, Network, Question,
 };
 
 fn quoted(text: impl ToString) -> String {
@@ -187,18 +187,41 @@ impl Model {
 
     /// A law or a number stands by itself, and anything else in a table.
     fn event(&self, class: &Class, dormancy: Option<&Expr>) -> String {
-        let mut fields = Vec::new();
+        let (mut fields, crew) = (Vec::new(), self.crew_fields(class));
         match (self.parameters.get(&class.symbol), &class.life) {
             (Some(chance), _) if dormancy.is_none() && chance.as_rational().is_some() => return quoted(plain(chance)),
             (Some(chance), _) => fields.push(format!("failure_probability = {}", quoted(plain(chance)))),
-            (None, Life::Law(law)) if dormancy.is_none() => return quoted(law),
+            (None, Life::Law(law)) if dormancy.is_none() && crew.is_none() => return quoted(law),
             (None, Life::Law(law)) => fields.push(format!("law = {}", quoted(law))),
             (None, _) => {}
         }
         if let Some(share) = dormancy {
             fields.push(format!("dormancy = {}", quoted(plain(share))));
         }
+        fields.extend(crew);
         if fields.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", fields.join(", ")) }
+    }
+
+    /// The keys by which a class names its crew. Priorities count from 1, so that no order of lines can change them.
+    fn crew_fields(&self, class: &Class) -> Option<String> {
+        let own = class.crew.as_ref()?;
+        let mut text = format!("crew = {}", quoted(&own.crew.name));
+        if own.crew.order == CrewOrder::Priority {
+            let mates = self.classes.iter().flat_map(|other| &other.crew).filter(|other| other.crew == own.crew);
+            let before = FxHashSet::from_iter(mates.map(|other| other.priority).filter(|&other| other < own.priority));
+            text += &format!(", priority = {}", before.len() + 1);
+        }
+        Some(text)
+    }
+
+    fn crew_table(&self, prefix: &str) -> String {
+        let mut lines = Vec::new();
+        for crew in
+            self.crews.iter().filter(|&crew| self.classes.iter().flat_map(|own| &own.crew).any(|own| own.crew == *crew))
+        {
+            lines.push((crew.name.clone(), format!("{{ size = {}, order = {} }}", crew.size, quoted(crew.order))));
+        }
+        section(prefix, "crews", &lines)
     }
 
     fn common_causes(&self, prefix: &str) -> String {
@@ -249,6 +272,7 @@ impl Model {
             }
         }
         text += &section(prefix, "parameters", &parameters);
+        text += &self.crew_table(prefix);
         if let (Some(_), Diagram::Blocks(graph)) = (&self.tree, &self.diagram) {
             return text + &self.tree_tables(graph, prefix) + &self.common_causes(prefix);
         }
@@ -257,6 +281,12 @@ impl Model {
         for (index, class) in self.classes.iter().enumerate() {
             let symbol = self.symbol(index);
             let life = match &class.life {
+                Life::Default(rate) if let Some(crew) = self.crew_fields(class) => {
+                    format!("{{ default_rate = {}, {crew} }}", quoted(rate))
+                }
+                Life::Law(law) if let Some(crew) = self.crew_fields(class) => {
+                    format!("{{ law = {}, {crew} }}", quoted(law))
+                }
                 Life::Default(rate) if *rate == format!("lambda_{symbol}") => "{}".to_owned(),
                 Life::Default(rate) => format!("{{ default_rate = {} }}", quoted(rate)),
                 Life::Fixed(probability) => quoted(number::exact_text(probability)),

@@ -209,6 +209,9 @@ impl Model {
             return Err(Error::input("Open-PSA holds no spares, priority gates or dependencies")
                 .advise("a model file holds any model"));
         }
+        if self.classes.iter().any(|class| class.crew.is_some()) {
+            return Err(Error::input("Open-PSA has no repair crews").advise("a model file holds any model"));
+        }
         // Its groups share out a probability where ours share out a rate, and without them the answer is another.
         if !self.causes.is_empty() {
             return Err(

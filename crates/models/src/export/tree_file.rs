@@ -22,13 +22,16 @@ pub fn plain(expr: &Expr) -> String {
 }
 
 /// What a spare gate says after its inputs. Defaults are left out.
-pub(super) fn spare_settings(Spare { dormancy, switch }: &Spare) -> String {
-    let mut text = String::new();
+pub(super) fn spare_settings(Spare { need, dormancy, switch, start }: &Spare) -> String {
+    let mut text = if *need > 1 { format!(", need={need}") } else { String::new() };
     if !dormancy.is_zero() {
         text += &format!(", dormancy={}", plain(dormancy));
     }
     if !switch.is_one() {
         text += &format!(", switch={}", plain(switch));
+    }
+    if !start.is_one() {
+        text += &format!(", start={}", plain(start));
     }
     text
 }

@@ -1,12 +1,13 @@
 //! What a system is: components with their laws, wired as a network, blocks or a chain.
 
+pub mod assembly;
 pub mod blocks;
 pub mod build;
 pub mod chain;
 pub(crate) mod common_cause;
 pub(crate) mod cost;
+pub mod crew;
 pub(crate) mod draft;
-pub mod dynamic;
 pub mod failing;
 pub mod family;
 pub mod gates;
@@ -30,13 +31,13 @@ use rustc_hash::FxHashSet;
 pub use blocks::{Block, Blocks};
 pub use chain::Chain;
 pub use common_cause::CommonCause;
-pub use dynamic::DependentOrder;
+pub use crew::{Crew, CrewOrder};
 pub use gates::GateGraph;
 pub use kind::Kind;
 pub use law::Law;
 pub use network::Question;
 pub use network::{Needs, Network};
-pub use options::{DefaultRepair, DynamicModules, Method, Options};
+pub use options::{DefaultRepair, DependentOrder, DynamicModules, Method, Options};
 pub use problem::{Logic, Problem};
 pub use wiring::Wiring;
 
@@ -94,6 +95,7 @@ pub struct Model {
     #[doc(hidden)]
     pub tree: Option<tree::Tree>,
     pub(crate) causes: Vec<CommonCause>,
+    pub(crate) crews: Vec<Crew>,
     /// The values that its rules took.
     #[doc(hidden)]
     pub sizes: Values,
@@ -127,6 +129,8 @@ pub enum Diagram {
 pub struct Class {
     pub symbol: String,
     pub life: Life,
+    /// Without one, each member has a crew of its own, unless the options give one to all such.
+    pub crew: Option<Arc<crew::Assignment>>,
 }
 
 #[derive(Clone, Debug)]
@@ -224,6 +228,7 @@ impl Model {
             rewards: Rewards::OfStates,
             tree: None,
             causes: Vec::new(),
+            crews: Vec::new(),
             sizes: Values::new(),
             template: None,
         }
@@ -258,8 +263,26 @@ impl Model {
     }
 
     pub(crate) fn add_class(&mut self, symbol: &str, life: Life) -> usize {
-        self.classes.push(Class { symbol: symbol.to_owned(), life });
+        self.classes.push(Class { symbol: symbol.to_owned(), life, crew: None });
         self.classes.len() - 1
+    }
+
+    /// Has a crew repair the members of a class.
+    pub(crate) fn assign(&mut self, class: usize, assignment: crew::Assignment) -> Result<()> {
+        let Class { symbol, life, crew } = &mut self.classes[class];
+        if !matches!(life, Life::Default(_)) && !matches!(life, Life::Law(law) if law.is_repairable()) {
+            return Err(Error::input(format!("`{symbol}` has a crew, but no repair that a crew could do"))
+                .advise("give it a time of repair, such as `mttr = 8`"));
+        }
+        match self.crews.iter().find(|known| known.name == assignment.crew.name) {
+            Some(known) if *known != assignment.crew => {
+                bail!("two different crews are called `{}`", shorten(&known.name))
+            }
+            Some(_) => {}
+            None => self.crews.push(assignment.crew.clone()),
+        }
+        *crew = Some(Arc::new(assignment));
+        Ok(())
     }
 
     pub(crate) fn class_named(&self, symbol: &str) -> Option<usize> {

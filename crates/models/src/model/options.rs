@@ -3,7 +3,7 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 
-use super::{CommonCause, DependentOrder, Kind, Law, Question};
+use super::{CommonCause, Kind, Law, Question};
 use crate::algebra::Values;
 use crate::limits::Limits;
 
@@ -37,6 +37,22 @@ impl fmt::Display for Method {
     }
 }
 
+/// Which order dependent failures take, where several are due at once and the order matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DependentOrder {
+    /// The one in which the system fails soonest.
+    Worst,
+    /// The one in which it fails latest.
+    Best,
+}
+
+impl fmt::Display for DependentOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Worst { "worst" } else { "best" })
+    }
+}
+
 /// Whether a class with no law of its own is repaired.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum DefaultRepair {
@@ -51,7 +67,7 @@ pub enum DefaultRepair {
 /// How far the spares and the dynamic gates of a model are worked out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum DynamicModules {
-    /// Each module becomes its chain. If the order of dependent failures matters, one must be chosen.
+    /// Each module without repair becomes its chain. If the order of dependent failures matters, one must be chosen.
     #[default]
     Explored,
     /// The same, but an order that matters is only noted, for a caller that then asks in both orders.

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::measure::chain::measures::may_last;
 use crate::measure::system::{Side, System};
-use crate::model::law::{Rule, TIME, Tests, Upkeep};
+use crate::model::law::{Rule, TIME, Tests, Upkeep, unsolved};
 use crate::model::problem::Input;
 use crate::model::{Chain, Law};
 
@@ -92,6 +92,7 @@ impl Regimes {
                 }
             };
             all.push(match (&law.0, law.upkeep()) {
+                (Rule::Module { .. }, _) => return Err(unsolved()),
                 (_, Upkeep::Tests(tests)) => Regime::Tested(tests, law),
                 (_, Upkeep::Repair { rate, repair, .. }) => {
                     Regime::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)

@@ -1,21 +1,27 @@
 //! From a network or a block diagram to its Markov chain: until the system first fails, or for all time.
 
-use num_traits::{Signed, Zero};
-use rustc_hash::FxHashSet;
+use std::ops::Range;
+use std::sync::Arc;
 
-use crate::algebra::{Expr, Rational, Values, number};
+use indexmap::IndexSet;
+use num_traits::{Signed, Zero};
+use petgraph::graph::NodeIndex;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::algebra::{Expr, Rational, number};
 use crate::error::{Error, Result, bail};
-use crate::limits;
-use crate::markov::generate::Components;
+use crate::limits::{self, Limits};
+use crate::markov::generate::{Generation, Reduced, RewardOf};
 use crate::markov::lump::lump;
-use crate::markov::product::Product;
+use crate::markov::symmetry::{self, Symmetry};
 use crate::measure::chain::degradation::{Degradation, Threshold};
 use crate::measure::system::System;
+use crate::model::assembly::Behaviour;
 use crate::model::chain::AfterFailure;
-use crate::model::law::{Rule, Stages};
-use crate::model::problem::{Input, Source, Variable};
-use crate::model::{Chain, Law, Logic};
+use crate::model::problem::{Assembled, Input, Source, Structure, Variable};
+use crate::model::{Chain, Logic, Wiring};
 use crate::traffic::likeness::StateBandwidths;
+use crate::transitions::TransitionSystem;
 
 /// What a working state of a generated chain earns.
 pub(crate) enum Reward<'a> {
@@ -33,22 +39,6 @@ impl<'a> Reward<'a> {
             Self::Expression(expression) => (None, Some(expression)),
         }
     }
-}
-
-/// The rates of failure and of repair, if a component of this law has just two states.
-fn rates(law: &Law, values: &Values) -> Option<[Expr; 2]> {
-    law.stages(values).filter(|stages| stages.count.is_one()).map(|stages| [stages.rate, stages.repair])
-}
-
-/// A component's own chain. It goes on after a down state only if the system is repaired.
-fn own_chain(law: &Law, values: &Values, after: AfterFailure) -> Result<Chain> {
-    Ok(match (&law.0, law.stages(values)) {
-        (_, Some(Stages { count, rate, repair })) if let Some(count) = count.as_integer() => {
-            Chain::in_stages(count as usize, &rate, &repair)
-        }
-        (Rule::Chain(chain), _) => chain.seen(after),
-        _ => bail!("a chain is generated once for all values, so the stages or the shape of {law} cannot be swept"),
-    })
 }
 
 /// The names that a reward expression can use, besides parameters.
@@ -128,7 +118,7 @@ pub(crate) fn configurations(system: &System, degradation: &Degradation, reward:
 }
 
 /// The inputs and outputs of a multistage network.
-fn ports(system: &System) -> Vec<petgraph::graph::NodeIndex> {
+fn ports(system: &System) -> Vec<NodeIndex> {
     system.model.network().map(|network| [&network.inputs[..], &network.outputs].concat()).unwrap_or_default()
 }
 
@@ -139,54 +129,96 @@ pub(crate) fn can_retire(system: &System) -> bool {
     wiring.at_least.is_some() && terminals.len() == ports.len() && terminals.iter().all(|node| ports.contains(node))
 }
 
-/// The lumped chain of a network or a block diagram. Its laws have passed `check_chain`.
-pub(crate) fn generate(
-    system: &System,
-    degradation: &Degradation,
-    reward: &Reward,
-    after: AfterFailure,
-    values: &Values,
-) -> Result<Chain> {
-    let (structure, limits) = (&system.problem.structure, system.limits());
-    let laws = Vec::from_iter(system.problem.laws(values).map(|(_, law)| law));
-    let coverage = system.coverage().cloned().unwrap_or(Expr::int(1));
-    if let Some(known) = values.apply(&coverage).as_rational() {
-        number::check_probability(known, "the coverage")?;
+/// The symmetries of a structure, as they move the slots of its transition system.
+fn symmetries(
+    structure: &Structure,
+    parts: &TransitionSystem,
+    nodes: &[Range<usize>],
+    ports: &[NodeIndex],
+    limits: &Limits,
+) -> Result<Vec<Symmetry>> {
+    let (mut kinds, mut classes) = (IndexSet::<_, FxBuildHasher>::default(), Vec::new());
+    for variable in &structure.variables {
+        let source = match &variable.source {
+            Source::Input(input) => (*input, None),
+            Source::Subsystem(inner) => (0, Some(Arc::as_ptr(inner))),
+        };
+        classes.push(kinds.insert_full((source, &variable.crew)).0);
     }
-    let class = |variable: &Variable| if let Source::Input(input) = variable.source { Some(input) } else { None };
-    let classes: Vec<Option<usize>> = structure.variables.iter().map(class).collect();
-    let reward_of = state_rewards(system, degradation, reward, classes.clone())?;
-    // Switching off changes what is counted, and forgets what could be repaired.
-    let is_repaired = system.problem.is_repaired(values);
-    let retire = can_retire(system)
-        && reward.parts().1.is_none()
-        && degradation.most_failures.is_none()
-        && !is_repaired
-        && after == AfterFailure::Stops;
-    let most_states = degradation.most_states.unwrap_or(limits::STATES);
-    let two_states: Option<Vec<[Expr; 2]>> = laws.iter().map(|law| rates(law, values)).collect();
-    let chain = if let Some((classes, rates)) = classes.into_iter().collect::<Option<Vec<usize>>>().zip(two_states) {
-        let (logic, names, ports) = (system.logic(), system.components(), ports(system));
-        let (crews, reward) = (system.options.crews.map(usize::from), &reward_of);
-        Components { logic, names, classes, rates, ports, coverage, retire, crews, after, reward, most_states }
+    let mut found = symmetry::find(&structure.logic, &classes, ports, limits)?;
+    for symmetry in &mut found {
+        let slots =
+            |variable: u32| parts.slots_of(nodes[variable as usize].clone()).into_iter().map(|slot| slot as u32);
+        *symmetry = symmetry.iter().flat_map(|&(from, to)| slots(from).zip(slots(to))).collect();
+    }
+    Ok(found)
+}
+
+/// A structure over the inputs of a system, and how its chain is to be generated.
+pub(super) struct Plan<'a> {
+    pub structure: &'a Structure,
+    pub after: AfterFailure,
+    /// It is told which variables are up.
+    pub reward: &'a RewardOf<'a>,
+    /// The network, if its idle components may be switched off.
+    pub retiring: Option<&'a Wiring>,
+    pub most_states: usize,
+}
+
+/// The lumped chain, and what must lie between 0 and 1 for it to hold.
+pub(crate) struct Generated {
+    pub chain: Chain,
+    pub fractions: Vec<(&'static str, Expr)>,
+}
+
+impl Plan<'_> {
+    pub(super) fn generate(&self, system: &System) -> Result<Generated> {
+        let (structure, limits, values) = (self.structure, system.limits(), system.shaping_values()?);
+        let Assembled { mut assembly, variables } = system.problem.assemble(structure, &system.options, values)?;
+        let coverage = system.coverage().cloned().unwrap_or(Expr::int(1));
+        if let Some(known) = values.apply(&coverage).as_rational() {
+            number::check_probability(known, "the coverage")?;
+        }
+        let mut is_plain = structure.variables.iter().all(|variable| matches!(variable.source, Source::Input(_)));
+        for behaviour in &mut assembly.behaviours {
+            is_plain &= matches!(behaviour, Behaviour::Stages(stages) if stages.count == 1);
+            if let Behaviour::Chain(chain) = behaviour {
+                *chain = Arc::new(lump(chain, limits)?);
+            }
+        }
+        if self.retiring.is_some() && !is_plain && !coverage.is_one() {
+            bail!("with coverage, a network that switches off idle components takes exponential laws only");
+        }
+        let parts = TransitionSystem::new(assembly)?;
+        let ports = if let Logic::Network(_) = structure.logic { ports(system) } else { Vec::new() };
+        let reduced = Reduced {
+            system: &parts,
+            symmetries: symmetries(structure, &parts, &variables, &ports, limits)?,
+            retiring: self.retiring.filter(|_| is_plain),
+            order: system.options.order,
+        };
+        let reward = &|leaves: &[bool]| {
+            if is_plain { (self.reward)(leaves) } else { (self.reward)(&structure.states(&mut leaves.iter().copied())) }
+        };
+        let chain = Generation { reduced, coverage, after: self.after, reward, most_states: self.most_states }
             .generate(limits)
             // The commands that can raise the limit on states take no crews.
-            .map_err(|error| if crews.is_some() { error.without_remedy() } else { error })?
-    } else if system.options.crews.is_some() {
-        bail!(
-            "repair crews are shared only among components that are simply up or down, and not among stages, spares or inner models"
-        );
-    } else if retire && !coverage.is_one() {
-        bail!("with coverage, a network that switches off idle components takes exponential laws only");
-    } else {
-        let inner = if is_repaired { AfterFailure::GoesOn } else { AfterFailure::Stops };
-        let chains = laws.iter().map(|law| lump(&own_chain(law, values, inner)?, limits)).collect::<Result<_>>()?;
-        limits::check_size(
-            Some(system.problem.members().iter().fold(0u64, |sum, &count| sum.saturating_add(count as u64))),
-            "components",
-        )?;
-        let reward = &|leaves: &[bool]| reward_of(&structure.states(&mut leaves.iter().copied()));
-        Product { chains, parts: structure.leaves(), coverage, reward, most_states }.generate(limits)?
-    };
-    lump(&chain, limits)
+            .map_err(|error| if system.options.crews.is_some() { error.without_remedy() } else { error })?;
+        Ok(Generated { chain: lump(&chain.pruned(), limits)?, fractions: parts.fractions() })
+    }
+}
+
+/// The chain of a whole network or block diagram, until it first fails. Its laws have passed `check_chain`.
+pub(crate) fn generate(system: &System, degradation: &Degradation, reward: &Reward) -> Result<Generated> {
+    let (structure, values) = (&system.problem.structure, system.shaping_values()?);
+    let class = |variable: &Variable| if let Source::Input(input) = variable.source { Some(input) } else { None };
+    let reward_of = state_rewards(system, degradation, reward, structure.variables.iter().map(class).collect())?;
+    // Switching off changes what is counted, and forgets what could be repaired.
+    let may_retire = can_retire(system)
+        && reward.parts().1.is_none()
+        && degradation.most_failures.is_none()
+        && !system.problem.is_repaired(values);
+    let retiring = if let (Logic::Network(wiring), true) = (system.logic(), may_retire) { Some(wiring) } else { None };
+    let most_states = degradation.most_states.unwrap_or(limits::STATES);
+    Plan { structure, after: AfterFailure::Stops, reward: &reward_of, retiring, most_states }.generate(system)
 }

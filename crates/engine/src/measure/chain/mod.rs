@@ -4,4 +4,5 @@ pub mod degradation;
 pub mod generation;
 pub mod in_time;
 pub mod measures;
+pub(crate) mod modules;
 pub mod performability;

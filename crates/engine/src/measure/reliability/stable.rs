@@ -20,7 +20,7 @@ use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::structure::counts::{self, Arithmetic, counted, failing};
 use crate::measure::system::{Side, System};
 use crate::model::chain::AfterFailure;
-use crate::model::law::{Code, Procedure, Rule, TIME};
+use crate::model::law::{Code, Procedure, Rule, TIME, unsolved};
 use crate::model::{Chain, Law};
 
 /// A chain with a weight for each state.
@@ -230,6 +230,7 @@ impl Steps {
                     }),
                 }
             }
+            Rule::Module { .. } => Err(unsolved()),
             Rule::Chain(chain) => self.chance(tag, &|side| {
                 let chain = Weighted::indicator(chain, after, side, limits)?;
                 Ok(Step::ChainAt { chain, time: time.clone(), accumulated: false })

@@ -1,13 +1,14 @@
 //! The defaults that a result depends on, as clauses. Those of a file's reader come with its model.
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
 use crate::algebra::{Expr, Values, number};
 use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::law::Rule;
-use crate::model::problem::{Coupling, InnerSymbol};
-use crate::model::{Chain, Class, DefaultRepair, Diagram, Kind, Life, Network, Question};
+use crate::model::problem::{Coupling, InnerSymbol, Input};
+use crate::model::{Chain, Class, Crew, CrewOrder, DefaultRepair, Diagram, Kind, Life, Network, Question};
 
 /// The names that a clause lists, at most.
 const LISTED: usize = 12;
@@ -167,20 +168,62 @@ pub fn of_lives(system: &System, values: &Values) -> Vec<String> {
     for (class, law) in system.options.class_laws.iter().filter(|(class, _)| !values.has(class)) {
         clauses.extend(law.bare_shape().map(|shape| shaped(&format!("`{class}`"), shape)));
     }
-    if follows_a_law && problem.laws(values).count() < problem.inputs.len() {
+    let has_value = |input: &Input| !matches!(input, Input::Symbol(symbol, _) if !values.has(symbol));
+    if follows_a_law && problem.inputs.iter().chain(&problem.coupling.member_inputs).any(has_value) {
         clauses.push("a probability that is given as a value holds at all times".to_owned());
     }
     if problem.laws(values).any(|(_, law)| !matches!(law.0, Rule::Chain(_)) && law.is_repaired(values)) {
-        clauses.push(
-            match system.options.crews {
-                Some(_) => {
-                    "the crews are shared equally among the failed components, and what is repaired is as good as new"
-                }
-                None => "what is repaired is as good as new, and no repair waits for another",
-            }
-            .to_owned(),
-        );
+        clauses.extend(of_repair(system, values));
         clauses.push("components go on failing while the system is down".to_owned());
     }
+    clauses
+}
+
+/// How a named crew works. It repairs these classes, by their priorities.
+fn of_crew(crew: &Crew, mut classes: Vec<(usize, &str)>) -> String {
+    let work = if crew.size == 1 { "one repair".to_owned() } else { format!("{} repairs", crew.size) };
+    let order = match crew.order {
+        CrewOrder::Shared => "shares its time equally among more".to_owned(),
+        CrewOrder::Priority => {
+            classes.sort_unstable();
+            let levels = classes.chunk_by(|a, b| a.0 == b.0).map(|level| level.iter().map(|own| own.1).join(" or "));
+            format!(
+                "leaves a repair for one of a higher priority, in the order {}",
+                shorten(&levels.format(", ").to_string())
+            )
+        }
+        _ => "takes them in the order of the failures, or in a random one after a common cause".to_owned(),
+    };
+    format!("the crew `{}` does {work} at a time, and {order}", crew.name)
+}
+
+/// What is assumed of repairs, where there are any.
+fn of_repair(system: &System, values: &Values) -> Vec<String> {
+    let (problem, coupling) = (&system.problem, &system.problem.coupling);
+    let general = match (system.options.crews, coupling.crews.is_empty()) {
+        (Some(_), true) => {
+            "the crews are shared equally among the failed components, and what is repaired is as good as new"
+        }
+        (Some(_), false) => {
+            "what is repaired is as good as new, and the components that name no crew share the others equally"
+        }
+        (None, true) => "what is repaired is as good as new, and no repair waits for another",
+        (None, false) => "what is repaired is as good as new, and a component that names no crew waits for none",
+    };
+    let mut clauses = vec![general.to_owned()];
+    let mut crews = IndexMap::<&Crew, Vec<(usize, &str)>>::new();
+    for (own, class) in &coupling.crews {
+        crews.entry(&own.crew).or_default().push((own.priority, class));
+    }
+    let more = crews.len().saturating_sub(LISTED);
+    clauses.extend(crews.into_iter().take(LISTED).map(|(crew, classes)| of_crew(crew, classes)));
+    if more > 0 {
+        clauses.push(format!("{more} more crews work as the model says"));
+    }
+    if !coupling.causes.is_empty() && problem.repairs_each_member(values) {
+        clauses.push("each member that a common cause fails needs a repair of its own".to_owned());
+    }
+    let insides = problem.repaired_modules(values).flat_map(|module| &module.inside);
+    clauses.extend(insides.flat_map(|inside| inside.rules_of_repair()).unique().map(str::to_owned));
     clauses
 }

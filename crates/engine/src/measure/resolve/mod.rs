@@ -4,9 +4,11 @@
 //! combination that has no meaning, and generates a chain where one is needed. A measure gets that [`Subject`].
 //!
 //! A structure answers while its components are up or down independently. That ends with imperfect coverage, with
-//! shared crews, and where repair can come before the first system failure, since the past then matters.
+//! shared crews, with repair among spares or after a common cause, and where repair can come before the first system
+//! failure, since the past then matters. The modules that this concerns get a chain each.
 
 pub mod assumptions;
+mod generated;
 mod horizon;
 pub mod labels;
 pub mod reach;
@@ -18,12 +20,12 @@ use std::sync::Arc;
 pub use horizon::{Horizon, Lifetime, MTTF};
 use labels::{AVAILABILITY_IN_TIME, Labels, RELIABILITY, RELIABILITY_IN_TIME};
 pub(crate) use refusals::check_chain;
+use refusals::check_modules;
 
 use crate::advice::{Advice, Setting, advice};
-use crate::algebra::{Expr, Values};
+use crate::algebra::Values;
 use crate::error::{Result, bail};
-use crate::measure::chain::degradation::Degradation;
-use crate::measure::chain::generation::{self, Reward};
+use crate::measure::chain::generation;
 use crate::measure::system::System;
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
@@ -76,7 +78,7 @@ enum Route {
     Given,
     /// So it does, once its chains go on after a down state.
     ChainsGoOn,
-    /// A chain of its components' states answers.
+    /// Chains of its components' states take the place of the system, or of some modules.
     Generated(AfterFailure),
 }
 
@@ -116,15 +118,15 @@ pub fn resolve<'s, 'm>(asked: &'s System<'m>, horizon: Horizon, values: &Values)
     let (problem, values) = (&asked.problem, asked.bind(values)?);
     let comes_back_up = asked.comes_back_up(&values);
     let until_failure = Route::Generated(AfterFailure::Stops);
+    let is_tied = asked.is_tied(&values);
     let route = match horizon {
         _ if asked.coverage().is_some() => until_failure,
-        Horizon::AsWritten | Horizon::AtATime | Horizon::LongRun if asked.shares_crews() => {
-            Route::Generated(AfterFailure::GoesOn)
-        }
+        Horizon::AsWritten | Horizon::AtATime | Horizon::LongRun if is_tied => Route::Generated(AfterFailure::GoesOn),
         Horizon::AtATime if problem.has_repair(&values) && !problem.is_repaired(&values) => Route::ChainsGoOn,
         Horizon::UntilFailure if comes_back_up => until_failure,
         Horizon::Lifetime(Lifetime::Sensitivities) if may_be_repaired(asked, &values) => until_failure,
         Horizon::Lifetime(Lifetime::Mean | Lifetime::MissionTime) if problem.is_repaired(&values) => until_failure,
+        _ if is_tied => until_failure,
         _ => Route::Given,
     };
     Ok(Resolution { asked, horizon, values, route, comes_back_up })
@@ -193,7 +195,7 @@ impl<'s, 'm> Resolution<'s, 'm> {
             "{cause}, so this is about the availability A(t), the chance of being up at t, \
             and U(t) = 1 − A(t). R(t) is the chance of no system failure up to t, and "
         );
-        Some(match check_chain(self.asked, AfterFailure::Stops, &self.values) {
+        Some(match check_modules(self.asked, AfterFailure::Stops, &self.values) {
             Ok(()) => advice![meaning, Setting::FirstFailure, " gives it"],
             Err(error) => advice![meaning, format!("it cannot be had here: {}", error.message())],
         })
@@ -205,7 +207,10 @@ impl<'s, 'm> Resolution<'s, 'm> {
         let system = match self.route {
             Route::Given => self.asked,
             Route::ChainsGoOn => self.asked.with_chains_going_on(),
-            Route::Generated(after) => generated(self.asked, after)?,
+            Route::Generated(after) => match generated::with_chains(self.asked, after)? {
+                untied if self.horizon == Horizon::AtATime && !self.comes_back_up => untied.with_chains_going_on(),
+                untied => untied,
+            },
         };
         Ok(match &system.problem.chain {
             // A value for the symbol of a given chain takes the place of its states.
@@ -243,8 +248,8 @@ impl<'s, 'm> Resolution<'s, 'm> {
         refusals::check_horizon(self.asked, self.horizon, &self.values)?;
         let Route::Generated(after) = self.route else { return Ok(()) };
         // The chain is generated once, so a value that comes later must not go unseen.
-        check_chain(self.asked, after, &self.values).map_err(|error| match self.horizon {
-            Horizon::UntilFailure if self.comes_back_up => error.advise(refusals::ask_for_availability()),
+        check_modules(self.asked, after, &self.values).map_err(|error| match self.horizon {
+            Horizon::UntilFailure if self.comes_back_up => error.advise_too(refusals::ask_for_availability()),
             _ => error,
         })
     }
@@ -253,27 +258,12 @@ impl<'s, 'm> Resolution<'s, 'm> {
 /// A structure with inner chains as one chain until its first failure, which may have a closed form where the structure
 /// has none. `None` if its laws do not allow that.
 pub(crate) fn as_one_chain<'s, 'm>(system: &'s System<'m>, values: &Values) -> Result<Option<Subject<'s, 'm>>> {
-    let mut resolution = resolve(system, MTTF, values)?;
-    resolution.route = Route::Generated(AfterFailure::Stops);
-    if resolution.check().is_err() {
+    let resolution = resolve(system, MTTF, values)?;
+    let is_allowed = refusals::check_horizon(system, MTTF, &resolution.values)
+        .and_then(|()| check_chain(system, &resolution.values));
+    if is_allowed.is_err() {
         return Ok(None);
     }
-    resolution.subject().map(Some)
-}
-
-fn generated<'s, 'm>(system: &'s System<'m>, after: AfterFailure) -> Result<&'s System<'m>> {
-    let generate = || {
-        let degradation = Degradation { most_states: system.options.most_states, ..Degradation::new() };
-        let chain = generation::generate(system, &degradation, &Reward::One, after, &system.bind(&Values::new())?)?;
-        // The chain has the coverage and the crews in its rates.
-        let options =
-            Options { coverage: Some(Expr::int(1)), crews: None, method: Method::Auto, ..system.options.clone() };
-        let problem = system.problem.with_chain(&system.model.name, chain, after);
-        Ok(Box::new(System::of(system.model.clone(), options, problem)))
-    };
-    let kept = match after {
-        AfterFailure::Stops => &system.variants.chain_until_failure,
-        AfterFailure::GoesOn => &system.variants.chain_for_all_time,
-    };
-    kept.get_or_init(generate).as_deref().map_err(Clone::clone)
+    let whole = generated::one_chain(system)?;
+    Ok(whole.problem.chain.as_deref().map(|chain| Subject::Chain(chain, whole)))
 }

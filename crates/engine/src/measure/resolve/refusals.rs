@@ -2,14 +2,16 @@
 
 use super::horizon::{Horizon, Lifetime};
 use crate::advice::{Advice, Setting, advice};
-use crate::algebra::{Values, number};
+use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail};
+use crate::markov::generate::no_chain;
 use crate::measure::system::System;
+use crate::model::DefaultRepair;
+use crate::model::assembly::Behaviour;
 use crate::model::blocks::not_coherent;
 use crate::model::chain::AfterFailure;
-use crate::model::law::Rule;
-use crate::model::problem::Input;
-use crate::model::{DefaultRepair, Law};
+use crate::model::law::{Rule, TIME, Upkeep};
+use crate::model::problem::{Input, Ties, late_probability};
 
 /// Refuses a horizon that this system does not have. `values` are complete, here and below.
 pub(super) fn check_horizon(system: &System, horizon: Horizon, values: &Values) -> Result<()> {
@@ -44,16 +46,12 @@ pub(super) fn ask_for_availability() -> Advice {
 
 fn check_crews(system: &System, values: &Values) -> Result<()> {
     let problem = &system.problem;
-    if system.options.default_repair != DefaultRepair::Always
+    let is_tested = problem.laws(values).any(|(_, law)| matches!(law.upkeep(), Upkeep::Tests(_)));
+    if (system.options.default_repair != DefaultRepair::Always || is_tested)
         && !problem.laws(values).any(|(_, law)| law.is_repairable())
     {
         return Err(Error::input("no component has a repairable law, so crews have nothing to do")
             .advise(advice!["give one with ", Setting::RepairableLaw]));
-    }
-    // A cause stands among the components as one of them, so it would take one repair for all that it fails.
-    if let Some(cause) = problem.coupling.causes.first() {
-        return Err(Error::input(format!("repair crews cannot be combined with a common cause, such as {cause}"))
-            .advise("each member that a cause fails needs a repair of its own, which a `[chain]` can describe"));
     }
     if problem.chain.is_some() {
         bail!("this model is one chain with its own rates, so it takes no number of crews");
@@ -61,35 +59,58 @@ fn check_crews(system: &System, values: &Values) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a system that no chain can be generated for.
-pub fn check_chain(system: &System, after: AfterFailure, values: &Values) -> Result<()> {
-    let need = match after {
-        AfterFailure::GoesOn => "shared repair crews are followed in a Markov chain",
-        AfterFailure::Stops => {
-            "with repair, coverage or rewards, the first system failure is found from a Markov chain"
-        }
-    };
+/// Refuses a system that no one chain can be generated for, until its first failure.
+pub fn check_chain(system: &System, values: &Values) -> Result<()> {
     system.without_negation("Markov chain")?;
-    for input in &system.problem.inputs {
-        match input {
-            Input::Fixed(probability) => bail!(
-                "{need}, which needs failure rates, but a component has the fixed reliability {}",
-                number::exact_text(probability)
-            ),
-            Input::Symbol(symbol, _) if values.has(symbol) => {
-                bail!("{need}, which needs failure rates, but `{symbol}` has a fixed reliability")
-            }
-            Input::Symbol(_, Law(Rule::Chain(_))) => {}
-            Input::Symbol(symbol, law) => {
-                if law.map(|argument| values.apply(argument))?.stages(values).is_none() {
-                    bail!(
-                        "{need}, which takes exp, erlang and repairable laws and chains, but `{symbol}` follows {law}"
-                    );
-                }
-            }
+    system.problem.inputs.iter().try_for_each(|input| check_input(system, input, values))
+}
+
+/// Refuses a system in which some module that needs a chain cannot have one.
+pub(super) fn check_modules(system: &System, after: AfterFailure, values: &Values) -> Result<()> {
+    let problem = &system.problem;
+    if after == AfterFailure::Stops {
+        system.without_negation("Markov chain")?;
+        if system.coverage().is_some() || system.model.network().is_some() || problem.states_repair {
+            return check_chain(system, values);
         }
     }
-    Ok(())
+    let find = || Ties::new(problem, &system.options, system.shaping_values()?).inputs_in_chains(after);
+    let kept = if after == AfterFailure::Stops {
+        &system.variants.inputs_until_failure
+    } else {
+        &system.variants.inputs_for_all_time
+    };
+    let inputs = kept.get_or_init(find).as_ref().map_err(Clone::clone)?;
+    inputs.iter().try_for_each(|&input| check_input(system, &problem.inputs[input], values))
+}
+
+/// A chain is generated once, so a value that comes later and would change its shape must not go unseen.
+fn check_input(system: &System, input: &Input, values: &Values) -> Result<()> {
+    let shaping = system.shaping_values()?;
+    let (symbol, law) = match input {
+        Input::Symbol(symbol, law) if !values.has(symbol) => (symbol, law),
+        _ if system.coverage().is_some() => {
+            bail!(
+                "coverage is about failures as they happen, so it needs failure rates, but a component has a fixed reliability"
+            )
+        }
+        Input::Symbol(symbol, _) if !shaping.has(symbol) => return Err(late_probability(symbol)),
+        Input::Symbol(symbol, _) if shaping.apply(&Expr::symbol(symbol)).mentions(TIME) => {
+            bail!("this needs a Markov chain, but `{symbol}` is an expression in the time, which has no failure rate")
+        }
+        _ => return Ok(()),
+    };
+    let Rule::Named(..) = law.0 else { return Ok(()) };
+    let stages = |values: &Values| match Behaviour::of_law(law, values) {
+        Behaviour::Stages(stages) => Some(stages.count),
+        _ => None,
+    };
+    law.map(|argument| values.apply(argument))?;
+    match (stages(shaping), stages(values)) {
+        (_, None) => Err(no_chain(symbol, law)),
+        (first, later) if first == later => Ok(()),
+        _ => bail!("a chain is generated once for all values, so the stages or the shape of {law} cannot be swept"),
+    }
 }
 
 /// What a measure of the structure alone needs of it. Each takes the name of that measure.
@@ -102,8 +123,16 @@ impl System<'_> {
                 sensitivities",
             ));
         }
-        if self.shares_crews() && self.is_availability(&Values::new())? {
-            bail!("components that share repair crews are not independent, so the system has no {what}");
+        let (values, coupling) = (self.bind(&Values::new())?, &self.problem.coupling);
+        if self.is_tied(&values) {
+            let ties = if self.problem.has_unsolved_module(&values) {
+                "spares with repair, or with laws that have no Markov chain,"
+            } else if self.options.crews.is_some() || !coupling.crews.is_empty() {
+                "components that share repair crews"
+            } else {
+                "components that are repaired one by one after a common cause"
+            };
+            bail!("{ties} are not independent, so the system has no {what}");
         }
         Ok(())
     }

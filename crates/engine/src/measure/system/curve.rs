@@ -13,7 +13,7 @@ use crate::markov::transient::{Part, Transient};
 use crate::measure::chain::measures::numeric_terms;
 use crate::model::Law;
 use crate::model::chain::AfterFailure;
-use crate::model::law::{Rule, Survival, TIME};
+use crate::model::law::{Rule, Survival, TIME, unsolved};
 
 pub(crate) enum Curve<W: Wide = Real> {
     Constant(Value, Chance<W>),
@@ -47,6 +47,7 @@ impl<W: Wide> Curve<W> {
             Rule::Named(family, arguments) => {
                 Self::Law((family.lifetime)(arguments).curve(&|expr| point.number(expr))?)
             }
+            Rule::Module { .. } => return Err(unsolved()),
             Rule::Chain(chain) => {
                 let chain = lump(&chain.seen(after), limits)?;
                 let generator = Generator::of(&chain, &numeric_terms(&chain, point.values, point.parameter)?, after)?;

@@ -1,6 +1,7 @@
 //! One question about one model, and what has been solved of it so far. Every measure is a function of this.
 
 pub mod curve;
+mod explore;
 pub mod integral;
 pub mod timeline;
 mod variants;
@@ -18,7 +19,7 @@ use crate::error::{Error, Result, bail};
 use crate::limits::{Limits, locked};
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
-use crate::model::problem::Input;
+use crate::model::problem::{Input, Ties};
 use crate::model::{Law, Logic, Method, Model, Options, Problem, family};
 use crate::solve::approximate::small_cuts::SmallCuts;
 use crate::solve::bdd::contest::Aim;
@@ -130,7 +131,8 @@ impl<'m> System<'m> {
             }
             _ => model,
         };
-        let problem = Problem::new(&model, options)?;
+        let mut problem = Problem::new(&model, options)?;
+        explore::explore(&mut problem, options)?;
         Ok(Self::of(model, options.clone(), problem))
     }
 
@@ -228,9 +230,21 @@ impl<'m> System<'m> {
         is_repaired || !self.problem.is_coherent && changes()
     }
 
-    /// Whether there are fewer repair crews than components.
-    pub(crate) fn shares_crews(&self) -> bool {
-        self.options.crews.is_some_and(|crews| crews.get() < self.problem.members().iter().sum())
+    /// The values that decide the shape of its chains.
+    pub(crate) fn shaping_values(&self) -> Result<&Values> {
+        self.variants
+            .shaping_values
+            .get_or_init(|| self.problem.shaping_values(&self.options))
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
+    /// Whether some of its components depend on one another in a way that its structure does not hold: they wait for one
+    /// crew, are repaired one by one after a common cause, or are spares that have no law yet. `values` are complete.
+    pub fn is_tied(&self, values: &Values) -> bool {
+        let has_ties = || self.shaping_values().is_ok_and(|own| Ties::new(&self.problem, &self.options, own).exist());
+        self.problem.has_unsolved_module(values)
+            || self.problem.is_repaired(values) && *self.variants.has_ties.get_or_init(has_ties)
     }
 
     /// Names that no part of a formula may have.
@@ -399,7 +413,10 @@ impl<'m> System<'m> {
 
     /// Whether it has no formula in its components' own reliabilities.
     pub fn has_formula_only_in_time(&self) -> bool {
-        self.problem.chain.is_some() || !self.problem.coupling.modules.is_empty()
+        let problem = &self.problem;
+        problem.chain.is_some()
+            || problem.coupling.modules.iter().any(|module| !problem.defaults.has(&module.symbol))
+            || self.bind(&Values::new()).is_ok_and(|values| self.options.crews.is_none() && self.is_tied(&values))
     }
 
     /// Each input's reliability in its symbol, or in what `values` put in the place of that.

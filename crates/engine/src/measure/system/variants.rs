@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::System;
+use crate::algebra::Values;
 use crate::error::Result;
 use crate::model::chain::AfterFailure;
 use crate::model::{DefaultRepair, DynamicModules, Options};
@@ -11,6 +12,12 @@ use crate::model::{DefaultRepair, DynamicModules, Options};
 pub(crate) struct Variants<'m> {
     pub chain_until_failure: OnceLock<Result<Box<System<'m>>>>,
     pub chain_for_all_time: OnceLock<Result<Box<System<'m>>>>,
+    pub(super) shaping_values: OnceLock<Result<Values>>,
+    pub(super) has_ties: OnceLock<bool>,
+    /// The inputs that go into those chains.
+    pub inputs_until_failure: OnceLock<Result<Vec<usize>>>,
+    pub inputs_for_all_time: OnceLock<Result<Vec<usize>>>,
+    pub one_chain: OnceLock<Result<Box<System<'m>>>>,
     chains_going_on: OnceLock<Box<System<'m>>>,
     repaired: OnceLock<Result<Box<System<'m>>>>,
     explored: OnceLock<Result<Box<System<'m>>>>,

@@ -9,7 +9,8 @@ use crate::algebra::symbolic::name::natural;
 use crate::algebra::{BigRational, Expr, PublicForm, Rational, number};
 use crate::error::{Result, bail, shorten};
 use crate::limits;
-use crate::model::gates::{Gate, GateGraph, SpareSettings, check_group};
+use crate::model::crew::{Assignment, Crew, priority_without_crew};
+use crate::model::gates::{Gate, GateGraph, Standby, check_group};
 use crate::model::{Diagram, Law, Life, Model, check_class_symbol};
 
 /// Components that share a symbol for their reliability and a lifetime law, and fail independently.
@@ -18,6 +19,8 @@ use crate::model::{Diagram, Law, Life, Model, check_class_symbol};
 pub struct Class {
     symbol: String,
     life: Option<Given>,
+    crew: Option<Crew>,
+    priority: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +32,7 @@ enum Given {
 impl Class {
     /// A class whose reliability is this symbol. It takes the law of the options, or else an exponential one.
     pub fn new(symbol: &str) -> Self {
-        Self { symbol: symbol.to_owned(), life: None }
+        Self { symbol: symbol.to_owned(), life: None, crew: None, priority: None }
     }
 
     /// Gives it this law, in place of any other law or fixed reliability.
@@ -40,6 +43,17 @@ impl Class {
     /// Has it up with this probability at all times, in place of any law.
     pub fn reliability(self, probability: BigRational) -> Self {
         Self { life: Some(Given::Reliability(Rational::from_public(&probability))), ..self }
+    }
+
+    /// Has this crew repair its members.
+    pub fn crew(self, crew: &Crew) -> Self {
+        Self { crew: Some(crew.clone()), ..self }
+    }
+
+    /// Its place with a crew that works by priority. A lower number goes first, and the classes with none come last, in the
+    /// order of their symbols.
+    pub fn priority(self, priority: usize) -> Self {
+        Self { priority: Some(priority), ..self }
     }
 
     fn life(&self) -> Result<Life> {
@@ -77,7 +91,7 @@ pub struct Block {
 #[derive(Debug)]
 enum Node {
     Component { name: String, class: Class },
-    Group { need: usize, parts: Vec<Block>, standby: Option<SpareSettings> },
+    Group { need: usize, parts: Vec<Block>, standby: Option<Standby> },
 }
 
 impl Block {
@@ -103,12 +117,17 @@ impl Block {
     }
 
     /// The parts serve one after the other. A spare ages at `dormancy` times its rate while it waits, and each
-    /// takeover succeeds with the probability `switch`. The components need exponential or Erlang laws.
+    /// takeover succeeds with the probability `switch`.
     pub fn standby(parts: impl IntoIterator<Item = Self>, dormancy: Expr, switch: Expr) -> Self {
-        Self::group(1, Vec::from_iter(parts), Some(SpareSettings { dormancy: Some(dormancy), switch: Some(switch) }))
+        Self::standby_with(parts, Standby::new().dormancy(dormancy).switch(switch))
     }
 
-    fn group(need: usize, mut parts: Vec<Self>, standby: Option<SpareSettings>) -> Self {
+    /// The same with any settings, such as several parts on duty, or a chance of not starting.
+    pub fn standby_with(parts: impl IntoIterator<Item = Self>, standby: Standby) -> Self {
+        Self::group(1, Vec::from_iter(parts), Some(standby))
+    }
+
+    fn group(need: usize, mut parts: Vec<Self>, standby: Option<Standby>) -> Self {
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         // Such a block will be refused. Kept whole, it could be too deep even to drop.
         if depth > limits::NESTING {
@@ -151,7 +170,7 @@ impl<'a> Layout<'a> {
                     inputs.push(self.place(part)?);
                 }
                 match standby {
-                    Some(settings) => self.graph.add(settings.clone().gate()?, inputs),
+                    Some(settings) => self.graph.add(settings.clone().gate(inputs.len())?, inputs),
                     None => self.graph.at_least(*need, inputs),
                 }
             }
@@ -182,6 +201,12 @@ impl Model {
         for class in classes {
             if numbers.insert(&class.symbol, built.add_class(&class.symbol, class.life()?)).is_some() {
                 bail!("two different classes have the symbol `{}`", shorten(&class.symbol));
+            }
+            let index = numbers[&class.symbol];
+            match &class.crew {
+                Some(crew) => built.assign(index, Assignment::new(crew.clone(), class.priority, index)?)?,
+                None if class.priority.is_some() => return Err(priority_without_crew(&class.symbol)),
+                None => {}
             }
         }
         for (name, (class, place)) in components {

@@ -10,8 +10,9 @@ use crate::algebra::Expr;
 use crate::algebra::symbolic::name::natural;
 use crate::error::{Error, Result, bail};
 use crate::limits;
+use crate::model::crew::{Assignment, Crew, priority_without_crew};
 use crate::model::gates::{
-    COLD_BY_DEFAULT, ConstraintKind, DORMANCY, Gate, GateGraph, SpareSettings, check_group, check_share,
+    COLD_BY_DEFAULT, ConstraintKind, DORMANCY, Gate, GateGraph, Standby, check_group, check_share,
 };
 use crate::model::tree::{Connective, Definition, Formula, TreeDraft};
 use crate::model::{Diagram, Life, Model, check_class_symbol};
@@ -24,8 +25,8 @@ pub struct Part {
     pub kind: String,
     /// The places of earlier parts in the list.
     pub inputs: Vec<usize>,
-    /// Beside those of a model file, there are the `symbol` of a component's class, the `count` of `at_least` and the
-    /// `probability` of `pdep`.
+    /// Beside those of a model file, there are the `symbol` of a component's class, the `count` of `at_least`, the
+    /// `probability` of `pdep`, and the `crew_size` and the `crew_order` of a `crew`.
     pub settings: BTreeMap<String, String>,
     /// The model that a component is a copy of.
     pub model: Option<Arc<Model>>,
@@ -40,8 +41,25 @@ impl Part {
         self.settings.get("count")?.trim().parse().ok()
     }
 
-    fn spare_settings(&self) -> Result<SpareSettings> {
-        Ok(SpareSettings { dormancy: self.expr("dormancy")?, switch: self.expr("switch")? })
+    fn spare_settings(&self) -> Result<Standby> {
+        let mut standby = Standby::new();
+        for key in Standby::KEYS {
+            self.expr(key)?.map(|value| standby.set(key, value)).transpose()?;
+        }
+        Ok(standby)
+    }
+
+    /// The crew of a component or an event that stands at this place in its list.
+    fn assignment(&self, place: usize) -> Result<Option<Assignment>> {
+        let text = |key: &str| self.settings.get(key).map(|text| text.trim());
+        let priority = text("priority").map(str::parse).transpose();
+        let priority = priority.map_err(|_| Error::input("a `priority` is a whole number"))?;
+        let Some(name) = text("crew") else {
+            return priority.map_or(Ok(None), |_| Err(priority_without_crew(&self.name)));
+        };
+        let size = text("crew_size").unwrap_or("1").parse();
+        let crew = Crew::new(name, size.map_err(|_| Error::input("the size of a crew is a whole number from 1"))?);
+        Assignment::new(crew.order(text("crew_order").unwrap_or("shared").parse()?), priority, place).map(Some)
     }
 
     fn life_fields(&self) -> Vec<Field<'static>> {
@@ -54,15 +72,17 @@ impl Part {
         fields
     }
 
-    /// Adds a class with this component's life. `owner` is what messages call it.
-    fn add_class(&self, owner: &str, symbol: &str, model: &mut Model) -> Result<usize> {
+    /// Adds a class with the life of this component, which stands at this place. `owner` is what messages call it.
+    fn add_class(&self, place: usize, owner: &str, symbol: &str, model: &mut Model) -> Result<usize> {
         let fields = self.life_fields();
         let life = match (&self.model, fields.first()) {
             (Some(_), Some(field)) => return Err(life::both(owner, field.key, "model")),
             (Some(inner), None) => model.include(inner.clone())?,
             (None, _) => Stated::of(owner, &fields)?.map_or_else(|| Life::default_for(symbol), |own| own.life(symbol)),
         };
-        Ok(model.add_class(symbol, life))
+        let class = model.add_class(symbol, life);
+        self.assignment(place)?.map(|own| model.assign(class, own)).transpose()?;
+        Ok(class)
     }
 }
 
@@ -85,14 +105,14 @@ fn add_components(parts: &[Part], model: &mut Model) -> Result<Vec<usize>> {
         check_class_symbol(symbol)?;
         class_of[place] = Some(match model.class_named(symbol) {
             Some(class) => class,
-            None => parts[place].add_class(symbol, symbol, model)?,
+            None => parts[place].add_class(place, symbol, symbol, model)?,
         });
     }
     let mut numbers = vec![0; parts.len()];
     for (name, place) in components {
         let class = match class_of[place] {
             Some(class) => class,
-            None => parts[place].add_class(name, &model.own_symbol(name), model)?,
+            None => parts[place].add_class(place, name, &model.own_symbol(name), model)?,
         };
         numbers[place] = model.add_component(name.to_owned(), class, None);
     }
@@ -118,11 +138,10 @@ pub fn block_diagram(name: &str, parts: &[Part]) -> Result<Model> {
                 Gate::AtLeast(part.count().ok_or_else(|| Error::input("write at_least(K, …), with a whole number K"))?)
             }
             "standby" => {
-                check_group(1, part.inputs.len())?;
                 if !part.settings.contains_key("dormancy") {
                     model.assume_once(COLD_BY_DEFAULT);
                 }
-                part.spare_settings()?.gate()?
+                part.spare_settings()?.gate(part.inputs.len())?
             }
             other => bail!("`{other}` is no part of a block diagram"),
         };
@@ -145,6 +164,7 @@ fn definition(part: &Part, place: usize, draft: &mut TreeDraft) -> Result<Defini
                 check_share(&dormancy, DORMANCY)?;
                 draft.dormancy.insert(place, dormancy);
             }
+            draft.crews.extend(part.assignment(place)?.map(|own| (place, own)));
             return Ok(Stated::of(&part.name, &part.life_fields())?.map_or(Definition::Unstated, Stated::event));
         }
         "spare" => return draft.spare(part.spare_settings()?, inputs).map(Definition::Gate),

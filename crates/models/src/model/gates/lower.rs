@@ -3,10 +3,10 @@
 //! This is the only way from the graph to a solver. Each dynamic module becomes one variable, a sure dependency or a
 //! common cause becomes a series group, and `xor(a, b)` becomes `or(and(a, not(b)), and(b, not(a)))`.
 
+use super::split::{Leaf, split};
 use super::{Gate, GateGraph, Node, moved};
 use crate::error::Result;
 use crate::model::blocks::{Block, Blocks};
-use crate::model::dynamic::split::{Leaf, split};
 
 pub struct Lowered {
     pub blocks: Blocks,
@@ -37,11 +37,22 @@ impl GateGraph {
     /// The blocks of the node `root`, in a model with so many `components`. `causes` has the components that each common
     /// cause fails. The causes are numbered after the components.
     pub fn lower(&self, root: usize, components: usize, causes: &[Vec<usize>]) -> Result<Lowered> {
-        if self.is_static() && causes.is_empty() {
+        self.lower_with_state(root, components, causes, &[])
+    }
+
+    /// The same, where each of the `stateful` components has to lie in a dynamic module.
+    pub(crate) fn lower_with_state(
+        &self,
+        root: usize,
+        components: usize,
+        causes: &[Vec<usize>],
+        stateful: &[usize],
+    ) -> Result<Lowered> {
+        if self.is_static() && causes.is_empty() && stateful.is_empty() {
             let (blocks, block_of) = self.static_blocks(root);
             return Ok(Lowered { blocks, leaves: (0..components).map(Leaf::Component).collect(), block_of });
         }
-        let split = split(self, root, components, causes)?;
+        let split = split(self, root, components, causes, stateful);
         let (blocks, block_of_static) = split.graph.static_blocks(split.graph.system());
         let block_of = split.places[..self.nodes.len()].iter().map(|&place| block_of_static[place?]).collect();
         Ok(Lowered { blocks, leaves: split.leaves, block_of })
@@ -86,7 +97,7 @@ fn down_alone(blocks: &mut Blocks, one: usize, other: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::gates::SpareSettings;
+    use crate::model::gates::Standby;
 
     /// The two outcomes of an event tree in which a shared part has failed, and a part of their own has or has not.
     #[test]
@@ -114,7 +125,7 @@ mod tests {
     fn only_a_root_that_uses_a_dynamic_gate_has_its_module() {
         let mut graph = GateGraph::default();
         let [a, b, c] = [0, 1, 2].map(|component| graph.component(component));
-        let standby = graph.add(SpareSettings::default().gate().unwrap(), vec![a, b]);
+        let standby = graph.add(Standby::new().gate(2).unwrap(), vec![a, b]);
         let whole = graph.series(vec![standby, c]);
         let graph = graph.with_root(whole).with_root(c);
         let leaves = |root: usize| graph.lower(root, 3, &[]).unwrap().leaves;

@@ -7,12 +7,17 @@
 //! series group here, and its AND a parallel one.
 
 mod lower;
+mod spare;
+pub mod split;
+
+pub(crate) use spare::{COLD_BY_DEFAULT, DORMANCY};
+pub use spare::{Spare, Standby};
 
 use crate::algebra::{Expr, number};
 use crate::error::{Result, bail};
 use crate::model::chain::TIME;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
     /// A component of the model. As a spare, it may have a dormancy of its own.
     Component { index: usize, dormancy: Option<Expr> },
@@ -26,7 +31,7 @@ pub enum Gate {
     PriorityAnd,
     /// It fails with its first input, unless another has failed before.
     PriorityOr,
-    /// It uses its inputs one after the other, and passes over those that have failed or that another gate uses.
+    /// It uses the first of its inputs that work and that no other gate uses, and is up while it has as many as it needs.
     Spare(Spare),
 }
 
@@ -37,36 +42,6 @@ impl Gate {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Spare {
-    /// The share of its rate at which a spare fails while it waits, unless its component has a share of its own.
-    pub dormancy: Expr,
-    /// The chance that a takeover succeeds. If it does not, the gate fails.
-    pub switch: Expr,
-}
-
-/// What a user has said about a spare gate.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SpareSettings {
-    pub dormancy: Option<Expr>,
-    pub switch: Option<Expr>,
-}
-
-pub(crate) const COLD_BY_DEFAULT: &str = "a spare that has no `dormancy` does not fail while it waits";
-
-impl SpareSettings {
-    /// By default the spares are cold, and the switch is perfect.
-    pub(crate) fn gate(self) -> Result<Gate> {
-        let dormancy = self.dormancy.unwrap_or(Expr::int(0));
-        let switch = self.switch.unwrap_or(Expr::int(1));
-        check_share(&dormancy, DORMANCY)?;
-        check_share(&switch, SWITCH)?;
-        Ok(Gate::Spare(Spare { dormancy, switch }))
-    }
-}
-
-pub(crate) const DORMANCY: &str = "the dormancy";
-const SWITCH: &str = "the switch's reliability";
 const DEPENDENT_FAILURE: &str = "the probability of a dependent failure";
 
 /// Refuses a number outside [0, 1], and an expression in the time.
@@ -285,8 +260,8 @@ impl GateGraph {
             }
         }
         for node in &self.nodes {
-            if let Gate::Spare(Spare { dormancy, switch }) = &node.gate {
-                shares.extend([(DORMANCY, dormancy), (SWITCH, switch)]);
+            if let Gate::Spare(spare) = &node.gate {
+                shares.extend(spare.shares());
             }
         }
         for constraint in &self.constraints {
@@ -302,7 +277,9 @@ impl GateGraph {
         for node in &mut self.nodes {
             match &mut node.gate {
                 Gate::Component { dormancy: Some(dormancy), .. } => *dormancy = change(dormancy),
-                Gate::Spare(Spare { dormancy, switch }) => (*dormancy, *switch) = (change(dormancy), change(switch)),
+                Gate::Spare(Spare { dormancy, switch, start, .. }) => {
+                    (*dormancy, *switch, *start) = (change(dormancy), change(switch), change(start));
+                }
                 _ => {}
             }
         }

@@ -54,6 +54,13 @@ pub enum Rule {
     Named(&'static Parametrization, Vec<Expr>),
     /// Up until the chain first enters a down state.
     Chain(Arc<Chain>),
+    /// That of spares or dynamic gates that have not been solved. The problem has their parts.
+    Module { is_repaired: bool },
+}
+
+/// The refusal of a measure that has met a [`Rule::Module`].
+pub fn unsolved() -> Error {
+    Error::input("this measure cannot follow spares that are repaired, or whose laws have no Markov chain")
 }
 
 /// Of two ways to write a law that fit its arguments, the earlier is taken.
@@ -203,6 +210,7 @@ impl Law {
         match &self.0 {
             Rule::Named(_, arguments) => arguments.iter().flat_map(Expr::symbols).collect(),
             Rule::Chain(chain) => chain.symbols(),
+            Rule::Module { .. } => Vec::new(),
         }
     }
 
@@ -211,6 +219,7 @@ impl Law {
         match &self.0 {
             Rule::Named(form, arguments) => Self::checked(form, arguments.iter().map(change).collect()),
             Rule::Chain(chain) => Ok(Self(Rule::Chain(Arc::new(chain.map(change))))),
+            Rule::Module { .. } => Ok(self.clone()),
         }
     }
 
@@ -269,7 +278,7 @@ impl Law {
 
     /// Whether it is written with a rate of repair, even one of zero.
     pub fn is_repairable(&self) -> bool {
-        matches!(self.0, Rule::Named(form, _) if form.takes("repair"))
+        matches!(self.0, Rule::Named(form, _) if form.takes("repair")) || self.0 == Rule::Module { is_repaired: true }
     }
 
     /// Whether a component that is down comes up again, once these values are put in.
@@ -277,6 +286,7 @@ impl Law {
         let moves = |Stages { rate, repair, .. }| !values.apply(&rate).is_zero() && !values.apply(&repair).is_zero();
         self.is_repairable() && self.stages(values).is_some_and(moves)
             || self.lifetime().is_some_and(|own| own.recovers())
+            || self.0 == Rule::Module { is_repaired: true }
     }
 
     pub fn upkeep(&self) -> Upkeep {

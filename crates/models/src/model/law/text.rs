@@ -84,6 +84,7 @@ impl fmt::Display for Law {
                 write!(f, "{}({})", form.name, pairs.join(", "))
             }
             Rule::Chain(chain) => write!(f, "a chain of {} states", chain.states.len()),
+            Rule::Module { .. } => f.write_str("the law of its spares and dynamic gates"),
         }
     }
 }

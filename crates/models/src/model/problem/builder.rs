@@ -5,17 +5,18 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::coupling::Coupling;
 use super::lives::{DEFAULT_RATE, Lives, default_law, shaped};
 use super::renaming::Renaming;
 use super::scopes::Scopes;
-use super::{Coupling, Input, Logic, Source, Structure, Variable};
+use super::structure::{Cause, Input, Logic, Source, Structure, Variable};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
 use crate::algebra::{Expr, Values, number};
 use crate::error::{Result, bail};
 use crate::model::failing::wire;
 use crate::model::family::no_size;
 use crate::model::law::{Rule, TIME};
-use crate::model::{Chain, Class, Component, DefaultRepair, Diagram, Kind, Law, Life, Model, Options};
+use crate::model::{Class, Component, DefaultRepair, Diagram, Kind, Law, Life, Model, Options};
 
 pub(super) struct Builder<'a> {
     pub options: &'a Options,
@@ -38,8 +39,6 @@ pub(super) struct Builder<'a> {
     pub has_deviates: bool,
     pub states_repair: bool,
     pub coupling: Coupling,
-    /// The chains of the dynamic modules, with their inputs.
-    pub chains: Vec<(Arc<Chain>, Input)>,
 }
 
 /// One model, as its components get their inputs.
@@ -99,7 +98,6 @@ impl<'a> Builder<'a> {
             has_deviates: false,
             states_repair: false,
             coupling: Coupling::default(),
-            chains: Vec::new(),
         })
     }
 
@@ -153,18 +151,24 @@ impl<'a> Builder<'a> {
         let victims = self.expand_causes(&mut scope, &asked.causes, &failing)?;
         let Some(mut wiring) = wiring else { return self.gate_structure(&mut scope, &victims) };
         super::victims::as_needs(&mut wiring, &failing, &victims);
+        let mut causes = Vec::new();
+        for (victims, variable) in victims.iter().zip(failing.len()..) {
+            let victims = victims.iter().map(|victim| failing.partition_point(|other| other < victim)).collect();
+            causes.push(Cause { variable, victims });
+        }
         failing.extend((0..victims.len()).map(|cause| model.components.len() + cause));
         let mut variables = Vec::new();
         for component in failing {
             variables.push(self.variable(&mut scope, component)?);
         }
-        Ok(Structure { variables, logic: Logic::Network(wiring) })
+        Ok(Structure { variables, logic: Logic::Network(wiring), causes })
     }
 
     fn scope<'m>(&mut self, model: &'m Model, renaming: &'m Renaming, failing: &[usize], each: bool) -> Scope<'m> {
         let lives = Lives::new(model, failing);
         for (_, class) in model.classes.iter().enumerate().filter(|&(index, _)| lives.fails(index)) {
             self.classes.push(class.symbol.clone());
+            self.coupling.crews.extend(class.crew.clone().map(|crew| (crew, class.symbol.clone())));
             if self.follows_default(class) {
                 self.by_default.insert(class.symbol.clone());
             }
@@ -189,7 +193,7 @@ impl<'a> Builder<'a> {
         let class = component.map(|component| component.class).filter(|_| !scope.own_shares.contains_key(&index));
         let source = match class.map(|class| (class, &scope.sources[class], &model.classes[class])) {
             Some((_, Some(source), _)) => source.clone(),
-            Some((class, _, Class { symbol, life: Life::Model(inner) })) if self.asked_law(symbol).is_none() => {
+            Some((class, _, Class { symbol, life: Life::Model(inner), .. })) if self.asked_law(symbol).is_none() => {
                 let part = self.structure(inner, &scope.renaming.inner[&class])?;
                 scope.sources[class].insert(Source::Subsystem(Arc::new(part))).clone()
             }
@@ -202,7 +206,8 @@ impl<'a> Builder<'a> {
                 source
             }
         };
-        Ok(Variable { name, source, component: component.map(|_| index) })
+        let crew = component.and_then(|component| model.classes[component.class].crew.clone());
+        Ok(Variable { name, source, component: component.map(|_| index), crew })
     }
 
     fn has_own_symbol(&self, scope: &Scope, component: usize) -> bool {
@@ -238,13 +243,8 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// Has these checked once their symbols have values.
     pub(super) fn note_fractions<'e>(&mut self, fractions: impl IntoIterator<Item = (&'static str, &'e Expr)>) {
-        for (what, fraction) in fractions.into_iter().filter(|(_, fraction)| fraction.as_rational().is_none()) {
-            if self.coupling.fractions.iter().all(|(_, known)| known != fraction) {
-                self.coupling.fractions.push((what, fraction.clone()));
-            }
-        }
+        self.coupling.note_fractions(fractions);
     }
 
     /// A law for a name holds for every class that is written with that name.

@@ -1,68 +1,37 @@
 //! A model with its options applied: the components that can fail, and when the system is up.
 
+mod assembler;
 mod builder;
 mod causes;
+mod coupling;
 mod lives;
 mod modules;
 mod renaming;
 mod scopes;
 mod structure;
+mod ties;
 mod victims;
 
 use std::sync::Arc;
 
+pub use assembler::Assembled;
 use builder::Builder;
+pub use coupling::{Coupling, DynamicModule, Share};
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 pub use scopes::InnerSymbol;
 use scopes::Scopes;
 pub use structure::{Input, Logic, Source, Structure, Variable};
+pub use ties::{Parted, Piece, Ties};
 
 use super::chain::AfterFailure;
-use super::dynamic::explore::Clock;
-use super::law::{Law, Rule, TIME};
+use super::law::{Law, Rule, TIME, Upkeep};
 use super::{Chain, DefaultRepair, Model, Options, Question};
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, unique};
 use crate::algebra::{Expr, Values, number};
-use crate::error::{Error, Result, bail};
-
-/// The part of a class's failures that one cause has.
-#[derive(Clone, Debug)]
-pub struct Share {
-    pub symbol: String,
-    pub class: String,
-    /// The value of its symbol, where the class has a fixed probability.
-    pub value: Expr,
-}
-
-/// Spares and dynamic gates that stand among the components as one.
-#[derive(Clone, Debug)]
-pub struct DynamicModule {
-    pub name: String,
-    pub components: Vec<String>,
-    /// Those of its chain, or none while it is opaque.
-    pub states: usize,
-    /// While it is opaque, the symbols of its components' rates, which its chain would have.
-    opaque_symbols: Vec<String>,
-}
-
-/// What common causes and dynamic modules add to a problem.
-#[derive(Clone, Debug, Default)]
-pub struct Coupling {
-    pub shares: Vec<Share>,
-    /// The groups, as text.
-    pub causes: Vec<String>,
-    pub modules: Vec<DynamicModule>,
-    /// Whether the order of dependent failures changes the answer, and none was chosen.
-    pub order_matters: bool,
-    /// The name and the lifetime of each component in a dynamic module.
-    pub clocks: Vec<(String, Clock)>,
-    /// The symbols of the classes in dynamic modules. They cannot have a fixed probability.
-    class_symbols: Vec<String>,
-    /// What must lie between 0 and 1, and what it is called.
-    pub fractions: Vec<(&'static str, Expr)>,
-}
+use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -85,14 +54,13 @@ pub struct Problem {
     /// Whether some value is the mean of a random deviate, which makes every number a point value.
     pub has_deviates: bool,
     /// Whether some value is an expression in the time that is an unavailability.
-    states_repair: bool,
+    pub states_repair: bool,
     pub coupling: Coupling,
     /// What its chains do, unless a repairable law beside them has them go on anyway.
     pub after_failure: AfterFailure,
     /// It is there if the whole system is one chain, which is then also its only component.
     pub chain: Option<Arc<Chain>>,
-    /// The symbol of a chain that was generated. It is not the model's, so no value is for it.
-    generated_symbol: Option<String>,
+    generated_symbols: Vec<String>,
     /// The inputs that are chains with a way back from a down state, and whose failure the system may survive.
     tolerated_chains: FxHashSet<String>,
 }
@@ -122,10 +90,10 @@ impl Problem {
             ..
         } = builder;
         let inputs = Vec::from_iter(inputs.into_values());
-        let problem = Self {
+        let mut problem = Self {
             tolerated_chains: tolerated_chains(&structure, &inputs, is_coherent),
             chain: only_chain(&structure, &inputs),
-            generated_symbol: None,
+            generated_symbols: Vec::new(),
             structure,
             inputs,
             inner_symbols: scopes.renamed.into_values().collect(),
@@ -150,26 +118,105 @@ impl Problem {
             return Err(Error::input(format!("`{symbol}` is a share of `{class}` that the common cause fixes"))
                 .advise(format!("give `{class}` the value")));
         }
-        if !problem.coupling.class_symbols.is_empty() {
-            problem.complete(&options.values)?;
+        if !problem.coupling.modules.is_empty() {
+            problem.settle_modules(options)?;
         }
         Ok(problem)
+    }
+
+    /// Takes the members of the dynamic modules out of the inputs, and finds which modules are repaired.
+    fn settle_modules(&mut self, options: &Options) -> Result<()> {
+        let values = self.shaping_values(options)?;
+        self.coupling.member_inputs.clone_from(&self.inputs);
+        let (mut repaired, mut classes) = (FxHashSet::default(), IndexSet::new());
+        for module in &self.coupling.modules {
+            for (symbol, law) in self.laws_in(module, &values) {
+                // One that never fails by itself may yet not start.
+                let has_repair = law.stages(&values).is_some_and(|own| !values.apply(&own.repair).is_zero());
+                if has_repair || law.is_repaired(&values) || recovers(law, &values) {
+                    repaired.insert(module.symbol.clone());
+                }
+                classes.insert(symbol.clone());
+            }
+        }
+        self.coupling.class_symbols = classes.into_iter().collect();
+        let mut inputs = self.inputs.clone();
+        for input in &mut inputs {
+            if let Input::Symbol(symbol, Law(Rule::Module { is_repaired })) = input {
+                *is_repaired = repaired.contains(symbol);
+            }
+        }
+        let structure = self.structure.clone();
+        self.restructure(structure, inputs);
+        Ok(())
+    }
+
+    /// Gives it this structure, and those of these inputs that the structure uses.
+    pub fn restructure(&mut self, structure: Structure, inputs: Vec<Input>) {
+        let members = structure.members(inputs.len());
+        let mut numbers = Vec::new();
+        self.inputs.clear();
+        for (input, members) in inputs.into_iter().zip(members) {
+            numbers.push(self.inputs.len());
+            self.inputs.extend((members > 0).then_some(input));
+        }
+        self.structure = structure.renumbered(&numbers);
+        self.tolerated_chains = tolerated_chains(&self.structure, &self.inputs, self.is_coherent);
+        // A module whose fate is decided at the start has a value, and needs no time.
+        let has_law = self.laws(&self.defaults).next().is_some();
+        self.chain = only_chain(&self.structure, &self.inputs).filter(|_| has_law);
+    }
+
+    /// A symbol for a chain that is generated. It is not the model's, so no value is for it.
+    pub fn generated_symbol(&mut self, wanted: &str, chain: &Chain) -> String {
+        let taken = [self.symbols(), chain.symbols(), self.generated_symbols.clone()].concat();
+        let symbol = unique(wanted, |symbol| taken.iter().all(|other| other != symbol));
+        self.generated_symbols.push(symbol.clone());
+        symbol
     }
 
     /// The same problem with a chain that was generated for it in the place of its structure, just as if the model
     /// had been written as that chain.
     pub fn with_chain(&self, name: &str, chain: Chain, after_failure: AfterFailure) -> Self {
-        let taken = [self.symbols(), chain.symbols()].concat();
-        let chain = Arc::new(chain);
-        let symbol = unique("R", |symbol| taken.iter().all(|other| other != symbol));
-        Self {
-            structure: Structure::single(name, Source::Input(0)),
-            inputs: vec![Input::Symbol(symbol.clone(), Law(Rule::Chain(chain.clone())))],
-            chain: Some(chain),
-            generated_symbol: Some(symbol),
-            after_failure,
-            ..self.clone()
+        let mut problem = Self { after_failure, ..self.clone() };
+        let symbol = problem.generated_symbol("R", &chain);
+        let input = Input::Symbol(symbol, Law(Rule::Chain(Arc::new(chain))));
+        problem.restructure(Structure::single(name, Source::Input(0)), vec![input]);
+        problem
+    }
+
+    /// The values that decide the shape of a chain: which classes have a fixed probability, and how many stages a law
+    /// has. A class whose symbol is swept has some value here, and any other symbol that is swept has none.
+    pub fn shaping_values(&self, options: &Options) -> Result<Values> {
+        let is_class = |name: &str| {
+            let mut inputs = self.inputs.iter().chain(&self.coupling.member_inputs);
+            inputs.any(|input| matches!(input, Input::Symbol(symbol, _) if symbol == name))
+                || self.coupling.shares.iter().any(|share| share.class == name)
+                || self.class_members.iter().any(|(_, class)| class == name)
+        };
+        let mut values = options.values.clone();
+        for name in options.swept.iter().filter(|name| is_class(name)) {
+            values.set(name, Expr::int(0))?;
         }
+        let mut values = self.complete(&values)?;
+        values.retain(|name| name != TIME && (options.swept.iter().all(|own| own != name) || is_class(name)));
+        Ok(values)
+    }
+
+    /// Whether each member that a common cause fails needs a repair of its own. Beside proof tests, the common failure is
+    /// repaired as one, as IEC 61508-6 has it.
+    pub fn repairs_each_member(&self, values: &Values) -> bool {
+        !self.laws(values).any(|(_, law)| matches!(law.upkeep(), Upkeep::Tests(_)))
+    }
+
+    /// The dynamic module that a variable of its structure stands for.
+    pub fn module_of(&self, variable: &Variable) -> Option<&DynamicModule> {
+        self.coupling.modules.iter().find(|module| variable.component.is_none() && module.name == variable.name)
+    }
+
+    /// Whether some input is a dynamic module that has no law yet.
+    pub fn has_unsolved_module(&self, values: &Values) -> bool {
+        !self.coupling.modules.is_empty() && self.laws(values).any(|(_, law)| matches!(law.0, Rule::Module { .. }))
     }
 
     /// An input's reliability from its symbol's value, or the other way round.
@@ -185,6 +232,24 @@ impl Problem {
         })
     }
 
+    /// The same for the components in a dynamic module.
+    pub fn laws_in<'a>(
+        &'a self,
+        module: &DynamicModule,
+        values: &'a Values,
+    ) -> impl Iterator<Item = (&'a String, &'a Law)> {
+        self.coupling.inputs_of(module).into_iter().filter_map(|input| match &self.coupling.member_inputs[input] {
+            Input::Symbol(symbol, law) if !values.has(symbol) => Some((symbol, law)),
+            _ => None,
+        })
+    }
+
+    /// The dynamic modules in which something is repaired.
+    pub fn repaired_modules<'a>(&'a self, values: &'a Values) -> impl Iterator<Item = &'a DynamicModule> {
+        let repaired = self.laws(values).filter(|(_, law)| law.0 == Rule::Module { is_repaired: true });
+        repaired.filter_map(|(symbol, _)| self.coupling.module(symbol))
+    }
+
     /// Whether some component comes up again after it has failed.
     pub fn has_repair(&self, values: &Values) -> bool {
         self.laws(values).any(|(_, law)| law.is_repaired(values) || recovers(law, values))
@@ -192,9 +257,9 @@ impl Problem {
 
     /// The symbols of the components that follow a law with no repair.
     pub fn never_repaired<'a>(&'a self, values: &'a Values) -> impl Iterator<Item = &'a String> {
-        self.laws(values)
-            .filter(|(_, law)| !law.is_repaired(values) && !recovers(law, values))
-            .map(|(symbol, _)| symbol)
+        let members = self.repaired_modules(values).flat_map(|module| self.laws_in(module, values));
+        let laws = self.laws(values).chain(members.filter(|(_, law)| !law.is_repairable()));
+        laws.filter(|(_, law)| !law.is_repaired(values) && !recovers(law, values)).map(|(symbol, _)| symbol).unique()
     }
 
     /// Whether the system's chance of being up is an availability.
@@ -234,25 +299,22 @@ impl Problem {
     /// Every symbol that a value could be given for, time aside.
     pub fn symbols(&self) -> Vec<String> {
         let mut symbols = IndexSet::new();
-        for input in &self.inputs {
+        let is_member = |input: &&Input| !matches!(input, Input::Symbol(_, Law(Rule::Module { .. })));
+        for input in self.inputs.iter().chain(self.coupling.member_inputs.iter().filter(is_member)) {
             if let Input::Symbol(symbol, law) = input {
-                if self.generated_symbol.is_none() {
+                if !self.generated_symbols.contains(symbol) {
                     symbols.insert(symbol.clone());
                 }
                 symbols.extend(law.symbols());
             }
         }
-        let Coupling { shares, modules, class_symbols, fractions, .. } = &self.coupling;
-        for module in modules {
-            symbols.extend(module.opaque_symbols.clone());
-        }
+        let Coupling { shares, fractions, .. } = &self.coupling;
         for (_, class) in &self.class_members {
             symbols.insert(class.clone());
         }
         for share in shares {
             symbols.insert(share.class.clone());
         }
-        symbols.extend(class_symbols.clone());
         for (_, fraction) in fractions {
             symbols.extend(fraction.symbols());
         }
@@ -274,8 +336,8 @@ impl Problem {
     /// `values` over these `defaults`, passed on to all the symbols that they reach.
     pub fn over(&self, defaults: &Values, values: &Values) -> Result<Values> {
         let mut all = defaults.overridden(values)?;
-        if let Some(symbol) = &self.generated_symbol {
-            all = all.without(symbol);
+        if !self.generated_symbols.is_empty() {
+            all.retain(|name| self.generated_symbols.iter().all(|symbol| symbol != name));
         }
         for InnerSymbol { symbol, written, answers_to_written, .. } in &self.inner_symbols {
             if *answers_to_written && values.has(written) && !values.has(symbol) {
@@ -298,7 +360,7 @@ impl Problem {
             }
         }
         if let Some(symbol) = self.coupling.class_symbols.iter().find(|symbol| values.has(symbol)) {
-            bail!("`{symbol}` has a fixed probability, but a spare or an input of a dynamic gate needs a failure rate");
+            return Err(late_probability(symbol));
         }
         for (what, fraction) in &self.coupling.fractions {
             values.apply(fraction).as_rational().map(|known| number::check_probability(known, what)).transpose()?;
@@ -317,6 +379,12 @@ impl Problem {
     }
 }
 
+/// The refusal of a fixed probability for a class whose law has gone into a chain.
+pub fn late_probability(symbol: &str) -> Error {
+    Error::input(format!("`{symbol}` has a fixed probability, but a Markov chain was set up for its law"))
+        .advise("give it that probability in the model, or among the values of the options")
+}
+
 /// Whether it is a chain that can leave a down state, once these values are put in.
 fn recovers(law: &Law, values: &Values) -> bool {
     let Rule::Chain(chain) = &law.0 else { return false };
@@ -327,9 +395,7 @@ fn recovers(law: &Law, values: &Values) -> bool {
 /// A structure that is no more than one component with a chain for its law is that chain.
 fn only_chain(structure: &Structure, inputs: &[Input]) -> Option<Arc<Chain>> {
     let [Input::Symbol(_, Law(Rule::Chain(chain)))] = inputs else { return None };
-    let is_alone = matches!(structure.variables[..], [Variable { source: Source::Input(_), .. }])
-        && matches!(&structure.logic, Logic::Blocks(blocks) if blocks.0.len() == 1);
-    is_alone.then(|| chain.clone())
+    matches!(structure.only_variable()?.source, Source::Input(_)).then(|| chain.clone())
 }
 
 fn tolerated_chains(structure: &Structure, inputs: &[Input], is_coherent: bool) -> FxHashSet<String> {

@@ -1,25 +1,17 @@
-//! The structure of a gate graph. Each dynamic module becomes one component, whose law is the module's chain.
+//! The structure of a gate graph. Each dynamic module becomes one component, whose law is found later.
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-use rustc_hash::FxHashSet;
-
 use super::builder::{Builder, Scope};
-use super::lives::default_law;
+use super::coupling::{DynamicModule, Inside};
+use super::structure::{Cause, Input, Logic, Structure, Variable};
 use super::victims::Victims;
-use super::{DynamicModule, Input, Logic, Source, Structure, Variable};
-use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, symbol_part, unique};
-use crate::algebra::{Expr, Values};
-use crate::error::{Error, Result, bail, shorten};
-use crate::model::dynamic::explore::{self, Clock, Explored};
-use crate::model::dynamic::split::{Leaf, Module};
-use crate::model::gates::{ConstraintKind, GateGraph};
-use crate::model::law::{Rule, Stages};
-use crate::model::{Chain, DefaultRepair, DynamicModules, Law, Life};
-
-const NEEDS: &str = "a spare or an input of a dynamic gate needs";
+use crate::error::{Error, Result, bail};
+use crate::model::gates::split::{Leaf, Module};
+use crate::model::gates::{ConstraintKind, Gate, GateGraph};
+use crate::model::law::Rule;
+use crate::model::{Law, Life};
 
 impl Builder<'_> {
     /// The scope's model must be a block diagram or a fault tree.
@@ -27,85 +19,87 @@ impl Builder<'_> {
         let model = scope.model;
         let graph = model.gate_graph().expect("the model has gates");
         self.is_coherent &= graph.is_coherent();
-        let lowered = graph.lower(graph.system(), model.components.len(), victims)?;
-        self.note_fractions(graph.shares());
-        let mut variables = Vec::new();
+        let count = model.components.len();
+        let lowered =
+            graph.lower_with_state(graph.system(), count, victims, &self.dependents_with_state(scope, graph)?)?;
+        self.coupling.note_fractions(graph.shares());
+        let (mut variables, mut places) = (Vec::new(), vec![None; count + victims.len()]);
+        let mut is_in_a_module = vec![false; places.len()];
         for leaf in lowered.leaves {
             variables.push(match leaf {
-                Leaf::Component(component) => self.variable(scope, component)?,
-                Leaf::Module { module, names } => self.module(scope, &module, names.join("+"))?,
+                Leaf::Component(component) => {
+                    places[component] = Some(variables.len());
+                    self.variable(scope, component)?
+                }
+                Leaf::Module { module, names } => {
+                    for component in module.components() {
+                        is_in_a_module[component] = true;
+                    }
+                    self.module(scope, module, names.join("+"))?
+                }
             });
         }
-        if !graph.is_static() || !victims.is_empty() {
-            self.check_triggers(graph, &variables)?;
-        }
-        Ok(Structure { variables, logic: Logic::Blocks(lowered.blocks) })
-    }
-
-    fn clock(&mut self, scope: &mut Scope, component: usize) -> Result<Clock> {
-        let (name, is_own) = (scope.name(component).clone(), component < scope.model.components.len());
-        if is_own
-            && matches!(scope.class(component).life, Life::Model(_))
-            && self.asked_law(&scope.class(component).symbol).is_none()
-        {
-            bail!("`{name}` is a model of its own, but {NEEDS} a failure rate");
-        }
-        // An event that only a dependency can fail stays so under a law for all classes.
-        if is_own
-            && matches!(&scope.class(component).life, Life::Law(law) if *law == Law::never())
-            && self.asked_law(&scope.class(component).symbol).is_none()
-        {
-            return Ok(Clock { rate: Expr::int(0), stages: 1 });
-        }
-        let Input::Symbol(symbol, law) = self.input_of(scope, component, DefaultRepair::Never)? else {
-            bail!("`{name}` has a fixed probability, but {NEEDS} a failure rate");
-        };
-        self.classes.push(symbol.clone());
-        if !self.coupling.class_symbols.contains(&symbol) {
-            self.coupling.class_symbols.push(symbol);
-        }
-        // The chain is made once for all values, so its shape must not depend on any.
-        match law.stages(&Values::new()) {
-            Some(Stages { count, rate, repair })
-                if let (Some(stages), true) = (count.as_integer(), repair.is_zero()) =>
-            {
-                Ok(Clock { rate, stages: stages as usize })
+        // What the system does not use still keeps its crew busy.
+        for component in 0..count {
+            if places[component].is_none() && !is_in_a_module[component] && scope.class(component).crew.is_some() {
+                variables.push(self.variable(scope, component)?);
             }
-            _ => Err(Error::input(format!(
-                "`{name}` follows {law}, but {NEEDS} an exponential or an Erlang life without repair"
-            ))
-            .advise("for spares with repair, write the chain itself under [chain]")),
         }
+        let mut causes = Vec::new();
+        for (victims, place) in victims.iter().zip(&places[count..]) {
+            let victims = victims.iter().filter_map(|&victim| places[victim]).collect();
+            causes.extend(place.map(|variable| Cause { variable, victims }));
+        }
+        Ok(Structure { variables, logic: Logic::Blocks(lowered.blocks), causes })
     }
 
-    /// Refuses a dependency whose trigger can come back up. Outside a module it is plain logic, in which that would
-    /// mend the dependents too.
-    fn check_triggers(&self, graph: &GateGraph, variables: &[Variable]) -> Result<()> {
+    /// The dependents that are not simply down while they or their trigger are. That is so if the trigger can come up
+    /// again, since they then need a repair of their own, and if they have a crew, which need not see to them meanwhile.
+    fn dependents_with_state(&self, scope: &Scope, graph: &GateGraph) -> Result<Vec<usize>> {
+        let mut found = Vec::new();
         let dependencies = graph.constraints.iter().filter(|own| matches!(own.kind, ConstraintKind::Dependency(_)));
-        let triggers = Vec::from_iter(dependencies.map(|dependency| dependency.members[0]));
-        let events = FxHashSet::from_iter(graph.components_below(&triggers));
-        let values = self.defaults.overridden(&self.options.values)?;
-        for variable in variables.iter().filter(|own| own.component.is_some_and(|event| events.contains(&event))) {
-            if let Source::Input(input) = variable.source
-                && let Input::Symbol(symbol, law) = &self.inputs[input]
-                && !values.has(symbol)
-                && law.is_repaired(&values)
-            {
-                return Err(Error::input(format!(
-                    "`{}` is repaired and triggers other failures, but nothing says how those are repaired",
-                    variable.name
-                ))
-                .advise("if its dependents are down only while it is, write `or` of it and each of them"));
+        for dependency in dependencies {
+            let mut is_repaired = false;
+            for trigger in graph.components_below(&dependency.members[..1]) {
+                is_repaired |= match self.class_input(scope, trigger, self.options.default_repair)? {
+                    Input::Symbol(symbol, _) if self.defaults.has(&symbol) || self.options.values.has(&symbol) => false,
+                    Input::Symbol(_, law) => law.is_repairable() || law.is_repaired(&self.defaults),
+                    Input::Fixed(_) => false,
+                };
             }
+            let has_crew = |component: usize| self.options.crews.is_some() || scope.class(component).crew.is_some();
+            let dependents = dependency.members[1..].iter().filter_map(|&node| graph.nodes[node].component());
+            found.extend(dependents.filter(|&component| is_repaired || has_crew(component)));
         }
-        Ok(())
+        Ok(found)
+    }
+
+    fn member_of_module(&mut self, scope: &mut Scope, component: usize) -> Result<Variable> {
+        // An event that only a dependency can fail stays so under a law for all classes.
+        if component < scope.model.components.len()
+            && let class = scope.class(component)
+            && matches!(&class.life, Life::Law(law) if *law == Law::never())
+            && self.asked_law(&class.symbol).is_none()
+        {
+            let source = self.input(Input::Symbol(class.symbol.clone(), Law::never()))?;
+            return Ok(Variable {
+                name: scope.name(component).clone(),
+                source,
+                component: Some(component),
+                crew: None,
+            });
+        }
+        self.variable(scope, component)
     }
 
     /// `gates` has the names of those that the module stands for.
-    fn module(&mut self, scope: &mut Scope, module: &Module, gates: String) -> Result<Variable> {
+    fn module(&mut self, scope: &mut Scope, module: Module, gates: String) -> Result<Variable> {
         if self.has_coverage {
             return Err(Error::input("a coverage factor does not reach inside spares and dynamic gates")
                 .advise("the `switch` of a spare is the chance that its takeover succeeds"));
+        }
+        if module.nodes.iter().any(|node| matches!(node.gate, Gate::Not | Gate::Xor)) {
+            bail!("negation has no meaning among spares and dynamic gates, since it would let a failure mend them");
         }
         let model = scope.model;
         let wanted = match (&model.tree, gates.is_empty()) {
@@ -118,54 +112,20 @@ impl Builder<'_> {
                 && self.coupling.modules.iter().all(|other| other.name != name)
         };
         let name = unique(&wanted, is_free);
-        let clocks: Vec<Clock> = module.components().map(|component| self.clock(scope, component)).try_collect()?;
-        let components = Vec::from_iter(module.components().map(|component| scope.name(component).clone()));
-        self.coupling.clocks.extend(components.iter().cloned().zip(clocks.iter().cloned()));
-        let mut found = DynamicModule { name: name.clone(), components, states: 0, opaque_symbols: Vec::new() };
-        let input = if self.options.dynamic_modules == DynamicModules::Opaque {
-            found.opaque_symbols = clocks.iter().flat_map(|clock| clock.rate.symbols()).collect();
-            // A law counts only while its symbol has no value, so one with that symbol for its rate gives no number.
-            let symbol = self.module_symbol(scope, &name);
-            Input::Symbol(symbol.clone(), default_law(&symbol, DefaultRepair::Never))
-        } else {
-            let place = || format!("the dynamic module of {}", shorten(&found.components.join(", ")));
-            let chain = self.explore(module, clocks).map_err(|error| error.within(place()))?;
-            found.states = chain.states.len();
-            self.chain_input(scope, &name, chain)
-        };
-        self.coupling.modules.push(found);
-        Ok(Variable { name, source: self.input(input)?, component: None })
-    }
-
-    fn explore(&mut self, module: &Module, clocks: Vec<Clock>) -> Result<Chain> {
-        let Explored { chain, open_order } = explore::chain(module, clocks, self.options.order, &self.options.limits)?;
-        if let Some(what) = open_order {
-            if self.options.dynamic_modules != DynamicModules::Probed {
-                return Err(Error::input(format!("the order of {what} changes the answer"))
-                    .advise(advice!["choose the worst or the best with ", Setting::DependentOrder]));
-            }
-            self.coupling.order_matters = true;
+        let mut members = Vec::new();
+        for component in module.components() {
+            members.push(self.member_of_module(scope, component)?);
         }
-        Ok(chain)
-    }
-
-    /// Modules with one chain are a class.
-    fn chain_input(&mut self, scope: &mut Scope, name: &str, chain: Chain) -> Input {
-        let is_tree = scope.model.tree.is_some();
-        for (other, input) in &self.chains {
-            let is_event = matches!(input, Input::Symbol(symbol, _) if self.symbols[symbol]);
-            if **other == chain && is_event == is_tree {
-                return input.clone();
-            }
-        }
-        let chain = Arc::new(chain);
-        let input = Input::Symbol(self.module_symbol(scope, name), Law(Rule::Chain(chain.clone())));
-        self.chains.push((chain, input.clone()));
-        input
-    }
-
-    fn module_symbol(&mut self, scope: &mut Scope, name: &str) -> String {
-        let plain = symbol_part(name);
-        self.fresh_symbol(scope, &if is_symbol(&plain) { plain } else { format!("module_{plain}") })
+        let plain = symbol_part(&name);
+        let symbol = self.fresh_symbol(scope, &if is_symbol(&plain) { plain } else { format!("module_{plain}") });
+        self.coupling.modules.push(DynamicModule {
+            name: name.clone(),
+            symbol: symbol.clone(),
+            components: members.iter().map(|member| member.name.clone()).collect(),
+            states: 0,
+            inside: Some(Arc::new(Inside { module, members })),
+        });
+        let source = self.input(Input::Symbol(symbol, Law(Rule::Module { is_repaired: false })))?;
+        Ok(Variable { name, source, component: None, crew: None })
     }
 }

@@ -42,6 +42,7 @@ impl Renaming {
     pub(super) fn law(&self, law: Law) -> Law {
         match law.0 {
             _ if self.is_empty() => law,
+            Rule::Module { .. } => law,
             Rule::Named(family, arguments) => {
                 Law(Rule::Named(family, arguments.iter().map(|own| self.expr(own)).collect()))
             }

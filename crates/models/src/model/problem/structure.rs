@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::Rational;
+use crate::model::crew::Assignment;
 use crate::model::{Block, Blocks, Law, Wiring};
 
 /// What solvers see as one symbol: a class, or under `each` one component.
@@ -28,6 +29,14 @@ pub struct Variable {
     pub source: Source,
     /// Its index in the model. A common cause and a dynamic module have none.
     pub component: Option<usize>,
+    pub crew: Option<Arc<Assignment>>,
+}
+
+/// A variable that is a common cause, and those that it fails.
+#[derive(Clone, Debug)]
+pub struct Cause {
+    pub variable: usize,
+    pub victims: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,12 +62,40 @@ impl Logic {
 pub struct Structure {
     pub variables: Vec<Variable>,
     pub logic: Logic,
+    /// The logic has each of these as a component that its victims need.
+    pub causes: Vec<Cause>,
 }
 
 impl Structure {
-    pub(super) fn single(name: &str, source: Source) -> Self {
-        let variables = vec![Variable { name: name.to_owned(), source, component: None }];
-        Self { variables, logic: Logic::Blocks(Blocks(vec![Block::Component(0)])) }
+    pub fn single(name: &str, source: Source) -> Self {
+        Self::of_one(Variable { name: name.to_owned(), source, component: None, crew: None })
+    }
+
+    pub fn of_one(variable: Variable) -> Self {
+        Self { variables: vec![variable], logic: Logic::Blocks(Blocks(vec![Block::Component(0)])), causes: Vec::new() }
+    }
+
+    /// The variable that is all there is to it, if there is such a one.
+    pub fn only_variable(&self) -> Option<&Variable> {
+        match (&self.variables[..], &self.logic) {
+            ([only], Logic::Blocks(blocks)) if blocks.0.len() == 1 => Some(only),
+            _ => None,
+        }
+    }
+
+    /// The same structure, in which each input has the number that `numbers` has for it.
+    pub fn renumbered(&self, numbers: &[usize]) -> Self {
+        let (mut renumbered, mut inner) = (self.clone(), FxHashMap::default());
+        for variable in &mut renumbered.variables {
+            match &mut variable.source {
+                Source::Input(input) => *input = numbers[*input],
+                Source::Subsystem(part) => {
+                    *part =
+                        inner.entry(Arc::as_ptr(part)).or_insert_with(|| Arc::new(part.renumbered(numbers))).clone();
+                }
+            }
+        }
+        renumbered
     }
 
     /// Whether the system is up when all components of an input are up or down together.

@@ -9,7 +9,8 @@ pub(crate) use formula::{Connective, Formula};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::gates::{COLD_BY_DEFAULT, ConstraintKind, Gate, GateGraph, SpareSettings};
+use super::crew::Assignment;
+use super::gates::{COLD_BY_DEFAULT, ConstraintKind, Gate, GateGraph, Standby};
 use super::law::TIME;
 use super::{Diagram, Law, Life, Model};
 use crate::advice::{Notes, Setting, advice};
@@ -69,6 +70,8 @@ pub(crate) struct TreeDraft {
     pub elements: IndexMap<String, Definition, FxBuildHasher>,
     /// The dormancy that basic events state for themselves, by their places.
     pub dormancy: FxHashMap<usize, Expr>,
+    /// The crews of basic events, by their places.
+    pub crews: FxHashMap<usize, Assignment>,
     /// Whether some spare is cold only because neither it nor its gate states a dormancy.
     has_default_dormancy: bool,
 }
@@ -119,11 +122,15 @@ impl TreeDraft {
     }
 
     /// A spare gate. The events must have been given their dormancies by now.
-    pub(crate) fn spare(&mut self, settings: SpareSettings, inputs: Vec<Formula>) -> Result<Formula> {
+    pub(crate) fn spare(&mut self, settings: Standby, inputs: Vec<Formula>) -> Result<Formula> {
         let states_dormancy =
             |spare: &Formula| matches!(spare, Formula::Element(event) if self.dormancy.contains_key(event));
-        self.has_default_dormancy |= settings.dormancy.is_none() && !inputs.iter().skip(1).all(states_dormancy);
-        Formula::gate(Connective::Dynamic(settings.gate()?), inputs)
+        self.has_default_dormancy |=
+            settings.dormancy.is_none() && !inputs.iter().skip(settings.on_duty()).all(states_dormancy);
+        if inputs.is_empty() {
+            bail!("a gate needs an input");
+        }
+        Formula::gate(Connective::Dynamic(settings.gate(inputs.len())?), inputs)
     }
 
     /// Builds an element, after all that it uses. A component's number is its element's place.
@@ -231,6 +238,10 @@ impl TreeDraft {
         }
         let beside = whole.side_influences();
         let mut events = whole.components_below(&[&whole.roots[..], &beside].concat());
+        // An event that is not under the top still keeps its crew busy.
+        let busy = FxHashSet::from_iter(events.iter().filter_map(|event| Some(&self.crews.get(event)?.crew)));
+        let mates = self.crews.iter().filter(|(event, own)| busy.contains(&own.crew) && !events.contains(event));
+        events.extend(Vec::from_iter(mates.map(|(&event, _)| event)));
         self.sort_by_name(&mut events);
         let numbers = self.add_components(&events, &mut model, place)?;
         let graph = whole.pruned(&beside, &numbers);
@@ -265,6 +276,12 @@ impl TreeDraft {
             let symbol = symbol_for(self.name(event), &mut taken);
             let life = self.life(event, &symbol, model).map_err(|error| place(event, error))?;
             let class = model.add_class(&symbol, life);
+            if let Some(own) = self.crews.get(&event) {
+                if matches!(self.elements[event], Definition::Probability(_)) {
+                    return Err(place(event, Error::input(format!("`{symbol}` has a crew, but a fixed probability"))));
+                }
+                model.assign(class, own.clone()).map_err(|error| place(event, error))?;
+            }
             numbers[event] = model.add_component(self.name(event).to_owned(), class, None);
         }
         Ok(numbers)

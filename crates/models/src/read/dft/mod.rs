@@ -17,7 +17,7 @@ use crate::advice::Notes;
 use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, number};
 use crate::error::{Error, Result, bail, shorten};
-use crate::model::gates::{ConstraintKind, SpareSettings};
+use crate::model::gates::{self, ConstraintKind};
 use crate::model::tree::{Connective, Definition, Formula, Place, TreeDraft};
 use crate::model::{Law, Model};
 
@@ -177,7 +177,7 @@ impl Dft {
         Ok(match gate.kind.clone() {
             Kind::Gate(connective) => Definition::Gate(Formula::gate(connective, inputs)?),
             Kind::Spare(standby) => {
-                let gate = SpareSettings { dormancy: Some(standby.dormancy()), switch: None }.gate()?;
+                let gate = gates::Standby::new().dormancy(standby.dormancy()).gate(inputs.len())?;
                 Definition::Gate(Formula::gate(Connective::Dynamic(gate), inputs)?)
             }
             Kind::Constraint(ConstraintKind::Dependency(probability)) => {

@@ -152,7 +152,7 @@ impl<'a> Builder<'a> {
         if settings.dormancy.is_none() {
             self.model.assume_once(COLD_BY_DEFAULT);
         }
-        Ok(self.graph.add(settings.gate()?, parts))
+        Ok(self.graph.add(settings.gate(parts.len())?, parts))
     }
 
     /// Independent copies: each has components of its own.
@@ -213,6 +213,19 @@ impl<'a> Builder<'a> {
         let Self { mut model, graph, last_copy, declared, .. } = self;
         let all = std::mem::take(&mut model.components);
         let mut used = graph.components_below(&[system]);
+        let is_mate = |&index: &usize| {
+            model.classes[all[index].class].crew.is_some()
+                && !last_copy.contains_key(&all[index].name)
+                && !used.contains(&index)
+        };
+        let mates = Vec::from_iter((0..declared.len()).filter(is_mate));
+        if !mates.is_empty() {
+            let names = shorten(&Vec::from_iter(mates.iter().map(|&mate| all[mate].name.as_str())).join(", "));
+            model
+                .notes
+                .assume(format!("these components are not part of the system, but keep their crews busy: {names}"));
+        }
+        used.extend(mates);
         used.sort_by(|&a, &b| natural(&all[a].name, &all[b].name));
         let mut numbers = vec![usize::MAX; all.len()];
         let mut also_copied = Vec::new();

@@ -5,7 +5,7 @@
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail, shorten};
 use crate::limits;
-use crate::model::gates::{ConstraintKind, SpareSettings};
+use crate::model::gates::{ConstraintKind, Standby};
 use crate::model::tree::Connective;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,7 +16,6 @@ pub(super) enum Language {
 
 const GROUPS: [&str; 4] = ["series", "parallel", "at_least", "standby"];
 const GATES: [&str; 8] = ["and", "or", "at_least", "not", "xor", "pand", "por", "spare"];
-const SETTINGS: [&str; 2] = ["dormancy", "switch"];
 const PUNCTUATION: &str = "(),*";
 
 pub(super) struct Word<'t> {
@@ -27,7 +26,7 @@ pub(super) struct Word<'t> {
 pub(super) enum Operator {
     /// Among blocks it speaks of being up, so `series` is an AND, and `parallel` an OR.
     Gate(Connective),
-    Spare(SpareSettings),
+    Spare(Standby),
     /// It occurs only as the whole expression, and only in a fault tree.
     Constraint(ConstraintKind),
 }
@@ -114,21 +113,14 @@ impl<'t> Parser<'t> {
     }
 
     /// Reads `KEY=VALUE` of a spare gate, and returns whether that came next.
-    fn setting(&mut self, settings: &mut SpareSettings) -> Result<bool> {
+    fn setting(&mut self, settings: &mut Standby) -> Result<bool> {
         let Some((key, after)) = self.rest.split_once('=') else { return Ok(false) };
         let key = key.trim();
-        let setting = match key {
-            "dormancy" => &mut settings.dormancy,
-            "switch" => &mut settings.switch,
-            _ if key.chars().all(|c| c.is_alphanumeric() || c == '_') => {
-                return Err(Error::unknown("setting", key, SETTINGS));
-            }
-            _ => return Ok(false),
-        };
-        self.rest = after;
-        if setting.replace(self.value()?).is_some() {
-            bail!("`{key}` stands twice");
+        if !key.chars().all(|c| c.is_alphanumeric() || c == '_') {
+            return Ok(false);
         }
+        self.rest = after;
+        settings.set(key, self.value()?)?;
         Ok(true)
     }
 
@@ -174,7 +166,7 @@ impl<'t> Parser<'t> {
         Ok(match name {
             "series" => Operator::Gate(Connective::And),
             "parallel" => Operator::Gate(Connective::Or),
-            "standby" => Operator::Spare(SpareSettings::default()),
+            "standby" => Operator::Spare(Standby::new()),
             "at_least" => match self.count()? {
                 Some(count) => Operator::Gate(Connective::AtLeast(count)),
                 None => bail!("write at_least(K, …), with a whole number K"),
@@ -192,7 +184,7 @@ impl<'t> Parser<'t> {
     /// The gate or the constraint of this name, with what it has before its inputs.
     fn gate(&mut self, name: &str, depth: usize) -> Result<Operator> {
         Ok(match name.to_lowercase().as_str() {
-            "spare" => Operator::Spare(SpareSettings::default()),
+            "spare" => Operator::Spare(Standby::new()),
             "at_least" => match self.count()? {
                 Some(count @ 1..) => Operator::Gate(Connective::AtLeast(count)),
                 _ => bail!("write at_least(K, …), with a whole number K from 1"),

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod chain;
+mod crews;
 mod expression;
 mod family;
 mod inner;
@@ -86,7 +87,7 @@ struct Reader<'a> {
 }
 
 /// The keys of a model, beside those that give its system.
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "version",
     "name",
     "description",
@@ -100,6 +101,7 @@ const KEYS: [&str; 13] = [
     "gates",
     "events",
     "common_cause",
+    "crews",
 ];
 const SYSTEMS: [&str; 7] = ["network", "fault_tree", "blocks", "paths", "cuts", "chain", "family"];
 
@@ -117,6 +119,7 @@ fn preamble(item: Item, name: &str, rules: Rules, sizes: &Sizes) -> Result<Model
         model.parameters.set(parameter.key, value).map_err(|error| parameter.place(error))?;
     }
     model.coverage = item.get("coverage").map(Item::probability).transpose()?;
+    model.crews = crews::read(item.get("crews"))?;
     model.reward = item.get("reward").map(Item::parse).transpose()?;
     model.gates = item.get("gates").map(|gates| rules.count(gates)).transpose()?.map(|gates| gates as u64);
     Ok(model)
@@ -160,11 +163,10 @@ impl<'a> Reader<'a> {
                 bail!("the class `{}` stands twice", class.key);
             }
             if class.is_table() {
-                class.fields_beside(["model", "default_rate"], &life::KEYS)?;
+                class.fields_beside(["model", "default_rate"], &crews::keys_of_a_life())?;
             }
             let life = self.life(class, class.key, &mut model)?;
-            model.add_class(class.key, life);
-            Ok(())
+            crews::assign(class, model.add_class(class.key, life), &mut model)
         })?;
         self.components(item.get("components"), rules, &mut model)?;
         let shared = model.components.len();
@@ -200,6 +202,7 @@ impl<'a> Reader<'a> {
             "family" if let Some(cause) = causes.first() => {
                 Err(cause.fault("a family takes no common causes in its file"))
             }
+            "family" if let Some(crews) = item.get("crews") => Err(crews.fault("a family takes no crews")),
             "family" => family::read(system, model, shared),
             "chain" if has_any(&["classes", "components", "coverage", "reward"]) => {
                 Err(system
@@ -208,6 +211,8 @@ impl<'a> Reader<'a> {
             "chain" => Ok(Model { diagram: Diagram::Chain(Arc::new(chain::read(system)?)), ..model }),
             _ => blocks::read(system, item.get("components"), model),
         }?;
+        // One gate of a tree need not have all the crews.
+        crews::check_named(item.get("crews").filter(|_| top.is_none()), &model)?;
         rules.each(&causes, "common causes", &mut |group| {
             model.causes.push(common_cause(group, &model)?);
             Ok(())
@@ -220,7 +225,8 @@ impl<'a> Reader<'a> {
         if !item.is_table() {
             return Ok(item.bare_life(Stated::Reliability)?.life(symbol));
         }
-        let [inner, default_rate, ..] = item.fields_beside(["model", "default_rate", "class", "kind"], &life::KEYS)?;
+        let [inner, default_rate, ..] =
+            item.fields_beside(["model", "default_rate", "class", "kind"], &crews::keys_of_a_life())?;
         if let [first, second, ..] = Vec::from_iter([item.life_entry()?, inner, default_rate].into_iter().flatten())[..]
         {
             return Err(second.place(life::both(item.key, first.key, second.key)));
@@ -250,7 +256,9 @@ impl<'a> Reader<'a> {
             } else {
                 let symbol = model.own_symbol(item.key);
                 let life = self.life(item, &symbol, model)?;
-                model.add_class(&symbol, life)
+                let class = model.add_class(&symbol, life);
+                crews::assign(item, class, model)?;
+                class
             };
             model.add_component(item.key.to_owned(), class, item.get("kind").map(Item::parse).transpose()?);
             Ok(())

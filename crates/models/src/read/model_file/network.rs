@@ -4,11 +4,12 @@ use itertools::Itertools;
 use petgraph::graph::NodeIndex;
 use rustc_hash::FxHashSet;
 
+use super::crews;
 use super::item::{Item, flag};
 use super::rules::Rules;
 use crate::algebra::symbolic::name::unique;
 use crate::error::{Error, Result, shorten};
-use crate::model::build::life::{self, Stated};
+use crate::model::build::life::Stated;
 use crate::model::draft::stages::Ports;
 use crate::model::draft::{Draft, DraftLink, Given};
 use crate::model::position::Position;
@@ -42,21 +43,26 @@ pub(super) fn kinds(list: Item) -> Result<Vec<Kind>> {
     Ok(kinds)
 }
 
+/// What the symbols of the classes start with that links and nodes state for themselves.
+const STEM: &str = "life_";
+
 /// The class of the links and nodes that state this life themselves.
-fn class_with(life: Life, model: &mut Model) -> usize {
-    const STEM: &str = "life_";
+fn class_with(life: Life, table: Item, model: &mut Model) -> Result<usize> {
     let is_same = |other: &Life| match (other, &life) {
         (Life::Law(a), Life::Law(b)) => a == b,
         (Life::Stated(a), Life::Stated(b)) => a == b,
         _ => false,
     };
     let made = || model.classes.iter().enumerate().filter(|(_, class)| class.symbol.starts_with(STEM));
-    if let Some((known, _)) = made().find(|(_, class)| is_same(&class.life)) {
-        return known;
+    let crew = crews::assignment(table, model)?;
+    if let Some((known, _)) = made().find(|(_, class)| is_same(&class.life) && class.crew.as_deref() == crew.as_ref()) {
+        return Ok(known);
     }
     let symbol =
         unique(&format!("{STEM}{}", made().count() + 1), |symbol| made().all(|(_, class)| class.symbol != symbol));
-    model.add_class(&symbol, life)
+    let class = model.add_class(&symbol, life);
+    crews::assign(table, class, model)?;
+    Ok(class)
 }
 
 /// What a link or a node says of its own component and of those that it shares.
@@ -77,10 +83,17 @@ fn given(table: Item, model: &mut Model) -> Result<Given> {
         }
         (_, Some((_, stated))) => match stated.life("") {
             Life::Fixed(probability) => Given { probability: Some(probability), ..Given::default() },
-            life => of_class(class_with(life, model), model),
+            life => of_class(class_with(life, table, model)?, model),
         },
         _ => Given::default(),
     };
+    if let Some(crew) = table.get("crew").or(table.get("priority"))
+        && (stated.is_none() || given.class.as_ref().is_none_or(|class| !class.starts_with(STEM)))
+    {
+        return Err(
+            crew.fault(format!("`{}` belongs in a life with repair, or in the class that has that life", crew.key))
+        );
+    }
     given.perfect = flag(table.get("perfect"))? == Some(true);
     if let Some(own) = class.or(stated).filter(|_| given.perfect) {
         return Err(own.fault(format!("what is `perfect` has no `{}`", own.key)));
@@ -108,8 +121,10 @@ pub(super) fn add_link(
         added.two_way = direction == Direction::TwoWay;
         return Ok(());
     }
-    let [from, to, name, directed, ..] =
-        link.fields_beside(["from", "to", "name", "directed", "class", "perfect", "needs", "kind"], &life::KEYS)?;
+    let [from, to, name, directed, ..] = link.fields_beside(
+        ["from", "to", "name", "directed", "class", "perfect", "needs", "kind"],
+        &crews::keys_of_a_life(),
+    )?;
     let (Some(from), Some(to)) = (from, to) else { return Err(link.fault("a link needs `from` and `to`")) };
     let (from, to, name) = (draft.node(&from.text()?), draft.node(&to.text()?), name.map(Item::text).transpose()?);
     if let Some(name) = name.as_ref().filter(|name| !taken.insert((*name).clone())) {
@@ -136,7 +151,7 @@ pub(super) fn add_nodes(draft: &mut Draft, nodes: Option<Item>, rules: Rules, mo
     rules.each(&nodes.map_or(Ok(Vec::new()), Item::list)?, "nodes", &mut |node| {
         let name = if node.is_table() {
             let keys = ["name", "x", "y", "longitude", "latitude", "class", "perfect", "needs", "kind"];
-            let [name, ..] = node.fields_beside(keys, &life::KEYS)?;
+            let [name, ..] = node.fields_beside(keys, &crews::keys_of_a_life())?;
             name.ok_or_else(|| node.fault("a node needs a `name`"))?.text()?
         } else {
             node.text()?

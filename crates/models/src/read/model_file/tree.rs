@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::crews;
 use super::expression::{Language, Operator, Term, Word, parse};
 use super::item::{Item, entries};
 use crate::error::{Error, Result, shorten};
 use crate::model::Model;
-use crate::model::build::life::{self, Stated};
+use crate::model::build::life::Stated;
 use crate::model::gates::{DORMANCY, check_share};
 use crate::model::tree::{Definition, Formula, TreeDraft};
 
@@ -23,7 +24,7 @@ pub(super) fn read(gates: Item, events: Option<Item>, model: Model, top: Option<
     let mut reader = Reader { draft: TreeDraft::default(), declares_events: events.is_some() };
     let (events, gates) = (entries(events)?, gates.entries()?);
     for event in &events {
-        reader.event(*event).map_err(|error| event.place(error))?;
+        reader.event(*event, &model).map_err(|error| event.place(error))?;
     }
     for gate in &gates {
         if reader.draft.elements.insert(gate.key.to_owned(), Definition::Unstated).is_some() {
@@ -49,14 +50,15 @@ pub(super) fn read(gates: Item, events: Option<Item>, model: Model, top: Option<
 }
 
 impl Reader {
-    fn event(&mut self, event: Item) -> Result<()> {
+    fn event(&mut self, event: Item, model: &Model) -> Result<()> {
         let definition = if event.is_table() {
             // An event has no `reliability`.
-            if let [Some(dormancy)] = event.fields_beside(["dormancy"], &life::KEYS[1..])? {
+            if let [Some(dormancy)] = event.fields_beside(["dormancy"], &crews::keys_of_a_life()[1..])? {
                 let share = dormancy.parse()?;
                 check_share(&share, DORMANCY)?;
                 self.draft.dormancy.insert(self.draft.elements.len(), share);
             }
+            self.draft.crews.extend(crews::assignment(event, model)?.map(|own| (self.draft.elements.len(), own)));
             event.life_in_table()?.map_or(Definition::Unstated, Stated::event)
         } else {
             event.bare_life(Stated::FailureProbability)?.event()

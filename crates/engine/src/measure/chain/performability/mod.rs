@@ -252,8 +252,8 @@ impl<'m> Performability<'m> {
                 degradation.most_states = Some(50_000);
             }
             let values = self.system.bind(&Values::new())?;
-            check_chain(&self.system, AfterFailure::Stops, &values)?;
-            self.generate(&degradation, &values)
+            check_chain(&self.system, &values)?;
+            self.generate(&degradation)
         };
         self.chain.get_or_init(build).as_ref().map_err(Clone::clone)
     }
@@ -323,7 +323,7 @@ impl<'m> Performability<'m> {
             bail!("`{REQUEST}` decides the chain's rewards, so it belongs in the options");
         }
         if self.chain.get().is_some_and(Result::is_ok) && self.system.problem.chain.is_none() {
-            check_chain(&self.system, AfterFailure::Stops, &all)?;
+            check_chain(&self.system, &all)?;
         }
         Ok(all)
     }

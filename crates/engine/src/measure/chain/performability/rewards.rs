@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::measure::chain::degradation::Degradation;
 use crate::measure::chain::generation::{self, Reward};
 use crate::measure::chain::measures::request_probability;
-use crate::model::chain::AfterFailure;
 use crate::model::{Chain, Wiring};
 use crate::traffic::budget::Budget;
 use crate::traffic::likeness::StateBandwidths;
@@ -20,9 +19,9 @@ impl Performability<'_> {
     }
 
     /// A bandwidth that nobody asked for may be out of reach. The chain then serves the measures that need no reward.
-    pub(super) fn generate(&self, degradation: &Degradation, values: &Values) -> Result<Chain> {
+    pub(super) fn generate(&self, degradation: &Degradation) -> Result<Chain> {
         let generate =
-            |reward: Reward| generation::generate(&self.system, degradation, &reward, AfterFailure::Stops, values);
+            |reward: Reward| generation::generate(&self.system, degradation, &reward).map(|found| found.chain);
         let wiring = match (&self.routed, &degradation.reward) {
             (Some(wiring), expression) if degradation.names_bandwidth() => {
                 let bandwidths = self.bandwidths(wiring, &Budget::generous(self.limits()))?;

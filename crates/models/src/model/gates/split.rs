@@ -14,15 +14,14 @@ use petgraph::algo::{dominators, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::DfsPostOrder;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::{Constraint, ConstraintKind, Gate, GateGraph, Node, moved};
 use crate::algebra::Expr;
-use crate::error::{Result, bail};
-use crate::model::gates::{Constraint, ConstraintKind, Gate, GateGraph, Node, moved};
 
 /// One trigger with one of the events that it fails.
 #[derive(Clone, Debug)]
-pub(super) struct Dependency {
+pub struct Dependency {
     pub trigger: usize,
     pub event: usize,
     pub probability: Expr,
@@ -31,13 +30,15 @@ pub(super) struct Dependency {
 }
 
 /// Nodes of a gate graph, each after its inputs, with what ties them together.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Module {
-    pub(super) nodes: Vec<Node>,
-    pub(super) dependencies: Vec<Dependency>,
+    pub nodes: Vec<Node>,
+    pub dependencies: Vec<Dependency>,
     /// Sequences and exclusions.
-    pub(super) restrictions: Vec<Constraint>,
-    pub(super) top: usize,
+    pub restrictions: Vec<Constraint>,
+    pub top: usize,
+    /// The components that must lie in a module, though nothing here shows why.
+    stateful: FxHashSet<usize>,
 }
 
 /// A variable of the static logic.
@@ -50,7 +51,7 @@ pub(crate) enum Leaf {
     },
 }
 
-pub(crate) struct Split {
+pub(super) struct Split {
     /// It is static, and its components are the leaves.
     pub graph: GateGraph,
     pub leaves: Vec<Leaf>,
@@ -188,7 +189,8 @@ impl Module {
 
     /// The dynamic gates, the nodes that influence one another, and the events that a trigger fails only by chance.
     fn dynamic_nodes(&self, influences: &DiGraph<(), ()>) -> Vec<bool> {
-        let mut is_dynamic = Vec::from_iter(self.nodes.iter().map(|node| node.gate.is_dynamic()));
+        let is_stateful = |node: &Node| node.component().is_some_and(|component| self.stateful.contains(&component));
+        let mut is_dynamic = Vec::from_iter(self.nodes.iter().map(|node| node.gate.is_dynamic() || is_stateful(node)));
         for class in kosaraju_scc(influences) {
             for node in &class {
                 is_dynamic[node.index()] |= class.len() > 1;
@@ -303,18 +305,21 @@ impl Module {
     }
 }
 
-/// Splits the logic of the node `top`. The other arguments are those of [`GateGraph::lower`].
-pub(crate) fn split(graph: &GateGraph, top: usize, components: usize, causes: &[Vec<usize>]) -> Result<Split> {
-    let mut whole = Module::of(graph, top);
+/// Splits the logic of the node `top`. The other arguments are those of [`GateGraph::lower_with_state`].
+pub(super) fn split(
+    graph: &GateGraph,
+    top: usize,
+    components: usize,
+    causes: &[Vec<usize>],
+    stateful: &[usize],
+) -> Split {
+    let mut whole = Module { stateful: stateful.iter().copied().collect(), ..Module::of(graph, top) };
     whole.add_causes(components, causes);
     let mut heads = whole.heads();
     while whole.regroup(&heads) {
         heads = whole.heads();
     }
     let mut modules = whole.modules(&heads);
-    if !modules.is_empty() && !graph.is_coherent() {
-        bail!("a fault tree cannot have both negation and dynamic gates");
-    }
     let mut needs = whole.needs();
     needs.retain(|&(from, _)| heads.of[from].is_none());
     let needs = graph_of(whole.nodes.len(), &needs);
@@ -356,5 +361,5 @@ pub(crate) fn split(graph: &GateGraph, top: usize, components: usize, causes: &[
         });
     }
     above.roots.extend(places[top]);
-    Ok(Split { graph: above, leaves, places })
+    Split { graph: above, leaves, places }
 }

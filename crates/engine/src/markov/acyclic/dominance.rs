@@ -12,6 +12,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::algebra::{Expr, Rational};
+use crate::markov::weights::{ONE, Weight, Weights};
 use crate::model::Chain;
 use crate::model::chain::Transition;
 
@@ -19,15 +20,16 @@ use crate::model::chain::Transition;
 pub(super) type Node = u32;
 pub(super) const FAILED: Node = 0;
 pub(super) const SAFE: Node = 1;
-
-/// A rate or a probability, by its place in a table. The first is 1.
-pub(super) type Weight = u32;
-pub(super) const ONE: Weight = 0;
+/// Where a failure leads that a restriction forbids. Only a draw can have it.
+pub(super) const FORBIDDEN: Node = 2;
 
 pub(super) type Moves = Vec<(Node, Weight)>;
 
 /// The pairs of states that one proof may look at. That takes some seconds.
 const MOST_PAIRS: usize = 1_000_000;
+
+/// The moves to one state are kept apart, which helps to pair them. A row of draws would double them with each.
+const MOST_APART: usize = 32;
 
 /// How a node is left.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,18 +40,11 @@ pub(super) enum Exit {
     Draw,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
-    Add,
-    Multiply,
-}
-
 pub(super) struct Acyclic {
     /// No move leads to a draw.
     nodes: Vec<(Exit, Moves)>,
     known: FxHashMap<(Exit, Moves), Node>,
-    weights: IndexSet<Expr, FxBuildHasher>,
-    results: FxHashMap<(Operation, Weight, Weight), Weight>,
+    pub weights: Weights,
     proofs: FxHashMap<(Node, Node), bool>,
 }
 
@@ -64,63 +59,51 @@ struct Offer {
 impl Acyclic {
     pub(super) fn new() -> Self {
         Self {
-            nodes: vec![(Exit::Timed, Vec::new()); 2],
+            nodes: vec![(Exit::Timed, Vec::new()); 3],
             known: FxHashMap::default(),
-            weights: IndexSet::from_iter([Expr::int(1)]),
-            results: FxHashMap::default(),
+            weights: Weights::new(),
             proofs: FxHashMap::default(),
         }
     }
 
-    pub(super) fn weight(&mut self, expr: Expr) -> Weight {
-        self.weights.insert_full(expr).0 as Weight
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
     }
 
-    pub(super) fn is_zero(&self, weight: Weight) -> bool {
-        self.weights[weight as usize].is_zero()
-    }
-
-    fn combine(&mut self, operation: Operation, a: Weight, b: Weight) -> Weight {
-        if let Some(&known) = self.results.get(&(operation, a, b)) {
-            return known;
-        }
-        let (x, y) = (&self.weights[a as usize], &self.weights[b as usize]);
-        let result = self.weight(if operation == Operation::Multiply { x * y } else { x + y });
-        *self.results.entry((operation, a, b)).or_insert(result)
-    }
-
-    pub(super) fn times(&mut self, a: Weight, b: Weight) -> Weight {
-        if a.min(b) == ONE { a.max(b) } else { self.combine(Operation::Multiply, a, b) }
+    pub(super) fn may_be_forbidden(&self, node: Node) -> bool {
+        node == FORBIDDEN || self.moves(node).iter().any(|&(to, _)| to == FORBIDDEN)
     }
 
     /// The node with these moves, which may lead to draws.
     pub(super) fn node(&mut self, exit: Exit, moves: Moves) -> Node {
         let mut flat = Moves::with_capacity(moves.len());
         for (to, weight) in moves {
-            if self.is_zero(weight) {
+            if self.weights.expr(weight).is_zero() {
                 continue;
             }
             if self.is_draw(to) {
                 for (drawn, chance) in self.moves(to).clone() {
-                    flat.push((drawn, self.times(chance, weight)));
+                    flat.push((drawn, self.weights.times(chance, weight)));
                 }
             } else {
                 flat.push((to, weight));
             }
         }
+        // A failure that is forbidden does not happen.
+        flat.retain(|&(to, _)| to != FORBIDDEN || exit == Exit::Draw);
         flat.sort_unstable();
         let mut summed = Moves::with_capacity(flat.len());
         for &(to, weight) in &flat {
             match summed.last_mut() {
-                Some((last, sum)) if *last == to => *sum = self.combine(Operation::Add, *sum, weight),
+                Some((last, sum)) if *last == to => *sum = self.weights.plus(*sum, weight),
                 _ => summed.push((to, weight)),
             }
         }
         match summed[..] {
             [] | [(SAFE, _)] => SAFE,
             [(only, _)] if exit == Exit::Draw => only,
-            _ => *self.known.entry((exit, summed)).or_insert_with(|| {
-                self.nodes.push((exit, flat));
+            _ => *self.known.entry((exit, summed.clone())).or_insert_with(|| {
+                self.nodes.push((exit, if exit == Exit::Draw && flat.len() > MOST_APART { summed } else { flat }));
                 self.nodes.len() as Node - 1
             }),
         }
@@ -150,7 +133,7 @@ impl Acyclic {
     }
 
     fn offer(&self, to: Node, weight: Weight) -> Offer {
-        let (left, unit) = self.weights[weight as usize].split_coefficient();
+        let (left, unit) = self.weights.expr(weight).split_coefficient();
         Offer { to, unit: unit.to_vec(), left, needs_partner: true }
     }
 
@@ -190,27 +173,28 @@ impl Acyclic {
         first.iter().chain(&second).all(|offer| !offer.needs_partner || offer.left.is_zero())
     }
 
-    /// The chain that starts in this node, unless that is a draw.
-    pub(super) fn chain(&self, start: Node) -> Option<Chain> {
-        if self.is_draw(start) {
-            return None;
-        }
+    /// The chain that starts in this node. A state that has no `name` goes by its number.
+    pub(super) fn chain(&self, start: Node, name: &dyn Fn(Node) -> Option<String>) -> Chain {
         let mut chain = Chain::default();
-        let mut states = IndexSet::<Node, FxBuildHasher>::from_iter([start]);
+        let mut states = IndexSet::<Node, FxBuildHasher>::default();
+        let mut starts = if self.is_draw(start) { self.moves(start).clone() } else { vec![(start, ONE)] };
+        // What has come furthest was built first.
+        starts.reverse();
+        let start = |&(node, chance): &(Node, Weight)| (states.insert_full(node).0, self.weights.expr(chance).clone());
+        chain.start_by_chance(starts.iter().map(start).collect());
         let mut terms: FxHashMap<Weight, _> = FxHashMap::default();
         while let Some(&node) = states.get_index(chain.states.len()) {
             let from = chain.add_state(node != FAILED, Expr::int(u8::from(node != FAILED))) as u32;
             chain.names.push(match node {
                 FAILED => "failed".to_owned(),
                 SAFE => "safe".to_owned(),
-                _ if from == 0 => "start".to_owned(),
-                _ => format!("state {from}"),
+                _ => name(node).unwrap_or_else(|| format!("state {from}")),
             });
             for &(to, weight) in self.moves(node) {
-                let rate = *terms.entry(weight).or_insert_with(|| chain.term(self.weights[weight as usize].clone()));
+                let rate = *terms.entry(weight).or_insert_with(|| chain.term(self.weights.expr(weight).clone()));
                 chain.transitions.push(Transition { from, to: states.insert_full(to).0 as u32, rate });
             }
         }
-        Some(chain)
+        chain
     }
 }
