@@ -29,7 +29,7 @@ pub const TERMS: usize = 200_000;
 /// Bits in one exact number.
 pub const BITS: u64 = 1 << 24;
 /// States of a generated Markov chain, unless the caller sets another limit.
-pub const STATES: usize = 1_000_000;
+pub const STATES: usize = 4_200_000;
 /// Rows of one sweep.
 pub const ROWS: usize = 100_000;
 

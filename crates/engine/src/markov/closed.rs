@@ -204,7 +204,7 @@ impl Generator<Fraction> {
                 return Err(Error::closed_form_too_long());
             }
             for (to, rate) in self.row(state) {
-                chances[*to as usize].add_scaled(&chance, rate)?;
+                chances[to as usize].add_scaled(&chance, rate)?;
             }
             chances[state] = chance;
         }

@@ -57,11 +57,11 @@ impl Equation<Polynomial> {
     /// With integer coefficients.
     fn of(cycle: &Generator<Fraction>, [above, below]: [&[Fraction]; 2], state: usize) -> Result<Self> {
         let mut all = vec![&cycle.leak[state], &above[state], &below[state]];
-        all.extend(cycle.row(state).iter().map(|(_, rate)| rate));
+        all.extend(cycle.row(state).map(|(_, rate)| rate));
         let mut all = cleared_to_integers(&all)?;
         let mut rates = BTreeMap::new();
-        for ((to, _), rate) in cycle.row(state).iter().zip(all.split_off(3)) {
-            rates.insert(*to, rate);
+        for ((to, _), rate) in cycle.row(state).zip(all.split_off(3)) {
+            rates.insert(to, rate);
         }
         Ok(Self { rates, leak: all[0].clone(), above: all[1].clone(), below: all[2].clone() })
     }

@@ -66,7 +66,7 @@ impl<S: Field> Elimination<S> {
     ) -> Result<Self> {
         let (mut rows, mut leak) = (Vec::with_capacity(generator.len()), Vec::with_capacity(generator.len()));
         for state in 0..generator.len() {
-            rows.push(generator.row(state).to_vec());
+            rows.push(generator.owned_row(state));
             leak.push(generator.leak[state].plus(extra_leak)?);
         }
         Self::of_rows(rows, leak, chosen, budget, limits)

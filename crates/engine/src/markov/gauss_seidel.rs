@@ -1,4 +1,4 @@
-//! Gauss–Seidel sweeps for the reward that a large chain earns until it leaks.
+//! Gauss–Seidel sweeps for the reward that a large chain earns until it leaks, with its derivative.
 //!
 //! Probability is pushed along the transitions, forward and back through the states, and the time
 //! that it spends in each is added up. A sweep costs one pass over the transitions. Once every state
@@ -54,7 +54,7 @@ pub(super) fn sweeps<N: Number>(
                     return Ok(None);
                 }
                 let spent = moving * stays[state];
-                for &(to, rate) in generator.row(state) {
+                for (to, &rate) in generator.row(state) {
                     mass[to as usize] = mass[to as usize] + spent * rate;
                 }
                 time[state] = time[state] + spent;

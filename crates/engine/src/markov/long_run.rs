@@ -1,7 +1,7 @@
 //! Measures over all time: reward until failure, and the steady state.
 //!
 //! Both are quotients of what is earned between two visits to one state, which is the renewal-reward theorem. So
-//! each costs one state elimination, or some Gauss–Seidel sweeps where that would fill up.
+//! each costs one state elimination, or an iteration where that would fill up.
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -9,11 +9,11 @@ use std::cmp::Ordering;
 use super::determinants::Determinants;
 use super::eliminate::Elimination;
 use super::gauss_seidel::sweeps;
-use super::generator::{Generator, plus_rates};
-use crate::algebra::number::floating::{Number, Wide};
+use super::generator::Generator;
+use crate::algebra::number::floating::{Number, Wide, dot};
 use crate::algebra::number::tower::Field;
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::{Real, Rounded};
+use crate::algebra::{Figure, Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::solve::cost;
@@ -37,7 +37,7 @@ impl<T> Total<T> {
     }
 }
 
-/// Finds what one reward earns from state 0 until the leak, over what another does. No rate leads to state 0.
+/// Finds what one reward earns from state 0 until the leak or the first return, over what another does.
 type Solver<'a, S> = dyn Fn(&Generator<S>, [&[S]; 2]) -> Result<S> + 'a;
 
 fn eliminate<S: Field>(generator: &Generator<S>, rewards: [&[S]; 2], limits: &Limits) -> Result<[S; 2]> {
@@ -67,7 +67,7 @@ fn closed_quotient(cycle: &Generator<Fraction>, rewards: [&[Fraction]; 2], limit
 }
 
 /// Those of so many states that lie in none of these classes.
-fn open_states(states: usize, classes: &[Vec<usize>]) -> Vec<usize> {
+pub(super) fn open_states(states: usize, classes: &[Vec<usize>]) -> Vec<usize> {
     let mut is_open = vec![true; states];
     for &state in classes.iter().flatten() {
         is_open[state] = false;
@@ -76,7 +76,7 @@ fn open_states(states: usize, classes: &[Vec<usize>]) -> Vec<usize> {
 }
 
 /// 1 for the first of so many states, and 0 for the others.
-fn at_first<S: Field>(states: usize) -> Vec<S> {
+pub(super) fn at_first<S: Field>(states: usize) -> Vec<S> {
     (0..states).map(|state| S::whole(i8::from(state == 0))).collect()
 }
 
@@ -97,7 +97,7 @@ impl Generator<Fraction> {
         reward: &[Fraction],
         limits: &Limits,
     ) -> Result<Total<Fraction>> {
-        self.mean(horizon, reward, &|cycle, rewards| closed_quotient(cycle, rewards, limits))
+        self.mean(horizon, reward, &|part, rewards| closed_quotient(&part.until_return()?, rewards, limits))
     }
 }
 
@@ -105,8 +105,14 @@ impl<W: Wide> Generator<W> {
     pub(crate) fn numeric_mean(&self, horizon: Horizon, reward: &[W], limits: &Limits) -> Result<Total<Rounded<W>>> {
         // Elimination keeps a relative error that grows at worst with the square of the states here.
         let relative = Cell::new((self.len() as f64 + 10.0).powi(2) * W::EPSILON);
-        let solver = |cycle: &Self, rewards: [&[W]; 2]| {
-            let (totals, error) = cycle.totals(rewards, limits)?;
+        let solver = |part: &Self, rewards: [&[W]; 2]| {
+            let (totals, error) = if part.rates().all(|rate| rate.magnitude().slope().is_zero()) {
+                let Figure { value: times, error } = part.renewed(|rate| rate.real())?.steady_weights(limits)?;
+                let times = Vec::from_iter(times.into_iter().map(W::from));
+                (rewards.map(|reward| dot(&times, reward)), error)
+            } else {
+                part.until_return()?.totals(rewards, limits)?
+            };
             relative.set(relative.get() + error);
             Ok(totals[0] / totals[1])
         };
@@ -132,7 +138,7 @@ impl<W: Wide> Generator<W> {
         Ok(mean.map(|mean| (mean.value + mean.error).real() * (self.len() as f64).into()))
     }
 
-    /// Two totals until the leak, and their relative error beyond rounding.
+    /// Where rates have derivatives: two totals until the leak, and their relative error beyond rounding.
     fn totals(&self, rewards: [&[W]; 2], limits: &Limits) -> Result<([W; 2], f64)> {
         if self.len() > cost::MOST_STATES_TO_ELIMINATE_FIRST
             && let Some(found) = self.swept(rewards, cost::FIRST_SWEEPS, limits)?
@@ -168,46 +174,9 @@ impl<W: Wide> Generator<W> {
 }
 
 impl<S: Field> Generator<S> {
-    /// The long-run chance of each state. That of a closed class is its chance of being entered.
-    pub(crate) fn long_run_chances(&self, limits: &Limits) -> Result<Vec<S>> {
-        let (zero, classes) = (S::whole(0), self.closed_classes());
-        // These states alone, with all but the first so many eliminated.
-        let eliminated = |states: &[usize], staying: usize| {
-            let part = self.restricted(states, &|_| Ok(S::whole(0)))?;
-            Elimination::new(&part, &zero, &|state| state >= staying, S::BUDGET, limits)
-        };
-        let open = open_states(self.len(), &classes);
-        let mut entered = self.distribution();
-        let mut times = Vec::from_iter(open.iter().map(|&state| entered[state].clone()));
-        eliminated(&open, 0)?.occupancy(&mut times)?;
-        for (&state, time) in open.iter().zip(&times) {
-            for (to, rate) in self.row(state) {
-                if open.binary_search(&(*to as usize)).is_err() {
-                    entered[*to as usize] = entered[*to as usize].plus(&time.times(rate)?)?;
-                }
-            }
-        }
-        let mut chances = vec![zero.clone(); self.len()];
-        for mut class in classes {
-            class.sort_unstable();
-            let mut weights = at_first::<S>(class.len());
-            eliminated(&class, 1)?.fill_in(&mut weights)?;
-            let (mut entry, mut all) = (zero.clone(), zero.clone());
-            for (&state, weight) in class.iter().zip(&weights) {
-                entry = entry.plus(&entered[state])?;
-                all = all.plus(weight)?;
-            }
-            let scale = entry.over(&all)?;
-            for (&state, weight) in class.iter().zip(&weights) {
-                chances[state] = weight.times(&scale)?;
-            }
-        }
-        Ok(chances)
-    }
-
     /// By one elimination in this arithmetic.
     pub(crate) fn direct_mean(&self, horizon: Horizon, reward: &[S], limits: &Limits) -> Result<Total<S>> {
-        self.mean(horizon, reward, &|cycle, rewards| direct_quotient(cycle, rewards, limits))
+        self.mean(horizon, reward, &|part, rewards| direct_quotient(&part.until_return()?, rewards, limits))
     }
 
     fn mean(&self, horizon: Horizon, reward: &[S], solver: &Solver<S>) -> Result<Total<S>> {
@@ -252,16 +221,7 @@ impl<S: Field> Generator<S> {
     fn outside(&self, classes: &[Vec<usize>], reward: &dyn Fn(usize) -> Result<S>, solver: &Solver<S>) -> Result<S> {
         let open = open_states(self.len(), classes);
         if self.starts_by_chance() {
-            // An entry state hands out the initial chances. It is left at the rate 1, so its one stay lasts 1 on average.
-            let (part, chances) = (self.restricted(&open, reward)?, self.distribution());
-            let rates = Vec::from_iter(
-                open.iter().take_while(|&&state| state < self.initial.len()).map(|&state| chances[state].clone()),
-            );
-            let mut leak = self.initial_leak.clone();
-            for &state in classes.iter().flatten() {
-                leak = leak.plus(&chances[state])?;
-            }
-            let whole = part.entered_at(&rates, leak, &part.reward)?;
+            let whole = self.until_closed(classes, reward)?;
             return whole.ratio_per_return(&whole.reward, &at_first(whole.len()), solver);
         }
         if open.first() != Some(&0) {
@@ -278,11 +238,22 @@ impl<S: Field> Generator<S> {
         part.ratio_per_return(&part.reward, &part.leak, solver)
     }
 
+    /// The states outside these closed classes, after an entry state that hands out the initial chances. That is left at
+    /// the rate 1, so its one stay lasts 1 on average.
+    pub(super) fn until_closed(&self, classes: &[Vec<usize>], reward: &dyn Fn(usize) -> Result<S>) -> Result<Self> {
+        let (open, chances) = (open_states(self.len(), classes), self.distribution());
+        let rates = Vec::from_iter(open.iter().map_while(|&state| self.initial.get(state).cloned()));
+        let mut leak = self.initial_leak.clone();
+        for &state in classes.iter().flatten() {
+            leak = leak.plus(&chances[state])?;
+        }
+        let part = self.restricted(&open, reward)?;
+        part.entered_at(&rates, leak, &part.reward)
+    }
+
     /// The long-run mean of a reward in a class that is never left.
     fn class_mean(&self, class: &[usize], reward: &[S], solver: &Solver<S>) -> Result<S> {
-        let mut class = class.to_vec();
-        class.sort_unstable();
-        let part = self.restricted(&class, &|state| Ok(reward[state].clone()))?;
+        let part = self.restricted(class, &|state| Ok(reward[state].clone()))?;
         part.ratio_per_return(&part.reward, &vec![S::whole(1); part.len()], solver)
     }
 
@@ -314,7 +285,7 @@ impl<S: Field> Generator<S> {
         let inflow = |state: usize| {
             let mut sum = S::whole(0);
             for (to, rate) in self.row(state) {
-                if let Some(mean) = &mean[*to as usize] {
+                if let Some(mean) = &mean[to as usize] {
                     sum = sum.plus(&rate.times(mean)?)?;
                 }
             }
@@ -330,12 +301,6 @@ impl<S: Field> Generator<S> {
         if self.len() == 1 {
             return above[0].over(&below[0]);
         }
-        let mut cycle = Self::empty();
-        for state in 0..self.len() {
-            let (back, onward) = self.row(state).split_at(self.row(state).partition_point(|entry| entry.0 == 0));
-            let leak = plus_rates(self.leak[state].clone(), back)?;
-            cycle.push(onward.to_vec(), leak, S::whole(0))?;
-        }
-        solver(&cycle, [above, below])
+        solver(self, [above, below])
     }
 }

@@ -1,6 +1,9 @@
 //! Lumps a chain by partition refinement in O(transitions · log states).
 //! Rates are compared exactly and symbolically, so the lumping holds for all values of the symbols.
 //!
+//! A few rounds of hashing come first. States that can be lumped always get the same hash, so where all hashes differ, a few
+//! passes over the transitions have shown that nothing lumps.
+//!
 //! A. Valmari and G. Franceschinis, "Simple O(m log n) time Markov chain lumping", TACAS 2010, describe
 //! refinement at this cost.
 
@@ -9,11 +12,11 @@ use num_traits::{One, ToPrimitive};
 use rustc_hash::FxBuildHasher;
 
 use super::generator::starts;
-use crate::algebra::{Bits, Expr, Integer, Polynomial, number};
+use crate::algebra::{Bits, Expr, Integer, Polynomial, Values, number};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::model::Chain;
-use crate::model::chain::Transition;
+use crate::model::chain::{AfterFailure, Transition};
 
 /// Each of a chain's expressions as integer multiples of independent units.
 fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
@@ -51,6 +54,41 @@ fn linear_forms(chain: &Chain) -> Vec<Vec<(u32, i128)>> {
         })));
     }
     forms
+}
+
+/// The finalizer of the generator SplitMix64, which spreads each bit over all.
+fn mixed(mut bits: u64) -> u64 {
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
+}
+
+/// For each state, a hash of its kind and of its rates to states of each hash. It is linear in the rates, so that it sees
+/// only their sums. `None` if all differ.
+fn hashes(chain: &Chain, forms: &[Vec<(u32, i128)>], kinds: &[u64]) -> Option<Vec<u64>> {
+    /// Unlike parts are told apart within three rounds. A long line of like states would need one for each.
+    const ROUNDS: usize = 5;
+    let add = |sum: u64, &(unit, multiple): &(u32, i128)| {
+        sum.wrapping_add((multiple as u64).wrapping_mul(mixed(u64::from(unit) + 1) | 1))
+    };
+    let rates = Vec::from_iter(forms.iter().map(|form| form.iter().fold(0, add)));
+    let (mut hashes, mut distinct) = (Vec::from_iter(kinds.iter().map(|kind| mixed(kind + 1))), 0);
+    for _ in 0..ROUNDS {
+        let mut sums = Vec::from_iter(hashes.iter().map(|&hash| mixed(hash)));
+        for step in &chain.transitions {
+            let sum = &mut sums[step.from as usize];
+            *sum = sum.wrapping_add(rates[step.rate as usize].wrapping_mul(hashes[step.to as usize]));
+        }
+        hashes = sums.iter().map(|&sum| mixed(sum)).collect();
+        sums.sort_unstable();
+        sums.dedup();
+        if sums.len() == hashes.len() {
+            return None;
+        } else if std::mem::replace(&mut distinct, sums.len()) == sums.len() {
+            break;
+        }
+    }
+    Some(hashes)
 }
 
 /// A state, with the key by which its block is to be split.
@@ -135,9 +173,8 @@ impl Partition {
 fn refine(chain: &Chain, limits: &Limits) -> Result<Vec<u32>> {
     let count = chain.states.len() as u32;
     let forms = linear_forms(chain);
-    let mut inward = chain.transitions.clone();
-    inward.sort_unstable_by_key(|step| step.to);
-    let first = starts(chain.states.len(), &inward, |step| step.to);
+    let kinds = Vec::from_iter(chain.states.iter().map(|state| 2 * u64::from(state.reward) + u64::from(state.up)));
+    let Some(hashes) = hashes(chain, &forms, &kinds) else { return Ok((0..count).collect()) };
     let mut partition = Partition {
         states: (0..count).collect(),
         position: (0..count).collect(),
@@ -148,10 +185,15 @@ fn refine(chain: &Chain, limits: &Limits) -> Result<Vec<u32>> {
     };
     partition.is_pending[0] = true;
     let mut keyed = Vec::with_capacity(chain.states.len());
-    for (index, state) in chain.states.iter().enumerate() {
-        keyed.push(Keyed { block: 0, key: 2 * i128::from(state.reward) + i128::from(state.up), state: index as u32 });
+    for (state, (kind, hash)) in (0..).zip(kinds.into_iter().zip(hashes)) {
+        keyed.push(Keyed { block: 0, key: i128::from(kind) << 64 | i128::from(hash), state });
     }
     partition.split(&mut keyed);
+    // A state that is alone in its block cannot be split from anything.
+    let has_company = |step: &&Transition| partition.members(partition.block[step.from as usize]).len() > 1;
+    let mut inward = Vec::from_iter(chain.transitions.iter().filter(has_company).copied());
+    inward.sort_unstable_by_key(|step| step.to);
+    let first = starts(chain.states.len(), &inward, |step| step.to);
     let (mut shares, mut round) = (Vec::new(), 0);
     while let Some(splitter) = partition.pending.pop() {
         round += 1;
@@ -182,6 +224,20 @@ fn refine(chain: &Chain, limits: &Limits) -> Result<Vec<u32>> {
 
 /// A smaller chain with the same measures. A lumped state takes the name of its first member.
 pub(crate) fn lump(chain: &Chain, limits: &Limits) -> Result<Chain> {
+    Ok(smaller(chain, limits)?.unwrap_or_else(|| chain.clone()))
+}
+
+/// The same, with no copy where nothing lumps.
+pub(crate) fn lumped(chain: Chain, limits: &Limits) -> Result<Chain> {
+    Ok(smaller(&chain, limits)?.unwrap_or(chain))
+}
+
+/// The lumped chain as reliability or availability sees it, with these values put in.
+pub(crate) fn lump_seen(chain: &Chain, after: AfterFailure, values: &Values, limits: &Limits) -> Result<Chain> {
+    lumped(chain.seen_at(after, values), limits)
+}
+
+fn smaller(chain: &Chain, limits: &Limits) -> Result<Option<Chain>> {
     let block = refine(chain, limits)?;
     // The blocks are numbered in the order of their first members.
     let (mut numbers, mut leaders) = (vec![u32::MAX; block.len()], Vec::new());
@@ -192,7 +248,7 @@ pub(crate) fn lump(chain: &Chain, limits: &Limits) -> Result<Chain> {
         }
     }
     if leaders.len() == chain.states.len() {
-        return Ok(chain.clone());
+        return Ok(None);
     }
     let number = |state: u32| numbers[block[state as usize] as usize];
     let initial = chain.initial.renumbered(&|state| number(state as u32) as usize);
@@ -207,5 +263,5 @@ pub(crate) fn lump(chain: &Chain, limits: &Limits) -> Result<Chain> {
             lumped.transitions.push(Transition { from, to, ..step });
         }
     }
-    Ok(lumped)
+    Ok(Some(lumped))
 }

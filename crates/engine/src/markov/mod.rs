@@ -1,7 +1,9 @@
 //! Markov reward models: generation, lumping, closed forms, and numeric solutions.
 
 pub(crate) mod acyclic;
+mod chances;
 pub(crate) mod closed;
+mod components;
 mod contraction;
 mod determinants;
 pub(crate) mod eliminate;
@@ -13,6 +15,7 @@ pub(crate) mod lump;
 mod outcomes;
 mod poisson;
 pub(crate) mod retirement;
+mod stationary;
 pub(crate) mod symmetry;
 pub mod transient;
 mod weights;

@@ -33,7 +33,7 @@ impl Generator<Real> {
         }
         let mut whole = Self::empty();
         for (state, &idle) in idle.iter().enumerate() {
-            whole.push(self.row(state).to_vec(), self.leak[state] + f64::from(idle).into(), self.reward[state])?;
+            whole.push(self.owned_row(state), self.leak[state] + f64::from(idle).into(), self.reward[state])?;
         }
         // One more state hands out the initial chances, and its rates become the distribution at the start.
         whole.push((0..).zip(self.initial.iter().copied()).collect(), self.initial_leak, Real::ONE)?;
@@ -119,7 +119,7 @@ impl WorkByTime<'_> {
             let step = |state: usize| {
                 let stay = N::narrowed((rate - exits[state]) / rate);
                 let mut moved: Vec<N> = table[state].iter().map(|&entry| entry * stay).collect();
-                for &(to, chance) in chances.row(state) {
+                for (to, &chance) in chances.row(state) {
                     for (sum, &other) in moved.iter_mut().zip(&table[to as usize]) {
                         *sum = *sum + chance * other;
                     }

@@ -39,7 +39,7 @@ pub struct Sensitivity {
 }
 
 fn mttf_derivative(chain: &Chain, parameter: &str, values: &Values, limits: &Limits) -> Result<Rounded> {
-    let chain = chain.for_reliability();
+    let chain = chain.seen(AfterFailure::Stops);
     let mean = |terms: &[Dual]| Mean::MTTF.numeric(&chain, terms, limits);
     let terms: Vec<Dual> = numeric_terms(&chain, values, Some(parameter))?;
     // A rate of zero is a way out for the derivative, but not for the chain.

@@ -243,9 +243,32 @@ pub const SAMPLED_STATES: usize = 2000;
 pub const DENSE_FROM: usize = 4;
 /// With fewer states left, the time is too short to matter, and a good order keeps closed forms short.
 pub const FEWEST_DENSE: usize = 48;
-/// A chain of more states first gets so many Gauss–Seidel sweeps. They settle most large chains, and cost less than
+/// States up to which exact solutions are tried.
+pub const EXACT_STATES: usize = 1000;
+/// The same for the long run of all the chains inside a structure together. Forty chains of 326 states take 0.8 s in fractions.
+pub const EXACT_INNER_STATES: usize = 200;
+/// A chain of more states is first iterated, unless it is narrow. That settles most large chains, and costs less than
 /// finding that elimination fills up.
 pub const MOST_STATES_TO_ELIMINATE_FIRST: usize = 20_000;
+/// A narrow chain has at most so many transitions for each state.
+pub const NARROW_CHAIN: usize = 3;
+
+/// The multiplications that a first try at elimination gets, in a chain of so many states and transitions together.
+/// Iteration takes about as long: 0.3 to 0.7 µs for each of those, in twelve chains of 14 parts that share crews.
+pub fn first_elimination(size: usize) -> usize {
+    20_000 + 10 * size
+}
+
+/// The mode of a chain in time gets so many times as much, since it saves thousands of ticks.
+pub const ELIMINATIONS_FOR_A_MODE: usize = 10;
+
+/// The states and transitions that iteration may pass over in all. Those twelve chains take up to 500 passes, and three
+/// classes of 70 parts take 1,100. The fixed part is some seconds.
+pub fn iteration_budget(size: usize) -> usize {
+    4_000_000_000.clamp(2000 * size, 20_000 * size)
+}
+
+/// The Gauss–Seidel sweeps that the derivatives of a large chain get before elimination is tried.
 pub const FIRST_SWEEPS: usize = 200;
 /// The transitions that sweeps pass in all once elimination has filled up, which is some seconds.
 pub const MOST_SWEPT_TRANSITIONS: usize = 4_000_000_000;

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::{Expr, number};
+use crate::algebra::{Expr, Values, number};
 use crate::error::{Error, Result, bail, shorten};
 
 /// The symbol for time.
@@ -233,11 +233,11 @@ impl Chain {
 
     /// The same chain with `change` applied to every rate, reward and initial chance. Zero rates and chances drop out.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Self {
-        self.with_terms(self.terms.iter().map(change).collect())
+        self.with_terms(self.terms.iter().map(change).collect(), AfterFailure::GoesOn)
     }
 
-    /// The same chain with these in the place of its terms, one for one.
-    fn with_terms(&self, new: Vec<Expr>) -> Self {
+    /// The same chain with these in the place of its terms, one for one. If it stops, nothing leaves a down state.
+    fn with_terms(&self, new: Vec<Expr>, after: AfterFailure) -> Self {
         let mut chain = Self { names: self.names.clone(), initial: self.initial.clone(), ..Self::default() };
         let terms: Vec<Term> = new.iter().map(|expr| chain.term(expr.clone())).collect();
         let is_zero: Vec<bool> = new.iter().map(Expr::is_zero).collect();
@@ -248,42 +248,32 @@ impl Chain {
         for &state in &self.states {
             chain.states.push(State { reward: terms[state.reward as usize], ..state });
         }
+        let are_all_kept = after == AfterFailure::GoesOn;
         chain.transitions.reserve_exact(self.transitions.len());
         for &step in &self.transitions {
-            if !is_zero[step.rate as usize] {
+            if !is_zero[step.rate as usize] && (are_all_kept || self.states[step.from as usize].up) {
                 chain.transitions.push(Transition { rate: terms[step.rate as usize], ..step });
             }
         }
         chain
     }
 
-    /// The chain as reliability sees it: no rewards, and no way back from a down state.
-    pub fn for_reliability(&self) -> Self {
-        let mut chain = self.clone();
-        let none = chain.term(Expr::int(0));
-        for state in &mut chain.states {
-            state.reward = none;
-        }
-        chain.transitions.retain(|step| self.states[step.from as usize].up);
-        chain.pruned()
+    /// The chain as reliability sees it if it stops: no rewards, and no way back from a down state. If it goes on, it is
+    /// as availability sees it: an up state earns 1, and a down state −1.
+    pub fn seen(&self, after: AfterFailure) -> Self {
+        self.seen_at(after, &Values::new())
     }
 
-    /// The chain as availability sees it: an up state earns 1, and a down state −1.
-    pub fn for_availability(&self) -> Self {
-        let mut chain = self.clone();
-        let (loss, gain) = (chain.term(Expr::int(-1)), chain.term(Expr::int(1)));
+    /// The same with these values put in. It is copied only once.
+    pub fn seen_at(&self, after: AfterFailure, values: &Values) -> Self {
+        let terms = self.used_terms(vec![false; self.terms.len()], after);
+        let mut chain = self.with_terms(terms.iter().map(|term| values.apply(term)).collect(), after);
+        let size = i32::from(after == AfterFailure::GoesOn);
+        let (loss, gain) = (chain.term(Expr::int(-size)), chain.term(Expr::int(size)));
         for state in &mut chain.states {
             state.reward = if state.up { gain } else { loss };
         }
-        chain.pruned()
-    }
-
-    /// The chain as reliability sees it if it stops, and else as availability does.
-    pub fn seen(&self, after: AfterFailure) -> Self {
-        match after {
-            AfterFailure::Stops => self.for_reliability(),
-            AfterFailure::GoesOn => self.for_availability(),
-        }
+        chain
     }
 
     /// A part that passes through so many stages at one rate, and then is down until it is repaired.
@@ -306,15 +296,21 @@ impl Chain {
         for state in &self.states {
             used[state.reward as usize] = true;
         }
+        self.with_terms(self.used_terms(used, AfterFailure::GoesOn), AfterFailure::GoesOn)
+    }
+
+    /// Its terms, with 0 for those that are no initial chance, no rate that counts, and not `used` otherwise.
+    fn used_terms(&self, mut used: Vec<bool>, after: AfterFailure) -> Vec<Expr> {
+        let counts_all = after == AfterFailure::GoesOn;
         for step in &self.transitions {
-            used[step.rate as usize] = true;
+            if counts_all || self.states[step.from as usize].up {
+                used[step.rate as usize] = true;
+            }
         }
         for start in self.initial.by_chance() {
             used[start.chance as usize] = true;
         }
-        self.with_terms(
-            (0..used.len()).map(|term| if used[term] { self.terms[term].clone() } else { Expr::int(0) }).collect(),
-        )
+        self.terms.iter().zip(used).map(|(term, is_used)| if is_used { term.clone() } else { Expr::int(0) }).collect()
     }
 
     /// Two like units in parallel. A first failure is survived with probability `coverage`, and

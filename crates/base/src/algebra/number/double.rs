@@ -26,6 +26,12 @@ impl Double {
         Self { high, low }
     }
 
+    /// The product with a power of two, which is exact.
+    #[inline(always)]
+    pub fn scaled(self, power_of_two: f64) -> Self {
+        Self { high: self.high * power_of_two, low: self.low * power_of_two }
+    }
+
     #[inline(always)]
     pub fn add_float(&mut self, other: f64) {
         let (high, error) = two_sum(self.high, other);

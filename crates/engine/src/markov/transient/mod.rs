@@ -4,16 +4,18 @@
 //! Their costs cannot all be foreseen, so they take turns under a budget that grows.
 
 mod implicit;
+mod mode;
 mod process;
 mod squaring;
 mod tail;
 mod uniformization;
 
 use implicit::{Implicit, MOST_STEPS};
+use mode::Mode;
 pub(crate) use process::Part;
 use process::{Moment, Process};
 use squaring::Squaring;
-use uniformization::Uniformization;
+use uniformization::{FIRST_TAIL, Uniformization};
 
 use super::generator::Generator;
 use crate::algebra::number::floating::{Number, Wide};
@@ -76,6 +78,8 @@ pub(crate) struct Transient<W: Wide = Real> {
     narrow: Option<Uniformization<W::Narrow>>,
     wide: Option<Uniformization<W>>,
     implicit: Option<Implicit>,
+    /// It is sought once, when a time first lies far beyond the first tail.
+    mode: Option<Option<Mode>>,
     /// The nanoseconds that implicit steps have taken. Unlike squaring, they start anew at each time.
     spent: f64,
     last: Option<(Real, Moment<W>)>,
@@ -97,6 +101,7 @@ impl<W: Wide> Transient<W> {
             narrow: None,
             wide: None,
             implicit: None,
+            mode: None,
             spent: 0.0,
             last: None,
         })
@@ -205,8 +210,12 @@ impl<W: Wide> Transient<W> {
             // Where no ticks get there, they only hope for a tail, and implicit steps are the better bet.
             let has_steps = self.implicit.as_ref().is_some_and(|it| steps <= MOST_STEPS && it.cost(steps) <= LAST_TURN);
             let for_ticks = if has_steps && ticks * process.size() > LAST_TURN { budget / 8.0 } else { budget };
+            if self.mode.is_none() && ticks > (4 * FIRST_TAIL) as f64 {
+                self.mode = Some(Mode::of(process, limits)?);
+            }
+            let mode = self.mode.as_ref().and_then(Option::as_ref);
             if narrow == Turn::Unfinished {
-                narrow = uniformize(&mut self.narrow, process, time, for_ticks, search, limits)?;
+                narrow = uniformize(&mut self.narrow, process, mode, time, for_ticks, search, limits)?;
             }
             if narrow == Turn::Found {
                 return Ok(());
@@ -231,7 +240,7 @@ impl<W: Wide> Transient<W> {
             // Where doubles will get there in the end, 31 digits can only save time by finding a tail.
             if wide == Turn::Unfinished && (!in_reach || ticks > LEAST_TICKS_FOR_IMPLICIT) {
                 let budget = if in_reach { for_ticks / 2.0 } else { for_ticks };
-                wide = uniformize(&mut self.wide, process, time, budget, search, limits)?;
+                wide = uniformize(&mut self.wide, process, mode, time, budget, search, limits)?;
             }
             if wide == Turn::Found
                 || wide == Turn::Exhausted && self.wide.as_ref().is_some_and(|wide| wide.ticks() as f64 >= ticks)
@@ -248,6 +257,7 @@ impl<W: Wide> Transient<W> {
 fn uniformize<N: Number>(
     method: &mut Option<Uniformization<N>>,
     process: &Process<N::Wide>,
+    mode: Option<&Mode>,
     time: Real,
     budget: f64,
     search: &mut Search<N::Wide>,
@@ -276,7 +286,7 @@ fn uniformize<N: Number>(
             return Ok(if most <= affordable { Turn::Exhausted } else { Turn::Unfinished });
         }
         let target = if made + 1.0 <= wanted { wanted } else { made + 4.0 * made.sqrt() + 8.0 };
-        method.advance(target.min(most).min(affordable) as usize, limits)?;
+        method.advance(target.min(most).min(affordable) as usize, mode, limits)?;
     }
 }
 

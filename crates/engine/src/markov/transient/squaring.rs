@@ -131,7 +131,7 @@ impl<W: Wide> Squaring<W> {
                 }
                 next[state] = next[state] - entry * process.exits[state];
                 next[states] = next[states] + entry * generator.leak[state];
-                for &(to, rate) in generator.row(state) {
+                for (to, &rate) in generator.row(state) {
                     next[to as usize] = next[to as usize] + entry * rate;
                 }
             }

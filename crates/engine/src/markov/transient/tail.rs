@@ -4,7 +4,11 @@
 //! exponential. The factors by which the states shrink in a tick then lie close together, and their
 //! spread, times the ticks still to come, bounds the error. Two slow modes have different factors,
 //! however slowly they move, so the bound grows until it tells them apart.
+//!
+//! In doubles that spread is never below rounding, which limits how far the tail reaches. A [`Mode`] lifts that limit. A
+//! distribution that lies between two multiples of the mode stays between them for ever, so its error does not grow.
 
+use super::mode::Mode;
 use super::process::{ACCUMULATES, Moment, PARTS};
 use crate::algebra::number::floating::{Number, Wide, dot, total};
 use crate::algebra::{Real, Rounded};
@@ -23,6 +27,8 @@ pub(super) struct Tail<W> {
     hazard: W,
     /// Their probability, gain and loss.
     rates: [W; 3],
+    /// A relative error of those that does not grow with time.
+    deviation: f64,
 }
 
 impl<W: Wide> Tail<W> {
@@ -49,7 +55,40 @@ impl<W: Wide> Tail<W> {
         let rates = [total(&mass).widened(), dot(&mass, gain).widened(), dot(&mass, loss).widened()];
         let hazard = if rates[0].real().is_zero() { W::default() } else { dot(&mass, leak).widened() / rates[0] };
         let lasting = Contraction::new(&mass, &tick(&mass), W::from(1.0) - hazard, rounding);
-        Self { ticks, whole, lasting, fading, hazard, rates }
+        Self { ticks, whole, lasting, fading, hazard, rates, deviation: 0.0 }
+    }
+
+    /// Follows the mode instead, if all but a trace of the probability lies within `tolerance` of it. `clock` is the rate
+    /// of the ticks.
+    pub(super) fn follow<N: Number<Wide = W>>(
+        &mut self,
+        mode: &Mode,
+        clock: Real,
+        mass: &[N],
+        [gain, loss]: [&[N]; 2],
+        tolerance: f64,
+    ) {
+        let scale = total(mass).real() / total(&mode.shape);
+        let (mut deviation, mut trace, mut rates) = (0.0, Real::ZERO, [Real::ZERO; 3]);
+        for (state, (mass, &shape)) in mass.iter().zip(&mode.shape).enumerate() {
+            let own = shape * scale;
+            let off = (mass.real() - own).abs();
+            if off <= own * tolerance.into() {
+                deviation = deviation.larger((off / own).to_f64());
+            } else {
+                trace = trace + off;
+            }
+            let earning = |rates: &[N]| rates.get(state).map_or(Real::ZERO, |rate| own * rate.real());
+            rates = [rates[0] + own, rates[1] + earning(gain), rates[2] + earning(loss)];
+        }
+        if scale.is_zero() || rates.iter().any(|&rate| !rate.is_zero() && trace > rate * tolerance.into()) {
+            return;
+        }
+        let hazard = mode.decay / clock;
+        let spread = hazard * mode.error.into();
+        self.lasting = Some(Contraction { most: (Real::ONE - hazard + spread).into(), spread: spread.into() });
+        (self.fading, self.hazard, self.rates) = (trace.into(), hazard.into(), rates.map(W::from));
+        self.deviation = 1.01 * deviation + 3.0 * mode.error + (mass.len() + 10) as f64 * Real::EPSILON;
     }
 
     /// Whether no state is fading, and all shrink by factors that lie this close together.
@@ -117,7 +156,9 @@ impl<W: Wide> Tail<W> {
         Some(std::array::from_fn(|part| {
             let accumulates = ACCUMULATES[part];
             let error = match if accumulates { so_far } else { now } {
-                Some(drift) if leaks || self.hazard.is_negligible() => sums[part].magnitude() * drift,
+                Some(drift) if leaks || self.hazard.is_negligible() => {
+                    sums[part].magnitude() * (drift + W::from(1.2 * self.deviation))
+                }
                 _ => ceilings[part] * present.magnitude(),
             };
             let before = if accumulates { seen[part] } else { W::default() };

@@ -43,7 +43,7 @@ fn check<W: Wide>(found: Option<Moment<W>>, wanted: &Moment<W>, place: &str) -> 
 fn uniformized<N: Number>(process: &Process<N::Wide>, time: Real) -> Option<Moment<N::Wide>> {
     let mut method = Uniformization::<N>::new(process);
     while method.ticks() < 1024 {
-        method.advance(1024, &Limits::default()).unwrap();
+        method.advance(1024, Mode::of(process, &Limits::default()).unwrap().as_ref(), &Limits::default()).unwrap();
     }
     method.at(time).map(|reading| reading.moment)
 }
@@ -74,6 +74,33 @@ fn every_method_keeps_within_its_error() {
         }
     }
     assert!(good.iter().all(|&count| count > 160), "{good:?}");
+}
+
+#[test]
+fn a_tail_that_follows_the_mode_keeps_its_digits_at_any_time() {
+    let (limits, mut random) = (Limits::default(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
+    for case in 0..6 {
+        // Five parts, each with a repair of its own. All of them down is a loss, and may leak.
+        let mut rates = |scale: f64| [0; 5].map(|_| Real::from(scale * random.random_range(0.5..2.0)));
+        let (failures, repairs) = (rates([1e-3, 0.05, 0.5][case % 3]), rates(1.0));
+        let mut generator = Generator::<Real>::empty();
+        for state in 0..32 {
+            let rate = |part: usize| if state >> part & 1 == 0 { failures[part] } else { repairs[part] };
+            let (row, is_down) = ((0..5).map(|part| (state ^ 1 << part, rate(part))).collect(), state == 31);
+            let (leak, reward) = (f64::from(is_down && case % 2 == 0), if is_down { -1.0 } else { 1.0 });
+            generator.push(row, leak.into(), reward.into()).unwrap();
+        }
+        let mut transient = Transient::new(generator).unwrap();
+        let process = &transient.process;
+        let life = Real::ONE / Mode::of(process, &limits).unwrap().unwrap().decay.max(1e-18.into());
+        for time in
+            [Real::from(1e3), life * 1e-3.into() + 1e3.into(), life + 1e3.into(), life * 30.0.into() + 1e3.into()]
+        {
+            let (wanted, found) =
+                (transient.squaring.at(process, time, &limits).unwrap(), uniformized::<f64>(process, time));
+            assert_eq!(check(found, &wanted, &format!("case {case}, time {time}")), 1);
+        }
+    }
 }
 
 #[test]

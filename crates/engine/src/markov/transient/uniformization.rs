@@ -9,6 +9,7 @@
 //! A. Jensen, "Markoff chains as an aid in the study of Markoff processes", Skandinavisk
 //! Aktuarietidskrift 36, 1953.
 
+use super::mode::Mode;
 use super::process::{Moment, PARTS, Process, greatest_of, narrowed, unit};
 use super::tail::Tail;
 use crate::algebra::number::floating::{Number, Wide, additions, dot, sum, total};
@@ -20,7 +21,10 @@ use crate::solve::cost;
 
 /// The first tick at which a tail is sought. From here on, a Poisson count with twice that mean
 /// falls short of it with a chance below the rounding of 31 digits.
-const FIRST_TAIL: usize = 256;
+pub(super) const FIRST_TAIL: usize = 256;
+
+/// The roundings of a tick within which a distribution has reached its mode. In doubles that is about 1e-11.
+const NEAR_A_MODE: f64 = 1e4;
 
 /// What a time came to, and whether more ticks could improve it.
 pub(super) struct Reading<W> {
@@ -63,7 +67,7 @@ impl<N: Number> Uniformization<N> {
         let mut most_exits = 0;
         for state in 0..states {
             most_exits = most_exits.max(generator.row(state).len() + 2);
-            for &(to, _) in generator.row(state) {
+            for (to, _) in generator.row(state) {
                 starts[to as usize] += 1;
             }
         }
@@ -74,15 +78,16 @@ impl<N: Number> Uniformization<N> {
         }
         // Each start is now its state's end, and moves back as the entries are filled in.
         let mut entries = vec![(0, N::default()); starts[states]];
+        let chances = generator.table_as(|&rate| N::narrowed(rate * per_tick));
         for state in (0..states).rev() {
-            let mut lead_to = |to: usize, chance: N::Wide| {
+            let mut lead_to = |to: usize, chance: N| {
                 starts[to] -= 1;
-                entries[starts[to]] = (state as u32, N::narrowed(chance));
+                entries[starts[to]] = (state as u32, chance);
             };
-            for &(to, rate) in generator.row(state) {
-                lead_to(to as usize, rate * per_tick);
+            for (to, &chance) in generator.row_in(state, &chances) {
+                lead_to(to as usize, chance);
             }
-            lead_to(state, wide(Real::ONE) - process.exits[state] * per_tick);
+            lead_to(state, N::narrowed(wide(Real::ONE) - process.exits[state] * per_tick));
         }
         let scaled = |all: &[N::Wide], scale: N::Wide| narrowed::<N>(all, &|one| one * scale);
         let [gains, losses] = &process.earnings;
@@ -130,7 +135,7 @@ impl<N: Number> Uniformization<N> {
     }
 
     /// Makes ticks up to so many, and stops early where it has found a new tail.
-    pub(super) fn advance(&mut self, ticks: usize, limits: &Limits) -> Result<()> {
+    pub(super) fn advance(&mut self, ticks: usize, mode: Option<&Mode>, limits: &Limits) -> Result<()> {
         while self.ticks() < ticks {
             limits.check_time()?;
             limits.poll(self.ticks())?;
@@ -141,7 +146,11 @@ impl<N: Number> Uniformization<N> {
             // At 256, 384, 512, 768…
             if self.ticks() >= FIRST_TAIL && self.ticks() >> self.ticks().trailing_zeros() <= 3 {
                 let rates = [&self.leak[..], &self.earnings[0], &self.earnings[1]];
-                self.tail = Some(Tail::new(self.ticks(), &self.mass, rates, self.rounding, &|mass| self.tick(mass)));
+                let mut tail = Tail::new(self.ticks(), &self.mass, rates, self.rounding, &|mass| self.tick(mass));
+                if let Some(mode) = mode {
+                    tail.follow(mode, self.rate, &self.mass, [rates[1], rates[2]], NEAR_A_MODE * self.rounding);
+                }
+                self.tail = Some(tail);
                 break;
             }
         }

@@ -96,6 +96,7 @@ pub(super) fn until(system: &System, values: &Values, end: &Expr, timeline: &mut
                     _ => Trend::Changing(curve.clone()),
                 });
             }
+            (_, Curve::Chain(transient, ..)) => bounds.transitions += transient.fastest().to_f64() * members as f64,
             _ => bounds.transitions = f64::INFINITY,
         }
     }

@@ -59,7 +59,7 @@ pub fn long_run(subject: Subject, values: &Values, wanted: Option<Wanted>, form:
     let (system, values) = (subject.system(), &values.without(TIME));
     if let Subject::Chain(given, _) = subject {
         let taken = if form == Form::Nested { Some(system.taken_names()) } else { None };
-        return chain::long_run(&given.map(|term| values.apply(term)), taken.as_deref(), system.limits());
+        return chain::long_run(given, values, taken.as_deref(), system.limits());
     }
     let regimes = Regimes::new(system, values)?;
     let symbols = regimes.symbols();

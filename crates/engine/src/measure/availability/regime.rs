@@ -3,14 +3,14 @@
 use indexmap::IndexSet;
 
 use super::chain;
+use super::long_run::LongRun;
 use crate::algebra::{Chance, Expr, Figure, Polynomial, Quantity, Values};
 use crate::error::{Error, Result};
-use crate::limits::Limits;
 use crate::measure::chain::measures::may_last;
 use crate::measure::system::{Side, System};
+use crate::model::Law;
 use crate::model::law::{Rule, TIME, Tests, Upkeep, unsolved};
 use crate::model::problem::Input;
-use crate::model::{Chain, Law};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Regime {
@@ -25,9 +25,8 @@ impl Regime {
         Self::Steady(Chance { down: up.complement(), up }, Expr::int(0))
     }
 
-    /// That of a component whose law is a chain. The error is zero only if it is exact.
-    fn of_chain(chain: &Chain, limits: &Limits) -> Result<Figure<Self>> {
-        let found = chain::long_run(chain, None, limits)?;
+    /// That of a component whose law is a chain with this long run. The error is zero only if that is exact.
+    fn of_chain(found: LongRun) -> Result<Figure<Self>> {
         let mut error = error_if_rounded(&found.up) + error_if_rounded(&found.down);
         let chance = Chance { up: expression(&found.up)?, down: expression(&found.down)? };
         let mut frequency = Expr::int(0);
@@ -79,7 +78,7 @@ impl Regimes {
     /// `values` are complete, but for the time.
     pub(super) fn new(system: &System, values: &Values) -> Result<Self> {
         let (mut all, mut error) = (Vec::new(), 0.0);
-        let members = system.problem.members();
+        let (members, is_rounded) = (system.problem.members(), chain::are_rounded(system, values));
         for (index, up) in system.reliabilities(values)?.into_iter().enumerate() {
             let law = match &system.problem.inputs[index] {
                 Input::Symbol(symbol, law) if !values.has(symbol) => law.map(|argument| values.apply(argument))?,
@@ -98,7 +97,10 @@ impl Regimes {
                     Regime::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)
                 }
                 (Rule::Chain(own), _) if own.recovers() || may_last(own)? => {
-                    let found = Regime::of_chain(own, system.limits())?;
+                    let found = Regime::of_chain(match is_rounded {
+                        true => chain::rounded_long_run(own, system.limits())?,
+                        false => chain::long_run(own, &Values::new(), None, system.limits())?,
+                    })?;
                     error += members[index] as f64 * found.error;
                     found.value
                 }

@@ -12,11 +12,10 @@ use crate::markov::generator::{Generator, check_terms};
 use crate::markov::long_run::{Horizon, Total};
 use crate::model::Chain;
 use crate::model::chain::{AfterFailure, Initial, wrong_sum};
+pub(crate) use crate::solve::cost::EXACT_STATES;
 
 /// The symbol for the chance that a processor makes a request in a cycle.
 pub const REQUEST: &str = "p_a";
-/// States up to which exact solutions are tried.
-pub(crate) const EXACT_STATES: usize = 1000;
 
 pub(crate) fn request_probability(values: &Values) -> Result<Rational> {
     let request = if values.has(REQUEST) { values.rational(&Expr::symbol(REQUEST))? } else { number::integer(1) };

@@ -6,6 +6,8 @@ pub(crate) mod decays;
 pub mod nested;
 mod shocks;
 
+use std::borrow::Cow;
+
 use closed::{Lives, Need, closed_mttf};
 use num_traits::Zero;
 
@@ -15,13 +17,14 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::markov::generator::check_terms;
 use crate::markov::long_run::Total;
-use crate::markov::lump::lump;
+use crate::markov::lump::lump_seen;
 use crate::markov::transient::TOLERANCE;
 use crate::measure::chain::measures::{Mean, may_last, numeric_terms, too_long};
 use crate::measure::resolve::{self, Subject};
 use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::Times;
+use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
 use crate::model::{Chain, Law};
@@ -174,8 +177,12 @@ fn valued(formula: Expr, values: &Values) -> Result<Mttf> {
 
 /// The mean time until a chain first enters a down state.
 fn of_chain(chain: &Chain, values: &Values, limits: &Limits) -> Result<Mttf> {
-    let chain = lump(&chain.for_reliability().map(|term| values.definitions().apply(term)), limits)?;
-    let bound = chain.map(|term| values.apply(term));
+    let chain = lump_seen(chain, AfterFailure::Stops, &values.definitions(), limits)?;
+    let bound = if chain.symbols().is_empty() {
+        Cow::Borrowed(&chain)
+    } else {
+        Cow::Owned(chain.map(|term| values.apply(term)))
+    };
     check_terms(&bound)?;
     if may_last(&bound)? {
         return Ok(Mttf { formula: None, value: Some(Value::Infinite), error: None });

@@ -3,18 +3,19 @@
 use crate::algebra::symbolic::name::free_stem;
 use crate::algebra::{Quantity, Value, Values};
 use crate::error::{Error, Result};
-use crate::markov::lump::lump;
+use crate::markov::lump::lump_seen;
 use crate::measure::chain::measures::Mean;
 use crate::measure::mttf::Mttf;
 use crate::measure::reliability::stable;
 use crate::measure::resolve::Subject;
+use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
 
 pub fn nested(subject: Subject, values: &Values) -> Result<Mttf> {
     let all = subject.system().bind(values)?.without(TIME);
     let found = match subject {
         Subject::Chain(chain, system) => {
-            let chain = lump(&chain.for_reliability().map(|term| all.apply(term)), system.limits())?;
+            let chain = lump_seen(chain, AfterFailure::Stops, &all, system.limits())?;
             Mean::MTTF.nested(&chain, &free_stem("u", &system.taken_names()), system.limits())?.finite()
         }
         Subject::Structure(system) => Some(stable::mttf_by_counts(system).ok_or_else(|| {

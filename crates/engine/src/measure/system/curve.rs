@@ -8,7 +8,7 @@ use crate::error::{Result, bail};
 use crate::limits::Limits;
 use crate::markov::generator::Generator;
 use crate::markov::long_run::Horizon;
-use crate::markov::lump::lump;
+use crate::markov::lump::lumped;
 use crate::markov::transient::{Part, Transient};
 use crate::measure::chain::measures::numeric_terms;
 use crate::model::Law;
@@ -49,7 +49,7 @@ impl<W: Wide> Curve<W> {
             }
             Rule::Module { .. } => return Err(unsolved()),
             Rule::Chain(chain) => {
-                let chain = lump(&chain.seen(after), limits)?;
+                let chain = lumped(chain.seen(after), limits)?;
                 let generator = Generator::of(&chain, &numeric_terms(&chain, point.values, point.parameter)?, after)?;
                 let sides = match after {
                     AfterFailure::GoesOn => Chance { up: Part::Gain, down: Part::Loss },
