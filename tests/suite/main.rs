@@ -19,6 +19,7 @@ mod exponential;
 mod exports;
 mod families;
 mod files;
+mod large_chains;
 mod laws;
 mod layout;
 mod library;

@@ -88,7 +88,7 @@ pub(super) static DEGRADATION: Table<Degradation> = Table {
         )
         .takes("EXPRESSION", ValueKind::Text)
         .read(|degradation, reward| Ok(degradation.reward(reward.parsed()?))),
-        option("max-states", "The limit on a chain's states [default: a million for a generated one]")
+        option("max-states", "The limit on a chain's states [default: 4,200,000 for a generated one]")
             .count("N", Degradation::max_states),
     ],
 };

@@ -274,6 +274,9 @@ pub const FIRST_SWEEPS: usize = 200;
 pub const MOST_SWEPT_TRANSITIONS: usize = 4_000_000_000;
 /// Up to so many states, squaring is quick at any time, and it gives all digits.
 pub const MOST_STATES_TO_SQUARE: usize = 16;
+/// So many ticks are made in the hope of reaching a chain's mode. That takes about 25 ticks for each time by which the
+/// fastest rate exceeds the slowest repair.
+pub const TICKS_TO_A_MODE: f64 = 2048.0;
 /// Implicit steps never cost less than so many ticks of uniformization, and their two methods may not agree.
 pub const LEAST_TICKS_FOR_IMPLICIT: f64 = 5000.0;
 /// The first and the last budget of each method for a chain in time, in nanoseconds. Eight rounds lead from one to the

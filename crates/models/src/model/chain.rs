@@ -291,12 +291,13 @@ impl Chain {
     }
 
     /// Without the expressions that nothing uses.
-    pub fn pruned(&self) -> Self {
+    pub fn pruned(self) -> Self {
         let mut used = vec![false; self.terms.len()];
         for state in &self.states {
             used[state.reward as usize] = true;
         }
-        self.with_terms(self.used_terms(used, AfterFailure::GoesOn), AfterFailure::GoesOn)
+        let terms = self.used_terms(used, AfterFailure::GoesOn);
+        if terms.iter().eq(&self.terms) { self } else { self.with_terms(terms, AfterFailure::GoesOn) }
     }
 
     /// Its terms, with 0 for those that are no initial chance, no rate that counts, and not `used` otherwise.

@@ -22,7 +22,7 @@ use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::solve::cost::{FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE};
+use crate::solve::cost::{FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE, TICKS_TO_A_MODE};
 
 /// The relative error that results are promised to have.
 pub const TOLERANCE: f64 = 1e-9;
@@ -271,6 +271,12 @@ fn uniformize<N: Number>(
     let method = method.get_or_insert_with(|| Uniformization::new(process));
     let (wanted, most) = (Uniformization::<N>::ticks_for(process, time), method.most_ticks(ACCEPTED));
     loop {
+        // Within the budget, it pays to reach the mode, which has more digits than another tail.
+        let (made, patience) = (method.ticks() as f64, affordable.min(wanted / 4.0).min(TICKS_TO_A_MODE));
+        if mode.is_some() && !method.follows_a_mode() && made + 1.0 <= patience {
+            method.advance(patience as usize, mode, limits)?;
+            continue;
+        }
         if let Some(reading) = method.at(time) {
             if search.offer(reading.moment) {
                 return Ok(Turn::Found);
@@ -281,7 +287,6 @@ fn uniformize<N: Number>(
         if wanted > most && method.has_settled(time) {
             return Ok(Turn::Exhausted);
         }
-        let made = method.ticks() as f64;
         if made + 1.0 > most.min(affordable) {
             return Ok(if most <= affordable { Turn::Exhausted } else { Turn::Unfinished });
         }

@@ -27,8 +27,8 @@ pub(super) struct Tail<W> {
     hazard: W,
     /// Their probability, gain and loss.
     rates: [W; 3],
-    /// A relative error of those that does not grow with time.
-    deviation: f64,
+    /// If it follows a mode, a relative error of those that does not grow with time.
+    pub deviation: f64,
 }
 
 impl<W: Wide> Tail<W> {

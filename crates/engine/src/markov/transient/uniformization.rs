@@ -128,6 +128,10 @@ impl<N: Number> Uniformization<N> {
         self.seen.len() - 1
     }
 
+    pub(super) fn follows_a_mode(&self) -> bool {
+        self.tail.as_ref().is_some_and(|tail| tail.deviation > 0.0)
+    }
+
     /// Whether the tail reaches this time, and is as good as rounding lets it become.
     pub(super) fn has_settled(&self, time: Real) -> bool {
         let reaches = |tail: &Tail<N::Wide>| (self.rate * time).to_f64() > 50.0 * tail.ticks as f64;
@@ -209,7 +213,7 @@ impl<N: Number> Uniformization<N> {
         };
         let ticks = (2.0 * mean.to_f64() + 300.0).min(self.ticks() as f64);
         // The chance of staying is at least 1/21, and its error is that of the rates out.
-        let rounding = N::Wide::from(ticks * (self.rounding + 1e4 * N::Wide::EPSILON) + 100.0 * N::EPSILON);
+        let rounding = N::Wide::from(ticks * (self.rounding + 1e4 * N::Wide::EPSILON) + 120.0 * N::EPSILON);
         let underflow = self.underflow(mean + (self.ticks() as f64).into());
         for (index, part) in reading.moment.iter_mut().enumerate() {
             let (lost, unit) = (underflow[index], N::Wide::from(self.units[index]));
@@ -224,22 +228,30 @@ impl<N: Number> Uniformization<N> {
     /// Weighs the ticks by the chance that the clock has made that many.
     fn mix(&self, mean: Real) -> Reading<N::Wide> {
         let (mut moment, mut weights, mut is_final) = (Moment::<N::Wide>::default(), Real::ZERO, true);
+        // A few terms at a time are added up in the arithmetic of the ticks, which is quicker.
+        let (mut recent, floor) = ([N::default(); PARTS], self.underflow(Real::ONE));
         let upward: &mut dyn Iterator<Item = Weight> = &mut poisson::upward(mean);
         for side in [upward, &mut poisson::downward(mean)] {
             for (step, weight) in side.enumerate() {
                 weights = weights + weight.value;
-                for (part, seen) in moment.iter_mut().zip(self.seen[weight.count]) {
-                    part.value = part.value + seen.widened() * N::Wide::from(weight.value);
+                let factor = N::narrowed(weight.value.into());
+                for (sum, seen) in recent.iter_mut().zip(self.seen[weight.count]) {
+                    *sum = *sum + seen * factor;
                 }
                 let is_last = weight.count == self.ticks();
                 // The test costs more than a term, so only every sixteenth term has one.
+                if step % 16 < 15 && !is_last && weight.count > 0 {
+                    continue;
+                }
+                for (part, sum) in moment.iter_mut().zip(std::mem::take(&mut recent)) {
+                    part.value = part.value + sum.widened();
+                }
                 if step % 16 < 15 && !is_last {
                     continue;
                 }
                 // The rest is missing from the sum of the weights too.
                 let rest = N::Wide::from(weight.rest() * 2.0.into());
-                let (missing, floor) =
-                    (self.ceilings(weight.reach()).map(|most| most * rest), self.underflow(Real::ONE));
+                let missing = self.ceilings(weight.reach()).map(|most| most * rest);
                 let is_small = (0..PARTS).all(|part| {
                     missing[part].is_within(moment[part].value.magnitude() * N::Wide::from(N::EPSILON) + floor[part])
                 });

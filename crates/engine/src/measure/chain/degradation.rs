@@ -46,7 +46,7 @@ impl Degradation {
         Self { most_failures: Some(failures), ..self }
     }
 
-    /// Sets the limit on states, which is a million by default.
+    /// Sets the limit on states, which is 4,200,000 by default.
     pub fn max_states(self, states: usize) -> Self {
         Self { most_states: Some(states), ..self }
     }

@@ -12,7 +12,7 @@ use crate::algebra::{Expr, Rational, number};
 use crate::error::{Error, Result, bail};
 use crate::limits::{self, Limits};
 use crate::markov::generate::{Generation, Reduced, RewardOf};
-use crate::markov::lump::lump;
+use crate::markov::lump::{lump, lumped};
 use crate::markov::symmetry::{self, Symmetry};
 use crate::measure::chain::degradation::{Degradation, Threshold};
 use crate::measure::system::System;
@@ -204,7 +204,7 @@ impl Plan<'_> {
             .generate(limits)
             // The commands that can raise the limit on states take no crews.
             .map_err(|error| if system.options.crews.is_some() { error.without_remedy() } else { error })?;
-        Ok(Generated { chain: lump(&chain.pruned(), limits)?, fractions: parts.fractions() })
+        Ok(Generated { chain: lumped(chain.pruned(), limits)?, fractions: parts.fractions() })
     }
 }
 
