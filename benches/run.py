@@ -21,6 +21,7 @@ from limits import limits
 from measure import BENCHES, Run, agree, median, peer, peers_python, report, symrel, within
 from pictures import pictures
 from repair import dynamic, large_chains, repair
+from safety import safety
 from trees import trees
 
 RATES = "lambda_p=6.89e-5,lambda_m=2.241e-4"
@@ -207,6 +208,7 @@ GROUPS: list[Callable[[], None]] = [
     dynamic,
     large_chains,
     repair,
+    safety,
     families,
     rational,
     reach,

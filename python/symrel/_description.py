@@ -170,8 +170,10 @@ def of_parts(whole: Part, names: Names, symbols: Symbols, depth: int) -> Gates:
             node = leaves[part.name]
         else:
             gates += 1
-            name = top_name if part is top else taken.add(None, f"{part.kind}_{gates}")
+            name = top_name if part is top else taken.add(None, str(part.name or f"{part.kind}_{gates}"))
             settings = {key: symbols.text(value, f"a setting of `{part.kind}`") for key, value in part.settings.items()}
+            if part.name and part is not top:
+                settings["name"] = name
             node = Node(name, part.kind, [place_of_part[own] for own in part.parts], settings)
         if node.name not in place_of_name:
             place_of_name[node.name] = len(nodes)

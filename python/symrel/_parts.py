@@ -98,40 +98,45 @@ def event(
     return Part("event", name, dormancy=dormancy, **life, **_crew_settings(crew, priority))
 
 
-def series(*parts: Part) -> Part:
-    """A block that is up while all its parts are."""
-    return Part("series", None, parts)
+def series(*parts: Part, name: str | None = None) -> Part:
+    """A block that is up while all its parts are. Results and files call a block or a gate by its `name`."""
+    return Part("series", name, parts)
 
 
-def parallel(*parts: Part) -> Part:
+def parallel(*parts: Part, name: str | None = None) -> Part:
     """A block that is up while any of its parts is."""
-    return Part("parallel", None, parts)
+    return Part("parallel", name, parts)
 
 
-def at_least(count: int, *parts: Part) -> Part:
+def at_least(count: int, *parts: Part, name: str | None = None) -> Part:
     """A block that is up while `count` of its parts are, or a gate that holds once so many of its inputs do."""
-    return Part("at_least", None, parts, count=count)
+    return Part("at_least", name, parts, count=count)
 
 
 def standby(
-    *parts: Part, need: int | None = None, dormancy: Number = None, switch: Number = None, start: Number = None
+    *parts: Part,
+    need: int | None = None,
+    dormancy: Number = None,
+    switch: Number = None,
+    start: Number = None,
+    name: str | None = None,
 ) -> Part:
     """A block in which the first `need` parts that work are on duty, and the rest wait. By default it needs one.
 
     A waiting spare fails at `dormancy` times its rate, which is 0 by default. A takeover succeeds with the probability
     `switch`, and a part that has waited starts with the probability `start`. Both are 1 by default.
     """
-    return Part("standby", None, parts, need=need, dormancy=dormancy, switch=switch, start=start)
+    return Part("standby", name, parts, need=need, dormancy=dormancy, switch=switch, start=start)
 
 
-def and_(*inputs: Part) -> Part:
+def and_(*inputs: Part, name: str | None = None) -> Part:
     """A gate that holds once all its inputs do."""
-    return Part("and", None, inputs)
+    return Part("and", name, inputs)
 
 
-def or_(*inputs: Part) -> Part:
+def or_(*inputs: Part, name: str | None = None) -> Part:
     """A gate that holds once any of its inputs does."""
-    return Part("or", None, inputs)
+    return Part("or", name, inputs)
 
 
 def not_(part: Part) -> Part:

@@ -84,7 +84,7 @@ def table(
     check_style(digits, width)
     many, chosen = as_systems(systems), listed(columns)
     if measure == "compare":
-        own = {key: values.pop(key, None) for key in ("mission", "weibull_shape")}
+        own = {key: values.pop(key, None) for key in ("mission", "weibull_shape", "of", "crews")}
         call = together(many, measure, own, values)
     else:
         call = measured(many, measure, values)

@@ -259,9 +259,27 @@ class System(Chances):
         command = "performability" if in_time else "availability"
         return self._sweep(command, values, states=True, crews=crews).table()
 
-    def importance(self, *, exact: bool = False, **values: Number) -> pandas.DataFrame:
-        """The Birnbaum, criticality and Fussell–Vesely importances, RAW and RRW of every component."""
-        return self._sweep("importance", values, exact=exact).table()
+    def safety(self, **values: Number) -> pandas.DataFrame:
+        """PFDavg, PFH, the SIL band and the spurious trips: a row for the function, and one for each named block in it.
+
+        The means are over `t`, or else over the longest `life` of a channel, or else over the long run.
+        """
+        return self._sweep("safety", values).table()
+
+    def importance(
+        self,
+        *,
+        exact: bool = False,
+        mean: bool = False,
+        sort: Literal["birnbaum", "criticality", "fussell-vesely", "raw", "rrw"] | None = None,
+        group: Literal["component", "cause"] | None = None,
+        **values: Number,
+    ) -> pandas.DataFrame:
+        """The Birnbaum, criticality and Fussell–Vesely importances, RAW and RRW of every component.
+
+        With `mean`, or under proof tests with no `t`, they are about the mean unavailability.
+        """
+        return self._sweep("importance", values, exact=exact, mean=mean, sort=sort, group=group).table()
 
     def supply(self, *, exact: bool = False, **values: Number) -> pandas.DataFrame:
         """Each node's chance of being reached from the `source` or the `sources`."""
@@ -368,22 +386,23 @@ class System(Chances):
     def sensitivity(
         self,
         *,
-        of: Literal["mttf", "reliability", "reward"] = "mttf",
-        scaling: Literal["cost", "relative"] = "cost",
+        of: Literal["mttf", "reliability", "reward", "unavailability", "availability"] | None = None,
+        scaling: Literal["cost", "relative"] | None = None,
+        crews: int | None = None,
         min_bandwidth: Number = None,
         max_failures: int | None = None,
         reward: Number = None,
         max_states: int | None = None,
         **values: Number,
     ) -> pandas.DataFrame:
-        """The derivative of a measure by each parameter."""
+        """The derivative of a measure by each parameter: by default of the MTTF, or under proof tests of PFDavg."""
         chain = {
             "min_bandwidth": min_bandwidth,
             "max_failures": max_failures,
             "reward": reward,
             "max_states": max_states,
         }
-        return self._sweep("sensitivity", values, of=of, scaling=scaling, **chain).table()
+        return self._sweep("sensitivity", values, of=of, scaling=scaling, crews=crews, **chain).table()
 
     def plot(self, measure: str = "reliability", /, *, of: str | Iterable[str] = (), **values: Number) -> Picture:
         """A measure over the values of an array, as `symrel.evaluate` names it. `of` chooses among its keys."""
@@ -444,6 +463,7 @@ MEASURES = dict.fromkeys(CHANCES, "eval") | {
     "info": "info",
     "mttf": "mttf",
     "availability": "availability",
+    "safety": "safety",
     "formula": "formula",
     "importance": "importance",
     "supply": "eval",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
 from ._call import OUT_OF_REACH, Call, Row, check_reach, frame, plain_rows
@@ -87,14 +87,22 @@ def evaluate(
 
 
 def compare(
-    systems: Any, *, mission: Number = None, weibull_shape: Number = None, **values: Number
+    systems: Any,
+    *,
+    of: Literal["lifetime", "unavailability"] | None = None,
+    crews: int | None = None,
+    mission: Number = None,
+    weibull_shape: Number = None,
+    **values: Number,
 ) -> pandas.DataFrame:
     """Each later system against the first: proven dominance, the ratio of the MTTFs, and at a `mission` reliability
-    that of the times. All must have the same options. The values that are arrays are swept."""
+    that of the times. With `of="unavailability"`, or under proof tests, it is the ratio of the mean unavailabilities.
+    All must have the same options. The values that are arrays are swept."""
     many = as_systems(systems)
     if len(many) < 2:
         raise InputError("a comparison needs two systems or more")
-    return together(many, "compare", {"mission": mission, "weibull_shape": weibull_shape}, values).table()
+    own = {"of": of, "crews": crews, "mission": mission, "weibull_shape": weibull_shape}
+    return together(many, "compare", own, values).table()
 
 
 def plot(

@@ -362,7 +362,7 @@ impl<'m> Analysis<'m> {
     pub fn exact_importance(&self, values: &Values) -> Result<Vec<Importance>> {
         self.run(|system| {
             let (system, at) = settled(system, values)?;
-            importance::exact_importance(system, at.exact()?)
+            importance::exact_importance(system, at.exact()?, Measures::All)
         })
     }
 

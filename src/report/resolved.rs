@@ -7,13 +7,20 @@ use super::cells::set_method;
 use super::job::Job;
 use crate::algebra::Values;
 use crate::error::{Result, shorten};
+use crate::measure::availability::Window;
 use crate::measure::availability::settled::Settled;
 use crate::measure::resolve::assumptions::of_erased_rates;
 use crate::measure::resolve::labels::{AVAILABILITY, Labels, RELIABILITY};
 use crate::measure::resolve::{Horizon, Resolution, resolve};
+use crate::measure::safety;
 use crate::measure::system::System;
 use crate::model::law::TIME;
+use crate::model::problem::Input;
 use crate::render::rows::Row;
+
+fn stays_down(lost: &str) -> String {
+    format!("nothing repairs {}, so in the long run what fails there stays down", shorten(lost))
+}
 
 impl Job<'_> {
     /// Resolves a question, and records its assumptions and its note.
@@ -26,6 +33,13 @@ impl Job<'_> {
     ) -> Result<Resolution<'s, 'm>> {
         let resolution = resolve(system, horizon, values)?;
         self.assume_silently(case, resolution.assumptions());
+        if system.problem.inputs.iter().any(|input| matches!(input, Input::Symbol(_, law) if law.has_tests())) {
+            let all = system.bind(values)?;
+            self.assume_silently(case, safety::assumptions::of_tests(system, &all));
+            if let Some(clause) = safety::assumptions::of_staggered_causes(system, &all) {
+                self.assume(case, clause);
+            }
+        }
         if let Some(note) = resolution.note() {
             self.note_on(case, note);
         }
@@ -53,6 +67,29 @@ impl Job<'_> {
         Ok(resolution)
     }
 
+    /// The window of a mean, which the user is told of unless it is the time that was given. `values` are complete.
+    pub(super) fn window(&self, case: &Case, system: &System, values: &Values) -> Result<Window> {
+        let window = Window::of(system, values)?;
+        match &window {
+            // In a sweep, a clause would be given again for each value.
+            Window::Until(_) if values.has(TIME) => self.assume_silently(case, ["the means are over the time up to t"]),
+            Window::Until(end) if end.symbols().iter().any(|own| self.options.swept.contains(own)) => {
+                self.assume(case, "the means are over the longest life");
+            }
+            _ => self.assume(case, safety::assumptions::of_window(values, &window)),
+        }
+        if window == Window::LongRun {
+            let lost = system.problem.never_repaired(values).map(|symbol| format!("`{symbol}`")).join(", ");
+            if !lost.is_empty() {
+                self.assume(case, stays_down(&lost));
+            }
+            if let Some(clause) = safety::assumptions::of_unfound_failures(system, values) {
+                self.assume(case, clause);
+            }
+        }
+        Ok(window)
+    }
+
     /// The values for a measure of the structure, which with repair and no time are those of the long run, and the
     /// names of the system's chances at them.
     pub(super) fn settled(&self, case: &Case, system: &System, values: &Values) -> Result<(Settled, Labels)> {
@@ -69,10 +106,7 @@ impl Job<'_> {
         self.assume(case, "components are repaired and no time is given, so this is about the long run");
         let lost = system.problem.never_repaired(&all).map(|symbol| format!("`{symbol}`")).join(", ");
         if !lost.is_empty() {
-            self.assume(
-                case,
-                format!("nothing repairs {}, so in the long run what fails there stays down", shorten(&lost)),
-            );
+            self.assume(case, stays_down(&lost));
         }
         Ok((settled, AVAILABILITY))
     }

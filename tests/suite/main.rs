@@ -43,6 +43,7 @@ mod repair;
 mod reports;
 mod resolution;
 mod rules;
+mod safety;
 mod series;
 mod shapes;
 mod simulation;

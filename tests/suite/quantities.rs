@@ -165,7 +165,8 @@ fn with_repair_and_no_time_the_structure_is_taken_in_the_long_run() {
     assert_eq!(model_row("importance", tree, "--set lambda_b=1,mu_b=9 --exact")["birnbaum_exact"], "1/10");
     assert!(run(&format!("draw bridge {REPAIRED} --colour-by birnbaum")).status.success());
     let tested = "components.u = 'tested(rate=1, interval=1)'\nblocks.system = 'parallel(2 * u)'";
-    assert_refused("importance", tested, "", 2, "--set t=");
+    // The other is down for this share of its interval.
+    assert_close(cell(&model_row("importance", tested, ""), "birnbaum", ""), (-1f64).exp(), 1e-12);
 }
 
 #[test]

@@ -169,15 +169,19 @@ fn draw(logic: &Logic, element: usize, room: f64, boxes: Boxes) -> Drawn {
     };
     let branches = || parallel(each(room - 4.0 * WIRE, Point::new(0.0, 3.0)).collect());
     match kind {
-        Kind::Component { shade, .. } => {
+        Kind::Component { .. } | Kind::Cause => {
+            let shade = if let Kind::Component { shade, .. } = kind { shade } else { &None };
             let name = name.as_deref().unwrap_or_default();
             let lines = if boxes == Boxes::Named { Label::wrapped(name, NORMAL) } else { Vec::new() };
             let size = Label::extent_of(&lines) + Point::new(8.0, 6.0);
             let (size, mut picture) =
                 (Point::new(size.x.max(if boxes == Boxes::Named { 22.0 } else { 12.0 }), size.y), Picture::default());
             let fill = shade.as_ref().map_or(Colour::WHITE, Shade::colour);
-            picture.boxed(Rect::around(Point::new(size.x / 2.0, 0.0), size), &lines, fill).tip =
-                tip(name, shade.as_ref());
+            let mark = picture.boxed(Rect::around(Point::new(size.x / 2.0, 0.0), size), &lines, fill);
+            mark.tip = tip(name, shade.as_ref());
+            if matches!(kind, Kind::Cause) {
+                mark.pen = Some(Pen::DASHED);
+            }
             Drawn { picture, exit: Point::new(size.x, 0.0), top: -size.y / 2.0, bottom: size.y / 2.0 }
         }
         Kind::Gate(Gate::AtLeast(need)) if *need == parts.len() => {

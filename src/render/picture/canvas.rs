@@ -30,6 +30,7 @@ pub(crate) struct Pen {
 
 impl Pen {
     pub(super) const PLAIN: Self = Self::new(Colour::BLACK, 0.6);
+    pub(super) const DASHED: Self = Self { dashes: &[2.0, 1.5], ..Self::PLAIN };
 
     pub(super) const fn new(colour: Colour, width: f64) -> Self {
         Self { colour, width, dashes: &[] }

@@ -85,6 +85,10 @@ pub(super) fn event(picture: &mut Picture, Element { name, kind, .. }: &Element,
             tip(name.as_deref().unwrap_or_default(), shade.as_ref());
         return;
     }
+    if matches!(kind, Kind::Cause) {
+        picture.mark(Shape::Circle(centre, radius), Some(Pen::DASHED), Some(Colour::WHITE)).tip.clone_from(name);
+        return;
+    }
     let corners = [(0.0, -1.0), (1.0, -0.3), (1.0, 1.0), (-1.0, 1.0), (-1.0, -0.3)];
     picture.outlined(Shape::polygon(&corners.map(|(x, y)| centre + Point::new(x, y) * radius)), Colour::WHITE);
     picture.text(

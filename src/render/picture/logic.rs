@@ -5,6 +5,7 @@ use super::subject::Colouring;
 use crate::export::tree_file::plain;
 use crate::model::Model;
 use crate::model::gates::{Constraint, ConstraintKind, Gate, GateGraph};
+use crate::model::problem::CommonEvent;
 
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
@@ -12,6 +13,8 @@ pub(super) enum Kind {
         class: usize,
         shade: Option<Shade>,
     },
+    /// A common cause.
+    Cause,
     Gate(Gate),
     /// A dependency or a restriction, by the word for it.
     Constraint(String),
@@ -81,5 +84,59 @@ impl Logic {
             }
         }
         Self { elements, roots }
+    }
+
+    /// The elements that a cause can stand in series with: the least group that holds all its `victims` and that they
+    /// bring down, if they are used nowhere else, and otherwise each of them.
+    fn hosts(&self, victims: &[usize]) -> Vec<usize> {
+        // For each element, the victims that are used only below it, and whether they bring it down.
+        let (mut held, mut is_down) = (Vec::<usize>::new(), Vec::<bool>::new());
+        for (index, Element { kind, parts, .. }) in self.elements.iter().enumerate() {
+            let is_victim = victims.contains(&index);
+            let below = parts.iter().filter(|&&part| self.elements[part].uses == 1).map(|&part| held[part]);
+            held.push(usize::from(is_victim) + below.sum::<usize>());
+            let up = parts.iter().filter(|&&part| !is_down[part]).count();
+            is_down.push(is_victim || matches!(kind, Kind::Gate(Gate::AtLeast(need)) if up < *need));
+            if held[index] == victims.len() && is_down[index] {
+                return vec![index];
+            }
+        }
+        victims.to_vec()
+    }
+
+    /// The same logic with these common causes as elements. It must be that of the `graph`, which has only votes.
+    pub(super) fn with_causes(self, graph: &GateGraph, causes: &[&CommonEvent]) -> Self {
+        let (mut elements, mut beside) = (Vec::new(), vec![Vec::new(); self.elements.len()]);
+        for CommonEvent { name, victims } in causes {
+            let is_victim = |&node: &usize| graph.nodes[node].component().is_some_and(|own| victims.contains(&own));
+            let hosts = self.hosts(&Vec::from_iter((0..graph.nodes.len()).filter(is_victim)));
+            for &host in &hosts {
+                beside[host].push(elements.len());
+            }
+            elements.push(Element {
+                name: Some(name.clone()),
+                kind: Kind::Cause,
+                parts: Vec::new(),
+                uses: hosts.len(),
+            });
+        }
+        let mut places = Vec::new();
+        for (mut element, causes) in self.elements.into_iter().zip(beside) {
+            element.parts = element.parts.iter().map(|&part| places[part]).collect();
+            if !causes.is_empty() {
+                // A gate's name goes to the whole, which is down whenever the gate is.
+                let name = element.name.take_if(|_| matches!(element.kind, Kind::Gate(_)));
+                let (uses, parts) = (std::mem::replace(&mut element.uses, 1), [vec![elements.len()], causes].concat());
+                elements.push(element);
+                element = Element { name, kind: Kind::Gate(Gate::AtLeast(parts.len())), parts, uses };
+            }
+            places.push(elements.len());
+            elements.push(element);
+        }
+        Self { elements, roots: self.roots.iter().map(|&root| places[root]).collect() }
+    }
+
+    pub(super) fn has_causes(&self) -> bool {
+        self.elements.iter().any(|own| matches!(own.kind, Kind::Cause))
     }
 }

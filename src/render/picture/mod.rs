@@ -32,13 +32,15 @@ use subject::{Network, Role};
 use crate::error::{Error, Result};
 use crate::measure::system::System;
 use crate::model::family::no_size;
-use crate::model::{Chain, Diagram};
+use crate::model::{Chain, Diagram, GateGraph};
 use crate::render::style::Style;
 
 /// The nodes, links, boxes or gates of one picture. No page could show more, and a layout of these takes seconds.
 const MOST_PARTS: usize = 100_000;
 /// The levels of a block diagram. It is drawn by recursion, and each level moves all that lies within it.
 const MOST_LEVELS: usize = 200;
+/// A group of five under the alpha model has 26 common causes, and would show little else.
+const MOST_CAUSES: usize = 24;
 
 #[derive(Clone, Debug)]
 enum Subject {
@@ -55,18 +57,26 @@ pub(crate) struct Drawing {
     scale: Option<Scale>,
 }
 
+/// A block diagram or a fault tree, with its common causes if it has only votes and they are few.
+fn logic(system: &System, graph: &GateGraph, colouring: Option<&Colouring>) -> Logic {
+    let causes = Vec::from_iter(system.problem.coupling.groups().iter().flat_map(|group| &group.causes));
+    let logic = Logic::new(&system.model, graph, colouring);
+    let shows_causes = (1..=MOST_CAUSES).contains(&causes.len()) && graph.is_static() && graph.is_coherent();
+    if shows_causes { logic.with_causes(graph, &causes) } else { logic }
+}
+
 impl Drawing {
     pub(crate) fn new(system: &System, colouring: Option<Colouring>) -> Result<Self> {
         let (model, colours) = (&*system.model, colouring.as_ref());
         let subject = match &model.diagram {
             Diagram::Network(network) => Subject::Network(Network::new(system, network, colours)),
-            Diagram::Blocks(blocks) if model.tree.is_some() => Subject::Tree(Logic::new(model, blocks, colours)),
+            Diagram::Blocks(blocks) if model.tree.is_some() => Subject::Tree(logic(system, blocks, colours)),
             Diagram::Blocks(blocks) if blocks.depth() > MOST_LEVELS => {
                 return Err(Error::limit(format!(
                     "the blocks nest more than {MOST_LEVELS} levels deep, which no picture can show"
                 )));
             }
-            Diagram::Blocks(blocks) => Subject::Blocks(Logic::new(model, blocks, colours)),
+            Diagram::Blocks(blocks) => Subject::Blocks(logic(system, blocks, colours)),
             Diagram::Chain(chain) => Subject::Chain(chain.clone()),
             Diagram::Family(_) => return Err(no_size(&model.name)),
         };
@@ -135,11 +145,17 @@ impl Drawing {
                 if logic.has_standby() {
                     sentences.push("A switch calls on its branches from the top down.");
                 }
+                if logic.has_causes() {
+                    sentences.push("A dashed box is a common cause.");
+                }
                 if logic.elements.iter().any(|own| own.uses > 1) {
                     sentences.push("Boxes with one name are one component.");
                 }
             }
             Subject::Tree(logic) => {
+                if logic.has_causes() {
+                    sentences.push("A dashed circle is a common cause.");
+                }
                 if logic.elements.iter().any(|own| own.uses > 1 && !own.parts.is_empty()) {
                     sentences.push("Triangles with one number stand for one gate.");
                 }

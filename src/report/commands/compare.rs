@@ -1,19 +1,25 @@
 //! Each later model against the first.
 
+use std::num::NonZeroUsize;
+
 use itertools::Itertools;
 
+use super::shared::CREWS;
+use super::teeth;
 use crate::algebra::{BigRational, Expr, Figure, PublicForm, Rational, Value, Values, number};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
+use crate::measure::availability;
 use crate::measure::reliability::compare::{self, Dominance};
 use crate::measure::reliability::evaluate;
 use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::{self, Horizon, Lifetime, resolve};
 use crate::measure::system::System;
+use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::command::Run;
 use crate::report::job::{Case, Job};
-use crate::report::options::{Declaration, Formats, Table, ValueKind, option, refusal};
+use crate::report::options::{Declaration, Formats, Table, ValueKind, choice, option, refusal};
 use crate::report::result::Report;
 use crate::report::sweep::{Point, values};
 
@@ -23,12 +29,34 @@ use crate::report::sweep::{Point, values};
 pub struct Compare {
     mission: Option<Rational>,
     weibull_shape: Option<Expr>,
+    of: Option<Of>,
+    crews: Option<NonZeroUsize>,
+}
+
+/// What the models are compared by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Of {
+    Lifetime,
+    Unavailability,
 }
 
 impl Compare {
-    /// Dominance, the normalized MTTF and the ratio of the costs.
+    /// Dominance, the normalized MTTF and the ratio of the costs. Under proof tests, it is
+    /// [by the unavailability](Compare::of_unavailability).
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// By the mean unavailability instead: up to `t`, or else over the longest life of a channel, or else in the long run.
+    pub fn of_unavailability(mut self) -> Self {
+        self.of = Some(Of::Unavailability);
+        self
+    }
+
+    /// With so many repair crews in each model, which the failed components share equally.
+    pub fn crews(mut self, crews: NonZeroUsize) -> Self {
+        self.crews = Some(crews);
+        self
     }
 
     /// Compares the times for which they hold this reliability too.
@@ -52,6 +80,7 @@ pub(super) static COMMAND: Declaration = Declaration {
     examples: &[
         "compare sen:8 sen+:8 asen:8 --mission 0.95",
         "compare sen:8 sen+:8 --set lambda=0.1 --weibull-shape 1.5",
+        "compare ring:4 complete:4 --of unavailability --set lambda=1e-3,mu=0.1",
     ],
     options: &OPTIONS,
     takes_solver: true,
@@ -62,6 +91,21 @@ pub(super) static COMMAND: Declaration = Declaration {
 static OPTIONS: Table<Compare> = Table {
     new: Compare::new,
     rows: &[
+        option("of", "What they are compared by [default: lifetime, or under proof tests unavailability]").one_of(
+            "OF",
+            &[
+                choice("lifetime", "Dominance, the MTTF and any mission time", |compare| Compare {
+                    of: Some(Of::Lifetime),
+                    ..compare
+                }),
+                choice(
+                    "unavailability",
+                    "Its mean up to t, or else over the longest life, or else in the long run",
+                    Compare::of_unavailability,
+                ),
+            ],
+        ),
+        CREWS.read(|compare, crews| Ok(compare.crews(crews.number()?))),
         option("mission", "The reliability at which mission times are compared").exact("R", Compare::mission),
         option(
             "weibull-shape",
@@ -87,19 +131,26 @@ impl Run for Compare {
         if alone && shape.is_none() {
             bail!("a comparison needs two models or more");
         }
-        let job = &job.with_forecasts();
+        let by_unavailability = self.of == Some(Of::Unavailability);
+        if by_unavailability && (level.is_some() || shape.is_some()) {
+            bail!("mission times and Weibull rates belong to a comparison of lifetimes");
+        }
+        let job = &job.with_forecasts().with_options(|options| {
+            options.crews = self.crews.or(options.crews);
+            if by_unavailability {
+                options.default_repair = DefaultRepair::Always;
+            }
+        });
         let (mut bases, mut found) = (Vec::new(), Vec::new());
         let is_curved = job.request.plotted.is_some() && job.request.sweeps.is_empty();
         let mut others = Vec::new();
         for built in job.systems(shape.iter().flat_map(Expr::symbols).collect())? {
             let (case, system) = built?;
             if case.model_index == 0 && !alone {
-                job.resolve(case, &system, resolve::MTTF, &values(&case.points[0]))?;
                 bases.push((case, system));
                 continue;
             }
             for own in &case.points {
-                job.resolve(case, &system, resolve::MTTF, &values(own))?;
                 let partners = if alone { vec![(own.clone(), None)] } else { partners(case, own, &bases) };
                 for (point, base) in partners {
                     match self.row(job, case, &point, &system, base) {
@@ -113,12 +164,20 @@ impl Run for Compare {
             }
         }
         let report = job.with_gaps(found)?;
-        let usual = ["nmttf", "mtif", "reliability", "unreliability"];
-        if is_curved {
-            bases.append(&mut others);
-            return Ok(job.report(report, job.plots(&curves(job, &bases)?, &usual)?));
+        let has_means = report.rows.iter().any(|row| row.get(BASE_UNAVAILABILITY).is_some());
+        let usual: &[&str] =
+            if has_means { &["unavailability_ratio"] } else { &["nmttf", "mtif", "reliability", "unreliability"] };
+        bases.append(&mut others);
+        if let Some(mut plot) = teeth::empty_plot(job).filter(|_| has_means) {
+            for (case, system) in &bases {
+                plot = teeth::add(plot, job, case, system.repaired_by_default()?, None)?;
+            }
+            return Ok(job.report(report, vec![plot]));
         }
-        Ok(job.finish(report, &usual)?.asked_for(&["mtif", "weibull_rate_component", "weibull_rate_system"]))
+        if is_curved {
+            return Ok(job.report(report, job.plots(&curves(job, &bases)?, usual)?));
+        }
+        Ok(job.finish(report, usual)?.asked_for(&["mtif", "weibull_rate_component", "weibull_rate_system"]))
     }
 }
 
@@ -149,12 +208,34 @@ impl Compare {
         base: Option<&Contender>,
     ) -> Result<Row> {
         let values = &values(point);
-        let mut row = job.row(case, point, resolve(system, resolve::MTTF, values)?.method());
+        let is_tested = |side: &System| side.bind(values).is_ok_and(|all| availability::is_tested(side, &all));
+        let is_plain = self.mission.is_none() && self.weibull_shape.is_none();
+        let has_tests = is_tested(system) || base.is_some_and(|(_, base)| is_tested(base));
+        let of = self.of.unwrap_or(if is_plain && has_tests { Of::Unavailability } else { Of::Lifetime });
+        let horizon = if of == Of::Lifetime { resolve::MTTF } else { Horizon::LongRun };
+        let mut row = job.row(case, point, job.resolve(case, system, horizon, values)?.method());
         if let Some((base_case, base)) = base {
+            job.resolve(base_case, base, horizon, values)?;
             base.model.check_time_unit(&system.model)?;
             row.data("against", base_case.source.name.as_str());
             row.cases.push(base_case.index);
-            against(job, case, &mut row, system, base, self.mission.as_ref(), values)?;
+            match of {
+                Of::Lifetime => against(job, case, &mut row, system, base, self.mission.as_ref(), values)?,
+                Of::Unavailability => {
+                    let (own, other) = (mean(job, case, system, values)?, mean(job, base_case, base, values)?);
+                    let ratio = availability::quotient(&own, &other);
+                    let label = if has_tests { "PFDavg" } else { "U" };
+                    job.quantity(&mut row, Name::new("unavailability", label), own);
+                    job.quantity(&mut row, Name::new(BASE_UNAVAILABILITY, &format!("{label} of the first")), other);
+                    if let Some(ratio) = if_defined(job, case, "the ratio", ratio.ok_or_else(no_ratio))? {
+                        job.quantity(&mut row, Name::new("unavailability_ratio", "ratio"), ratio);
+                    }
+                }
+            }
+            let costs = system.model.cost().zip(base.model.cost());
+            if let Some(ratio) = costs.and_then(|(own, base)| Value::Exact(own).over(&Value::Exact(base))) {
+                row.result("cost_ratio", "cost ratio", Datum::decimal(&ratio));
+            }
         }
         if let Some(shape) = &self.weibull_shape {
             let [component, system] = compare::matching_weibull_rates(system, shape, values)?;
@@ -163,6 +244,21 @@ impl Compare {
         }
         Ok(row)
     }
+}
+
+const BASE_UNAVAILABILITY: &str = "base_unavailability";
+
+fn no_ratio() -> Error {
+    Error::input("both are zero, or one is a formula and the other a rounded number")
+}
+
+/// A model's mean unavailability, over its own window.
+fn mean(job: &Job, case: &Case, system: &System, values: &Values) -> Result<Figure> {
+    let system =
+        if system.options.default_repair == DefaultRepair::Always { system } else { system.repaired_by_default()? };
+    let subject = resolve::subject(system, Horizon::LongRun, values)?;
+    let window = job.window(case, system, &system.bind(values)?)?;
+    availability::mean_over(subject, &subject.system().bind(values)?, &window, None)
 }
 
 fn against(
@@ -222,11 +318,6 @@ fn against(
         .flatten()
     {
         row.result("mtif", "MTIF", job.decimal(&mtif));
-    }
-    if let Some(ratio) =
-        own.model.cost().zip(base.model.cost()).and_then(|(own, base)| Value::Exact(own).over(&Value::Exact(base)))
-    {
-        row.result("cost_ratio", "cost ratio", Datum::decimal(&ratio));
     }
     Ok(())
 }

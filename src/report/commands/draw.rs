@@ -1,16 +1,19 @@
 //! The picture of a model.
 
+use super::importance;
 use crate::algebra::number::accuracy::{self, DIGITS};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
-use crate::algebra::{Quantity, Real, Values};
+use crate::algebra::{self, Quantity, Real, Values};
 use crate::error::{Result, bail};
+use crate::measure::availability;
 use crate::measure::resolve::reach::{Answer, Wanted};
-use crate::measure::structure::importance::Measures;
-use crate::measure::structure::importance_bounds;
+use crate::measure::structure::importance::{Importance, Measures};
+use crate::measure::structure::importance_bounds::{self, ProvenImportance};
 use crate::measure::structure::supply;
 use crate::measure::system::System;
 use crate::model::Diagram;
+use crate::model::law::TIME;
 use crate::model::{DefaultRepair, DynamicModules};
 use crate::render::document::{Block, Figure};
 use crate::render::picture::{Colouring, Drawing, Scale};
@@ -106,25 +109,26 @@ static OPTIONS: Table<Draw> = Table {
 /// A legend shows three digits, and these are enough to round them by.
 const WANTED: Wanted = Wanted { digits: 6, rows: 1 };
 
-fn by_importance(system: &System, values: &Values, by: ColourBy) -> Result<Colouring> {
+type Importances = Answer<algebra::Figure<Vec<Importance>>, Vec<ProvenImportance>>;
+
+fn by_importance(system: &System, found: Importances, by: ColourBy) -> Result<Colouring> {
     let is_birnbaum = by == ColourBy::Birnbaum;
     if !is_birnbaum {
         system.without_negation("criticality importance")?;
     }
     let real = |quantity: Quantity| quantity.value()?.real();
-    let (found, digits, rounding): (Vec<Option<Real>>, _, _) =
-        match importance_bounds::answer(system, values, WANTED, Measures::WithoutCuts)? {
-            Answer::Exact(all) => {
-                let found =
-                    all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));
-                (found.collect(), accuracy::digits(all.error), Rounding::Nearest)
-            }
-            Answer::Proven(all) => {
-                let found =
-                    all.into_iter().map(|own| Some(if is_birnbaum { own.birnbaum } else { own.criticality? }.upper));
-                (found.collect(), DIGITS, Rounding::Up)
-            }
-        };
+    let (found, digits, rounding): (Vec<Option<Real>>, _, _) = match found {
+        Answer::Exact(all) => {
+            let found =
+                all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));
+            (found.collect(), accuracy::digits(all.error), Rounding::Nearest)
+        }
+        Answer::Proven(all) => {
+            let found =
+                all.into_iter().map(|own| Some(if is_birnbaum { own.birnbaum } else { own.criticality? }.upper));
+            (found.collect(), DIGITS, Rounding::Up)
+        }
+    };
     let mut numbers = vec![None; system.model.components.len()];
     for (variable, number) in system.problem.structure.variables.iter().zip(found) {
         if let Some(component) = variable.component {
@@ -157,11 +161,20 @@ fn colouring(job: &Job, case: &Case, system: &System, by: ColourBy) -> Result<Co
     if matches!(system.model.diagram, Diagram::Chain(_)) {
         bail!("a chain has states, and no components or nodes to colour");
     }
-    let (settled, _) = job.settled(case, system, &Values::new())?;
-    settled.check_numbers(system)?;
-    let values = &settled.values;
-    system.check_numbers(values)?;
-    let colouring = if by == ColourBy::Supply { by_supply(system, values) } else { by_importance(system, values, by) }?;
+    let given = system.bind(&Values::new())?;
+    let colouring = if by != ColourBy::Supply && availability::is_tested(system, &given) && !given.has(TIME) {
+        let found = importance::of_mean(job, case, system, &Values::new(), Measures::WithoutCuts)?;
+        by_importance(system, Answer::Exact(found), by)?
+    } else {
+        let (settled, _) = job.settled(case, system, &Values::new())?;
+        settled.check_numbers(system)?;
+        let values = &settled.values;
+        system.check_numbers(values)?;
+        match by {
+            ColourBy::Supply => by_supply(system, values)?,
+            _ => by_importance(system, importance_bounds::answer(system, values, WANTED, Measures::WithoutCuts)?, by)?,
+        }
+    };
     if !system.problem.coupling.modules.is_empty() {
         job.note_on(case, "spares and the inputs of dynamic gates have no importance of their own, and stay white");
     }

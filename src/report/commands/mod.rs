@@ -17,12 +17,14 @@ mod info;
 mod mttf;
 mod per_node;
 mod performability;
+mod safety;
 mod sdp;
 mod sensitivity;
 mod series;
 mod sets;
 mod shared;
 mod signature;
+mod teeth;
 
 pub use availability::Availability;
 pub use bandwidth::Bandwidth;
@@ -32,15 +34,18 @@ pub use derive::{DerivationPart, Derive};
 pub use draw::{ColourBy, Draw};
 pub use eval::Eval;
 pub use formula::Formula;
-pub use importance::Importance;
+pub use importance::{Importance, SortBy};
 pub use info::{Info, builtins};
 pub use mttf::Mttf;
 pub use per_node::PerNode;
 pub use performability::Performability;
+pub use safety::Safety;
 pub use sdp::Sdp;
 pub use sensitivity::{Scaling, Sensitivity};
 pub use sets::MinimalSets;
 pub use signature::Signature;
+
+pub use crate::measure::structure::event_sets::Grouping;
 
 use super::options::Declaration;
 use crate::error::{Error, Result};
@@ -56,6 +61,7 @@ pub(crate) static COMMANDS: &[&Declaration] = &[
     &mttf::COMMAND,
     &eval::COMMAND,
     &availability::COMMAND,
+    &safety::COMMAND,
     &importance::COMMAND,
     &signature::COMMAND,
     &compare::COMMAND,
@@ -70,7 +76,7 @@ pub(crate) static COMMANDS: &[&Declaration] = &[
 #[cfg(feature = "cli")]
 pub(crate) const TASKS: &[(&str, &[&str])] = &[
     ("Look at a model", &["info", "draw", "list", "convert"]),
-    ("Formulas and numbers", &["formula", "eval", "mttf", "availability"]),
+    ("Formulas and numbers", &["formula", "eval", "mttf", "availability", "safety"]),
     ("What makes it fail", &["cuts", "paths", "importance", "sensitivity", "signature"]),
     ("For a paper", &["derive", "sdp", "check", "compare"]),
     ("Systems that degrade", &["bandwidth", "performability"]),

@@ -1,19 +1,27 @@
 //! Derivatives by every parameter, and the bottleneck.
 
+use std::num::NonZeroUsize;
+
+use itertools::Itertools;
+
 use super::performability::each_chain;
-use super::shared::DEGRADATION;
+use super::shared::{CREWS, DEGRADATION};
+use crate::advice::advice;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::number::accuracy::digits;
-use crate::algebra::{Figure, Real, Rounded, Value};
-use crate::error::Result;
+use crate::algebra::{Figure, Real, Rounded, Value, Values};
+use crate::error::{Result, bail};
+use crate::measure::availability;
 use crate::measure::chain::degradation::{Degradation, Measure};
 use crate::measure::resolve::{Horizon, Lifetime, SolvedBy};
-use crate::measure::sensitivity;
+use crate::measure::sensitivity::{self, OfMean};
+use crate::measure::system::{Side, System};
+use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row, Rows};
 use crate::report::cells::error_datum;
 use crate::report::command::Run;
-use crate::report::job::Job;
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, choice, group, option};
 use crate::report::result::Report;
 use crate::report::sweep::values;
@@ -33,20 +41,49 @@ pub enum Scaling {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Sensitivity {
-    measure: Measure,
-    scaling: Scaling,
+    of: Of,
+    scaling: Option<Scaling>,
     degradation: Degradation,
+    crews: Option<NonZeroUsize>,
+}
+
+/// What is differentiated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Of {
+    /// The MTTF, or under proof tests the mean unavailability.
+    Usual,
+    Measure(Measure),
+    /// The mean of this side's chance.
+    Mean(Side),
 }
 
 impl Sensitivity {
-    /// The derivatives of the MTTF, the reliability or the expected reward.
+    /// The derivatives of the MTTF, the reliability or the expected reward. With [`Measure::Availability`] they are the
+    /// opposites of those of [`Sensitivity::of_unavailability`].
     pub fn new(measure: Measure) -> Self {
-        Self { measure, scaling: Scaling::default(), degradation: Degradation::new() }
+        Self::of(if measure == Measure::Availability { Of::Mean(Side::Up) } else { Of::Measure(measure) })
     }
 
-    /// Says what the key `scaled` holds, and so what the bottleneck is.
+    /// The derivatives of the mean unavailability: up to `t`, or else over the longest life of a channel, or else in the
+    /// long run. Under proof tests, that is PFDavg.
+    pub fn of_unavailability() -> Self {
+        Self::of(Of::Mean(Side::Down))
+    }
+
+    fn of(of: Of) -> Self {
+        Self { of, scaling: None, degradation: Degradation::new(), crews: None }
+    }
+
+    /// Says what the key `scaled` holds, and so what the bottleneck is. For a mean unavailability, whose parameters are
+    /// also times and shares, the default is [`Scaling::Relative`].
     pub fn scaling(mut self, scaling: Scaling) -> Self {
-        self.scaling = scaling;
+        self.scaling = Some(scaling);
+        self
+    }
+
+    /// With so many repair crews, which the failed components share equally.
+    pub fn crews(mut self, crews: NonZeroUsize) -> Self {
+        self.crews = Some(crews);
         self
     }
 
@@ -60,7 +97,10 @@ impl Sensitivity {
 pub(super) static COMMAND: Declaration = Declaration {
     name: "sensitivity",
     about: "Derivatives by every parameter, and the bottleneck",
-    examples: &["sensitivity mps:16,network=omega,need=12 --set lambda_p=6.89e-5,lambda_m=2.241e-4,lambda_s=1.012e-5"],
+    examples: &[
+        "sensitivity mps:16,network=omega,need=12 --set lambda_p=6.89e-5,lambda_m=2.241e-4,lambda_s=1.012e-5",
+        "sensitivity bridge --of unavailability --crews 1 --set lambda=1e-3,mu=0.1",
+    ],
     options: &OPTIONS,
     takes_solver: false,
     formats: Formats::Code,
@@ -68,35 +108,57 @@ pub(super) static COMMAND: Declaration = Declaration {
 };
 
 static OPTIONS: Table<Sensitivity> = Table {
-    new: || Sensitivity::new(Measure::Mttf),
+    new: || Sensitivity::of(Of::Usual),
     rows: &[
-        option("of", "The measure: the MTTF, R(t) or the expected reward rate at t").default("mttf").one_of(
+        option("of", "The measure [default: mttf, or under proof tests unavailability]").one_of(
             "OF",
             &[
-                choice("mttf", "", |sensitivity| Sensitivity { measure: Measure::Mttf, ..sensitivity }),
-                choice("reliability", "", |sensitivity| Sensitivity { measure: Measure::Reliability, ..sensitivity }),
-                choice("reward", "", |sensitivity| Sensitivity { measure: Measure::ExpectedReward, ..sensitivity }),
+                choice("mttf", "The mean time to failure", |own| Sensitivity { of: Of::Measure(Measure::Mttf), ..own }),
+                choice("reliability", "R(t)", |own| Sensitivity { of: Of::Measure(Measure::Reliability), ..own }),
+                choice("reward", "The expected reward rate at t", |own| Sensitivity {
+                    of: Of::Measure(Measure::ExpectedReward),
+                    ..own
+                }),
+                choice(
+                    "unavailability",
+                    "Its mean up to t, or else over the longest life, or else in the long run",
+                    |own| Sensitivity { of: Of::Mean(Side::Down), ..own },
+                ),
+                choice("availability", "The same mean of the availability", |own| Sensitivity {
+                    of: Of::Mean(Side::Up),
+                    ..own
+                }),
             ],
         ),
-        option("scaling", "What `scaled` is, and so the bottleneck").default("cost").one_of(
-            "SCALING",
-            &[
-                choice("cost", "θ²/N times the derivative: where an investment pays best", |sensitivity| {
-                    sensitivity.scaling(Scaling::Cost)
-                }),
-                choice("relative", "θ times the derivative: which parameter to measure better", |sensitivity| {
-                    sensitivity.scaling(Scaling::Relative)
-                }),
-            ],
-        ),
+        option("scaling", "What `scaled` is, and so the bottleneck [default: cost, or for a mean over time relative]")
+            .one_of(
+                "SCALING",
+                &[
+                    choice("cost", "θ²/N times the derivative: where an investment pays best", |sensitivity| {
+                        sensitivity.scaling(Scaling::Cost)
+                    }),
+                    choice("relative", "θ times the derivative: which parameter to measure better", |sensitivity| {
+                        sensitivity.scaling(Scaling::Relative)
+                    }),
+                ],
+            ),
+        CREWS.read(|sensitivity, crews| Ok(sensitivity.crews(crews.number()?))),
         group(&DEGRADATION, |sensitivity, given| Ok(sensitivity.degradation(DEGRADATION.read(given)?))),
     ],
 };
 
 impl Run for Sensitivity {
     fn run(&self, job: &Job) -> Result<Report> {
-        let (measure, mut report) = (self.measure, Rows::default());
+        let (measure, mut report) =
+            (if let Of::Measure(measure) = self.of { measure } else { Measure::Mttf }, Rows::default());
+        let is_mean = matches!(self.of, Of::Mean(_));
+        let job = &job.with_options(|options| options.crews = self.crews.or(options.crews));
         if measure == Measure::ExpectedReward || self.degradation.has_threshold() {
+            if is_mean {
+                bail!(
+                    "a threshold on the bandwidth or on the failures goes with the MTTF, the reliability and the reward"
+                );
+            }
             each_chain(job, &self.degradation, &mut |case, point, chain| {
                 if chain.ends_at_failure(measure, &chain.bind(&values(point))?) {
                     job.assume(
@@ -105,30 +167,72 @@ impl Run for Sensitivity {
                     );
                 }
                 let found = chain.sensitivity(measure, &values(point))?;
-                report.rows.extend(self.rows(job, &found, || job.row(case, point, SolvedBy::Markov)));
+                report.rows.extend(self.rows(job, &found, Scaling::Cost, || job.row(case, point, SolvedBy::Markov)));
                 Ok(())
             })?;
             return job.finish(report, &["scaled"]);
         }
-        let job = &job.with_options(|options| options.most_states = self.degradation.most_states);
+        let job = &job.with_options(|options| {
+            options.most_states = self.degradation.most_states;
+            if is_mean {
+                options.default_repair = DefaultRepair::Always;
+            }
+        });
         for built in job.systems(Vec::new())? {
             let (case, system) = built?;
             for point in &case.points {
                 let values = values(point);
-                let resolution = job.resolve(case, &system, Horizon::Lifetime(Lifetime::Sensitivities), &values)?;
-                let found = sensitivity::sensitivity(&resolution, measure, &values)?;
-                report.rows.extend(self.rows(job, &found, || job.row(case, point, resolution.method())));
+                let (found, method, usual) = match self.of {
+                    Of::Mean(side) => of_mean(job, case, &system, side, &values)?,
+                    Of::Usual if availability::is_tested(&system, &system.bind(&values)?) => {
+                        job.note_on(case, "under proof tests, the derivatives are those of PFDavg");
+                        of_mean(job, case, system.repaired_by_default()?, Side::Down, &values)?
+                    }
+                    _ => {
+                        let resolution =
+                            job.resolve(case, &system, Horizon::Lifetime(Lifetime::Sensitivities), &values)?;
+                        (sensitivity::sensitivity(&resolution, measure, &values)?, resolution.method(), Scaling::Cost)
+                    }
+                };
+                report.rows.extend(self.rows(job, &found, usual, || job.row(case, point, method)));
             }
         }
         job.finish(report, &["scaled"])
     }
 }
 
+/// The sensitivities of a mean over time, with their method and their usual scaling.
+fn of_mean(
+    job: &Job,
+    case: &Case,
+    system: &System,
+    side: Side,
+    values: &Values,
+) -> Result<(Vec<sensitivity::Sensitivity>, SolvedBy, Scaling)> {
+    let (resolution, values) = (job.resolve(case, system, Horizon::LongRun, values)?, system.bind(values)?);
+    let window = job.window(case, system, &values)?;
+    let OfMean { all, local, left_out } = sensitivity::of_mean(&resolution, side, &values, &window)?;
+    for (parameter, reason) in left_out {
+        job.note_on(case, advice![format!("the derivative by `{parameter}` is left out: "), reason]);
+    }
+    if all.is_empty() {
+        bail!("the mean has no derivative here by any of its parameters");
+    }
+    if !local.is_empty() {
+        let names = local.iter().map(|name| format!("`{name}`")).join(", ");
+        job.assume(
+            case,
+            format!("a change of {names} moves tests against one another or against the end, so the derivative is the mean of those from the left and from the right, and holds only very near this value; a sweep shows the trend"),
+        );
+    }
+    Ok((all, resolution.method(), Scaling::Relative))
+}
+
 impl Sensitivity {
     /// A row for each parameter, each begun by `start`.
-    fn rows(&self, job: &Job, found: &[sensitivity::Sensitivity], start: impl Fn() -> Row) -> Vec<Row> {
-        let scaled =
-            |one: &sensitivity::Sensitivity| if self.scaling == Scaling::Cost { one.per_cost } else { one.relative };
+    fn rows(&self, job: &Job, found: &[sensitivity::Sensitivity], usual: Scaling, start: impl Fn() -> Row) -> Vec<Row> {
+        let is_by_cost = self.scaling.unwrap_or(usual) == Scaling::Cost;
+        let scaled = |one: &sensitivity::Sensitivity| if is_by_cost { one.per_cost } else { one.relative };
         let error = |one: &sensitivity::Sensitivity| Rounded { value: one.derivative, error: one.error }.relative();
         let greatest = found.iter().map(|one| scaled(one).abs()).reduce(Real::max);
         let rough = found.iter().any(|one| digits(error(one)) < DIGITS);

@@ -8,6 +8,7 @@ mod cuts;
 mod factoring;
 pub(super) mod family;
 mod in_words;
+mod inputs;
 mod key;
 mod modules;
 mod notation;
@@ -16,6 +17,7 @@ pub(crate) mod parts;
 pub(super) mod products;
 pub(super) mod recurrence;
 mod result;
+mod safety;
 mod sample;
 mod solvers;
 mod sources;
@@ -26,8 +28,9 @@ mod working;
 use parts::{Derivation, DerivationPart as Part};
 use sources::Source;
 
-use crate::algebra::Formula;
+use crate::algebra::{Formula, Values};
 use crate::error::Result;
+use crate::measure::availability;
 use crate::measure::system::{Side, System};
 use crate::model::Method;
 use crate::render::document::Document;
@@ -39,6 +42,9 @@ pub(crate) fn derive(system: &System) -> Result<Derivation> {
     let side = if system.is_tree() { Side::Down } else { Side::Up };
     system.without_crews("a derivation")?;
     let solved = wording::as_written(system)?.subject()?.system();
+    if availability::is_tested(system, &system.bind(&Values::new())?) {
+        return safety::derive(system.repaired_by_default()?, side, argue);
+    }
     let measure = wording::measure(system)?.0;
     derivation.part(Part::Title).title(&match (side, Access::of(system).adjective()) {
         (Side::Down, _) => format!("The probability of the top event of {name}"),

@@ -42,14 +42,18 @@ fn meaning(system: &System, input: &Input, given: &Values) -> Result<Datum> {
 
 /// The numbers that the model gives to symbols other than those of its inputs.
 pub(super) fn state_parameters(system: &System, page: &mut Document) -> Result<()> {
-    let mut given = system.bind(&Values::new())?;
+    state_values(system, system.bind(&Values::new())?, page);
+    Ok(())
+}
+
+/// The same for only these values.
+pub(super) fn state_values(system: &System, mut given: Values, page: &mut Document) {
     given.retain(|name| {
         !system.problem.inputs.iter().any(|input| matches!(input, Input::Symbol(own, _) if own == name))
     });
     if given.iter().next().is_some() {
         page.say([prose!["We take "], settings(&given), prose!["."]].concat());
     }
-    Ok(())
 }
 
 pub(super) fn define(system: &System, scope: Scope, page: &mut Document) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The result of a derivation: the formula, the same in time, and the means that follow from that, each with a decimal.
 
-use super::check::{self, Checks, Witness};
+use super::check::{self, Checks};
 use super::sample::{Point, chance, free_symbols, is_quick_in_time};
 use super::wording::{as_written, counted, ends_of, fits, in_decimals, label, length, letters, prose, reason};
 use crate::algebra::{Chance, Expr, Figure, Formula, Quantity, Real, Value, Values, number};
@@ -92,9 +92,7 @@ pub(super) fn state(system: &System, side: Side, steps: Option<&Formula>, page: 
         if system.is_availability(&Values::new())? && system.count() <= LONG_RUN {
             state_long_run(system, side, &mut checks, page)?;
         }
-        if !availability::is_tested(system, &given) {
-            state_mttf(system, &mut checks, page)?;
-        }
+        state_mttf(system, &mut checks, page)?;
     }
     Ok(checks)
 }
@@ -128,7 +126,7 @@ pub(super) fn state_value(
 }
 
 /// A point at which a formula in the symbols of laws has a positive value, and that value.
-fn example(system: &System, formula: &Formula) -> Result<Option<(Point, Value)>> {
+pub(super) fn example(system: &System, formula: &Formula) -> Result<Option<(Point, Value)>> {
     let given = system.bind(&Values::new())?.without(TIME);
     let laws = system.problem.laws(&given).flat_map(|(_, law)| law.symbols());
     let symbols = Vec::from_iter(formula.symbols().into_iter().chain(laws).map(Expr::symbol));
@@ -190,14 +188,8 @@ pub(super) fn state_in_time(system: &System, side: Side, page: &mut Document) ->
 pub(super) fn state_long_run(system: &System, side: Side, checks: &mut Checks, page: &mut Document) -> Result<()> {
     let (given, wanted) = (system.bind(&Values::new())?, Wanted { digits: Style::DIGITS, rows: 1 });
     let subject = as_written(system)?.subject()?;
-    // Proof tests are for protection that is seldom down, so that is the share which matters.
-    let is_tested = availability::is_tested(system, &given);
-    let side = if is_tested { Side::Down } else { side };
-    let share = |values: &Values| {
-        let found = availability::long_run(subject, values, Some(wanted), Form::Auto).ok()?;
-        Some(side.of(Chance { up: found.up, down: found.down }))
-    };
-    let Some(Figure { value, error }) = share(&given) else { return Ok(()) };
+    let Ok(found) = availability::long_run(subject, &given, Some(wanted), Form::Auto) else { return Ok(()) };
+    let Figure { value, error } = side.of(Chance { up: found.up, down: found.down });
     let name = Access::of(system).label(side.of(Chance { up: "A", down: "U" }));
     let lead = format!(
         "In the long run, the share of the time that the system is {} is",
@@ -221,12 +213,6 @@ pub(super) fn state_long_run(system: &System, side: Side, checks: &mut Checks, p
     let witness = match subject {
         Subject::Chain(chain, _) if side == Side::Up && error == 0.0 => {
             check::chain::availability(chain, &point.values)
-        }
-        Subject::Structure(_) if is_tested && !point.is_given() => {
-            share(&system.bind(&point.chosen)?).and_then(|found| {
-                let mean = found.value.value()?.real()?;
-                Some(Witness::rounded("numerical integration over the cycle of the tests", mean, found.error))
-            })
         }
         _ => None,
     };

@@ -88,10 +88,6 @@ impl Point {
         ]
     }
 
-    pub(super) fn is_given(&self) -> bool {
-        self.chosen.iter().next().is_none()
-    }
-
     /// The start of a sentence that states it.
     pub(super) fn words(&self) -> Vec<Span> {
         let chosen = Vec::from_iter(self.chosen.iter().map(|(_, value)| value));

@@ -57,6 +57,11 @@ pub(super) const DYNAMIC_MODULES: Source = Source {
     work: "Annual Reliability and Maintainability Symposium",
     rest: ", 1997.",
 };
+pub(super) const SAFETY: Source = Source {
+    lead: "IEC 61508-6, ",
+    work: "Functional safety of electrical/electronic/programmable electronic safety-related systems",
+    rest: ", part 6, annex B, International Electrotechnical Commission, 2010.",
+};
 pub(super) const TRANSFER: Source = Source {
     lead: "C. Tanguy, “What is the probability of connecting two points?”, ",
     work: "Journal of Physics A",

@@ -6,6 +6,7 @@ pub mod family;
 pub mod mttf;
 pub mod reliability;
 pub mod resolve;
+pub mod safety;
 pub mod sensitivity;
 pub mod structure;
 pub mod system;

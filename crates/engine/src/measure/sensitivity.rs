@@ -1,21 +1,23 @@
 //! Derivatives of a measure by every parameter. They are carried through the solvers by the rules
 //! of calculus, never taken as finite differences.
 
-use crate::advice::{Setting, advice};
+use crate::advice::{Advice, Setting, advice};
 use crate::algebra::circuit::program::Floats;
 use crate::algebra::number::dual::Dual;
-use crate::algebra::{Expr, Real, Rounded, Values};
+use crate::algebra::{Chance, Expr, Real, Rounded, Values};
 use crate::error::{Error, Result, bail};
 use crate::limits::{Limits, threads};
 use crate::markov::generator::Generator;
 use crate::markov::transient::{Part, Transient};
+use crate::measure::availability::Window;
+use crate::measure::availability::derivative::{self, Derivative};
 use crate::measure::chain::degradation::Measure;
 use crate::measure::chain::measures::{Mean, numeric_terms};
 use crate::measure::chain::performability::Performability;
 use crate::measure::resolve::{Resolution, Subject};
-use crate::measure::system::System;
 use crate::measure::system::integral::TimeScales;
 use crate::measure::system::timeline::{self, Timeline, Times};
+use crate::measure::system::{Side, System};
 use crate::model::Chain;
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
@@ -80,13 +82,8 @@ fn check_measure(measure: Measure, values: &Values) -> Result<()> {
     timeline::time(values).map(drop)
 }
 
-/// The parameters under these symbols, each with the components that use it, and its sensitivity.
-fn by_parameter(
-    system: &System,
-    more: Vec<String>,
-    values: &Values,
-    derivative: &(dyn Fn(&str) -> Result<Rounded> + Sync),
-) -> Result<Vec<Sensitivity>> {
+/// The parameters of the system and under these `more` symbols, each with the components that use it.
+fn parameters(system: &System, more: Vec<String>, values: &Values) -> Result<Vec<(String, usize)>> {
     let definitions = values.definitions();
     let mut parameters: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
     let mut note = |symbols: Vec<String>, users: usize| {
@@ -109,24 +106,75 @@ fn by_parameter(
         return Err(Error::input("the model has no parameter to differentiate by")
             .advise(advice!["write its rates as symbols, and give them values with ", Setting::Values(None)]));
     }
-    let sensitivity = |(parameter, users): (String, usize)| {
-        let (value, found) = (values.real(&Expr::symbol(&parameter))?, derivative(&parameter)?);
+    Ok(Vec::from_iter(parameters))
+}
+
+impl Sensitivity {
+    fn of((parameter, users): (String, usize), found: Rounded, values: &Values) -> Result<Self> {
+        let value = values.real(&Expr::symbol(&parameter))?;
         let (derivative, error) = match found.value.defined()? {
             // With a greater error, not even the first digit is known.
             derivative if found.relative() <= 0.1 => (derivative, found.error.defined()?),
             derivative => (Real::ZERO, derivative.abs() + found.error.defined()?),
         };
-        Ok(Sensitivity {
-            error,
-            parameter,
-            derivative,
-            relative: value * derivative,
-            per_cost: value * value * derivative / (users.max(1) as f64).into(),
-        })
+        let per_cost = value * value * derivative / (users.max(1) as f64).into();
+        Ok(Self { error, parameter, derivative, relative: value * derivative, per_cost })
+    }
+}
+
+/// The sensitivity to each of those parameters.
+fn by_parameter(
+    system: &System,
+    more: Vec<String>,
+    values: &Values,
+    derivative: &(dyn Fn(&str) -> Result<Rounded> + Sync),
+) -> Result<Vec<Sensitivity>> {
+    let parameters = parameters(system, more, values)?;
+    let sensitivity = |own: &(String, usize)| {
+        values.real(&Expr::symbol(&own.0))?;
+        Sensitivity::of(own.clone(), derivative(&own.0)?, values)
     };
-    let parameters = Vec::from_iter(parameters);
     // All are finished before an error is chosen, so that it does not depend on the threads.
-    threads::map(parameters.len(), &|index| Ok(sensitivity(parameters[index].clone())))?.into_iter().collect()
+    threads::map(parameters.len(), &|index| Ok(sensitivity(&parameters[index])))?.into_iter().collect()
+}
+
+/// The sensitivities of a mean over time.
+#[derive(Default)]
+pub struct OfMean {
+    pub all: Vec<Sensitivity>,
+    /// The parameters whose derivative is only [local](Derivative::Local).
+    pub local: Vec<String>,
+    /// Those by which there is none, each with the reason.
+    pub left_out: Vec<(String, Advice)>,
+}
+
+/// The sensitivity of one side's mean over a window to each parameter. `values` are complete.
+pub fn of_mean(resolution: &Resolution, side: Side, values: &Values, window: &Window) -> Result<OfMean> {
+    let system = resolution.subject()?.system();
+    let own = &system.problem.complete(values)?;
+    derivative::check_numbers(system, own, window)?;
+    system.recorded()?;
+    let (mut parameters, mut found) = (parameters(resolution.asked, Vec::new(), values)?, OfMean::default());
+    // The rate of a channel's safe failures needs no value here.
+    parameters.retain(|(parameter, _)| values.has(parameter));
+    let by = |index: usize| Ok(derivative::derivative(system, own, window, &parameters[index].0));
+    let derivatives = threads::map(parameters.len(), &by)?;
+    for (parameter, derivative) in parameters.into_iter().zip(derivatives) {
+        let slope = match derivative? {
+            Derivative::Smooth(slope) => slope,
+            Derivative::Local(slope) => {
+                found.local.push(parameter.0.clone());
+                slope
+            }
+            Derivative::None(reason) => {
+                found.left_out.push((parameter.0, reason));
+                continue;
+            }
+        };
+        let value = side.of(Chance { up: -slope.value, down: slope.value });
+        found.all.push(Sensitivity::of(parameter, Rounded { value, ..slope }, values)?);
+    }
+    Ok(found)
 }
 
 /// R with its derivative at a time.

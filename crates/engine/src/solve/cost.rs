@@ -212,9 +212,8 @@ pub const SUPPLY_ONE_BY_ONE: usize = 3;
 
 // Means over proof tests.
 
-/// The gates and inputs times the pieces of time, from which doubles are used where they keep 12 digits.
-pub const MEAN_IN_DOUBLES: usize = 50_000;
-/// The same where doubles lose a digit. In 31 digits, so much work takes seconds.
+/// The gates and inputs times the pieces of time, from which doubles are used even where they lose a digit. In 31 digits,
+/// so much work takes seconds.
 pub const MEAN_IN_LOSSY_DOUBLES: usize = 300_000;
 
 // The MTTF in closed form.

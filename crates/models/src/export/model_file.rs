@@ -47,28 +47,32 @@ fn with_quoted_values(mut lines: Vec<(String, String)>) -> Vec<(String, String)>
     lines
 }
 
-/// A block diagram's named blocks, the system last. A group that is used twice gets a name.
+/// A name as a block's text has it.
+fn block_word(name: &str) -> String {
+    let is_plain = !name.contains(|c: char| c.is_whitespace() || "(),*=".contains(c));
+    if is_plain { name.to_owned() } else { format!("'{name}'") }
+}
+
+/// A block diagram's named blocks, the system last. A group that is used twice gets a name if it has none.
 fn named_blocks(model: &Model, graph: &GateGraph) -> Vec<(String, String)> {
     let uses = graph.uses();
-    let names: Vec<String> = model.components.iter().map(|component| component.name.clone()).collect();
+    let mut names: Vec<String> = model.components.iter().map(|component| component.name.clone()).collect();
+    names.extend(graph.nodes.iter().filter_map(|node| node.name.clone()));
     let stem = free_stem("block", &names);
     let (mut texts, mut named) = (Vec::new(), Vec::new());
     for (node, uses) in graph.nodes.iter().zip(uses) {
         let parts = listed(&node.inputs, &texts);
         let text = match node.gate {
-            Gate::Component { index, .. } => {
-                let is_plain = !names[index].contains(|c: char| c.is_whitespace() || "(),*=".contains(c));
-                if is_plain { names[index].clone() } else { format!("'{}'", names[index]) }
-            }
+            Gate::Component { index, .. } => block_word(&names[index]),
             Gate::AtLeast(need) if need == node.inputs.len() => format!("series({parts})"),
             Gate::AtLeast(1) => format!("parallel({parts})"),
             Gate::AtLeast(need) => format!("at_least({need}, {parts})"),
             Gate::Spare(ref spare) => format!("standby({parts}{})", spare_settings(spare)),
             Gate::Not | Gate::Xor | Gate::PriorityAnd | Gate::PriorityOr => unreachable!("only a fault tree has it"),
         };
-        if uses > 1 && node.component().is_none() {
-            let name = format!("{stem}_{}", named.len() + 1);
-            texts.push(name.clone());
+        if node.name.is_some() || uses > 1 && node.component().is_none() {
+            let name = node.name.clone().unwrap_or_else(|| format!("{stem}_{}", named.len() + 1));
+            texts.push(block_word(&name));
             named.push((name, text));
         } else {
             texts.push(text);
@@ -78,9 +82,11 @@ fn named_blocks(model: &Model, graph: &GateGraph) -> Vec<(String, String)> {
     named
 }
 
-/// A block diagram on one line. The model must be no fault tree.
+/// A block diagram, with a line for each named block and the system first. The model must be no fault tree.
 pub fn block_text(model: &Model, graph: &GateGraph) -> String {
-    Vec::from_iter(named_blocks(model, graph).iter().rev().map(|(name, text)| format!("{name} = {text}"))).join("; ")
+    let mut blocks = named_blocks(model, graph);
+    blocks.rotate_right(1);
+    Vec::from_iter(blocks.iter().map(|(name, text)| format!("{name} = {text}"))).join("\n")
 }
 
 fn question_keys(question: &Question) -> String {

@@ -10,6 +10,7 @@ use std::str::FromStr;
 use itertools::Itertools;
 
 use super::gates::check_share;
+use super::law::Shares;
 use crate::algebra::symbolic::parse::split_commas;
 use crate::algebra::{Expr, Integer, number};
 use crate::error::{Error, Result, bail, shorten};
@@ -17,7 +18,8 @@ use crate::error::{Error, Result, bail, shorten};
 /// Components that can fail together, with the model that shares their failures out among the causes.
 ///
 /// Its text is `MEMBERS=MODEL`. The members are a class, or components joined by `+`. The model is `beta(B)`,
-/// `mgl(B, G, …)` or `alpha(A1, A2, …)`, and its factors may be symbolic.
+/// `mgl(B, G, …)` or `alpha(A1, A2, …)`, and its factors may be symbolic. Among channels, `beta(B, detected=D, safe=S)`
+/// gives the detected and the safe failures shares of their own.
 ///
 /// ```
 /// use symrel::{Analysis, Model, Options};
@@ -35,7 +37,12 @@ pub struct CommonCause {
     pub(crate) model: CauseModel,
     #[doc(hidden)]
     pub factors: Vec<Expr>,
+    /// The names of the last factors, which are among [`KEYS`].
+    pub(crate) keys: Vec<&'static str>,
 }
+
+/// The factors that the beta model may have for a channel's other failures.
+const KEYS: [&str; 2] = ["detected", "safe"];
 
 const MODELS: [(&str, CauseModel); 3] =
     [("beta", CauseModel::Beta), ("mgl", CauseModel::Mgl), ("alpha", CauseModel::Alpha)];
@@ -50,25 +57,68 @@ impl CommonCause {
         let found = MODELS.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.trim()));
         let &(_, model) =
             found.ok_or_else(|| Error::unknown("common-cause model", name, MODELS.map(|(own, _)| own)))?;
-        let mut parsed: Vec<Expr> = Vec::new();
+        let (mut parsed, mut keys) = (Vec::<Expr>::new(), Vec::new());
         for factor in split_commas(factors) {
-            parsed.push(factor.parse()?);
+            let (key, value) = factor.split_once('=').map_or((None, factor), |(key, value)| (Some(key.trim()), value));
+            match key.map(|key| KEYS.into_iter().find(|own| *own == key).ok_or(key)) {
+                Some(_) if model != CauseModel::Beta => bail!("only the beta model has factors with names"),
+                Some(Err(unknown)) => return Err(Error::unknown("factor", unknown, KEYS)),
+                Some(Ok(key)) if keys.contains(&key) => bail!("`{key}` stands twice"),
+                Some(Ok(_)) if parsed.is_empty() => {
+                    return Err(Error::input("the beta model starts with the share of the undetected failures")
+                        .advise("write, for example, beta(0.1, detected=0.05)"));
+                }
+                Some(Ok(key)) => keys.push(key),
+                None => {}
+            }
+            parsed.push(value.parse()?);
         }
         let factors = parsed;
         for factor in &factors {
             check_share(factor, "a common-cause factor")?;
         }
-        if model == CauseModel::Beta && factors.len() > 1 {
-            bail!("the beta model has one factor, and not {}", factors.len());
+        if model == CauseModel::Beta && factors.len() - keys.len() > 1 {
+            bail!("the beta model has one factor, and not {}", factors.len() - keys.len());
         }
-        Ok(Self { members, model, factors })
+        Ok(Self { members, model, factors, keys })
     }
 
     /// The model with its factors, as [`Self::new`] reads it.
     pub(crate) fn model_text(&self) -> String {
         let name = MODELS.iter().find(|(_, model)| *model == self.model).map_or("", |(name, _)| name);
-        let factor = |factor: &Expr| factor.as_rational().map_or_else(|| factor.to_string(), number::exact_text);
-        format!("{name}({})", self.factors.iter().map(factor).join(", "))
+        let text = |factor: &Expr| factor.as_rational().map_or_else(|| factor.to_string(), number::exact_text);
+        let named = self.named_factors().map(|(key, factor)| format!("{key}={}", text(factor)));
+        format!("{name}({})", self.plain_factors().iter().map(text).chain(named).join(", "))
+    }
+
+    /// Each set of so many members that has an event, and that event's shares. Unless they have factors of their own,
+    /// a channel's detected failures are shared out as its undetected ones are, and its safe ones are independent.
+    pub(crate) fn events(&self, members: usize) -> Result<Vec<(Vec<usize>, Shares)>> {
+        let mut events = Vec::new();
+        for (set, undetected) in self.model.events(members, self.plain_factors())? {
+            let of_set = |common: &Expr| if set.len() == 1 { common.complement() } else { common.clone() };
+            let stated = |key: &str| self.named_factors().find(|(own, _)| *own == key).map(|(_, own)| of_set(own));
+            let detected = stated("detected").unwrap_or_else(|| undetected.clone());
+            let safe = stated("safe").unwrap_or_else(|| of_set(&Expr::int(0)));
+            events.push((set, Shares { undetected, detected, safe }));
+        }
+        Ok(events)
+    }
+}
+
+#[doc(hidden)]
+impl CommonCause {
+    pub fn is_beta(&self) -> bool {
+        self.model == CauseModel::Beta
+    }
+
+    /// The factors that have no name.
+    pub fn plain_factors(&self) -> &[Expr] {
+        &self.factors[..self.factors.len() - self.keys.len()]
+    }
+
+    pub fn named_factors(&self) -> impl Iterator<Item = (&'static str, &Expr)> {
+        self.keys.iter().copied().zip(&self.factors[self.plain_factors().len()..])
     }
 }
 
@@ -76,7 +126,13 @@ impl FromStr for CommonCause {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let Some((members, model)) = text.rsplit_once('=') else {
+        // The model's own `=` stand within its brackets.
+        let mut depth = 0;
+        let is_divide = |letter: char| {
+            depth += i32::from(letter == ')') - i32::from(letter == '(');
+            letter == '=' && depth <= 0
+        };
+        let Some((members, model)) = text.rsplit_once(is_divide) else {
             return Err(
                 Error::input(format!("`{}` names no class", shorten(text))).advise("write, for example, p=beta(0.1)")
             );

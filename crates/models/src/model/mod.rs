@@ -79,7 +79,8 @@ pub struct Model {
     #[doc(hidden)]
     pub reward: Option<Expr>,
     /// The unit of its rates and times, such as `years`, where its file states one.
-    pub(crate) time_unit: Option<&'static str>,
+    #[doc(hidden)]
+    pub time_unit: Option<&'static str>,
     /// The hardware cost, where it states one.
     pub(crate) gates: Option<u64>,
     #[doc(hidden)]

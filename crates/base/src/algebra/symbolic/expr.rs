@@ -395,7 +395,7 @@ impl Expr {
     }
 
     /// Calls `see` on every subexpression, parents first.
-    pub(crate) fn visit<'a>(&'a self, see: &mut dyn FnMut(&'a Self)) {
+    pub fn visit<'a>(&'a self, see: &mut dyn FnMut(&'a Self)) {
         see(self);
         match self.node() {
             Node::Number(_) | Node::Symbol(_) => {}

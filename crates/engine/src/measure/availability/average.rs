@@ -5,28 +5,22 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::One;
-
-use super::long_run::LongRun;
-use super::regime::{self, Atom, Regime, Regimes};
+use super::means::Means;
+use super::regime::{self, Atom};
 use super::schedule::{Piece, Schedule};
-use crate::algebra::{Expr, Figure, Polynomial, Rational, Values, number};
+use super::terms::{Expansion, Terms, constant};
+use super::trend::{Trend, Trends};
+use super::window::Window;
+use crate::algebra::{Chance, Expr, Figure, Formula, Polynomial, number};
 use crate::error::{Error, Result};
 use crate::measure::chain::in_time::MeanInTime;
-use crate::measure::system::Side;
-use crate::measure::system::System;
+use crate::measure::system::{Side, System};
 use crate::model::Law;
 use crate::model::chain::AfterFailure;
-use crate::model::law::{Rule, TIME, Term, Tests, Upkeep};
-use crate::model::problem::{Input, Source};
-use crate::solve::sets::{self, Over};
+use crate::model::law::{Rule, TIME};
 
 /// The terms of a closed form, at most. That is many pages.
-const MOST_TERMS: usize = 5000;
-
-fn constant(value: Expr) -> Term {
-    (value, 0, Expr::int(0))
-}
+pub(super) const MOST_TERMS: usize = 5000;
 
 /// With its factors in one order, so that like terms are seen to be alike.
 fn sorted_product(factors: impl IntoIterator<Item = Expr>) -> Expr {
@@ -47,31 +41,50 @@ fn integral(k: u32, rate: &Expr, length: &Expr) -> Expr {
     Expr::int(number::factorial(k)) * (head * (-load).exp()).complement() / rate.powi(k + 1)
 }
 
+/// The terms of a polynomial once each atom is a sum of so many.
+fn expanded_terms(polynomial: &Polynomial, count: &dyn Fn(&Expr) -> usize) -> f64 {
+    let mut terms = 0.0;
+    for (monomial, _) in &polynomial.terms {
+        let ways = |&(atom, power): &(u32, u32)| {
+            let count = count(&polynomial.atoms[atom as usize]) as f64;
+            (1..=power).map(|step| (count - 1.0 + f64::from(step)) / f64::from(step)).product::<f64>()
+        };
+        terms += monomial.iter().map(ways).product::<f64>();
+    }
+    terms
+}
+
 /// The mean of a polynomial over some pieces. `terms` gives an atom in a piece, and as many terms in every piece.
-fn mean(
+pub(super) fn mean(
     polynomial: &Polynomial,
     pieces: &[Piece],
     schedule: &Schedule,
-    terms: &dyn Fn(Atom, &Piece) -> Result<Vec<Term>>,
+    terms: &mut dyn FnMut(Atom, &Piece) -> Result<Terms>,
 ) -> Result<Expr> {
     let Some(first) = pieces.first() else { return Ok(Expr::int(0)) };
-    // Each term of each atom gets a symbol, so that the polynomial is expanded once for all pieces.
-    let name = |atom: &Expr, place: usize| Expr::symbol(format!("{atom}_{place}"));
-    let mut sums = BTreeMap::new();
-    for atom in polynomial.atoms.iter() {
-        let count = terms(Atom::of(atom), first)?.len();
-        sums.insert(atom.clone(), Expr::sum((0..count).map(|place| name(atom, place))));
-    }
-    let expanded = polynomial.compose(|atom| Polynomial::from_expr(&sums[atom]))?;
-    if expanded.terms.len() * pieces.len() > MOST_TERMS {
+    if pieces.len() > MOST_TERMS {
         return Err(Error::closed_form_too_long());
     }
+    let mut shapes = BTreeMap::new();
+    for atom in polynomial.atoms.iter() {
+        shapes.insert(atom.clone(), terms(Atom::of(atom), first)?);
+    }
+    // From here on, an atom stands for the side that has the terms.
+    let side = |atom: &Expr| shapes[atom].side.of(Chance { up: atom.complement(), down: atom.clone() });
+    let in_sides = polynomial.compose(|atom| Polynomial::from_expr(&side(atom)))?;
+    if expanded_terms(&in_sides, &|atom| shapes[atom].all.len()) * pieces.len() as f64 > MOST_TERMS as f64 {
+        return Err(Error::closed_form_too_long());
+    }
+    // Each term of each atom gets a symbol, so that the polynomial is expanded once for all pieces.
+    let name = |atom: &Expr, place: usize| Expr::symbol(format!("{atom}_{place}"));
+    let sum_of_names = |atom: &Expr| Expr::sum((0..shapes[atom].all.len()).map(|place| name(atom, place)));
+    let expanded = in_sides.compose(|atom| Polynomial::from_expr(&sum_of_names(atom)))?;
     let whole = number::sum(&Vec::from_iter(pieces.iter().map(|piece| &piece.length * &piece.copies)));
     let mut sum = Vec::new();
     for piece in pieces {
         let mut values = BTreeMap::new();
         for atom in polynomial.atoms.iter() {
-            for (place, term) in terms(Atom::of(atom), piece)?.into_iter().enumerate() {
+            for (place, term) in terms(Atom::of(atom), piece)?.all.into_iter().enumerate() {
                 values.insert(name(atom, place), term);
             }
         }
@@ -92,164 +105,49 @@ fn mean(
     Ok(Expr::sum(sum))
 }
 
-fn figure(expr: Expr) -> Result<Figure> {
-    Figure::closed(&expr.into())
-}
-
-/// The chance of being down of a tested component that has this age when a piece starts.
-fn tested_terms(tests: &Tests, age: Expr) -> Result<Vec<Term>> {
-    if tests.repair.is_some() {
-        return Err(Error::no_closed_form("no closed form is given where a test does not leave the component as new"));
+/// The mean of a single chain with repair, which has a form of its own.
+fn of_chain(system: &System, trends: &Trends) -> Result<Option<Expr>> {
+    let (Some(_), [Trend::Law(Law(Rule::Chain(chain)))], Window::Until(end)) =
+        (&system.problem.chain, &trends.all[..], &trends.window)
+    else {
+        return Ok(None);
+    };
+    let lost = MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Down, system.limits())?.accumulated();
+    if !lost.has_repair() {
+        return Ok(None);
     }
-    Ok(vec![constant(Expr::int(1)), (-(-(&tests.rate * age)).exp(), 0, tests.rate.clone())])
+    let end = trends.point().values.apply(end);
+    Ok(Some(lost.closed(system.limits())?.substitute(&|name| (name == TIME).then(|| end.clone())) / &end))
 }
 
-/// One whole cycle of the tests, after all have had their first.
-fn one_cycle(regimes: &Regimes) -> Result<(Schedule, Vec<Piece>)> {
-    let schedule = Schedule::periodic(&regimes.all)?;
-    let (period, start) = (schedule.period(), schedule.last_first_test());
-    let pieces = schedule.pieces(&start, &(&start + period), &Rational::one())?;
-    Ok((schedule, pieces))
-}
-
-fn age(schedule: &Schedule, input: usize, piece: &Piece) -> Expr {
-    Expr::from(schedule.age(input, &piece.start)) * &schedule.unit
-}
-
-/// The long run under proof tests.
-pub(super) fn long_run(system: &System, regimes: &Regimes) -> Result<LongRun> {
-    if regimes.error > 0.0 {
+/// The means over a window, with a frequency for each list of the inputs' `rates`. One that is too long is left out.
+pub(super) fn means(system: &System, trends: &Trends, rates: &[Vec<Expr>]) -> Result<Means> {
+    let sides = |down: Formula| {
+        Chance { up: Formula { body: down.body.complement(), ..down.clone() }, down }.try_map(Figure::closed)
+    };
+    if trends.error > 0.0 {
         return Err(Error::closed_form_too_long());
     }
-    let (schedule, pieces) = one_cycle(regimes)?;
-    let terms = |atom: Atom, piece: &Piece| match atom {
-        Atom::Rate(input) => Ok(vec![constant(regimes.all[input].rate().clone())]),
-        Atom::Down(input) => match &regimes.all[input] {
-            Regime::Steady(chance, _) => Ok(vec![constant(chance.down.clone())]),
-            Regime::Tested(tests, _) => tested_terms(tests, age(&schedule, input, piece)),
-        },
+    if let Some(down) = of_chain(system, trends)? {
+        return Ok(Means { sides: sides(down.into())?, frequencies: vec![None; rates.len()] });
+    }
+    let schedule = &trends.schedule()?;
+    let pieces = &if trends.window == Window::LongRun { schedule.cycle(0)? } else { trends.pieces(schedule)? };
+    let mut expansion = Expansion::new(system, trends, schedule, pieces);
+    let mut closed = |polynomial: &Polynomial, rates: &[Expr]| {
+        let body = mean(polynomial, pieces, schedule, &mut |atom, piece| match atom {
+            Atom::Rate(input) => Ok(Terms::down(vec![constant(rates[input].clone())])),
+            Atom::Down(input) => expansion.of(input, piece),
+        })?;
+        Ok::<_, Error>(Formula { parts: expansion.parts.clone(), body }.pruned())
     };
-    let polynomial = regime::unavailability(system, &regime::first_alike(&regimes.all)?)?;
-    let down = mean(&polynomial, &pieces, &schedule, &terms)?;
-    let frequency = mean(&regime::frequency(&polynomial, &regimes.all)?, &pieces, &schedule, &terms)?;
-    Ok(LongRun {
-        up: figure(down.complement())?,
-        down: figure(down)?,
-        frequency: Some(figure(frequency)?),
-        is_proven: false,
-    })
-}
-
-/// The same unavailability, to first order.
-pub(super) fn first_order(system: &System, regimes: &Regimes) -> Result<Figure> {
-    let mut inputs = Vec::new();
-    for variable in &system.problem.structure.variables {
-        if let Source::Input(input) = variable.source {
-            inputs.push(input);
-        }
-    }
-    let has_inner_models = inputs.len() < system.problem.structure.variables.len();
-    let tests_take_time = regimes.all.iter().filter_map(Regime::tests).any(|tests| tests.duration.is_some());
-    if has_inner_models || tests_take_time || !system.problem.is_coherent {
-        return Err(Error::limit(
-            "it is given only without inner models, negation and tests that take time or are not perfect",
-        ));
-    }
-    let firsts = regime::first_alike(&regimes.all)?;
-    let cuts =
-        Vec::from_iter(sets::sets(system.logic(), system.count(), Over::Cuts, system.limits())?.take(MOST_TERMS + 1));
-    if cuts.len() > MOST_TERMS {
-        return Err(Error::limit(format!("there are more than {MOST_TERMS} minimal cuts")));
-    }
-    let product =
-        |cut: Vec<usize>| Expr::product(cut.into_iter().map(|member| Atom::Down(firsts[inputs[member]]).symbol()));
-    let polynomial = Polynomial::from_expr(&Expr::sum(cuts.into_iter().map(product)))?;
-    let (schedule, pieces) = one_cycle(regimes)?;
-    let terms = |atom: Atom, piece: &Piece| {
-        Ok(match &regimes.all[atom.input()] {
-            Regime::Steady(chance, rate) if rate.is_zero() => vec![constant(chance.down.clone())],
-            Regime::Steady(chance, _) => vec![constant(&chance.down / &chance.up)],
-            Regime::Tested(Tests { rate, repair, .. }, _) => {
-                let mut terms =
-                    vec![constant(rate * age(&schedule, atom.input(), piece)), (rate.clone(), 1, Expr::int(0))];
-                if let Some(repair) = repair {
-                    terms.push(constant(rate / repair));
-                }
-                terms
-            }
-        })
-    };
-    let sum = mean(&polynomial, &pieces, &schedule, &terms)?;
-    // No term is negative, so the constant one alone can show that the sum is no probability.
-    if sum.terms().iter().filter_map(Expr::as_rational).any(|constant| *constant >= Rational::one()) {
-        return Err(Error::limit("it holds only where failure is rare, and here it reaches 1"));
-    }
-    figure(sum)
-}
-
-/// What an input's chance follows.
-#[derive(PartialEq)]
-enum Life {
-    Law(Law),
-    /// It is up with this chance at all times.
-    Constant(Expr),
-}
-
-/// The unavailability, averaged from zero to `end`. `values` are complete, but for the time.
-pub(super) fn until(system: &System, values: &Values, end: &Expr) -> Result<Figure> {
-    let mut lives = Vec::new();
-    for (input, up) in system.problem.inputs.iter().zip(system.reliabilities(values)?) {
-        lives.push(match input {
-            Input::Symbol(symbol, law) if !values.has(symbol) => Life::Law(law.map(|argument| values.apply(argument))?),
-            _ if up.mentions(TIME) => {
-                return Err(Error::no_closed_form("a probability that is an expression in `t` has no closed mean"));
-            }
-            _ => Life::Constant(up),
+    let polynomial = regime::unavailability(system, &regime::first_alike(&trends.all)?)?;
+    let (down, mut frequencies) = (closed(&polynomial, &[])?, Vec::new());
+    for rates in rates {
+        frequencies.push(match closed(&regime::frequency(&polynomial, rates)?, rates) {
+            Err(error) if error.is_limit() && !error.is_exhausted() => None,
+            found => Some(Figure::closed(&found?)?),
         });
     }
-    if let (Some(_), [Life::Law(Law(Rule::Chain(chain)))]) = (system.problem.chain.as_deref(), &lives[..]) {
-        let lost = MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Down, system.limits())?.accumulated();
-        if lost.has_repair() {
-            return figure(lost.closed(system.limits())?.substitute(&|name| (name == TIME).then(|| end.clone())) / end);
-        }
-    }
-    let schedule = Schedule::of_laws(system, values, end)?;
-    let terms = |atom: Atom, piece: &Piece| match &lives[atom.input()] {
-        Life::Constant(up) => Ok(vec![constant(up.complement())]),
-        Life::Law(law) => law_terms(system, law, age(&schedule, atom.input(), piece), piece),
-    };
-    let down = regime::unavailability(system, &regime::first_alike(&lives)?)?;
-    figure(mean(&down, &schedule.distinct_pieces()?, &schedule, &terms)?)
-}
-
-/// A law's chance of being down, in a piece that starts at this age.
-fn law_terms(system: &System, law: &Law, age: Expr, piece: &Piece) -> Result<Vec<Term>> {
-    let from_start = match (&law.0, law.upkeep()) {
-        (_, Upkeep::Tests(tests)) => return tested_terms(&tests, age),
-        (_, Upkeep::Repair { rate, repair, initial }) => {
-            let steady = &rate / (&rate + &repair);
-            vec![constant(steady.clone()), (initial - steady, 0, rate + repair)]
-        }
-        (rule, _) => {
-            let up = match rule {
-                Rule::Chain(chain) => MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Up, system.limits())?
-                    .terms(system.limits())?,
-                _ => law
-                    .lifetime()
-                    .and_then(|own| own.terms())
-                    .filter(|(_, shape)| shape.is_one())
-                    .map(|(terms, _)| terms),
-            };
-            let up = up.ok_or_else(|| Error::no_closed_form(format!("the mean of {law} has no closed form here")))?;
-            let mut down = vec![constant(Expr::int(1))];
-            for (factor, k, rate) in up {
-                down.push((-factor, k, rate));
-            }
-            down
-        }
-    };
-    if !piece.start.is_zero() && from_start.iter().any(|(_, k, _)| *k > 0) {
-        return Err(Error::no_closed_form(format!("no closed form is given for {law} beside proof tests")));
-    }
-    Ok(from_start.into_iter().map(|(factor, k, rate)| (factor * (-(&rate * &age)).exp(), k, rate)).collect())
+    Ok(Means { sides: sides(down)?, frequencies })
 }

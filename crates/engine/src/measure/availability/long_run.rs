@@ -1,6 +1,9 @@
 //! The measures of the long run, and those that follow from them.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::algebra::symbolic::fraction::Fraction;
+use crate::algebra::symbolic::name::unique;
 use crate::algebra::{Expr, Figure, Formula, Quantity, Value, Values, number};
 
 const HOURS_A_YEAR: u32 = 8760;
@@ -36,19 +39,41 @@ pub fn tidy(expr: Expr) -> Expr {
     if text.len() <= length && !text.starts_with('-') { reduced } else { expr }
 }
 
-/// The quotient of two measures. If both are closed forms, their named parts must differ.
-fn quotient(above: &Figure, below: &Figure) -> Option<Figure> {
+/// The second formula, without the parts that the first has too, and with new names for those that it has otherwise.
+fn apart_from(first: &Formula, second: Formula) -> Formula {
+    let known = FxHashMap::from_iter(first.parts.iter().map(|(name, part)| (name, part)));
+    let mut taken = FxHashSet::from_iter(first.parts.iter().chain(&second.parts).map(|(name, _)| name.clone()));
+    taken.extend(first.symbols().into_iter().chain(second.symbols()));
+    let (mut renamed, mut parts) = (FxHashMap::<String, Expr>::default(), Vec::new());
+    for (name, part) in second.parts {
+        let part = part.substitute(&|own| renamed.get(own).cloned());
+        match known.get(&name) {
+            Some(&same) if *same == part => {}
+            Some(_) => {
+                let free = unique(&name, |free| taken.insert(free.to_owned()));
+                renamed.insert(name, Expr::symbol(&free));
+                parts.push((free, part));
+            }
+            None => parts.push((name, part)),
+        }
+    }
+    Formula { body: second.body.substitute(&|own| renamed.get(own).cloned()), parts }
+}
+
+/// The quotient of two measures.
+pub fn quotient(above: &Figure, below: &Figure) -> Option<Figure> {
     let value = match (&above.value, &below.value) {
         (Quantity::Number(above), Quantity::Number(below)) => above.over(below)?.into(),
         (above, below) => {
-            let joined = closed(above)?.join(&closed(below)?, |above, below| tidy(above / below));
+            let above = closed(above)?;
+            let joined = above.join(&apart_from(&above, closed(below)?), |above, below| tidy(above / below));
             Quantity::of(&joined, &Values::new()).ok()?
         }
     };
     Some(Figure { value, error: (above.error + below.error) / (1.0 - below.error).max(0.0) })
 }
 
-fn fraction(above: u32, below: u32) -> Figure {
+pub(crate) fn fraction(above: u32, below: u32) -> Figure {
     Figure::full(Value::from(number::ratio(above.into(), below.into())).into())
 }
 

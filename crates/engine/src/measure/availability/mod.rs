@@ -9,26 +9,42 @@
 
 mod average;
 pub mod chain;
-mod doubles;
-mod long_run;
+mod check;
+pub mod derivative;
+mod first_order;
+mod importance;
+pub(crate) mod long_run;
 mod means;
+mod panels;
 mod proven;
 mod quadrature;
-mod regime;
+pub(crate) mod regime;
 mod schedule;
 pub mod settled;
-mod steady;
+pub(crate) mod steady;
 mod steady_state;
+mod teeth;
+mod terms;
+mod trend;
+mod walk;
+mod window;
 
-pub use long_run::{LongRun, tidy};
-use regime::{Regime, Regimes};
-use schedule::Schedule;
+pub use check::mean_by_laws;
+pub use first_order::first_order;
+pub use importance::importance;
+pub use long_run::{LongRun, quotient, tidy};
+pub use means::Means;
+use regime::Regimes;
 pub use steady_state::SteadyState;
+pub use teeth::{plotted_window, saw_tooth};
+pub use trend::Failures;
+use trend::Trends;
+pub use window::Window;
 
 use crate::advice::{Setting, advice};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::symbolic::name::unique;
-use crate::algebra::{Chance, Expr, Figure, Quantity, Real, Rounded, Value, Values};
+use crate::algebra::{Chance, Expr, Figure, Quantity, Real, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::markov::transient::Part;
 use crate::measure::reliability::evaluate::{self, Reliability};
@@ -40,7 +56,7 @@ use crate::measure::system::curve::Curve;
 use crate::measure::system::timeline::Times;
 use crate::measure::system::{Side, System};
 use crate::model::chain::AfterFailure;
-use crate::model::law::{TIME, Upkeep};
+use crate::model::law::TIME;
 use crate::model::problem::Input;
 
 /// Components up to which numbers are exact fractions, since that costs nothing.
@@ -48,7 +64,7 @@ const EXACT_COMPONENTS: usize = 32;
 
 /// Whether some component has proof tests.
 pub fn is_tested(system: &System, values: &Values) -> bool {
-    system.problem.laws(values).any(|(_, law)| matches!(law.upkeep(), Upkeep::Tests(_)))
+    system.problem.laws(values).any(|(_, law)| law.has_tests())
 }
 
 /// The measures of the long run. Under proof tests they are averages over the cycle in which the tests repeat.
@@ -61,17 +77,16 @@ pub fn long_run(subject: Subject, values: &Values, wanted: Option<Wanted>, form:
         let taken = if form == Form::Nested { Some(system.taken_names()) } else { None };
         return chain::long_run(given, values, taken.as_deref(), system.limits());
     }
+    if is_tested(system, values) {
+        if form == Form::Nested && !Trends::at(system, values, &Window::LongRun)?.symbols().is_empty() {
+            bail!("a mean over proof tests has no nested form")
+        }
+        let Means { sides, mut frequencies } = means(system, values, &Window::LongRun, &[Failures::All])?;
+        return Ok(LongRun { up: sides.up, down: sides.down, frequency: frequencies.remove(0), is_proven: false });
+    }
     let regimes = Regimes::new(system, values)?;
     let symbols = regimes.symbols();
-    let found = if is_tested(system, values) {
-        if symbols.is_empty() {
-            means::long_run(system, &regimes)
-        } else if form == Form::Nested {
-            bail!("a mean over proof tests has no nested form")
-        } else {
-            average::long_run(system, &regimes)
-        }
-    } else if symbols.is_empty() && (system.count() > EXACT_COMPONENTS || regimes.error > 0.0) {
+    let found = if symbols.is_empty() && (system.count() > EXACT_COMPONENTS || regimes.error > 0.0) {
         match wanted {
             Some(wanted) => proven::numeric(system, &regimes, wanted),
             None => steady::numeric(system, &regimes),
@@ -81,11 +96,22 @@ pub fn long_run(subject: Subject, values: &Values, wanted: Option<Wanted>, form:
     } else {
         steady::closed(system, &regimes, form)
     };
-    let mut found = found.map_err(|error| ask_for(error, symbols))?;
-    let takes_time = |regime: &Regime| matches!(regime, Regime::Tested(tests, _) if tests.duration.is_some());
-    if !system.problem.is_coherent || regimes.all.iter().any(takes_time) {
-        found.frequency = None;
-    }
+    let found = found.map_err(|error| ask_for(error, symbols))?;
+    Ok(LongRun { frequency: found.frequency.filter(|_| system.problem.is_coherent), ..found })
+}
+
+/// The means of a structure over a window that is not empty, with the frequency of each kind of `failures`. Those are
+/// missing under negation, and where some component has no constant failure rate.
+pub(crate) fn means(system: &System, values: &Values, window: &Window, failures: &[Failures]) -> Result<Means> {
+    let trends = Trends::at(system, values, window)?;
+    let rates: Option<Vec<_>> = failures.iter().map(|&failures| trends.rates(failures)).collect();
+    let (mut rates, symbols) = (rates.filter(|_| system.problem.is_coherent).unwrap_or_default(), trends.symbols());
+    rates.dedup();
+    let mut found = match symbols.is_empty() {
+        true => means::means(system, &trends, &rates)?,
+        false => average::means(system, &trends, &rates).map_err(|error| ask_for(error, symbols))?,
+    };
+    found.frequencies.resize(failures.len(), found.frequencies.last().cloned().flatten());
     Ok(found)
 }
 
@@ -95,12 +121,6 @@ fn ask_for(error: Error, symbols: Vec<String>) -> Error {
         return error.with_advice(None).advise(advice!["with ", Setting::values_for(symbols), " it is a number"]);
     }
     error
-}
-
-/// The long-run unavailability under proof tests, to first order: the sum over the minimal cuts, with λt in the place
-/// of 1 − e^(−λt). It is an approximation, and is only shown beside the exact result.
-pub fn first_order(system: &System, values: &Values) -> Result<Figure> {
-    average::first_order(system, &Regimes::new(system, &values.without(TIME))?)
 }
 
 /// The symbols that a result at a time still has.
@@ -188,53 +208,38 @@ pub fn transform(subject: Subject, values: &Values) -> Result<Option<Expr>> {
 
 /// U averaged from zero to `t`.
 pub fn mean_unavailability(subject: Subject, values: &Values) -> Result<Figure> {
-    let system = subject.system();
-    let (time, free) = (values.apply(&Expr::symbol(TIME)), free_symbols(system, values));
+    let (system, time) = (subject.system(), values.apply(&Expr::symbol(TIME)));
     if time.is_zero() {
         return Ok(exactly_at_a_time(subject, values)?.down);
     }
-    if !free.is_empty() {
-        return average::until(system, &values.without(TIME), &time).map_err(|error| ask_for(error, free));
-    }
-    // This reports a value that is out of range.
-    system.inputs(values)?;
-    let (timeless, end) = (&values.without(TIME), values.real(&time)?);
-    let mean = system.with_timeline(timeless, Times::All, |timeline| match &mut timeline.curves[..] {
-        // A chain that goes on earns −1 while it is down.
-        [Curve::Chain(transient, Chance { down: Part::Loss, .. }, _)] if matches!(subject, Subject::Chain(..)) => {
-            let lost = transient.part(Part::Lost, end, system.limits())?;
-            Ok(Rounded { value: lost.value / end, error: lost.error / end })
+    if free_symbols(system, values).is_empty() {
+        // This reports a value that is out of range.
+        system.inputs(values)?;
+        let end = values.real(&time)?;
+        let of_chain =
+            system.with_timeline(&values.without(TIME), Times::All, |timeline| match &mut timeline.curves[..] {
+                // A chain that goes on earns −1 while it is down.
+                [Curve::Chain(transient, Chance { down: Part::Loss, .. }, _)]
+                    if matches!(subject, Subject::Chain(..)) =>
+                {
+                    transient.part(Part::Lost, end, system.limits()).map(Some)
+                }
+                _ => Ok(None),
+            })?;
+        if let Some(lost) = of_chain {
+            return Figure::of(lost.scaled(Real::ONE / end).at_most_one());
         }
-        _ => means::until(system, timeless, &time, timeline),
-    })?;
-    Figure::of(mean.at_most_one())
+    }
+    Ok(means(system, values, &Window::Until(time), &[])?.sides.down)
 }
 
-/// U(t) from zero to `t`, with a point on both sides of every test.
-pub fn saw_tooth(system: &System, values: &Values) -> Result<Vec<(Real, Real)>> {
-    /// The points between the tests, in all. More would not show on a page.
-    const POINTS: usize = 120;
-    const MOST_TEETH: usize = 5000;
-    system.inputs(values)?;
-    let schedule = Schedule::of_laws(system, &values.without(TIME), &values.apply(&Expr::symbol(TIME)))?;
-    let (pieces, unit) = (schedule.every_piece()?, values.real(&schedule.unit)?);
-    if pieces.len() > MOST_TEETH {
-        return Err(Error::limit(format!("a plot shows up to {MOST_TEETH} proof tests"))
-            .advise(advice!["choose an earlier time with ", Setting::values_for([TIME])]));
-    }
-    let steps = POINTS.div_ceil(pieces.len().max(1)).max(2);
-    system.with_timeline(&values.without(TIME), Times::All, |timeline| {
-        let mut points = Vec::new();
-        for piece in &pieces {
-            let (start, length) = (Real::from_rational(&piece.start), Real::from_rational(&piece.length));
-            for step in 0..=steps {
-                // At the instant of a test, a law gives the chance just before it.
-                let share = Real::from((step as f64 / steps as f64).max(1e-12));
-                let time = (start + length * share) * unit;
-                let inputs = timeline.at(time, Real::ZERO, system.limits())?;
-                points.push((time, system.rounded_chance(&inputs)?.down.value));
-            }
+/// U averaged over a window.
+pub fn mean_over(subject: Subject, values: &Values, window: &Window, wanted: Option<Wanted>) -> Result<Figure> {
+    match window {
+        Window::LongRun if is_tested(subject.system(), values) => {
+            Ok(means(subject.system(), values, window, &[])?.sides.down)
         }
-        Ok(points)
-    })
+        Window::LongRun => Ok(long_run(subject, values, wanted, Form::Auto)?.down),
+        Window::Until(_) => mean_unavailability(subject, &window.at_its_end(values)?),
+    }
 }

@@ -6,23 +6,62 @@ use super::chain;
 use super::long_run::LongRun;
 use crate::algebra::{Chance, Expr, Figure, Polynomial, Quantity, Values};
 use crate::error::{Error, Result};
+use crate::limits::Limits;
 use crate::measure::chain::measures::may_last;
 use crate::measure::system::{Side, System};
-use crate::model::Law;
-use crate::model::law::{Rule, TIME, Tests, Upkeep, unsolved};
+use crate::model::law::{Mode, Rule, TIME, Tests, Upkeep, unsolved};
 use crate::model::problem::Input;
+use crate::model::{Chain, Law};
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Regime {
+pub(crate) enum Regime {
     /// Its long-run chances, and the rate at which it fails while it is up.
     Steady(Chance<Expr>, Expr),
     /// It never settles, and follows this law.
     Tested(Tests, Law),
 }
 
+/// Finds the long run of a chain whose values are put in.
+type Solver = fn(&Chain, &Limits) -> Result<LongRun>;
+
+/// The one for the chains among this system's laws.
+pub(super) fn solver(system: &System, values: &Values) -> Solver {
+    match chain::are_rounded(system, values) {
+        true => chain::rounded_long_run,
+        false => |own, limits| chain::long_run(own, &Values::new(), None, limits),
+    }
+}
+
 impl Regime {
-    fn constant(up: Expr) -> Self {
+    pub(crate) fn constant(up: Expr) -> Self {
         Self::Steady(Chance { down: up.complement(), up }, Expr::int(0))
+    }
+
+    /// That of a component whose probability is given.
+    pub(super) fn fixed(up: Expr) -> Result<Self> {
+        if up.mentions(TIME) {
+            return Err(Error::limit("a probability that is an expression in `t` has no known long run"));
+        }
+        Ok(Self::constant(up))
+    }
+
+    /// That of a component with this law, whose symbols have these values if they have any.
+    pub(super) fn of_law(law: Law, values: &Values, solve: Solver, limits: &Limits) -> Result<Figure<Self>> {
+        let stays_down = |mode: &Mode| mode.is_never_found() && !values.apply(&mode.rate).is_zero();
+        Ok(Figure::full(match (&law.0, law.upkeep()) {
+            (Rule::Module { .. }, _) => return Err(unsolved()),
+            (_, Upkeep::Tests(tests)) if tests.modes.iter().flatten().any(stays_down) => Self::constant(Expr::int(0)),
+            (_, Upkeep::Tests(tests)) => Self::Tested(tests, law),
+            (_, Upkeep::Repair { rate, repair, .. }) => {
+                Self::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)
+            }
+            (Rule::Chain(own), _) if own.recovers() || may_last(own)? => return Self::of_chain(solve(own, limits)?),
+            // It is never repaired, so it ends up down unless it never fails.
+            _ => {
+                let rate = law.hazard().map(|(rate, _)| rate).or_else(|| Some(law.stages(values)?.rate));
+                Self::constant(Expr::int(u8::from(rate.is_some_and(|rate| values.apply(&rate).is_zero()))))
+            }
+        }))
     }
 
     /// That of a component whose law is a chain with this long run. The error is zero only if that is exact.
@@ -43,14 +82,10 @@ impl Regime {
             Self::Steady(_, rate) | Self::Tested(Tests { rate, .. }, _) => rate,
         }
     }
-
-    pub(super) fn tests(&self) -> Option<&Tests> {
-        if let Self::Tested(tests, _) = self { Some(tests) } else { None }
-    }
 }
 
 /// One regime for each input, with all values put in.
-pub(super) struct Regimes {
+pub(crate) struct Regimes {
     pub all: Vec<Regime>,
     /// The relative error that inner chains bring into the system's chances, where they had to be solved numerically.
     pub error: f64,
@@ -78,43 +113,21 @@ impl Regimes {
     /// `values` are complete, but for the time.
     pub(super) fn new(system: &System, values: &Values) -> Result<Self> {
         let (mut all, mut error) = (Vec::new(), 0.0);
-        let (members, is_rounded) = (system.problem.members(), chain::are_rounded(system, values));
+        let (members, solve) = (system.problem.members(), solver(system, values));
         for (index, up) in system.reliabilities(values)?.into_iter().enumerate() {
-            let law = match &system.problem.inputs[index] {
-                Input::Symbol(symbol, law) if !values.has(symbol) => law.map(|argument| values.apply(argument))?,
-                _ if up.mentions(TIME) => {
-                    return Err(Error::limit("a probability that is an expression in `t` has no known long run"));
+            let found = match &system.problem.inputs[index] {
+                Input::Symbol(symbol, law) if !values.has(symbol) => {
+                    Regime::of_law(law.map(|argument| values.apply(argument))?, values, solve, system.limits())?
                 }
-                _ => {
-                    all.push(Regime::constant(up));
-                    continue;
-                }
+                _ => Figure::full(Regime::fixed(up)?),
             };
-            all.push(match (&law.0, law.upkeep()) {
-                (Rule::Module { .. }, _) => return Err(unsolved()),
-                (_, Upkeep::Tests(tests)) => Regime::Tested(tests, law),
-                (_, Upkeep::Repair { rate, repair, .. }) => {
-                    Regime::Steady(Chance { up: &repair / (&rate + &repair), down: &rate / (&rate + &repair) }, rate)
-                }
-                (Rule::Chain(own), _) if own.recovers() || may_last(own)? => {
-                    let found = Regime::of_chain(match is_rounded {
-                        true => chain::rounded_long_run(own, system.limits())?,
-                        false => chain::long_run(own, &Values::new(), None, system.limits())?,
-                    })?;
-                    error += members[index] as f64 * found.error;
-                    found.value
-                }
-                // It is never repaired, so it ends up down unless it never fails.
-                _ => {
-                    let rate = law.hazard().map(|(rate, _)| rate).or_else(|| Some(law.stages(values)?.rate));
-                    Regime::constant(Expr::int(u8::from(rate.is_some_and(|rate| rate.is_zero()))))
-                }
-            });
+            error += members[index] as f64 * found.error;
+            all.push(found.value);
         }
         Ok(Self { all, error })
     }
 
-    pub(super) fn symbols(&self) -> Vec<String> {
+    pub(crate) fn symbols(&self) -> Vec<String> {
         let mut symbols = IndexSet::new();
         for regime in &self.all {
             match regime {
@@ -182,10 +195,10 @@ pub(super) fn unavailability(system: &System, firsts: &[usize]) -> Result<Polyno
 }
 
 /// The failure frequency: each kind's own, times the derivative of the unavailability by that kind's.
-pub(super) fn frequency(down: &Polynomial, regimes: &[Regime]) -> Result<Polynomial> {
+pub(super) fn frequency(down: &Polynomial, rates: &[Expr]) -> Result<Polynomial> {
     let whole = down.to_expr();
     let term = |atom: &Expr| match Atom::of(atom) {
-        Atom::Down(input) if !regimes[input].rate().is_zero() => {
+        Atom::Down(input) if !rates[input].is_zero() => {
             Some(Atom::Rate(input).symbol() * atom.complement() * whole.derivative(atom.as_symbol()?)?)
         }
         _ => None,

@@ -1,15 +1,12 @@
 //! Cuts time into pieces in which no proof test starts or ends.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::regime::Regime;
 use crate::algebra::{Expr, Integer, Rational, Values, number};
 use crate::error::{Error, Result};
-use crate::measure::system::System;
-use crate::model::law::{TIME, Tests, Upkeep};
-use crate::model::problem::Input;
+use crate::model::law::Round;
 
 /// Each piece costs from four evaluations of the system to some hundreds.
 const MOST_PIECES: usize = 200_000;
@@ -19,68 +16,42 @@ pub(super) struct Piece {
     pub start: Rational,
     pub length: Rational,
     pub copies: Rational,
-}
-
-/// When a component is tested, and for how long.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct TestTimes {
-    interval: Rational,
-    first: Rational,
-    duration: Rational,
+    /// The rounds that have a test as it starts.
+    pub tests: Vec<usize>,
 }
 
 pub(super) struct Schedule {
     /// What all its times are rational multiples of.
     pub unit: Expr,
-    /// The tests of each input.
-    pub tests: Vec<Option<TestTimes>>,
+    /// The distinct rounds of tests as they were written, each with its place among `rounds`.
+    pub places: BTreeMap<Round, usize>,
+    pub rounds: Vec<Round<Rational>>,
     pub end: Rational,
-    /// Whether the system's chance repeats once every component has had its first test.
-    repeats: bool,
 }
 
 impl Schedule {
-    /// That of a system in the long run.
-    pub(super) fn periodic(regimes: &[Regime]) -> Result<Self> {
-        Self::new(&Vec::from_iter(regimes.iter().map(Regime::tests)), &Expr::int(0))
-    }
-
-    fn new(tests: &[Option<&Tests>], end: &Expr) -> Result<Self> {
-        let unit = tests.iter().flatten().next().map_or(end, |tests| &tests.interval).clone();
-        let in_units = |time: &Expr| match time / &unit {
+    /// The rounds and the end may still have symbols of these `values`.
+    pub(super) fn new(written: &[&Round], end: &Expr, values: &Values) -> Result<Self> {
+        let end = values.apply(end);
+        let unit = match written.first() {
+            Some(round) => values.apply(&round.interval),
+            None if end.is_zero() => Expr::int(1),
+            None => end.clone(),
+        };
+        let in_units = |time: &Expr| match values.apply(time) / &unit {
             ratio if ratio.symbols().is_empty() => Values::new().rational(&ratio),
             _ => Err(Error::no_closed_form(format!(
                 "a closed form needs all times as multiples of one symbol, but `{time}` is no known multiple of `{unit}`"
             ))),
         };
-        let mut times = vec![None; tests.len()];
-        for (input, own) in tests.iter().enumerate() {
-            if let Some(Tests { interval, first, duration, .. }) = own {
-                let duration = duration.as_ref().map_or(Ok(Rational::zero()), in_units)?;
-                times[input] = Some(TestTimes { interval: in_units(interval)?, first: in_units(first)?, duration });
+        let (mut places, mut rounds) = (BTreeMap::new(), Vec::new());
+        for &round in written {
+            if !places.contains_key(round) {
+                places.insert(round.clone(), rounds.len());
+                rounds.push(round.try_map(&in_units)?);
             }
         }
-        Ok(Self { end: in_units(end)?, tests: times, unit, repeats: true })
-    }
-
-    /// That of a system up to a time. `values` are complete, but for the time.
-    pub(super) fn of_laws(system: &System, values: &Values, end: &Expr) -> Result<Self> {
-        let (mut all, mut repeats) = (Vec::new(), true);
-        for input in &system.problem.inputs {
-            let (tests, is_periodic) = match input {
-                Input::Fixed(_) => (None, true),
-                Input::Symbol(symbol, _) if values.has(symbol) => {
-                    (None, !values.apply(&Expr::symbol(symbol)).mentions(TIME))
-                }
-                Input::Symbol(_, law) => match law.map(|argument| values.apply(argument))?.upkeep() {
-                    Upkeep::Tests(tests) => (Some(tests.clone()), tests.repair.is_none()),
-                    _ => (None, false),
-                },
-            };
-            all.push(tests);
-            repeats &= is_periodic;
-        }
-        Ok(Self { repeats, ..Self::new(&Vec::from_iter(all.iter().map(Option::as_ref)), end)? })
+        Ok(Self { end: in_units(&end)?, places, rounds, unit })
     }
 
     /// The time after which all tests repeat, which is the least common multiple of their intervals.
@@ -91,49 +62,59 @@ impl Schedule {
                 number::gcd(a.denominator().as_ibig(), b.denominator().as_ibig()),
             )
         };
-        self.tests.iter().flatten().map(|tests| tests.interval.clone()).reduce(both).unwrap_or_else(Rational::one)
+        self.rounds.iter().map(|round| round.interval.clone()).reduce(both).unwrap_or_else(Rational::one)
     }
 
-    /// The time by which every component has had its first test.
+    /// The time by which every round has had its first test.
     pub(super) fn last_first_test(&self) -> Rational {
-        self.tests.iter().flatten().map(|tests| &tests.first).max().cloned().unwrap_or_default()
+        self.rounds.iter().map(|round| &round.first).max().cloned().unwrap_or_default()
     }
 
-    /// The time since an input's last test, or since the start, just after `time`.
-    pub(super) fn age(&self, input: usize, time: &Rational) -> Rational {
-        match &self.tests[input] {
-            Some(TestTimes { interval, first, .. }) if time >= first => number::remainder(&(time - first), interval),
-            _ => time.clone(),
-        }
+    /// The time since the last test of these rounds, or since the start, just after `time`.
+    pub(super) fn age(&self, rounds: &[Round], time: &Rational) -> Rational {
+        let begun = rounds.iter().map(|round| &self.rounds[self.places[round]]).filter(|round| *time >= round.first);
+        let ages = begun.map(|round| number::remainder(&(time - &round.first), &round.interval));
+        ages.min().unwrap_or_else(|| time.clone())
     }
 
-    pub(super) fn pieces(&self, from: &Rational, to: &Rational, copies: &Rational) -> Result<Vec<Piece>> {
+    /// The piece of no length at the end.
+    pub(super) fn last_instant(&self) -> Piece {
+        let is_due = |Round { interval, first }: &Round<Rational>| {
+            self.end >= *first && number::remainder(&(&self.end - first), interval).is_zero()
+        };
+        let tests = (0..self.rounds.len()).filter(|&round| is_due(&self.rounds[round])).collect();
+        Piece { start: self.end.clone(), length: Rational::zero(), copies: Rational::one(), tests }
+    }
+
+    fn pieces(&self, from: &Rational, to: &Rational, copies: &Rational) -> Result<Vec<Piece>> {
         let too_many = || {
             Error::limit(format!("it would have to be followed through more than {MOST_PIECES} proof tests"))
                 .advise("intervals that are multiples of one another repeat sooner")
         };
-        let mut times = BTreeSet::from([from.clone(), to.clone()]);
-        for TestTimes { interval, first, duration } in BTreeSet::from_iter(self.tests.iter().flatten()) {
-            let last_before = first + ((from - first) / interval).floor().max(Integer::ZERO) * interval;
-            let count = ((to - &last_before) / interval).ceil().max(Integer::ZERO).to_usize();
-            let count = count.filter(|&count| count <= MOST_PIECES).ok_or_else(too_many)?;
-            for index in 0..count {
-                let start = &last_before + number::integer(index) * interval;
-                for time in [&start + duration, start] {
-                    if *from < time && time < *to {
-                        times.insert(time);
-                    }
-                }
+        let mut times = BTreeMap::from([(from.clone(), Vec::new()), (to.clone(), Vec::new())]);
+        for (round, Round { interval, first }) in self.rounds.iter().enumerate() {
+            let next = first + ((from - first) / interval).ceil().max(Integer::ZERO) * interval;
+            let count = ((to - &next) / interval).ceil().max(Integer::ZERO).to_usize();
+            for index in 0..count.filter(|&count| count <= MOST_PIECES).ok_or_else(too_many)? {
+                times.entry(&next + number::integer(index) * interval).or_default().push(round);
             }
             if times.len() > MOST_PIECES {
                 return Err(too_many());
             }
         }
         let mut pieces = Vec::new();
-        for (start, end) in times.iter().zip(times.iter().skip(1)) {
-            pieces.push(Piece { start: start.clone(), length: end - start, copies: copies.clone() });
+        for ((start, tests), end) in times.iter().zip(times.keys().skip(1)) {
+            let (length, copies) = (end - start, copies.clone());
+            pieces.push(Piece { start: start.clone(), length, copies, tests: tests.clone() });
         }
         Ok(pieces)
+    }
+
+    /// One whole cycle of the tests, so many cycles after all have had their first.
+    pub(super) fn cycle(&self, later: u32) -> Result<Vec<Piece>> {
+        let period = self.period();
+        let start = self.last_first_test() + &period * number::integer(later);
+        self.pieces(&start, &(&start + period), &Rational::one())
     }
 
     /// From zero to the end.
@@ -141,11 +122,11 @@ impl Schedule {
         self.pieces(&Rational::zero(), &self.end, &Rational::one())
     }
 
-    /// The same, but whole cycles that are alike stand only once.
+    /// The same for a system whose chance repeats once all have had their first test. Whole cycles stand only once.
     pub(super) fn distinct_pieces(&self) -> Result<Vec<Piece>> {
         let (period, start, one) = (self.period(), self.last_first_test(), &Rational::one());
         let cycles = number::integer(((&self.end - &start) / &period).floor());
-        if !self.repeats || cycles < *one {
+        if cycles < *one {
             return self.every_piece();
         }
         let rest = &self.end - &cycles * &period;

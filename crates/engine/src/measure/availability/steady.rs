@@ -11,7 +11,7 @@ use crate::algebra::symbolic::polynomial::power_of;
 use crate::algebra::{Chance, Circuit, Expr, Figure, Formula, Gate, Polynomial, Real, Rounded, Values};
 use crate::error::{Error, Result};
 use crate::measure::reliability::formula::Form;
-use crate::measure::system::{Side, System};
+use crate::measure::system::System;
 use crate::solve::solution::out_of_reach;
 
 /// The relative error of a circuit's result.
@@ -35,35 +35,26 @@ pub(super) fn failing<N: Number>(chances: &[Chance<N>], rates: &[N]) -> Vec<Chan
     chances.iter().zip(rates).map(drifting).collect()
 }
 
-/// One side of the system's chance, with the failure frequency as its slope, for inputs with the relative error `error`.
-pub(super) fn with_frequency(
-    system: &System,
-    side: Side,
-    inputs: &[Chance<Dual>],
-    error: f64,
-) -> Result<Rounded<Dual>> {
+/// The system's failure frequency, for [`failing`] inputs with the relative error `error`.
+pub(super) fn frequency_at(system: &System, inputs: &[Chance<Dual>], error: f64) -> Result<Rounded> {
     let (planned, limits) = (system.planned()?, system.limits());
     if let Some(found) = planned.solution.slope(planned.program(), inputs, limits).map_err(out_of_reach)? {
         // A sweep in doubles keeps 13 digits for 2000 steps.
         let steps = planned.solution.kernels.iter().map(|kernel| kernel.steps.len().max(2000)).max();
         let rounding = steps.map_or(CIRCUIT_ROUNDING, |steps| steps as f64 * 5e-17);
-        return Ok(side_and_frequency(found, side, error + rounding));
+        return Ok(frequency(found, error + rounding));
     }
     let recorded = system.recorded()?;
     let found = recorded.solution.slope(recorded.program(), inputs, limits)?.unwrap_or_default();
-    Ok(side_and_frequency(found, side, error + CIRCUIT_ROUNDING))
+    Ok(frequency(found, error + CIRCUIT_ROUNDING))
 }
 
-/// The same from both sides of the system's chance, which have the relative error `error`.
-pub(super) fn side_and_frequency(found: Chance<Dual>, side: Side, error: f64) -> Rounded<Dual> {
-    let (value, relative) = (side.of(found).value, Real::from(error));
+/// The frequency from both sides of the system's chance, which have the relative error `error`.
+pub(super) fn frequency<N: Number>(Chance { up, down }: Chance<Dual<N>>, error: f64) -> Rounded {
     // The slope's terms have both signs, and cancel less on the side where they are smaller.
-    let (slope, gross) = if found.up.gross < found.down.gross {
-        (-found.up.slope, found.up.gross)
-    } else {
-        (found.down.slope, found.down.gross)
-    };
-    Rounded { value: Dual::new(value, slope.max(Real::ZERO)), error: Dual::new(value * relative, gross * relative) }
+    let is_down_better = up.gross.larger(down.gross) == up.gross;
+    let (slope, gross) = if is_down_better { (down.slope, down.gross) } else { (N::default() - up.slope, up.gross) };
+    Rounded { value: slope.larger(N::default()).real(), error: (gross * error.into()).real() }
 }
 
 /// Each input's chances and its failure rate, where there are no symbols.
@@ -77,7 +68,7 @@ pub(super) fn numbers(regimes: &Regimes) -> Result<(Vec<Chance<Real>>, Vec<Real>
 }
 
 /// It costs one evaluation of the system, and one more that carries a derivative.
-pub(super) fn numeric(system: &System, regimes: &Regimes) -> Result<LongRun> {
+pub(crate) fn numeric(system: &System, regimes: &Regimes) -> Result<LongRun> {
     let (chances, rates) = numbers(regimes)?;
     let sides = system.chance(&chances)?;
     let relative = Real::from(regimes.error + system.rounding() + CIRCUIT_ROUNDING);
@@ -85,14 +76,13 @@ pub(super) fn numeric(system: &System, regimes: &Regimes) -> Result<LongRun> {
         sides.try_map(|&side| Figure::of(Rounded::with_relative_error(side, relative).at_most_one()))?;
     let mut frequency = None;
     if system.problem.is_coherent {
-        frequency =
-            Some(Figure::of(with_frequency(system, Side::Down, &failing(&chances, &rates), regimes.error)?.slope())?);
+        frequency = Some(Figure::of(frequency_at(system, &failing(&chances, &rates), regimes.error)?)?);
     }
     Ok(LongRun { up, down, frequency, is_proven: false })
 }
 
 /// Quotients of polynomials where they are short, and else forms with named parts.
-pub(super) fn closed(system: &System, regimes: &Regimes, form: Form) -> Result<LongRun> {
+pub(crate) fn closed(system: &System, regimes: &Regimes, form: Form) -> Result<LongRun> {
     if form != Form::Nested {
         match quotients(system, &regimes.all) {
             Ok(forms) => return forms.figures(),
@@ -130,7 +120,7 @@ fn quotients(system: &System, regimes: &[Regime]) -> Result<ClosedForms> {
         return Err(Error::closed_form_too_long());
     }
     let down = regime::unavailability(system, &firsts)?;
-    let frequency = regime::frequency(&down, regimes)?;
+    let frequency = regime::frequency(&down, &Vec::from_iter(regimes.iter().map(|regime| regime.rate().clone())))?;
     let value = |atom: &Expr| match Atom::of(atom) {
         Atom::Down(input) => Fraction::from_expr(&chance(&regimes[input]).down),
         Atom::Rate(input) => Fraction::from_expr(regimes[input].rate()),

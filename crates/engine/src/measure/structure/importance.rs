@@ -11,11 +11,12 @@ use crate::algebra::circuit::expand::Sparse;
 use crate::algebra::circuit::program::{Exact, Floats, Program, gradient};
 use crate::algebra::number::tower::Ring;
 use crate::algebra::symbolic::fraction::Fraction;
-use crate::algebra::{Bits, Chance, Figure, Polynomial, Quantity, Rational, Real, Value, Values, number};
+use crate::algebra::{Bits, Chance, Expr, Figure, Polynomial, Quantity, Rational, Real, Value, Values, number};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::measure::reliability::evaluate;
 use crate::measure::structure::components::{Components, paired};
+use crate::measure::structure::event_sets::{self, EventSet, Grouping};
 use crate::measure::system::System;
 use crate::model::{Logic, Method};
 use crate::solve::bdd::MOST_STEPS;
@@ -75,6 +76,8 @@ struct Effects<T> {
     all: Vec<Effect<T>>,
 }
 
+type DownAt<'a, T> = &'a mut dyn FnMut(&[Chance<T>]) -> Result<T>;
+
 impl<T: Ring> Effects<T> {
     /// From the gradient of Q.
     fn of((down, slopes): (T, Vec<Chance<T>>), chances: &[Chance<T>]) -> Result<Self> {
@@ -88,14 +91,37 @@ impl<T: Ring> Effects<T> {
         Ok(Self { down, all })
     }
 
+    /// Those of sets of events, from Q as a function of the events' chances.
+    fn of_sets(sets: &[EventSet], chances: &[Chance<T>], down_at: DownAt<T>) -> Result<Self> {
+        let (down, surely_up) = (down_at(chances)?, Chance { up: T::whole(1), down: T::whole(0) });
+        let mut given = |events: &[usize], state: &Chance<T>| {
+            let mut chances = chances.to_vec();
+            for &event in events {
+                chances[event] = state.clone();
+            }
+            down_at(&chances)
+        };
+        let mut all = Vec::new();
+        for set in sets {
+            let (if_down, if_up) = (given(&set.failing, &surely_up.clone().flipped())?, given(&set.all, &surely_up)?);
+            all.push(Effect { birnbaum: if_down.minus(&if_up)?, critical: down.minus(&if_up)?, if_down, if_up });
+        }
+        Ok(Self { down, all })
+    }
+
     /// `through` has each component's chance that some minimal cut with it is all down.
-    fn rows(&self, over: Quotient<T>, system: &System, through: Option<Vec<T>>) -> Result<Vec<Importance>> {
-        let names = system.components();
+    fn rows(
+        &self,
+        over: Quotient<T>,
+        system: &System,
+        names: &[String],
+        through: Option<Vec<T>>,
+    ) -> Result<Vec<Importance>> {
         let mut rows = Vec::new();
         for (index, effect) in self.all.iter().enumerate() {
             let birnbaum = over(&effect.birnbaum, &T::whole(1));
             rows.push(Importance {
-                component: names[index].to_owned(),
+                component: names[index].clone(),
                 birnbaum: birnbaum.ok_or_else(|| Error::input("an importance is undefined"))?,
                 // Under negation, Birnbaum's is a difference of two chances, so what follows from it is no chance.
                 criticality: if system.problem.is_coherent { over(&effect.critical, &self.down) } else { None },
@@ -168,15 +194,22 @@ pub enum Measures {
     All,
     /// All but Fussell–Vesely, which alone needs the minimal cuts.
     WithoutCuts,
+    /// The same for sets of events, in place of single ones.
+    Grouped(Grouping),
 }
 
 /// A system that is solved with an input for each component.
-struct ByComponent {
+pub(crate) struct ByComponent {
     /// The components' chances, from the system's own inputs.
     components: Program,
     solution: Solution,
     /// The program of [`sets::through_each`], if the cuts are wanted and within reach.
     cuts: Option<Program>,
+    /// What the rows are called.
+    names: Vec<String>,
+    /// The sets of events, if those are the rows, and the program of Q.
+    sets: Option<(Vec<EventSet>, Program)>,
+    aim: Aim,
 }
 
 fn solve(system: &System, aim: Aim) -> Result<Solution> {
@@ -201,7 +234,7 @@ fn rounded_effects(solution: &Solution, chances: &[Chance<Real>], limits: &Limit
 }
 
 impl ByComponent {
-    fn new(system: &System, measures: Measures) -> Result<Self> {
+    pub(crate) fn new(system: &System, measures: Measures) -> Result<Self> {
         system.without_dependence("importance measures")?;
         let components = Components::new(system)?.program;
         let solution = solve(system, Aim::Chance)?;
@@ -211,7 +244,92 @@ impl ByComponent {
         {
             cuts = sets::through_each(system.logic(), system.count(), steps, system.limits()).ok();
         }
-        Ok(Self { components, solution, cuts })
+        let (mut names, mut sets) = (Vec::from_iter(system.components().into_iter().map(str::to_owned)), None);
+        if let Measures::Grouped(grouping) = measures {
+            let found = event_sets::of(system, grouping);
+            names = found.iter().map(|set| set.name.clone()).collect();
+            sets = Some((found, Program::new(&solution.circuit, &[solution.known.down])));
+        }
+        Ok(Self { components, solution, cuts, names, sets, aim: Aim::Chance })
+    }
+
+    /// Q and its effects in floats, unless a difference has lost its digits there or may be zero.
+    fn rounded(&mut self, system: &System, chances: &[Chance<Real>]) -> Result<Option<Effects<Real>>> {
+        let limits = system.limits();
+        if let Some((sets, program)) = &self.sets {
+            let found =
+                Effects::of_sets(sets, chances, &mut |at| Ok(program.run(&mut Floats::default(), at, limits)?[0]))?;
+            let has_digits = |(set, effect): (&EventSet, &Effect<Real>)| {
+                let never_occurs = set.all.iter().all(|&event| chances[event].down.is_zero());
+                !is_lost(effect.birnbaum, effect.if_up) && (never_occurs || !is_lost(effect.critical, found.down))
+            };
+            return Ok(sets.iter().zip(&found.all).all(has_digits).then_some(found));
+        }
+        let effects = rounded_effects(&self.solution, chances, limits)?;
+        if effects.is_none() && matches!(self.aim, Aim::Chance) && system.method() == Method::Bdd {
+            (self.solution, self.aim) = (solve(system, Aim::Slopes)?, Aim::Slopes);
+            return rounded_effects(&self.solution, chances, limits);
+        }
+        Ok(effects)
+    }
+
+    fn exact(&self, system: &System, ups: &[Rational]) -> Result<Effects<Rational>> {
+        let (solution, limits) = (&self.solution, system.limits());
+        limits.check_memory(exact_bytes(solution, ups))?;
+        let chances = Vec::from_iter(ups.iter().map(|up| Chance { up: up.clone(), down: number::integer(1) - up }));
+        if let Some((sets, program)) = &self.sets {
+            return Effects::of_sets(sets, &chances, &mut |at| {
+                Ok(program.exact(&Vec::from_iter(at.iter().map(|own| own.up.clone())), limits)?.swap_remove(0))
+            });
+        }
+        let (mut ring, leaves) = Exact::new(ups, limits);
+        let (down, slopes) = gradient(&solution.circuit, solution.known.down, &mut ring, &leaves, limits)?;
+        let slopes = slopes.iter().map(|slope| slope.map(|side| ring.rational(side))).collect();
+        Effects::of((ring.rational(&down), slopes), &chances)
+    }
+
+    fn symbolic(&self, system: &System, inputs: &[Expr]) -> Result<Vec<Importance>> {
+        let (solution, limits) = (&self.solution, system.limits());
+        let ring = &mut Sparse { budget: Sparse::BUDGET, limits };
+        let chances = paired(&self.components.run(ring, &Sparse::leaves(inputs)?, limits)?);
+        let effects = match &self.sets {
+            Some((sets, program)) => {
+                Effects::of_sets(sets, &chances, &mut |at| Ok(program.run(ring, at, limits)?.swap_remove(0)))
+            }
+            None => gradient(&solution.circuit, solution.known.down, ring, &chances, limits)
+                .and_then(|slopes| Effects::of(slopes, &chances)),
+        };
+        let effects = effects
+            .map_err(|error| error.advise(advice!["with ", Setting::Values(None), " the importances are numbers"]))?;
+        ring.budget = Sparse::BUDGET;
+        let through = self.cuts.as_ref().and_then(|cuts| cuts.run(ring, &chances, limits).ok());
+        effects.rows(SYMBOLIC, system, &self.names, through)
+    }
+
+    /// The chances that all importances are quotients of, for these chances of the system's inputs: Q, four for each row,
+    /// and then any for Fussell–Vesely.
+    pub(crate) fn terms(&mut self, system: &System, inputs: &[Chance<Real>]) -> Result<Vec<Real>> {
+        let chances = paired(&self.components.run(&mut Floats::default(), inputs, system.limits())?);
+        let effects = match self.rounded(system, &chances)? {
+            Some(effects) => effects,
+            None => self.exact(system, &as_fractions(&chances)?)?.rounded(),
+        };
+        let mut terms = vec![effects.down];
+        for Effect { birnbaum, critical, if_down, if_up } in effects.all {
+            terms.extend([birnbaum, critical, if_down, if_up]);
+        }
+        if let Some(cuts) = &self.cuts {
+            terms.extend(cuts.run(&mut Floats::default(), &chances, system.limits())?);
+        }
+        Ok(terms)
+    }
+
+    /// The importances from such terms, or from their means.
+    pub(crate) fn rows_of_terms(&self, system: &System, terms: &[Real]) -> Result<Vec<Importance>> {
+        let (effects, through) = terms[1..].split_at(4 * self.names.len());
+        let effect = |own: &[Real]| Effect { birnbaum: own[0], critical: own[1], if_down: own[2], if_up: own[3] };
+        let effects = Effects { down: terms[0], all: effects.chunks(4).map(effect).collect() };
+        effects.rows(ROUNDED, system, &self.names, self.cuts.as_ref().map(|_| through.to_vec()))
     }
 }
 
@@ -228,13 +346,16 @@ fn exact_bytes(solution: &Solution, ups: &[Rational]) -> u64 {
     (bits / 8).saturating_mul(solution.circuit.len() as u64)
 }
 
-fn exact_effects(system: &System, solution: &Solution, ups: &[Rational]) -> Result<Effects<Rational>> {
-    system.limits().check_memory(exact_bytes(solution, ups))?;
-    let (mut ring, leaves) = Exact::new(ups, system.limits());
-    let (down, slopes) = gradient(&solution.circuit, solution.known.down, &mut ring, &leaves, system.limits())?;
-    let slopes = slopes.iter().map(|slope| slope.map(|side| ring.rational(side))).collect();
-    let chances = Vec::from_iter(ups.iter().map(|up| Chance { up: up.clone(), down: number::integer(1) - up }));
-    Effects::of((ring.rational(&down), slopes), &chances)
+/// The chances of being up, with all the digits that the smaller side has.
+fn as_fractions(chances: &[Chance<Real>]) -> Result<Vec<Rational>> {
+    let exact = |chance: &Chance<Real>| {
+        let smaller = chance.up.min(chance.down);
+        let exact = smaller
+            .to_rational()
+            .ok_or_else(|| Error::limit(format!("a chance of {smaller} is too small to tell the importances")))?;
+        Ok(if chance.up < chance.down { exact } else { number::integer(1) - exact })
+    };
+    chances.iter().map(exact).collect()
 }
 
 /// Every component's importances, good to 12 digits. Where a symbol has no value they are
@@ -248,52 +369,34 @@ pub fn importance(
 ) -> Result<Figure<Vec<Importance>>> {
     let (values, limits) = (system.bind(values)?, system.limits());
     let inputs = system.reliabilities(&system.problem.timeless(values.clone())?)?;
-    let ByComponent { components, mut solution, cuts } = ByComponent::new(system, measures)?;
+    let mut solved = ByComponent::new(system, measures)?;
     if !values.has(crate::model::law::TIME) && inputs.iter().any(|input| !input.symbols().is_empty()) {
-        let ring = &mut Sparse { budget: Sparse::BUDGET, limits };
-        let chances = paired(&components.run(ring, &Sparse::leaves(&inputs)?, limits)?);
-        let slopes = gradient(&solution.circuit, solution.known.down, ring, &chances, limits)
-            .map_err(|error| error.advise(advice!["with ", Setting::Values(None), " the importances are numbers"]))?;
-        ring.budget = Sparse::BUDGET;
-        let through = cuts.and_then(|cuts| cuts.run(ring, &chances, limits).ok());
-        return Effects::of(slopes, &chances)?.rows(SYMBOLIC, system, through).map(Figure::full);
+        return solved.symbolic(system, &inputs).map(Figure::full);
     }
     let inputs = system.inputs(&values)?;
     // Each importance is a quotient of two sums of products of the inputs.
     let figure = |value| Figure { value, error: 2.0 * inputs.relative };
-    let chances = paired(&components.run(&mut Floats::default(), &inputs.chances, limits)?);
-    let through = cuts.map(|cuts| cuts.run(&mut Floats::default(), &chances, limits)).transpose()?;
-    let mut effects = rounded_effects(&solution, &chances, limits)?;
-    if effects.is_none() && system.method() == Method::Bdd {
-        solution = solve(system, Aim::Slopes)?;
-        effects = rounded_effects(&solution, &chances, limits)?;
-    }
-    if let Some(effects) = effects {
-        return effects.rows(ROUNDED, system, through).map(figure);
+    let chances = paired(&solved.components.run(&mut Floats::default(), &inputs.chances, limits)?);
+    let through = solved.cuts.as_ref().map(|cuts| cuts.run(&mut Floats::default(), &chances, limits)).transpose()?;
+    if let Some(effects) = solved.rounded(system, &chances)? {
+        return effects.rows(ROUNDED, system, &solved.names, through).map(figure);
     }
     // A Birnbaum importance has lost its digits, or is zero. Exact arithmetic on the same inputs tells which.
-    let exact = |chance: &Chance<Real>| {
-        let smaller = chance.up.min(chance.down);
-        let exact = smaller
-            .to_rational()
-            .ok_or_else(|| Error::limit(format!("a chance of {smaller} is too small to tell the importances")))?;
-        Ok(if chance.up < chance.down { exact } else { number::integer(1) - exact })
-    };
     let exact: Vec<Rational> = match evaluate::exact_inputs(system, &values) {
-        Ok(inputs) => components.exact(&inputs, limits)?.into_iter().step_by(2).collect(),
-        Err(_) => chances.iter().map(exact).collect::<Result<_>>()?,
+        Ok(inputs) => solved.components.exact(&inputs, limits)?.into_iter().step_by(2).collect(),
+        Err(_) => as_fractions(&chances)?,
     };
-    if fallback == Fallback::ProvenDigits && exact_bytes(&solution, &exact) > cost::EXACT_IMPORTANCE_BYTES {
+    if fallback == Fallback::ProvenDigits && exact_bytes(&solved.solution, &exact) > cost::EXACT_IMPORTANCE_BYTES {
         return Err(Error::limit("the least importances have their digits only as fractions, which would be too long"));
     }
-    exact_effects(system, &solution, &exact)?.rounded().rows(ROUNDED, system, through).map(figure)
+    solved.exact(system, &exact)?.rounded().rows(ROUNDED, system, &solved.names, through).map(figure)
 }
 
 /// Every component's importances as exact rationals.
-pub fn exact_importance(system: &System, values: &Values) -> Result<Vec<Importance>> {
+pub fn exact_importance(system: &System, values: &Values, measures: Measures) -> Result<Vec<Importance>> {
     let inputs = evaluate::exact_inputs(system, &system.bind(values)?)?;
-    let ByComponent { components, solution, cuts } = ByComponent::new(system, Measures::All)?;
-    let ups: Vec<Rational> = components.exact(&inputs, system.limits())?.into_iter().step_by(2).collect();
-    let through = cuts.and_then(|cuts| cuts.exact(&ups, system.limits()).ok());
-    exact_effects(system, &solution, &ups)?.rows(EXACT, system, through)
+    let solved = ByComponent::new(system, measures)?;
+    let ups: Vec<Rational> = solved.components.exact(&inputs, system.limits())?.into_iter().step_by(2).collect();
+    let through = solved.cuts.as_ref().and_then(|cuts| cuts.exact(&ups, system.limits()).ok());
+    solved.exact(system, &ups)?.rows(EXACT, system, &solved.names, through)
 }

@@ -5,6 +5,7 @@ pub(crate) mod capped;
 pub(crate) mod components;
 pub mod counts;
 pub mod cuts;
+pub mod event_sets;
 pub mod importance;
 pub mod importance_bounds;
 pub(crate) mod likely_cuts;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::symbolic::name::natural;
 use crate::algebra::{BigRational, Expr, PublicForm, Rational, number};
@@ -86,6 +86,7 @@ impl Class {
 pub struct Block {
     node: Arc<Node>,
     depth: usize,
+    name: Option<String>,
 }
 
 #[derive(Debug)]
@@ -97,7 +98,7 @@ enum Node {
 impl Block {
     /// The component of this name.
     pub fn component(name: &str, class: &Class) -> Self {
-        Self { node: Arc::new(Node::Component { name: name.to_owned(), class: class.clone() }), depth: 0 }
+        Self { node: Arc::new(Node::Component { name: name.to_owned(), class: class.clone() }), depth: 0, name: None }
     }
 
     /// Up while all the parts are.
@@ -127,13 +128,18 @@ impl Block {
         Self::group(1, Vec::from_iter(parts), Some(standby))
     }
 
+    /// The same block under a name, which results and files then call it by.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.to_owned()), ..self }
+    }
+
     fn group(need: usize, mut parts: Vec<Self>, standby: Option<Standby>) -> Self {
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
         // Such a block will be refused. Kept whole, it could be too deep even to drop.
         if depth > limits::NESTING {
             parts.clear();
         }
-        Self { node: Arc::new(Node::Group { need, parts, standby }), depth }
+        Self { node: Arc::new(Node::Group { need, parts, standby }), depth, name: None }
     }
 }
 
@@ -148,6 +154,14 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn place(&mut self, block: &'a Block) -> Result<usize> {
+        let place = self.place_unnamed(block)?;
+        if block.name.is_some() {
+            self.graph.nodes[place].name.clone_from(&block.name);
+        }
+        Ok(place)
+    }
+
+    fn place_unnamed(&mut self, block: &'a Block) -> Result<usize> {
         if let Some(&known) = self.placed.get(&Arc::as_ptr(&block.node)) {
             return Ok(known);
         }
@@ -177,6 +191,16 @@ impl<'a> Layout<'a> {
         };
         self.placed.insert(Arc::as_ptr(&block.node), place);
         Ok(place)
+    }
+}
+
+/// Refuses names of blocks that a model file could not hold.
+pub(super) fn check_block_names(graph: &GateGraph, model: &Model) -> Result<()> {
+    let mut taken = FxHashSet::from_iter(model.components.iter().map(|component| component.name.as_str()));
+    taken.extend(["system", ""]);
+    match graph.nodes.iter().filter_map(|node| node.name.as_deref()).find(|name| !taken.insert(name)) {
+        Some(name) => bail!("a block cannot be called `{}`: it needs a name that nothing else has", shorten(name)),
+        None => Ok(()),
     }
 }
 
@@ -213,6 +237,7 @@ impl Model {
             let index = built.add_component(name.to_owned(), numbers[&class.symbol], None);
             graph.nodes[place].gate = Gate::Component { index, dormancy: None };
         }
+        check_block_names(&graph, &built)?;
         Ok(Self { diagram: Diagram::Blocks(graph.with_root(root)), ..built })
     }
 }

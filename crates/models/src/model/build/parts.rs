@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::blocks::check_block_names;
 use super::life::{self, Field, Stated};
 use crate::algebra::Expr;
 use crate::algebra::symbolic::name::natural;
@@ -26,7 +27,7 @@ pub struct Part {
     /// The places of earlier parts in the list.
     pub inputs: Vec<usize>,
     /// Beside those of a model file, there are the `symbol` of a component's class, the `count` of `at_least`, the
-    /// `probability` of `pdep`, and the `crew_size` and the `crew_order` of a `crew`.
+    /// `probability` of `pdep`, the `crew_size` and the `crew_order` of a `crew`, and the `name` that a user gave a block.
     pub settings: BTreeMap<String, String>,
     /// The model that a component is a copy of.
     pub model: Option<Arc<Model>>,
@@ -148,8 +149,10 @@ pub fn block_diagram(name: &str, parts: &[Part]) -> Result<Model> {
         if let Gate::AtLeast(need) = gate {
             check_group(need, part.inputs.len())?;
         }
-        graph.add(gate, part.inputs.clone());
+        let node = graph.add(gate, part.inputs.clone());
+        graph.nodes[node].name = part.settings.get("name").cloned();
     }
+    check_block_names(&graph, &model)?;
     let graph = graph.with_root(system);
     limits::check_depth(graph.depth())?;
     Ok(Model { diagram: Diagram::Blocks(graph), ..model })

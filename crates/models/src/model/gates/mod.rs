@@ -56,7 +56,7 @@ pub(crate) fn check_share(share: &Expr, what: &str) -> Result<()> {
 pub struct Node {
     pub gate: Gate,
     pub inputs: Vec<usize>,
-    /// The name that a fault tree gives to this gate.
+    /// The name that a fault tree gives to this gate, or a block diagram to this block.
     pub name: Option<String>,
 }
 

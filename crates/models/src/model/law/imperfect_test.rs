@@ -1,13 +1,13 @@
 //! Proof tests that take time, may cause a failure and may miss one: Open-PSA's `periodic-test` with eleven arguments.
 //!
-//! A component is up, failed unnoticed, or in repair, and each stretch of time is a matrix over those three states.
-//! One that is in repair when a test starts is not tested. What a test finds goes into repair when it ends, and a
-//! repair leaves the component failed with the probability `bad_restart`. These are the readings that SCRAM has.
+//! A component that is in repair when a test starts is not tested. What a test finds goes into repair when it ends, and
+//! a repair leaves the component failed with the probability `bad_restart`. These are the readings that SCRAM has.
 
 use std::sync::Arc;
 
 use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival, Tests, Upkeep};
-use super::tested::{Tested, saw_tooth};
+use super::mode::{Found, Mode, Passage, Round, States};
+use super::tested::{self, Modes, saw_tooth};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
 use crate::algebra::{Chance, Expr, Real};
@@ -50,14 +50,25 @@ pub(crate) const PERIODIC_TEST: [&str; 10] = [
 ];
 
 pub(super) const IMPERFECT: Parametrization =
-    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(1).1, lifetime: imperfect };
-pub(super) const IMPERFECT_WITH_REPAIR: Parametrization =
-    Parametrization { name: "tested", arguments: ARGUMENTS_WITH_REPAIR.split_at(1).1, lifetime: imperfect };
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(1).1, lifetime: |given| imperfect(given, 3) };
+pub(super) const IMPERFECT_WITH_REPAIR: Parametrization = Parametrization {
+    name: "tested",
+    arguments: ARGUMENTS_WITH_REPAIR.split_at(1).1,
+    lifetime: |given| imperfect(given, 4),
+};
 
-fn imperfect(given: &[Expr]) -> Box<dyn Lifetime> {
-    let (plain, rest) = given.split_at(given.len() - 6);
+/// The first `count` arguments are those of a plain test.
+fn imperfect(given: &[Expr], count: usize) -> Box<dyn Lifetime> {
+    let (own, rest) = given.split_at(count);
+    let (plain, further) = (tested::mode(own, &rest[6..]), &rest[6..]);
+    if !further.is_empty() {
+        // It is the common cause of members with staggered tests, and is found when any of those ends.
+        let end = |round: &Round| Round { first: &round.first + &rest[2], ..round.clone() };
+        let found = Found::ByTests { rounds: plain.rounds().iter().map(end).collect(), detection: rest[4].clone() };
+        return Box::new(Modes(vec![Mode { found, ..plain }]));
+    }
     Box::new(Imperfect {
-        plain: Tested::of(plain),
+        plain,
         test_rate: rest[0].clone(),
         test_failure: rest[1].clone(),
         duration: rest[2].clone(),
@@ -79,7 +90,8 @@ pub(super) fn default(key: &str, given: &dyn Fn(&str) -> Option<Expr>) -> Option
 }
 
 struct Imperfect<T> {
-    plain: Tested<T>,
+    /// It has one round of tests.
+    plain: Mode<T>,
     /// The failure rate during a test, and the chance of failing as it starts.
     test_rate: T,
     test_failure: T,
@@ -97,7 +109,7 @@ impl Lifetime for Imperfect<Expr> {
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
         let law = Imperfect {
-            plain: self.plain.numbers(number)?,
+            plain: self.plain.try_map(number)?,
             test_rate: number(&self.test_rate)?,
             test_failure: number(&self.test_failure)?,
             duration: number(&self.duration)?,
@@ -105,15 +117,16 @@ impl Lifetime for Imperfect<Expr> {
             detection: number(&self.detection)?,
             bad_restart: number(&self.bad_restart)?,
         };
-        if law.duration.value > law.plain.interval.value {
+        if law.duration.value > law.plain.rounds()[0].interval.value {
             bail!("a test cannot take longer than the interval between tests");
         }
         Ok(Arc::new(law))
     }
 
     fn upkeep(&self) -> Upkeep {
-        let Tested { rate, interval, first, repair } = self.plain.clone();
-        Upkeep::Tests(Tests { rate, interval, first, repair, duration: Some(self.duration.clone()) }.imperfect())
+        let start = self.plain.rounds()[0].clone();
+        let end = Round { first: &start.first + &self.duration, ..start.clone() };
+        Upkeep::Tests(Tests { rate: self.plain.rate.clone(), rounds: vec![start, end], modes: None })
     }
 
     fn recovers(&self) -> bool {
@@ -121,51 +134,14 @@ impl Lifetime for Imperfect<Expr> {
     }
 }
 
-/// The chance of each state.
-#[derive(Clone, Copy)]
-struct States {
-    up: Dual,
-    /// It has failed, and nobody has noticed.
-    failed: Dual,
-    in_repair: Dual,
-}
-
-/// The transition matrix of a stretch of time, by the state at its start.
-#[derive(Clone, Copy)]
-struct Passage {
-    up: States,
-    failed: States,
-    in_repair: States,
-}
-
-impl States {
-    fn after(self, passage: &Passage) -> Self {
-        let into = |to: fn(&Self) -> Dual| {
-            self.up * to(&passage.up) + self.failed * to(&passage.failed) + self.in_repair * to(&passage.in_repair)
-        };
-        Self { up: into(|to| to.up), failed: into(|to| to.failed), in_repair: into(|to| to.in_repair) }
-    }
-}
-
-impl Passage {
-    fn then(&self, next: &Self) -> Self {
-        Self { up: self.up.after(next), failed: self.failed.after(next), in_repair: self.in_repair.after(next) }
-    }
-}
-
 impl Imperfect<Dual> {
     /// What has become of a component that was in repair some time ago.
-    fn mending(&self, span: Dual) -> States {
-        let good = Dual::from(1.0) - self.bad_restart;
-        let Some(repair) = self.plain.repair else {
-            let Chance { up, down } = self.plain.untested(span);
-            return States { up: good * up, failed: self.bad_restart + good * down, in_repair: Dual::default() };
-        };
-        let (Chance { up, down }, (waiting, mended)) = (self.plain.passage(repair, span).down, (repair * span).decay());
-        States { up: good * up, failed: self.bad_restart * mended + good * (down - waiting), in_repair: waiting }
+    fn mending(&self, span: Dual) -> States<Dual> {
+        let States { up, failed, in_repair } = self.plain.passage(span).in_repair;
+        States { up: (Dual::from(1.0) - self.bad_restart) * up, failed: failed + self.bad_restart * up, in_repair }
     }
 
-    fn in_test(&self, span: Dual) -> Passage {
+    fn in_test(&self, span: Dual) -> Passage<Dual> {
         let (one, (lasts, fails)) = (Dual::from(1.0), (self.test_rate * span).decay());
         let starts = one - self.test_failure;
         let found = |down: Dual, up: Dual| States {
@@ -180,32 +156,19 @@ impl Imperfect<Dual> {
         }
     }
 
-    fn between_tests(&self, span: Dual) -> Passage {
-        let (Chance { up, down }, none) = (self.plain.untested(span), Dual::default());
-        Passage {
-            up: States { up, failed: down, in_repair: none },
-            failed: States { up: none, failed: 1.0.into(), in_repair: none },
-            in_repair: self.mending(span),
-        }
+    fn between_tests(&self, span: Dual) -> Passage<Dual> {
+        Passage { in_repair: self.mending(span), ..self.plain.passage(span) }
     }
 }
 
 impl Survival for Imperfect<Dual> {
     fn at(&self, time: Real) -> Chance<Dual> {
-        let (plain, one) = (&self.plain, Dual::from(1.0));
-        let Some(intervals) = plain.intervals(time) else { return plain.untested(time.into()) };
+        let (round, one) = (&self.plain.rounds()[0], Dual::from(1.0));
+        let Some(intervals) = round.intervals(time) else { return self.plain.passage(time.into()).up.chance() };
         let test = self.in_test(self.duration);
-        // The passage over many intervals comes from squaring that over one.
-        let mut passage = test.then(&self.between_tests(plain.interval - self.duration));
-        let (mut states, mut left) = (self.between_tests(plain.first).up, intervals.to_f64() as u64);
-        while left > 0 {
-            if left % 2 == 1 {
-                states = states.after(&passage);
-            }
-            passage = passage.then(&passage);
-            left /= 2;
-        }
-        let age = Dual::from(time) - plain.first - plain.interval * intervals.into();
+        let cycle = test.then(&self.between_tests(round.interval - self.duration));
+        let states = self.plain.passage(round.first).up.after_many(cycle, intervals);
+        let age = Dual::from(time) - round.time(intervals);
         // The end of a test is told as its start is, to 28 digits of the time.
         let States { up, failed, in_repair } = if age.value - time * 1e-28.into() <= self.duration.value {
             let mut so_far = self.in_test(age);
@@ -219,7 +182,7 @@ impl Survival for Imperfect<Dual> {
     }
 
     fn scale(&self) -> Option<Real> {
-        Some(self.plain.interval.value)
+        Some(self.plain.rounds()[0].interval.value)
     }
 
     fn tail(&self, _: f64) -> Option<Real> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::mode::{Mode, Round};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::{Chance, Expr, Real, Values};
 use crate::error::Result;
@@ -135,22 +136,12 @@ pub enum Upkeep {
 /// Proof tests, which find a hidden failure.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tests {
+    /// The rate at which the component fails while it is up.
     pub rate: Expr,
-    pub interval: Expr,
-    pub first: Expr,
-    /// The rate of repair, unless a test mends at once what it finds.
-    pub repair: Option<Expr>,
-    /// How long a test takes, unless it is instant and perfect.
-    pub duration: Option<Expr>,
-}
-
-impl Tests {
-    /// The same schedule, for a law that these fields do not describe in full. It has both a `repair` and a
-    /// `duration`, if only of zero, so that no measure takes its tests to leave the component as new.
-    pub(super) fn imperfect(self) -> Self {
-        let stated = |field: Option<Expr>| field.or(Some(Expr::int(0)));
-        Self { repair: stated(self.repair), duration: stated(self.duration), ..self }
-    }
+    /// The times at which its tests start, and those at which they end.
+    pub rounds: Vec<Round>,
+    /// They are missing where tests take time or are not perfect.
+    pub modes: Option<Vec<Mode>>,
 }
 
 /// How generated code finds the two chances.

@@ -1,23 +1,29 @@
 //! Lifetime laws of components. Each has a file with all that is known of it, and a place in [`PARAMETRIZATIONS`].
 
+mod channel;
 mod delayed;
 mod erlang;
 mod gamma;
 mod imperfect_test;
 mod lifetime;
 mod lognormal;
+mod mode;
 mod repairable;
 mod tested;
 mod tested_share;
 mod text;
+mod under_tests;
 mod weibull;
 
 use std::sync::Arc;
 
+pub use channel::Channel;
 pub(crate) use imperfect_test::PERIODIC_TEST;
 pub use lifetime::{Code, Procedure, Stages, Survival, Term, Tests, Upkeep};
 use lifetime::{Domain, Lifetime, Parametrization};
+pub use mode::{Found, Mode, Passage, Round, States};
 use num_traits::Signed;
+pub(crate) use under_tests::Shares;
 
 use super::Chain;
 pub use super::chain::TIME;
@@ -40,6 +46,7 @@ use crate::error::{Error, Result, bail, shorten};
 /// | `repairable(rate=λ, repair=μ, initial=γ)` | the same, less γ·exp(−(λ + μ)t), since it starts down with probability γ |
 /// | `tested(rate=λ, interval=τ[, first=θ])` | exp(−λa), where a is the time since the last test, or since 0 |
 /// | `tested(rate=λ, interval=τ[, first=θ], repair=μ)` | less, since what a test finds is repaired at the rate μ |
+/// | `channel(du=λ, interval=τ, …)` | that of a channel of IEC 61508, with detected failures, partial tests and a life |
 ///
 /// ```
 /// let law: symrel::Law = "weibull(rate=lambda, shape=3/2)".parse()?;
@@ -85,6 +92,10 @@ const PARAMETRIZATIONS: &[&Parametrization] = &[
     &imperfect_test::IMPERFECT_WITH_REPAIR,
     &tested_share::IMPERFECT_SHARE,
     &tested_share::IMPERFECT_SHARE_WITH_REPAIR,
+    &channel::CHANNEL,
+    &channel::WITH_PARTIAL_TESTS,
+    &channel::WITH_LIFE,
+    &channel::WITH_BOTH,
 ];
 
 impl Law {
@@ -148,13 +159,14 @@ impl Law {
     /// The first way to write a law that takes all these arguments, and has defaults for its others.
     fn fitting(name: &str, given: &[(&str, Expr)]) -> Option<Result<Self>> {
         let stated = |key: &str| given.iter().find(|(other, _)| *other == key).map(|(_, value)| value.clone());
+        let default = if name == channel::NAME { channel::default } else { imperfect_test::default };
         for form in PARAMETRIZATIONS {
             if form.name != name || !given.iter().all(|(key, _)| form.takes(key)) {
                 continue;
             }
             let mut arguments = Vec::new();
             for (key, _) in form.arguments {
-                arguments.extend(stated(key).or_else(|| imperfect_test::default(key, &stated)));
+                arguments.extend(stated(key).or_else(|| default(key, &stated)));
             }
             if arguments.len() == form.arguments.len() {
                 return Some(Self::checked(form, arguments));
@@ -203,7 +215,9 @@ impl Law {
             };
             bail!("the law's {name} is {}, but must be {wanted}", shorten(&number::exact_text(&value)));
         }
-        Ok(Self(Rule::Named(form, arguments)))
+        let law = Self(Rule::Named(form, arguments));
+        law.channel().map_or(Ok(()), |channel| channel.check())?;
+        Ok(law)
     }
 
     pub fn symbols(&self) -> Vec<String> {
@@ -296,15 +310,8 @@ impl Law {
     /// The law with this share of its failure rate, if it has a rate that can be shared out.
     pub(crate) fn share(&self, share: &Expr) -> Option<Self> {
         let Rule::Named(form, arguments) = &self.0 else { return None };
-        let by_rate = [
-            &weibull::EXPONENTIAL,
-            &weibull::BY_RATE,
-            &delayed::BY_RATE_WITH_LOCATION,
-            &repairable::REPAIRABLE,
-            &tested::TESTED,
-            &tested::WITH_FIRST,
-            &tested::WITH_REPAIR,
-        ];
+        let by_rate =
+            [&weibull::EXPONENTIAL, &weibull::BY_RATE, &delayed::BY_RATE_WITH_LOCATION, &repairable::REPAIRABLE];
         let (form, rate) = match arguments.len() {
             _ if by_rate.contains(form) => (*form, arguments[0].clone()),
             2 if form.name == "weibull" => (&weibull::BY_RATE, arguments[0].pow(&-&arguments[1])),

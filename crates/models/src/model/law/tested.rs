@@ -1,12 +1,15 @@
 //! A failure that stays hidden until the next proof test, which mends it at once or starts its repair.
 //! Its chance of being up is an availability. At the instant of a test, that is the one just before it.
+//!
+//! After its own arguments, a law with tests may have the interval and the first time of further rounds of them. No user
+//! writes those. A common cause has them, since the tests of all its members find it.
 
 use std::sync::Arc;
 
 use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival, Tests, Upkeep};
+use super::mode::{Found, Mode, Round};
 use crate::algebra::number::dual::Dual;
-use crate::algebra::number::floating::Wide;
-use crate::algebra::{Chance, Expr, Real};
+use crate::algebra::{Chance, Expr, Rational, Real, number};
 use crate::error::{Error, Result};
 
 const ARGUMENTS: [(&str, Domain); 4] = [
@@ -17,77 +20,114 @@ const ARGUMENTS: [(&str, Domain); 4] = [
 ];
 
 pub(super) const TESTED: Parametrization =
-    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(2).0, lifetime: tested };
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(2).0, lifetime: |given| tested(given, 2) };
 pub(super) const WITH_FIRST: Parametrization =
-    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(3).0, lifetime: tested };
+    Parametrization { name: "tested", arguments: ARGUMENTS.split_at(3).0, lifetime: |given| tested(given, 3) };
 pub(super) const WITH_REPAIR: Parametrization =
-    Parametrization { name: "tested", arguments: &ARGUMENTS, lifetime: tested };
+    Parametrization { name: "tested", arguments: &ARGUMENTS, lifetime: |given| tested(given, 4) };
 
-fn tested(given: &[Expr]) -> Box<dyn Lifetime> {
-    Box::new(Tested::of(given))
+fn tested(given: &[Expr], count: usize) -> Box<dyn Lifetime> {
+    let (own, further) = given.split_at(count);
+    Box::new(Modes(vec![mode(own, further)]))
+}
+
+/// The mode with the first of [`ARGUMENTS`], and with these further rounds.
+pub(super) fn mode(own: &[Expr], further: &[Expr]) -> Mode {
+    let round = Round { interval: own[1].clone(), first: own.get(2).unwrap_or(&own[1]).clone() };
+    Mode::hidden(own[0].clone(), with_further(vec![round], further), own.get(3).cloned())
+}
+
+/// These rounds and the further ones, without any whose tests are all among those of another.
+pub(super) fn with_further(mut rounds: Vec<Round>, further: &[Expr]) -> Vec<Round> {
+    rounds.extend(further.chunks(2).map(|pair| Round { interval: pair[0].clone(), first: pair[1].clone() }));
+    let covers = |one: &Round, other: &Round| {
+        let is_whole = |time: Expr| (time / &one.interval).as_integer().is_some_and(|count| count >= 0);
+        is_whole(other.interval.clone()) && is_whole(&other.first - &one.first)
+    };
+    let mut kept: Vec<Round> = Vec::new();
+    for round in rounds {
+        if !kept.iter().any(|known| covers(known, &round)) {
+            kept.retain(|known| !covers(&round, known));
+            kept.push(round);
+        }
+    }
+    kept
 }
 
 pub(super) fn saw_tooth() -> Error {
     Error::no_closed_form("a proof test makes a saw-tooth, which has no closed form in time")
 }
 
-#[derive(Clone)]
-pub(super) struct Tested<T> {
-    pub rate: T,
-    pub interval: T,
-    /// The time of the first test.
-    pub first: T,
-    pub repair: Option<T>,
-}
-
-impl Tested<Expr> {
-    pub(super) fn of(given: &[Expr]) -> Self {
-        let first = given.get(2).unwrap_or(&given[1]).clone();
-        Self { rate: given[0].clone(), interval: given[1].clone(), first, repair: given.get(3).cloned() }
+impl Mode {
+    /// The chance of not failing for so long.
+    pub fn lasts(&self, span: &Expr) -> Expr {
+        (-(&self.rate * span)).exp()
     }
 
-    pub(super) fn numbers(&self, number: &Numbers) -> Result<Tested<Dual>> {
-        let (rate, interval, first) = (number(&self.rate)?, number(&self.interval)?, number(&self.first)?);
-        Ok(Tested { rate, interval, first, repair: self.repair.as_ref().map(number).transpose()? })
+    /// The chance that a hidden mode is up so long after a test has found it down.
+    pub fn is_back(&self, span: &Expr) -> Expr {
+        let Some(repair) = &self.repair else { return self.lasts(span) };
+        match repair - &self.rate {
+            gap if gap.is_zero() => repair * span * self.lasts(span),
+            gap => repair * (self.lasts(span) - (-(repair * span)).exp()) / gap,
+        }
     }
-}
 
-impl Lifetime for Tested<Expr> {
     /// There is a closed form only at a time that is known to lie between two given tests.
+    pub fn survival(&self, time: &Expr) -> Result<Expr> {
+        match (&self.found, &self.repair) {
+            (Found::AtOnce, None) => return Ok(Expr::int(1)),
+            (Found::AtOnce, Some(repair)) => {
+                let total = &self.rate + repair;
+                return Ok((repair + &self.rate * (-(&total * time)).exp()) / total);
+            }
+            _ => {}
+        }
+        let rational = |time: &Expr| time.as_rational().cloned().ok_or_else(saw_tooth);
+        // The last test, with the intervals of its round before it.
+        let mut last: Option<(Rational, Rational)> = None;
+        for round in self.rounds() {
+            let (now, Round { interval, first }) = (rational(time)?, round.try_map(&rational)?);
+            if now > first {
+                let intervals = number::integer(((now - &first) / &interval).ceil()) - Rational::ONE;
+                last = last.max(Some((first + &intervals * interval, intervals)));
+            }
+        }
+        let is_never_mended = self.rate.is_zero() || self.repair.as_ref().is_some_and(Expr::is_zero);
+        let Some((test, intervals)) = last.filter(|_| !is_never_mended) else { return Ok(self.lasts(time)) };
+        let age = time - Expr::from(test);
+        match self.rounds() {
+            _ if self.is_renewed_by_tests() => Ok(self.lasts(&age)),
+            [Round { interval, first }] if !self.can_be_missed() => {
+                // The chance that a test finds it up approaches its limit geometrically.
+                let ratio = self.lasts(interval) - self.is_back(interval);
+                let limit = self.is_back(interval) / ratio.complement();
+                let found_up = &limit + (self.lasts(first) - &limit) * ratio.pow(&intervals.into());
+                Ok(&found_up * self.lasts(&age) + found_up.complement() * self.is_back(&age))
+            }
+            _ => Err(saw_tooth()),
+        }
+    }
+}
+
+/// A component that is up while all these modes are. At least one of them is tested.
+pub(super) struct Modes<T = Expr>(pub Vec<Mode<T>>);
+
+impl Lifetime for Modes {
     fn survival(&self, time: &Expr) -> Result<Expr> {
-        let (Some(now), Some(first), Some(interval)) =
-            (time.as_rational(), self.first.as_rational(), self.interval.as_rational())
-        else {
-            return Err(saw_tooth());
-        };
-        let lasts = |span: &Expr| (-(&self.rate * span)).exp();
-        if now <= first {
-            return Ok(lasts(time));
-        }
-        let intervals = Expr::int(((now - first) / interval).ceil()) - Expr::int(1);
-        let age = time - &self.first - &intervals * &self.interval;
-        let Some(repair) = &self.repair else { return Ok(lasts(&age)) };
-        if self.rate.is_zero() || repair.is_zero() {
-            return Ok(lasts(time));
-        }
-        let is_back = |span: &Expr| match repair - &self.rate {
-            gap if gap.is_zero() => repair * span * lasts(span),
-            gap => repair * (lasts(span) - (-(repair * span)).exp()) / gap,
-        };
-        // The chance that a test finds it up approaches its limit geometrically.
-        let ratio = lasts(&self.interval) - is_back(&self.interval);
-        let limit = is_back(&self.interval) / ratio.complement();
-        let found_up = &limit + (lasts(&self.first) - &limit) * ratio.pow(&intervals);
-        Ok(&found_up * lasts(&age) + found_up.complement() * is_back(&age))
+        Ok(Expr::product(self.0.iter().map(|mode| mode.survival(time)).collect::<Result<Vec<_>>>()?))
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
-        Ok(Arc::new(self.numbers(number)?))
+        Ok(Arc::new(Modes(self.0.iter().map(|mode| mode.try_map(number)).collect::<Result<_>>()?)))
     }
 
     fn upkeep(&self) -> Upkeep {
-        let Self { rate, interval, first, repair } = self.clone();
-        Upkeep::Tests(Tests { rate, interval, first, repair, duration: None })
+        Upkeep::Tests(Tests {
+            rate: Expr::sum(self.0.iter().map(|mode| mode.rate.clone())),
+            rounds: self.0.iter().flat_map(Mode::rounds).cloned().collect(),
+            modes: Some(self.0.clone()),
+        })
     }
 
     fn recovers(&self) -> bool {
@@ -95,67 +135,15 @@ impl Lifetime for Tested<Expr> {
     }
 }
 
-/// What becomes of a component over some time after a test, if that found it up and if it found it down.
-pub(super) type Passage = Chance<Chance<Dual>>;
-
-fn after(start: Chance<Dual>, passage: Passage) -> Chance<Dual> {
-    Chance {
-        up: start.up * passage.up.up + start.down * passage.down.up,
-        down: start.up * passage.up.down + start.down * passage.down.down,
-    }
-}
-
-impl Tested<Dual> {
-    /// The whole intervals between the first test and the last, unless there has been none.
-    pub(super) fn intervals(&self, time: Real) -> Option<Real> {
-        // A time that meets a test to 28 of its 31 digits is that of the test.
-        let before = time * (Real::ONE - 1e-28.into());
-        let count = (before - self.first.value) / self.interval.value;
-        let whole = Real::from(count.to_f64().floor());
-        // A double may have been rounded past a whole number.
-        (before > self.first.value).then(|| whole + (count - whole).to_f64().floor().into())
-    }
-
-    pub(super) fn untested(&self, span: Dual) -> Chance<Dual> {
-        let (up, down) = (self.rate * span).decay();
-        Chance { up, down }
-    }
-
-    pub(super) fn passage(&self, repair: Dual, span: Dual) -> Passage {
-        let (own, (waiting, mended)) = (self.untested(span), (repair * span).decay());
-        let (slower, gap) =
-            if repair.value > self.rate.value { (own.up, repair - self.rate) } else { (waiting, self.rate - repair) };
-        let up = repair * slower * if gap.value.is_zero() { span } else { (gap * span).decay().1 / gap };
-        // Where it is nearly sure to be up, the rest is summed from being still in repair and having failed again.
-        let down = if up.value < 0.9.into() {
-            Dual::from(1.0) - up
-        } else {
-            waiting + (repair * own.down - self.rate * mended) / gap
-        };
-        Chance { up: own, down: Chance { up, down } }
-    }
-}
-
-impl Survival for Tested<Dual> {
+impl Survival for Modes<Dual> {
     fn at(&self, time: Real) -> Chance<Dual> {
-        let Some(intervals) = self.intervals(time) else { return self.untested(time.into()) };
-        let age = Dual::from(time) - self.first - self.interval * intervals.into();
-        let Some(repair) = self.repair else { return self.untested(age) };
-        // The passage over many intervals comes from squaring that over one.
-        let (mut found, mut passage) = (self.untested(self.first), self.passage(repair, self.interval));
-        let mut left = intervals.to_f64() as u64;
-        while left > 0 {
-            if left % 2 == 1 {
-                found = after(found, passage);
-            }
-            passage = passage.map(|&start| after(start, passage));
-            left /= 2;
-        }
-        after(found, self.passage(repair, age))
+        let both = |a: Chance<Dual>, b: Chance<Dual>| Chance { up: a.up * b.up, down: a.down + a.up * b.down };
+        self.0.iter().map(|mode| mode.states(time).chance()).reduce(both).unwrap_or_default()
     }
 
     fn scale(&self) -> Option<Real> {
-        (!self.rate.value.is_zero()).then_some(self.interval.value)
+        let intervals = self.0.iter().flat_map(Mode::rounds).map(|round| round.interval.value);
+        intervals.reduce(Real::min).filter(|_| self.0.iter().any(|mode| !mode.rate.value.is_zero()))
     }
 
     fn tail(&self, _: f64) -> Option<Real> {

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::imperfect_test::{self, IMPERFECT, IMPERFECT_WITH_REPAIR};
-use super::lifetime::{Lifetime, Numbers, Parametrization, Survival, Upkeep};
+use super::lifetime::{Lifetime, Numbers, Parametrization, Survival, Tests, Upkeep};
 use super::tested::{WITH_FIRST, WITH_REPAIR};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::{Chance, Expr, Real};
@@ -52,7 +52,7 @@ impl Lifetime for Share<Expr, Box<dyn Lifetime>> {
 
     fn upkeep(&self) -> Upkeep {
         match self.whole.upkeep() {
-            Upkeep::Tests(tests) => Upkeep::Tests(tests.imperfect()),
+            Upkeep::Tests(tests) => Upkeep::Tests(Tests { modes: None, ..tests }),
             other => other,
         }
     }

@@ -4,13 +4,16 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::lifetime::Parametrization;
-use super::{Law, PARAMETRIZATIONS, Rule, weibull};
+use super::{Law, PARAMETRIZATIONS, Rule, channel, weibull};
 use crate::algebra::Expr;
 use crate::algebra::symbolic::parse::split_commas;
 use crate::error::{Error, Result, bail, shorten};
 
 /// The ways to write a law that the user calls `name`.
 fn usage(name: &str, forms: &[&Parametrization]) -> String {
+    if name == channel::NAME {
+        return format!("write {name}(du=…, interval=…), with any of its other arguments");
+    }
     let mut calls = Vec::new();
     for form in forms {
         // A form with more arguments would not fit on a line, and a shape alone is no whole law.
@@ -78,10 +81,15 @@ impl FromStr for Law {
 impl fmt::Display for Law {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Rule::Named(form, arguments) => {
-                let pairs: Vec<String> =
-                    form.arguments.iter().zip(arguments).map(|((key, _), value)| format!("{key}={value}")).collect();
-                write!(f, "{}({})", form.name, pairs.join(", "))
+            Rule::Named(form, _) => {
+                let mut given = self.arguments();
+                if form.name == channel::NAME {
+                    let stated = |key: &str| self.argument(key).cloned();
+                    given.retain(|(key, value)| channel::default(key, &stated).as_ref() != Some(value));
+                }
+                let pairs = Vec::from_iter(given.iter().map(|(key, value)| format!("{key}={value}")));
+                let further = if self.has_further_tests() { " and the other members' tests" } else { "" };
+                write!(f, "{}({}){further}", form.name, pairs.join(", "))
             }
             Rule::Chain(chain) => write!(f, "a chain of {} states", chain.states.len()),
             Rule::Module { .. } => f.write_str("the law of its spares and dynamic gates"),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::groups::Group;
 use super::structure::{Input, Source, Variable};
 use crate::algebra::Expr;
 use crate::model::crew::Assignment;
@@ -78,6 +79,9 @@ pub struct Coupling {
     pub shares: Vec<Share>,
     /// The groups, as text.
     pub causes: Vec<String>,
+    pub(super) groups: Option<Arc<[Group]>>,
+    /// Whether the problem is one block of a model with proof tests, and treats its causes as the whole does.
+    pub has_tests_around: bool,
     /// The named crews, each with a class that it repairs.
     pub crews: Vec<(Arc<Assignment>, String)>,
     pub modules: Vec<DynamicModule>,
@@ -92,6 +96,11 @@ pub struct Coupling {
 }
 
 impl Coupling {
+    /// The common-cause groups of the outermost model.
+    pub fn groups(&self) -> &[Group] {
+        self.groups.as_deref().unwrap_or_default()
+    }
+
     /// The module whose input has this symbol.
     pub fn module(&self, symbol: &str) -> Option<&DynamicModule> {
         self.modules.iter().find(|module| module.symbol == symbol)

@@ -4,6 +4,7 @@ mod assembler;
 mod builder;
 mod causes;
 mod coupling;
+mod groups;
 mod lives;
 mod modules;
 mod renaming;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use assembler::Assembled;
 use builder::Builder;
 pub use coupling::{Coupling, DynamicModule, Share};
+pub use groups::{CommonEvent, Group};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -26,7 +28,7 @@ pub use structure::{Input, Logic, Source, Structure, Variable};
 pub use ties::{Parted, Piece, Ties};
 
 use super::chain::AfterFailure;
-use super::law::{Law, Rule, TIME, Upkeep};
+use super::law::{Law, Rule, TIME};
 use super::{Chain, DefaultRepair, Model, Options, Question};
 use crate::advice::{Setting, advice};
 use crate::algebra::symbolic::name::{is_symbol, unique};
@@ -206,7 +208,7 @@ impl Problem {
     /// Whether each member that a common cause fails needs a repair of its own. Beside proof tests, the common failure is
     /// repaired as one, as IEC 61508-6 has it.
     pub fn repairs_each_member(&self, values: &Values) -> bool {
-        !self.laws(values).any(|(_, law)| matches!(law.upkeep(), Upkeep::Tests(_)))
+        !self.coupling.has_tests_around && !self.laws(values).any(|(_, law)| law.has_tests())
     }
 
     /// The dynamic module that a variable of its structure stands for.

@@ -95,7 +95,11 @@ impl<'a> Builder<'a> {
         }
         let node = if let Some(&definition) = self.definitions.get(name) {
             self.built.insert(name.to_owned(), None);
-            self.block(&definition.text()?).map_err(|error| definition.place(error))?
+            let node = self.block(&definition.text()?).map_err(|error| definition.place(error))?;
+            if name != SYSTEM {
+                self.graph.nodes[node].name = Some(name.to_owned());
+            }
+            node
         } else if let Some(&component) = self.declared.get(name) {
             self.graph.component(component)
         } else if !self.declares_components {

@@ -1,0 +1,184 @@
+//! Availability, downtime, failure frequency and the mean times between changes.
+
+mod cells;
+mod in_time;
+mod long_run;
+
+use std::num::NonZeroUsize;
+
+use in_time::{in_time, lead_with_mission};
+use long_run::{is_about_a_mission, long_run, states};
+
+use super::closed::Writing;
+use super::performability::constant_role;
+use super::shared::{CREWS, WRITING};
+use super::teeth;
+use crate::algebra::{Expr, Values};
+use crate::error::{Result, bail};
+use crate::measure::reliability::formula::Form;
+use crate::measure::resolve::Horizon;
+use crate::measure::resolve::labels::Name;
+use crate::model::DefaultRepair;
+use crate::model::law::TIME;
+use crate::render::rows::{Role, Row, Rows};
+use crate::report::cells::set_method;
+use crate::report::command::Run;
+use crate::report::job::Job;
+use crate::report::options::{Declaration, Formats, Table, group, option, refusal};
+use crate::report::result::Report;
+use crate::report::sweep::values;
+
+/// The availability of a system that is repaired or tested: in the long run, and where `t` has a value, at that time
+/// and averaged up to it. A class with no law of its own fails at the rate `lambda`, and is repaired at the rate `mu`.
+///
+/// ```
+/// use symrel::report::{Availability, Format, Request};
+///
+/// let report = Request::new(["ring:3"]).run(&Availability::new(), Format::Json)?;
+/// let down_time = report.rows().next().unwrap().get("mean_down_time").unwrap();
+/// assert_eq!(down_time.to_string(), "(lambda + 3*mu)/(6*mu^2)");
+/// # Ok::<(), symrel::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Availability {
+    crews: Option<NonZeroUsize>,
+    states: bool,
+    in_time: bool,
+    writing: Writing,
+}
+
+impl Availability {
+    /// With each component repaired on its own.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// With so many repair crews, which the failed components share equally.
+    pub fn crews(mut self, crews: NonZeroUsize) -> Self {
+        self.crews = Some(crews);
+        self
+    }
+
+    /// With [`Form::Nested`], closed forms have named parts, and are as long as the computation of one value. No other
+    /// form can be chosen.
+    pub fn form(mut self, form: Form) -> Self {
+        self.writing.form = form;
+        self
+    }
+
+    /// The leading term of the unavailability is taken as these tend to zero in proportion. Each is a symbol, or one over a symbol.
+    /// By default they are the failure rates of a system with repair.
+    pub fn rare(mut self, rates: impl IntoIterator<Item = Expr>) -> Self {
+        self.writing.rare = rates.into_iter().collect();
+        self
+    }
+
+    /// Also A(t), U(t) and the mean of U up to `t`, as closed forms where `t` has no value.
+    pub fn in_time(mut self) -> Self {
+        self.in_time = true;
+        self
+    }
+
+    /// A row for each state of a chain, with its long-run probability, in place of the measures.
+    pub fn states(mut self) -> Self {
+        self.states = true;
+        self
+    }
+}
+
+pub(super) static COMMAND: Declaration = Declaration {
+    name: "availability",
+    about: "Availability, downtime, failure frequency and MTBF; with proof tests, PFDavg",
+    examples: &[
+        "availability bridge",
+        "availability ring:3 --crews 1 --set lambda=1e-3,mu=0.1,t=100",
+        "availability ring:3 --law 'tested(rate=lambda, interval=tau)'",
+    ],
+    options: &OPTIONS,
+    takes_solver: true,
+    formats: Formats::Code,
+    refuses: &[refusal::REWARDS],
+};
+
+static OPTIONS: Table<Availability> = Table {
+    new: Availability::new,
+    rows: &[
+        CREWS.read(|availability, crews| Ok(availability.crews(crews.number()?))),
+        option("states", "A row for each state of a chain, with its long-run probability").switch(Availability::states),
+        option("in-time", "Also A(t) and U(t), as closed forms where t has no value").switch(Availability::in_time),
+        group(&WRITING, |availability, given| Ok(Availability { writing: WRITING.read(given)?, ..availability })),
+    ],
+};
+
+impl Run for Availability {
+    fn run(&self, job: &Job) -> Result<Report> {
+        if self.states && (self.in_time || self.writing.is_nested()? || !self.writing.rare.is_empty()) {
+            bail!(
+                "a row for each state has its long-run probability, and no form in time, nested form or leading term"
+            );
+        }
+        let mut report = Rows::default();
+        let mut plot = teeth::empty_plot(job);
+        let job = &job.with_options(|options| {
+            options.default_repair = DefaultRepair::Always;
+            options.crews = self.crews.or(options.crews);
+        });
+        for built in job.systems(Vec::new())? {
+            let (case, ref whole) = built?;
+            // A sweep over time leaves the long run as it is.
+            let mut last: Option<(Values, Row)> = None;
+            for point in &case.points {
+                let resolution = job.resolve(case, whole, Horizon::LongRun, &values(point))?;
+                let (subject, method) = (resolution.subject()?, resolution.method());
+                let (values, mut row) = (subject.system().bind(&values(point))?, job.row(case, point, method));
+                if self.states {
+                    for (state, chance) in states(subject, &values)? {
+                        let mut row = job.row(case, point, method);
+                        job.quantity(row.context("state", "state", state), Name::new("probability", "P"), chance);
+                        report.rows.push(row);
+                    }
+                    continue;
+                }
+                let timeless = values.without(TIME);
+                let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
+                    Some(known) => last.insert(known),
+                    None => last.insert((timeless, long_run(job, case, whole, subject, &values, &self.writing)?)),
+                };
+                let is_hidden = constant_role(case, point) == Role::Data;
+                if steady.get("lower").is_some() {
+                    set_method(&mut row, "bounds");
+                }
+                let context = row.cells.len();
+                for cell in &steady.cells {
+                    row.add(
+                        if is_hidden && cell.role == Role::Result { Role::Data } else { cell.role },
+                        &cell.key,
+                        &cell.label,
+                        cell.datum.clone(),
+                    );
+                }
+                row.spreads.extend(steady.spreads.iter().cloned());
+                row.remarks.extend(steady.remarks.iter().cloned());
+                if self.in_time || values.has(TIME) {
+                    in_time(job, case, &mut row, subject, &values)?;
+                }
+                if values.has(TIME) && is_about_a_mission(whole, &values) {
+                    lead_with_mission(&mut row.cells[context..]);
+                }
+                report.rows.push(row);
+            }
+            let mean =
+                report.rows.last().and_then(|row| row.get("mean_unavailability").or(row.get("unavailability"))?.real());
+            plot = plot.map(|plot| teeth::add(plot, job, case, whole, mean)).transpose()?;
+        }
+        if let Some(plot) = plot {
+            return Ok(job.report(report, vec![plot]));
+        }
+        let in_time = job.options.swept.iter().any(|name| name == TIME);
+        job.finish(
+            report,
+            if in_time { &["point_unavailability", "mean_unavailability"] } else { &["unavailability", "probability"] },
+        )
+    }
+}
