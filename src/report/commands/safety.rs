@@ -102,9 +102,8 @@ fn add(job: &Job, row: &mut Row, role: Role, key: &str, label: &str, figure: Opt
 }
 
 fn fill(job: &Job, case: &Case, row: &mut Row, found: Assessment) -> Result<()> {
-    let of_block = |what: &str| format!("{what} of `{}`", found.name);
-    let dangers = job.within_reach(case, &of_block("the exact PFDavg"), found.dangers)?;
-    let simplified = job.within_reach(case, &of_block("the simplified formula"), found.simplified)?;
+    let dangers = job.within_reach(case, &format!("the exact PFDavg of `{}`", found.name), found.dangers)?;
+    let simplified = job.within_reach(case, "a simplified formula", found.simplified)?;
     let spurious = job.within_reach(case, "the rate of spurious trips", found.spurious_trip_rate)?.flatten();
     if dangers.as_ref().is_some_and(|found| found.pfh.is_none()) {
         job.note_on(case, "a PFH is left out: it is given for constant failure rates and perfect tests, without negation, and as a formula only if that is short");

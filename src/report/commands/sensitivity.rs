@@ -14,7 +14,7 @@ use crate::error::{Result, bail};
 use crate::measure::availability;
 use crate::measure::chain::degradation::{Degradation, Measure};
 use crate::measure::resolve::{Horizon, Lifetime, SolvedBy};
-use crate::measure::sensitivity::{self, OfMean};
+use crate::measure::sensitivity::{self, OfMean, Response};
 use crate::measure::system::{Side, System};
 use crate::model::DefaultRepair;
 use crate::render::datum::Datum;
@@ -166,7 +166,7 @@ impl Run for Sensitivity {
                         "the reward runs only until the first system failure, although components are repaired",
                     );
                 }
-                let found = chain.sensitivity(measure, &values(point))?;
+                let found = Vec::from_iter(chain.sensitivity(measure, &values(point))?.into_iter().map(Response::from));
                 report.rows.extend(self.rows(job, &found, Scaling::Cost, || job.row(case, point, SolvedBy::Markov)));
                 Ok(())
             })?;
@@ -191,7 +191,8 @@ impl Run for Sensitivity {
                     _ => {
                         let resolution =
                             job.resolve(case, &system, Horizon::Lifetime(Lifetime::Sensitivities), &values)?;
-                        (sensitivity::sensitivity(&resolution, measure, &values)?, resolution.method(), Scaling::Cost)
+                        let found = sensitivity::sensitivity(&resolution, measure, &values)?;
+                        (found.into_iter().map(Response::from).collect(), resolution.method(), Scaling::Cost)
                     }
                 };
                 report.rows.extend(self.rows(job, &found, usual, || job.row(case, point, method)));
@@ -208,7 +209,7 @@ fn of_mean(
     system: &System,
     side: Side,
     values: &Values,
-) -> Result<(Vec<sensitivity::Sensitivity>, SolvedBy, Scaling)> {
+) -> Result<(Vec<Response>, SolvedBy, Scaling)> {
     let (resolution, values) = (job.resolve(case, system, Horizon::LongRun, values)?, system.bind(values)?);
     let window = job.window(case, system, &values)?;
     let OfMean { all, local, left_out } = sensitivity::of_mean(&resolution, side, &values, &window)?;
@@ -222,7 +223,13 @@ fn of_mean(
         let names = local.iter().map(|name| format!("`{name}`")).join(", ");
         job.assume(
             case,
-            format!("a change of {names} moves tests against one another or against the end, so the derivative is the mean of those from the left and from the right, and holds only very near this value; a sweep shows the trend"),
+            format!("a change of {names} moves tests against one another or against the end, so the derivative is the mean of those from the left and from the right, and holds only very near this value"),
+        );
+    }
+    if all.iter().any(|found| found.trend.is_some()) {
+        job.assume(
+            case,
+            "a trend is the slope from 90% to 110% of the value, and `scaled` takes it in place of the derivative",
         );
     }
     Ok((all, resolution.method(), Scaling::Relative))
@@ -230,29 +237,38 @@ fn of_mean(
 
 impl Sensitivity {
     /// A row for each parameter, each begun by `start`.
-    fn rows(&self, job: &Job, found: &[sensitivity::Sensitivity], usual: Scaling, start: impl Fn() -> Row) -> Vec<Row> {
+    fn rows(&self, job: &Job, found: &[Response], usual: Scaling, start: impl Fn() -> Row) -> Vec<Row> {
         let is_by_cost = self.scaling.unwrap_or(usual) == Scaling::Cost;
         let scaled = |one: &sensitivity::Sensitivity| if is_by_cost { one.per_cost } else { one.relative };
         let error = |one: &sensitivity::Sensitivity| Rounded { value: one.derivative, error: one.error }.relative();
-        let greatest = found.iter().map(|one| scaled(one).abs()).reduce(Real::max);
-        let rough = found.iter().any(|one| digits(error(one)) < DIGITS);
-        let row = |one: &sensitivity::Sensitivity| {
-            let shown = |value| match one.derivative.is_zero() && one.error.is_zero() {
-                true => Datum::Decimal(Default::default()),
-                false => job.decimal(&Figure { value: Value::Approximate(value), error: error(one) }),
-            };
+        let shown = |one: &sensitivity::Sensitivity, value| match one.derivative.is_zero() && one.error.is_zero() {
+            true => Datum::Decimal(Default::default()),
+            false => job.decimal(&Figure { value: Value::Approximate(value), error: error(one) }),
+        };
+        let slope = |one: &Option<sensitivity::Sensitivity>| {
+            one.as_ref().map_or(Datum::Missing, |one| shown(one, one.derivative))
+        };
+        let ranked = Vec::from_iter(found.iter().filter_map(|one| one.trend.as_ref().or(one.derivative.as_ref())));
+        let greatest = ranked.iter().map(|one| scaled(one).abs()).reduce(Real::max);
+        let rough = found.iter().flat_map(|one| &one.derivative).any(|one| digits(error(one)) < DIGITS);
+        let has_trends = found.iter().any(|one| one.trend.is_some());
+        let row = |(Response { derivative, trend }, one): (&Response, &sensitivity::Sensitivity)| {
             // Parameters that tie within their errors are all bottlenecks.
             let at_most = scaled(one).abs() * (1.0 + 2.0 * error(one) + 1e-14).into();
             let mut row = start();
-            row.context("parameter", "parameter", one.parameter.as_str())
-                .result("derivative", "derivative", shown(one.derivative))
-                .result("scaled", "scaled", shown(scaled(one)))
-                .add(if rough { Role::Result } else { Role::Data }, "error", "error", error_datum(one.error))
-                .data("relative", shown(one.relative))
-                .data("per_cost", shown(one.per_cost))
+            row.context("parameter", "parameter", one.parameter.as_str());
+            row.result("derivative", "derivative", slope(derivative));
+            if has_trends {
+                row.result("trend", "trend", slope(trend));
+            }
+            let error = derivative.as_ref().map_or(Datum::Missing, |one| error_datum(one.error));
+            row.result("scaled", "scaled", shown(one, scaled(one)))
+                .add(if rough { Role::Result } else { Role::Data }, "error", "error", error)
+                .data("relative", shown(one, one.relative))
+                .data("per_cost", shown(one, one.per_cost))
                 .result("bottleneck", "bottleneck", !at_most.is_zero() && Some(at_most) >= greatest);
             row
         };
-        found.iter().map(row).collect()
+        found.iter().zip(ranked).map(row).collect()
     }
 }

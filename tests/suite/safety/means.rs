@@ -2,7 +2,7 @@
 
 use super::oracle::Function;
 use super::{model_rows, vote};
-use crate::support::{assert_close, assert_refused, cell, model_row, on_model, rows};
+use crate::support::{assert_close, assert_refused, cell, model_row, rows};
 
 #[test]
 fn importances_are_quotients_of_means() {
@@ -86,13 +86,24 @@ fn derivatives_follow_tests_that_move() {
 }
 
 #[test]
-fn the_long_run_has_no_derivative_by_an_interval_that_drifts() {
+fn an_interval_that_drifts_has_a_trend_and_no_derivative() {
     let model = "[components]\na = 'tested(rate=l, interval=T)'\nb = 'tested(rate=l, interval=4)'\n[blocks]\nsystem = 'parallel(a, b)'";
-    let (status, out, notes) = on_model("sensitivity", model, "--set l=0.01,T=4 --format csv");
-    assert!(
-        status == 0 && out.lines().count() == 2 && notes.contains("the derivative by `T` is left out"),
-        "{out}{notes}"
-    );
+    let found = model_rows("sensitivity", model, "--set l=0.01,T=4");
+    let row = found.iter().find(|row| row["parameter"] == "T").unwrap();
+    assert!(row["derivative"].is_null() && found.len() == 2, "{found:?}");
+    let ends = model_rows("safety", model, "--set l=0.01 --sweep T=3.6,4.4");
+    let slope = (cell(&ends[1], "pfd_avg", "") - cell(&ends[0], "pfd_avg", "")) / 0.8;
+    assert_close(cell(row, "trend", ""), slope, 1e-9);
+    assert_close(cell(row, "scaled", ""), 4.0 * slope, 1e-9);
+}
+
+#[test]
+fn the_trend_of_an_interval_passes_over_the_end_of_a_life() {
+    let model = "[components]\na = 'channel(du=1e-6, mttr=8, interval=T, life=100000)'\n[blocks]\nsystem = 'a'";
+    let row = &model_rows("sensitivity", model, "--set T=1000")[0];
+    // A repair that the last test starts is not over before the end, so the derivative misses the rise of λ/2.
+    assert!(cell(row, "derivative", "").abs() < 1e-7);
+    assert_close(cell(row, "trend", ""), 0.5e-6, 0.02);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Derivatives of a measure by every parameter. They are carried through the solvers by the rules
-//! of calculus, never taken as finite differences.
+//! of calculus, never taken as finite differences. Only the trend beside a derivative is a difference.
 
 use crate::advice::{Advice, Setting, advice};
 use crate::algebra::circuit::program::Floats;
@@ -138,10 +138,23 @@ fn by_parameter(
     threads::map(parameters.len(), &|index| Ok(sensitivity(&parameters[index])))?.into_iter().collect()
 }
 
+/// How a measure responds to one parameter, which has at least one of the two.
+pub struct Response {
+    pub derivative: Option<Sensitivity>,
+    /// Where the parameter moves proof tests, its [trend](derivative::trend) in place of a derivative.
+    pub trend: Option<Sensitivity>,
+}
+
+impl From<Sensitivity> for Response {
+    fn from(derivative: Sensitivity) -> Self {
+        Self { derivative: Some(derivative), trend: None }
+    }
+}
+
 /// The sensitivities of a mean over time.
 #[derive(Default)]
 pub struct OfMean {
-    pub all: Vec<Sensitivity>,
+    pub all: Vec<Response>,
     /// The parameters whose derivative is only [local](Derivative::Local).
     pub local: Vec<String>,
     /// Those by which there is none, each with the reason.
@@ -157,22 +170,39 @@ pub fn of_mean(resolution: &Resolution, side: Side, values: &Values, window: &Wi
     let (mut parameters, mut found) = (parameters(resolution.asked, Vec::new(), values)?, OfMean::default());
     // The rate of a channel's safe failures needs no value here.
     parameters.retain(|(parameter, _)| values.has(parameter));
-    let by = |index: usize| Ok(derivative::derivative(system, own, window, &parameters[index].0));
-    let derivatives = threads::map(parameters.len(), &by)?;
-    for (parameter, derivative) in parameters.into_iter().zip(derivatives) {
-        let slope = match derivative? {
-            Derivative::Smooth(slope) => slope,
+    let by = |parameter: &str| -> Result<_> {
+        let slope = derivative::derivative(system, own, window, parameter)?;
+        let is_rough = matches!(slope, Derivative::Local(_) | Derivative::Drifting);
+        Ok((slope, if is_rough { derivative::trend(system, own, parameter)? } else { None }))
+    };
+    let slopes = threads::map(parameters.len(), &|index| Ok(by(&parameters[index].0)))?;
+    for (parameter, slopes) in parameters.into_iter().zip(slopes) {
+        let ((slope, trend), name) = (slopes?, parameter.0.clone());
+        let slope = match slope {
+            Derivative::Smooth(slope) => Some(slope),
             Derivative::Local(slope) => {
-                found.local.push(parameter.0.clone());
-                slope
+                found.local.push(name);
+                Some(slope)
+            }
+            Derivative::Drifting => {
+                found
+                    .left_out
+                    .push((name, "it makes some tests drift against others, so that the long run jumps".into()));
+                None
             }
             Derivative::None(reason) => {
-                found.left_out.push((parameter.0, reason));
-                continue;
+                found.left_out.push((name, reason));
+                None
             }
         };
-        let value = side.of(Chance { up: -slope.value, down: slope.value });
-        found.all.push(Sensitivity::of(parameter, Rounded { value, ..slope }, values)?);
+        let of_side = |slope: Rounded| {
+            let value = side.of(Chance { up: -slope.value, down: slope.value });
+            Sensitivity::of(parameter.clone(), Rounded { value, ..slope }, values)
+        };
+        if slope.is_some() || trend.is_some() {
+            let (derivative, trend) = (slope.map(of_side).transpose()?, trend.map(of_side).transpose()?);
+            found.all.push(Response { derivative, trend });
+        }
     }
     Ok(found)
 }

@@ -7,15 +7,16 @@
 //! In the long run, a test interval moves late tests without bound. So time is counted in that interval, and the rates
 //! change in its place. That fails if other intervals do not keep in step, and the long run is then not continuous.
 
+use super::means::means;
 use super::quadrature;
 use super::schedule::{Piece, Schedule};
 use super::trend::{Trend, Trends};
 use super::walk::{Direction, Test, Walk};
 use super::window::{Window, lives};
-use crate::advice::{Advice, Setting, advice};
+use crate::advice::Advice;
 use crate::algebra::circuit::program::Floats;
 use crate::algebra::number::dual::Dual;
-use crate::algebra::{Chance, Expr, Real, Rounded, Values};
+use crate::algebra::{Chance, Expr, Rational, Real, Rounded, Values, number};
 use crate::error::{Result, bail};
 use crate::measure::system::System;
 use crate::measure::system::curve::Point;
@@ -29,6 +30,8 @@ pub enum Derivative {
     /// The parameter moves tests against a fixed end or against one another. The derivative may then be far from the
     /// trend, and is the mean of those from the left and from the right.
     Local(Rounded),
+    /// The parameter makes tests drift against one another, so that the long run jumps and has only a trend.
+    Drifting,
     /// There is none, for this reason.
     None(Advice),
 }
@@ -169,8 +172,7 @@ pub fn derivative(system: &System, values: &Values, window: &Window, parameter: 
     for round in schedule.places.keys() {
         let round = round.try_map(&|time| point.number::<Dual>(time))?;
         if *window == Window::LongRun && !round.interval.slope.is_zero() {
-            let reason = "it makes some tests drift against others, so that the long run jumps; up to a time, as with ";
-            return Ok(Derivative::None(advice![reason, Setting::values_for([TIME]), ", it is given"]));
+            return Ok(Derivative::Drifting);
         }
         is_moved |= !round.interval.slope.is_zero() || !round.first.slope.is_zero();
     }
@@ -189,4 +191,25 @@ pub fn derivative(system: &System, values: &Values, window: &Window, parameter: 
     let (gap, mean) = (rising.plus(falling), rising.minus(falling).scaled(0.5.into()));
     let is_smooth = *window == Window::LongRun && gap.value.abs() <= gap.error;
     Ok(if is_smooth { Derivative::Smooth(mean) } else { Derivative::Local(mean) })
+}
+
+/// The slope of the mean between nine and eleven tenths of the parameter. That is wide enough to pass over the jumps and
+/// corners that tests bring. `None` if the parameter is zero, or the mean cannot be had at either end.
+pub fn trend(system: &System, values: &Values, parameter: &str) -> Result<Option<Rounded>> {
+    let mean_at = |value: Rational| -> Result<Rounded> {
+        let values = &values.with(parameter, value);
+        let trends = Trends::at(system, values, &Window::of(system, values)?)?;
+        let mean = means(system, &trends, &[])?.sides.down;
+        let value = mean.value.value().and_then(|value| value.real()).unwrap_or_default();
+        Ok(Rounded { value, error: value * mean.error.into() })
+    };
+    let slope = || -> Result<Rounded> {
+        let value = values.rational(&Expr::symbol(parameter))?;
+        let step = &value / number::integer(10u32);
+        let rise = mean_at(&value + &step)?.minus(mean_at(&value - &step)?);
+        Ok(rise.scaled((Real::from(0.5) / Real::from_rational(&step)).defined()?))
+    };
+    let found = slope().ok();
+    system.limits().check_time()?;
+    Ok(found)
 }

@@ -83,7 +83,7 @@ impl Reader<'_, '_> {
     }
 
     fn failures(&self, law: &Law, group: Option<&Group>) -> Result<Vec<Failure>> {
-        let modes = law.modes().ok_or_else(|| not_covered(format_args!("the law {}", shorten(&law.to_string()))))?;
+        let modes = law.modes().ok_or_else(|| not_covered(shorten(&law.to_string())))?;
         let beta = group.map_or(Expr::int(0), |group| group.written.plain_factors()[0].clone());
         let detected = group.and_then(|group| group.written.named_factors().find(|(key, _)| *key == "detected"));
         let mut failures = Vec::new();
