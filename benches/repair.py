@@ -1,4 +1,4 @@
-"""Dynamic fault trees and large chains beside Storm, and the cost of availability and of a common cause."""
+"""Dynamic fault trees and large chains beside Storm, and the cost of availability, crews and common causes."""
 
 import csv
 import json
@@ -16,11 +16,11 @@ TOLERANCE = 2e-6
 PATIENCE = 60
 
 
-def storm(file: Path, formula: str) -> dict[str, float]:
-    """Its answer and its seconds, which are NaN and infinite if it takes over a minute."""
+def storm(file: Path, formula: str, patience: float = PATIENCE) -> dict[str, float]:
+    """Its answer and its seconds, which are NaN and infinite if it outlasts the patience."""
     command = [str(peers_python()), str(BENCHES / "storm.py"), str(file), formula]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=PATIENCE)
+        done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=patience)
     except subprocess.TimeoutExpired:
         return {"value": math.nan, "seconds": math.inf}
     answer: dict[str, float] = json.loads(done.stdout.splitlines()[-1])
@@ -51,6 +51,12 @@ def dynamic() -> None:
         )
         for stem in ["hecs_3_2_2_np", "hecs_4_2_2_np"] * (name == "MTTF"):
             report(f"MTTF of {stem}", beside(*runs[stem]), "1 s", runs[stem][0].seconds <= 1)
+        if name == "MTTF":
+            closest = max(runs, key=lambda stem: runs[stem][0].seconds / runs[stem][1]["seconds"])
+            for stem in sorted({"cm_1_1_7_dp_f", closest}):
+                run, peer = runs[stem]
+                work = f"MTTF of {stem}" + ", which is nearest to Storm's time" * (stem == closest)
+                report(work, beside(run, peer), "no slower", run.seconds <= peer["seconds"])
 
 
 def large_chains() -> None:
@@ -69,6 +75,32 @@ def large_chains() -> None:
         work = f"R({time}) of {family.__name__} {size}, {states:,} states"
         measured = f"{beside(run, peer)}, with {peer['reading']:.2g} s of reading"
         report(work, measured, "no slower", run.seconds <= peer["seconds"])
+
+
+def crews() -> None:
+    for name, ratio in [("rare", 0.02), ("frequent", 0.3)]:
+        rates = markov.unlike_rates(20, ratio)
+        work = f"U of 20 unlike parts that share two crews, with {name} failures"
+        run = within(work, symrel(f"availability {markov.voting(name, rates, 2)} --crews 2"), 20, 2048)
+        agree(work, run.row()["unavailability"], markov.voting_unavailability(rates, 2, 2))
+        peer = storm(markov.voting_program(name, rates, 2, 2), 'LRA=? ["down"]', 10 * PATIENCE)
+        agree(work, run.row()["unavailability"], peer["value"], 100 * TOLERANCE)
+        measured = f"{beside(run, peer)}, with {peer['reading']:.3g} s of building"
+        report("the same beside Storm", measured, "no slower", run.seconds <= peer["seconds"])
+    calls = {
+        "availability": "availability {}",
+        "availability at and up to a time": "availability {} --set t=8760",
+        "A(t)": "eval {} --set t=100",
+        "R(t)": "eval {} --set t=8760 --of reliability",
+        "MTTF": "mttf {}",
+        "importances": "importance {}",
+    }
+    plants = {"like parts": markov.plant("like", 1, "shared"), "unlike parts": markov.plant("unlike", 5, "first-come")}
+    for parts, file in plants.items():
+        for name, call in calls.items():
+            within(f"{name} of 40 standby groups of five {parts}", symrel(call.format(file)), 1)
+    run = symrel("availability grid:6x6 --common-cause p=beta(0.01) --set lambda=1e-3,mu=0.1")
+    report("availability of grid 6×6, with a common cause whose members are repaired one by one", run)
 
 
 def repair() -> None:

@@ -20,7 +20,7 @@ from intervals import coverage
 from limits import limits
 from measure import BENCHES, Run, agree, median, peer, peers_python, report, symrel, within
 from pictures import pictures
-from repair import dynamic, large_chains, repair
+from repair import crews, dynamic, large_chains, repair
 from safety import safety
 from trees import trees
 
@@ -207,6 +207,7 @@ GROUPS: list[Callable[[], None]] = [
     trees,
     dynamic,
     large_chains,
+    crews,
     repair,
     safety,
     families,

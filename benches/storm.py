@@ -1,6 +1,7 @@
 """One call of Storm: `storm.py FILE FORMULA`.
 
-It prints the answer, the seconds after its imports, and how many of those it took to read the file.
+It prints the answer, the seconds after its imports, and how many of those it took to read the file. For a PRISM
+program, that includes building its chain.
 """
 
 import importlib
@@ -21,7 +22,10 @@ def answer(file: str, formula: str) -> dict[str, float]:
         settings.model_builder_environment.use_symmetry_reduction = "ftpp_standard" not in file
         value = dft.analyze_dft(tree, [asked], environment=settings)[0]
     else:
-        chain = stormpy.build_model_from_drn(file)
+        if file.endswith(".prism"):
+            chain = stormpy.build_model(stormpy.parse_prism_program(file), [asked])
+        else:
+            chain = stormpy.build_model_from_drn(file)
         read = time.perf_counter()
         value = stormpy.model_checking(chain, asked).get_value(chain.initial_states[0])
     return {"value": float(value), "seconds": time.perf_counter() - start, "reading": read - start}

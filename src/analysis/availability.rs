@@ -3,11 +3,11 @@
 use super::{Analysis, at_points};
 use crate::algebra::{Quantity, Values};
 use crate::error::Result;
-use crate::measure::availability::{self, SteadyState};
+use crate::measure::availability::{Basis, SteadyState};
 use crate::measure::reliability::evaluate::{self, PointAvailability};
 use crate::measure::reliability::formula::Form;
 use crate::measure::reliability::points::{self, Points};
-use crate::measure::resolve::{Horizon, subject};
+use crate::measure::resolve::{Horizon, resolve};
 
 impl Analysis<'_> {
     /// A(t) and U(t): the chances of being up and down at the time `t`, whatever happened before.
@@ -25,8 +25,11 @@ impl Analysis<'_> {
     /// # Errors
     /// If a symbol that is needed has no value, a value is out of range, or a limit is reached.
     pub fn point_availability(&self, values: &Values) -> Result<PointAvailability> {
-        self.run(|system| evaluate::evaluate(subject(system, Horizon::AtATime, values)?, values))
-            .map(|found| PointAvailability::of(found.value))
+        let found = self.run(|system| match Basis::of(&resolve(system, Horizon::AtATime, values)?, values)? {
+            Basis::Subject(subject, _) => evaluate::evaluate(subject, values),
+            Basis::Struck(struck) => struck.point(&system.bind(values)?),
+        })?;
+        Ok(PointAvailability::of(found.value))
     }
 
     /// The same at many points, as in [`Analysis::evaluate_at`].
@@ -62,8 +65,8 @@ impl Analysis<'_> {
     /// If coverage is imperfect, a value is out of range, or a limit is reached.
     pub fn long_run(&self, values: &Values) -> Result<SteadyState> {
         self.run(|system| {
-            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
-            SteadyState::of(availability::long_run(subject, &subject.system().bind(values)?, None, Form::Auto)?)
+            let basis = Basis::of(&resolve(system.repaired_by_default()?, Horizon::LongRun, values)?, values)?;
+            SteadyState::of(basis.long_run(&basis.system().bind(values)?, None, Form::Auto)?)
         })
     }
 
@@ -74,8 +77,8 @@ impl Analysis<'_> {
     /// As [`Analysis::long_run`], and if there is no closed form and a symbol has no value.
     pub fn mean_unavailability(&self, values: &Values) -> Result<Quantity> {
         self.run(|system| {
-            let subject = subject(system.repaired_by_default()?, Horizon::LongRun, values)?;
-            availability::mean_unavailability(subject, &subject.system().bind(values)?)?.within(1e-6)
+            let basis = Basis::of(&resolve(system.repaired_by_default()?, Horizon::LongRun, values)?, values)?;
+            basis.mean_unavailability(&basis.system().bind(values)?)?.within(1e-6)
         })
     }
 }

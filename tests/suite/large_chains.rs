@@ -1,6 +1,6 @@
-//! Chains that are too large for elimination, and structures of many chains, against product forms.
+//! Chains that are too large for elimination, structures of many chains, and systems too large for a chain.
 
-use crate::support::{assert_close, cell, model_row};
+use crate::support::{assert_close, cell, model_row, rows};
 
 /// Parts with these rates of failure and repair, of which so many may be down.
 fn voting(rates: &[[f64; 2]], most_down: usize) -> String {
@@ -93,4 +93,50 @@ fn a_series_of_many_chains_multiplies_their_availabilities() {
     let row = model_row("availability", &model, "--set t=1e6");
     assert_close(cell(&row, "unavailability", ""), 1.0 - up, 1e-11);
     assert_close(cell(&row, "point_unavailability", ""), 1.0 - up, 1e-9);
+}
+
+#[test]
+fn a_cause_in_a_system_too_large_for_a_chain_agrees_with_the_chain() {
+    // Four members and two other parts have a small chain. Parts that always work change nothing but the method, since
+    // they make the chain too large.
+    let model = |idle: usize, others: &str| {
+        let names = Vec::from_iter((0..idle).map(|part| format!("x{part}")));
+        let parts = String::from_iter(
+            names.iter().map(|name| format!("{name} = 'repairable(rate=1, repair=1.{})'\n", &name[1..])),
+        );
+        let idle = format!("parallel(sure, {})", [&["a".to_owned()], &names[..]].concat().join(", "));
+        format!(
+            "[components]\n{parts}sure = 1\n{others}\n{}[blocks]\n\
+            system = 'series({idle}, parallel(series(a, e), series(b, c), series(c, d, f), series(a, d)))'\n\
+            [[common_cause]]\nmembers = ['a', 'b', 'c', 'd']\nmodel = 'beta(share)'\n",
+            String::from_iter(["a", "b", "c", "d"].map(|name| format!("{name} = 'repairable(rate=l, repair=0.5)'\n")))
+        )
+    };
+    let others = "e = 'repairable(rate=0.2, repair=1)'\nf = 'repairable(rate=0.1, repair=0.3)'";
+    let keys = ["availability", "unavailability", "failure_frequency", "point_availability", "point_unavailability"];
+    for at in ["l=1e-6,share=0.01,t=3", "l=0.05,share=0.3,t=40", "l=40,share=1,t=0.1"] {
+        let [chain, struck] =
+            [0, 9].map(|idle| model_row("availability", &model(idle, others), &format!("--set {at}")));
+        assert!(chain["method"] == "markov" && struck["method"] != "markov", "{chain} {struck}");
+        for key in keys {
+            assert_close(cell(&struck, key, ""), cell(&chain, key, ""), 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_cause_of_all_links_of_a_long_ring_has_the_measures_of_two_out_of_n() {
+    // A ring is up while at most one link is down. As blocks, its chain lumps to 31 states.
+    let blocks = "[components]\np = 'repairable(rate=lambda, repair=mu)'\n[blocks]\nsystem = 'at_least(29, 30*p)'";
+    for at in ["lambda=1e-3,mu=0.1,t=50", "lambda=0.02,mu=0.1,t=1e5"] {
+        let options = format!("--common-cause p=beta(0.05) --set {at}");
+        let (ring, chain) =
+            (&rows(&format!("availability ring:30 {options}"))[0], model_row("availability", blocks, &options));
+        assert!(chain["method"] == "markov" && ring["method"] != "markov");
+        for key in ["availability", "unavailability", "mean_down_time", "point_unavailability", "mean_unavailability"] {
+            assert_close(cell(ring, key, ""), cell(&chain, key, ""), 1e-9);
+        }
+        let at_a_time = &rows(&format!("eval ring:30 --law 'repairable(rate=lambda, repair=mu)' {options}"))[0];
+        assert_close(cell(at_a_time, "unavailability", ""), cell(&chain, "point_unavailability", ""), 1e-9);
+    }
 }

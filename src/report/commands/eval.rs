@@ -5,6 +5,7 @@ use super::shared::APPROACH;
 use crate::algebra::number::accuracy::DIGITS;
 use crate::algebra::{BigRational, Chance, Figure, PublicForm, Rational, Real, Value, Values, number};
 use crate::error::{Error, Result, bail};
+use crate::measure::availability::Struck;
 use crate::measure::family::FamilySystem;
 use crate::measure::reliability::evaluate;
 use crate::measure::reliability::simulate;
@@ -193,6 +194,23 @@ impl Run for Eval {
 
 impl Eval {
     fn fill(&self, job: &Job, row: &mut Row, resolution: &Resolution, values: &Values) -> Result<()> {
+        if matches!(self.approach, Approach::Exact | Approach::BestAvailable(_))
+            && !self.exact
+            && let Some(struck) = Struck::instead_of(resolution, values)?
+        {
+            let Figure { value, error } = struck.point(&struck.system.bind(values)?)?;
+            set_method(row, &struck.system.method().to_string());
+            for side in in_order(struck.system) {
+                let (name, found) =
+                    (side.of(resolution.labels()), Chance { up: value.reliability, down: value.unreliability });
+                row.result(
+                    name.key,
+                    name.label,
+                    job.decimal(&Figure { value: Value::Approximate(side.of(found)), error }),
+                );
+            }
+            return Ok(());
+        }
         let (subject, labels) = (resolution.subject()?, resolution.labels());
         let simulate = |row: &mut Row, sampling: &Sampling| {
             let [up, down] = simulate::simulate(subject, sampling, values)?;

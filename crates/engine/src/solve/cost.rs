@@ -271,8 +271,16 @@ pub fn iteration_budget(size: usize) -> usize {
 pub const FIRST_SWEEPS: usize = 200;
 /// The transitions that sweeps pass in all once elimination has filled up, which is some seconds.
 pub const MOST_SWEPT_TRANSITIONS: usize = 4_000_000_000;
+/// A network of more components has no small chain for all time, unless nearly all are interchangeable.
+pub const MOST_LINKS_OF_A_SMALL_CHAIN: usize = 24;
 /// Up to so many states, squaring is quick at any time, and it gives all digits.
 pub const MOST_STATES_TO_SQUARE: usize = 16;
+/// An integral asks for hundreds of times. After the first so many, a chain of more states than this is uniformized, which
+/// keeps its work from one time to the next. The MTTF of 40 groups of five unlike parts takes 2.5 s by squaring.
+pub const TIMES_OF_AN_INTEGRAL: usize = 64;
+pub const MOST_STATES_TO_SQUARE_OFTEN: usize = 8;
+/// A chain's mode costs about as much as the 256 ticks before the first tail, and is sought where a time takes more than these.
+pub const LEAST_TICKS_FOR_A_MODE: f64 = 1024.0;
 /// So many ticks are made in the hope of reaching a chain's mode. That takes about 25 ticks for each time by which the
 /// fastest rate exceeds the slowest repair.
 pub const TICKS_TO_A_MODE: f64 = 2048.0;

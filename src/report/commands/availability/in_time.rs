@@ -3,8 +3,7 @@
 use super::cells::add;
 use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result};
-use crate::measure::availability::{self, Routines};
-use crate::measure::resolve::Subject;
+use crate::measure::availability::{self, Basis, Routines};
 use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::reach::Answer;
 use crate::model::law::TIME;
@@ -13,9 +12,10 @@ use crate::render::rows::{Cell, Row};
 use crate::report::commands::closed;
 use crate::report::job::{Case, Job};
 
-pub(super) fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, values: &Values) -> Result<()> {
-    let system = subject.system();
+pub(super) fn in_time(job: &Job, case: &Case, row: &mut Row, basis: &Basis, values: &Values) -> Result<()> {
+    let system = basis.system();
     if job.format.is_numeric_code()
+        && let Some(subject) = basis.subject()
         && let Some(Routines { point, mean }) = availability::routines(subject, values)?
     {
         row.result("point_availability", "A(t)", point.up).result("point_unavailability", "U(t)", point.down);
@@ -23,7 +23,7 @@ pub(super) fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, v
         return Ok(());
     }
     let (before, is_proven) = (row.cells.len(), row.get("lower").is_some());
-    let point = match job.within_reach(case, "A(t)", availability::point(subject, values, job.wanted()))? {
+    let point = match job.within_reach(case, "A(t)", basis.point(values, job.wanted()))? {
         Some(Answer::Exact(point)) => Some(point),
         Some(Answer::Proven(point)) => {
             job.proven(row, Name::new("point_availability", "A(t)"), point.up);
@@ -35,6 +35,7 @@ pub(super) fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, v
     add(job, row, Name::new("point_availability", "A(t)"), point.as_ref().map(|point| point.up.clone()));
     add(job, row, Name::new("point_unavailability", "U(t)"), point.as_ref().map(|point| point.down.clone()));
     if matches!(row.get("point_availability"), Some(Datum::Formula(_)))
+        && let Some(subject) = basis.subject()
         && let Some(transform) = availability::transform(subject, values)?
     {
         closed::transform(job, row, Name::new("point_availability_laplace_transform", "A(t)"), &transform);
@@ -44,7 +45,7 @@ pub(super) fn in_time(job: &Job, case: &Case, row: &mut Row, subject: Subject, v
         _ if is_proven || row.get("point_availability_lower").is_some() => {
             Err(Error::limit("it takes hundreds of exact solutions"))
         }
-        _ => availability::mean_unavailability(subject, values),
+        _ => basis.mean_unavailability(values),
     };
     // With nothing else to show, a limit is the answer.
     let mean = if row.cells.len() == before && row.get("availability").is_none() {

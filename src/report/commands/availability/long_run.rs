@@ -7,7 +7,7 @@ use crate::advice::{Setting, advice};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{Figure, Quantity, Rounded, Value, Values};
 use crate::error::{Result, bail, shorten};
-use crate::measure::availability::{self, LongRun};
+use crate::measure::availability::{self, Basis, LongRun};
 use crate::measure::reliability::formula::Form;
 use crate::measure::resolve::Subject;
 use crate::measure::resolve::labels::Name;
@@ -34,8 +34,8 @@ const MEAN_TIMES: [Name; 3] = [
     Name::new("mtbf", "MTBF"),
 ];
 
-pub(super) fn states(subject: Subject, values: &Values) -> Result<Vec<(String, Figure)>> {
-    let Subject::Chain(chain, system) = subject else {
+pub(super) fn states(basis: &Basis, values: &Values) -> Result<Vec<(String, Figure)>> {
+    let Some(Subject::Chain(chain, system)) = basis.subject() else {
         bail!(
             "only a chain has states to list, and a system whose components are all tied together by spares, crews or causes"
         )
@@ -73,15 +73,15 @@ pub(super) fn long_run(
     job: &Job,
     case: &Case,
     whole: &System,
-    subject: Subject,
+    basis: &Basis,
     values: &Values,
     writing: &Writing,
 ) -> Result<Row> {
-    let system = subject.system();
+    let system = basis.system();
     note_upkeep(job, case, whole, values);
     job.assume_silently(case, ["the hours down a year are 8760 times the unavailability"]);
     let form = if writing.is_nested()? { Form::Nested } else { Form::Auto };
-    let (mut row, found) = (Row::default(), availability::long_run(subject, values, Some(job.wanted()), form));
+    let (mut row, found) = (Row::default(), basis.long_run(values, Some(job.wanted()), form));
     let found = if values.has(TIME) { job.within_reach(case, "the long run", found)? } else { Some(found?) };
     let Some(found @ LongRun { up, down, frequency, .. }) = &found else { return Ok(row) };
     if found.is_proven && writing.rare.is_empty() {
@@ -133,7 +133,7 @@ pub(super) fn long_run(
     let is_shown = size <= STATES_ON_A_PAGE && job.is_single() && matches!(job.format, Format::Page(_));
     if (is_shown || size <= STATES_IN_JSON && matches!(job.format, Format::Json))
         && (formula.is_none() || !writing.is_nested()?)
-        && let Some(states) = job.within_reach(case, "the probability of each state", states(subject, values))?
+        && let Some(states) = job.within_reach(case, "the probability of each state", states(basis, values))?
     {
         let datum = |chance: Figure| match chance.value {
             Quantity::Number(value) => job.decimal(&Figure { value, error: chance.error }),

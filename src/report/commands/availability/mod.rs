@@ -15,6 +15,7 @@ use super::shared::{CREWS, WRITING};
 use super::teeth;
 use crate::algebra::{Expr, Values};
 use crate::error::{Result, bail};
+use crate::measure::availability::Basis;
 use crate::measure::reliability::formula::Form;
 use crate::measure::resolve::Horizon;
 use crate::measure::resolve::labels::Name;
@@ -130,10 +131,11 @@ impl Run for Availability {
             let mut last: Option<(Values, Row)> = None;
             for point in &case.points {
                 let resolution = job.resolve(case, whole, Horizon::LongRun, &values(point))?;
-                let (subject, method) = (resolution.subject()?, resolution.method());
-                let (values, mut row) = (subject.system().bind(&values(point))?, job.row(case, point, method));
+                let basis = Basis::of(&resolution, &values(point))?;
+                let method = basis.method();
+                let (values, mut row) = (basis.system().bind(&values(point))?, job.row(case, point, method));
                 if self.states {
-                    for (state, chance) in states(subject, &values)? {
+                    for (state, chance) in states(&basis, &values)? {
                         let mut row = job.row(case, point, method);
                         job.quantity(row.context("state", "state", state), Name::new("probability", "P"), chance);
                         report.rows.push(row);
@@ -143,7 +145,7 @@ impl Run for Availability {
                 let timeless = values.without(TIME);
                 let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
                     Some(known) => last.insert(known),
-                    None => last.insert((timeless, long_run(job, case, whole, subject, &values, &self.writing)?)),
+                    None => last.insert((timeless, long_run(job, case, whole, &basis, &values, &self.writing)?)),
                 };
                 let is_hidden = constant_role(case, point) == Role::Data;
                 if steady.get("lower").is_some() {
@@ -161,7 +163,7 @@ impl Run for Availability {
                 row.spreads.extend(steady.spreads.iter().cloned());
                 row.remarks.extend(steady.remarks.iter().cloned());
                 if self.in_time || values.has(TIME) {
-                    in_time(job, case, &mut row, subject, &values)?;
+                    in_time(job, case, &mut row, &basis, &values)?;
                 }
                 if values.has(TIME) && is_about_a_mission(whole, &values) {
                     lead_with_mission(&mut row.cells[context..]);

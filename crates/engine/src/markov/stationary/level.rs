@@ -8,6 +8,9 @@
 //! exchange little. So each state is grouped with the one that supplies it most. The groups are the states of a coarser
 //! chain, in which the slow exchanges are the fast ones. A cycle through all these levels costs a few sweeps. This is
 //! multilevel aggregation.
+//!
+//! G. Horton, "On the multi-level solution algorithm for Markov chains", Copper Mountain Conference on Iterative Methods,
+//! 1996.
 
 use crate::algebra::Real;
 use crate::algebra::number::floating::dot;

@@ -15,14 +15,17 @@ use mode::Mode;
 pub(crate) use process::Part;
 use process::{Moment, Process};
 use squaring::Squaring;
-use uniformization::{FIRST_TAIL, Uniformization};
+use uniformization::Uniformization;
 
 use super::generator::Generator;
 use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Real, Rounded};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::solve::cost::{FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE, TICKS_TO_A_MODE};
+use crate::solve::cost::{
+    FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE, MOST_STATES_TO_SQUARE_OFTEN,
+    TICKS_TO_A_MODE, TIMES_OF_AN_INTEGRAL,
+};
 
 /// The relative error that results are promised to have.
 pub const TOLERANCE: f64 = 1e-9;
@@ -78,10 +81,11 @@ pub(crate) struct Transient<W: Wide = Real> {
     narrow: Option<Uniformization<W::Narrow>>,
     wide: Option<Uniformization<W>>,
     implicit: Option<Implicit>,
-    /// It is sought once, when a time first lies far beyond the first tail.
     mode: Option<Option<Mode>>,
     /// The nanoseconds that implicit steps have taken. Unlike squaring, they start anew at each time.
     spent: f64,
+    /// The times that it has been asked for.
+    times: usize,
     last: Option<(Real, Moment<W>)>,
 }
 
@@ -103,6 +107,7 @@ impl<W: Wide> Transient<W> {
             implicit: None,
             mode: None,
             spent: 0.0,
+            times: 0,
             last: None,
         })
     }
@@ -200,6 +205,17 @@ impl<W: Wide> Transient<W> {
         }
         let ticks = Uniformization::<W>::ticks_for(process, time);
         let (mut narrow, mut wide, mut steps) = (Turn::Unfinished, Turn::Unfinished, 32);
+        self.times += 1;
+        // Only the points of an integral or of a search have an error that does not matter.
+        let is_one_of_many = !search.floor.is_zero()
+            && (process.len() > MOST_STATES_TO_SQUARE
+                || process.len() > MOST_STATES_TO_SQUARE_OFTEN && self.times > TIMES_OF_AN_INTEGRAL);
+        if is_one_of_many {
+            let mode = Mode::once(&mut self.mode, process, ticks, limits)?;
+            if uniformize(&mut self.narrow, process, mode, time, 4.0 * FIRST_TURN, search, limits)? == Turn::Found {
+                return Ok(());
+            }
+        }
         let mut budget = FIRST_TURN;
         while budget <= LAST_TURN {
             if process.len() <= MOST_STATES_TO_SQUARE || self.squaring.cost(process, time) <= budget + self.spent {
@@ -210,10 +226,7 @@ impl<W: Wide> Transient<W> {
             // Where no ticks get there, they only hope for a tail, and implicit steps are the better bet.
             let has_steps = self.implicit.as_ref().is_some_and(|it| steps <= MOST_STEPS && it.cost(steps) <= LAST_TURN);
             let for_ticks = if has_steps && ticks * process.size() > LAST_TURN { budget / 8.0 } else { budget };
-            if self.mode.is_none() && ticks > (4 * FIRST_TAIL) as f64 {
-                self.mode = Some(Mode::of(process, limits)?);
-            }
-            let mode = self.mode.as_ref().and_then(Option::as_ref);
+            let mode = Mode::once(&mut self.mode, process, ticks, limits)?;
             if narrow == Turn::Unfinished {
                 narrow = uniformize(&mut self.narrow, process, mode, time, for_ticks, search, limits)?;
             }

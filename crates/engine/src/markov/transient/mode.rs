@@ -24,6 +24,19 @@ pub(super) struct Mode {
 }
 
 impl Mode {
+    /// The mode that is kept in this place. It is sought once, when a time first takes so many ticks that it pays.
+    pub(super) fn once<'a, W: Wide>(
+        place: &'a mut Option<Option<Self>>,
+        process: &Process<W>,
+        ticks: f64,
+        limits: &Limits,
+    ) -> Result<Option<&'a Self>> {
+        if place.is_none() && ticks > cost::LEAST_TICKS_FOR_A_MODE {
+            *place = Some(Self::of(process, limits)?);
+        }
+        Ok(place.as_ref().and_then(Option::as_ref))
+    }
+
     /// `None` if it has no such shape, if that is costly to find, or if derivatives are carried.
     pub(super) fn of<W: Wide>(process: &Process<W>, limits: &Limits) -> Result<Option<Self>> {
         let mut numbers = process.generator.rates().chain(&process.start).chain(process.earnings.iter().flatten());

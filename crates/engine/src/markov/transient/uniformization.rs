@@ -21,7 +21,7 @@ use crate::solve::cost;
 
 /// The first tick at which a tail is sought. From here on, a Poisson count with twice that mean
 /// falls short of it with a chance below the rounding of 31 digits.
-pub(super) const FIRST_TAIL: usize = 256;
+const FIRST_TAIL: usize = 256;
 
 /// The roundings of a tick within which a distribution has reached its mode. In doubles that is about 1e-11.
 const NEAR_A_MODE: f64 = 1e4;

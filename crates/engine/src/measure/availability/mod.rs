@@ -8,6 +8,7 @@
 //! System Safety 41, 1993, review that sum, and show why it fails under negation.
 
 mod average;
+mod basis;
 pub mod chain;
 mod check;
 pub mod derivative;
@@ -23,12 +24,14 @@ mod schedule;
 pub mod settled;
 pub(crate) mod steady;
 mod steady_state;
+mod strikes;
 mod teeth;
 mod terms;
 mod trend;
 mod walk;
 mod window;
 
+pub use basis::Basis;
 pub use check::mean_by_laws;
 pub use first_order::first_order;
 pub use importance::importance;
@@ -36,6 +39,7 @@ pub use long_run::{LongRun, quotient, tidy};
 pub use means::Means;
 use regime::Regimes;
 pub use steady_state::SteadyState;
+pub use strikes::Struck;
 pub use teeth::{plotted_window, saw_tooth};
 pub use trend::Failures;
 use trend::Trends;

@@ -8,7 +8,7 @@
 //! failure, since the past then matters. The modules that this concerns get a chain each.
 
 pub mod assumptions;
-mod generated;
+pub(crate) mod generated;
 mod horizon;
 pub mod labels;
 pub mod reach;
@@ -157,6 +157,11 @@ impl<'s, 'm> Resolution<'s, 'm> {
     /// Whether a chain of the components' states takes the place of the system.
     pub fn is_generated(&self) -> bool {
         matches!(self.route, Route::Generated(_))
+    }
+
+    /// Whether it takes chains that go on after a failure, as the availability of parts that are tied together does.
+    pub(crate) fn goes_on_in_chains(&self) -> bool {
+        self.route == Route::Generated(AfterFailure::GoesOn)
     }
 
     /// Whether the system can be up again after it was down, so that its reliability and its availability differ.

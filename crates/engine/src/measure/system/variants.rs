@@ -17,6 +17,7 @@ pub(crate) struct Variants<'m> {
     /// The inputs that go into those chains.
     pub inputs_until_failure: OnceLock<Result<Vec<usize>>>,
     pub inputs_for_all_time: OnceLock<Result<Vec<usize>>>,
+    pub has_small_chains: OnceLock<bool>,
     pub one_chain: OnceLock<Result<Box<System<'m>>>>,
     chains_going_on: OnceLock<Box<System<'m>>>,
     repaired: OnceLock<Result<Box<System<'m>>>>,
