@@ -275,9 +275,8 @@ pub const MOST_SWEPT_TRANSITIONS: usize = 4_000_000_000;
 pub const MOST_LINKS_OF_A_SMALL_CHAIN: usize = 24;
 /// Up to so many states, squaring is quick at any time, and it gives all digits.
 pub const MOST_STATES_TO_SQUARE: usize = 16;
-/// An integral asks for hundreds of times. After the first so many, a chain of more states than this is uniformized, which
-/// keeps its work from one time to the next. The MTTF of 40 groups of five unlike parts takes 2.5 s by squaring.
-pub const TIMES_OF_AN_INTEGRAL: usize = 64;
+/// The same in an integral over chains that have more than [`EXACT_INNER_STATES`] in all. By squaring, the MTTF of 40
+/// chains of 5 states takes 0.4 s, and that of 40 chains of 12 states 2.5 s.
 pub const MOST_STATES_TO_SQUARE_OFTEN: usize = 8;
 /// A chain's mode costs about as much as the 256 ticks before the first tail, and is sought where a time takes more than these.
 pub const LEAST_TICKS_FOR_A_MODE: f64 = 1024.0;

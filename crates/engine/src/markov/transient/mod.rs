@@ -24,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::solve::cost::{
     FIRST_TURN, LAST_TURN, LEAST_TICKS_FOR_IMPLICIT, MOST_STATES_TO_SQUARE, MOST_STATES_TO_SQUARE_OFTEN,
-    TICKS_TO_A_MODE, TIMES_OF_AN_INTEGRAL,
+    TICKS_TO_A_MODE,
 };
 
 /// The relative error that results are promised to have.
@@ -84,8 +84,8 @@ pub(crate) struct Transient<W: Wide = Real> {
     mode: Option<Option<Mode>>,
     /// The nanoseconds that implicit steps have taken. Unlike squaring, they start anew at each time.
     spent: f64,
-    /// The times that it has been asked for.
-    times: usize,
+    /// Whether it is one of so many chains in a system that speed counts for more than the last digits.
+    pub is_one_of_many: bool,
     last: Option<(Real, Moment<W>)>,
 }
 
@@ -107,7 +107,7 @@ impl<W: Wide> Transient<W> {
             implicit: None,
             mode: None,
             spent: 0.0,
-            times: 0,
+            is_one_of_many: false,
             last: None,
         })
     }
@@ -205,12 +205,9 @@ impl<W: Wide> Transient<W> {
         }
         let ticks = Uniformization::<W>::ticks_for(process, time);
         let (mut narrow, mut wide, mut steps) = (Turn::Unfinished, Turn::Unfinished, 32);
-        self.times += 1;
-        // Only the points of an integral or of a search have an error that does not matter.
-        let is_one_of_many = !search.floor.is_zero()
-            && (process.len() > MOST_STATES_TO_SQUARE
-                || process.len() > MOST_STATES_TO_SQUARE_OFTEN && self.times > TIMES_OF_AN_INTEGRAL);
-        if is_one_of_many {
+        // Only the points of an integral or of a search have an error that does not matter. They come by the hundred,
+        // and uniformization keeps its work from one to the next.
+        if self.is_one_of_many && !search.floor.is_zero() && process.len() > MOST_STATES_TO_SQUARE_OFTEN {
             let mode = Mode::once(&mut self.mode, process, ticks, limits)?;
             if uniformize(&mut self.narrow, process, mode, time, 4.0 * FIRST_TURN, search, limits)? == Turn::Found {
                 return Ok(());

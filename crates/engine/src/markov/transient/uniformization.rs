@@ -229,20 +229,21 @@ impl<N: Number> Uniformization<N> {
     fn mix(&self, mean: Real) -> Reading<N::Wide> {
         let (mut moment, mut weights, mut is_final) = (Moment::<N::Wide>::default(), Real::ZERO, true);
         // A few terms at a time are added up in the arithmetic of the ticks, which is quicker.
-        let (mut recent, floor) = ([N::default(); PARTS], self.underflow(Real::ONE));
-        let upward: &mut dyn Iterator<Item = Weight> = &mut poisson::upward(mean);
+        let (mut recent, mut recent_weights) = ([N::default(); PARTS], N::default());
+        let (floor, mut furthest) = (self.underflow(Real::ONE), 0);
+        let upward: &mut dyn Iterator<Item = Weight<N>> = &mut poisson::upward(mean);
         for side in [upward, &mut poisson::downward(mean)] {
             for (step, weight) in side.enumerate() {
-                weights = weights + weight.value;
-                let factor = N::narrowed(weight.value.into());
+                (recent_weights, furthest) = (recent_weights + weight.value, furthest.max(step + 1));
                 for (sum, seen) in recent.iter_mut().zip(self.seen[weight.count]) {
-                    *sum = *sum + seen * factor;
+                    *sum = *sum + seen * weight.value;
                 }
                 let is_last = weight.count == self.ticks();
                 // The test costs more than a term, so only every sixteenth term has one.
                 if step % 16 < 15 && !is_last && weight.count > 0 {
                     continue;
                 }
+                weights = weights + std::mem::take(&mut recent_weights).real();
                 for (part, sum) in moment.iter_mut().zip(std::mem::take(&mut recent)) {
                     part.value = part.value + sum.widened();
                 }
@@ -265,8 +266,11 @@ impl<N: Number> Uniformization<N> {
             }
         }
         let scale = N::Wide::from(Real::ONE / weights);
+        // The weights' rounding counts in each part and in their sum.
+        let rounding = N::Wide::from(2.0 * (poisson::ROUNDINGS_A_STEP * furthest as f64 + 16.0) * N::EPSILON);
         for part in &mut moment {
-            *part = Rounded { value: part.value * scale, error: part.error * scale };
+            let error = part.error + part.value.magnitude() * rounding;
+            *part = Rounded { value: part.value * scale, error: error * scale };
         }
         Reading { moment, is_final }
     }

@@ -13,6 +13,7 @@ use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME};
 use crate::model::problem::Input;
 use crate::model::{Law, Problem};
+use crate::solve::cost;
 
 pub(crate) struct Timeline<W: Wide = Real> {
     /// What it was made from, time aside.
@@ -126,7 +127,14 @@ impl<W: Wide> Timeline<W> {
                 Curve::new(&bound, point, after, limits)
             }
         };
-        let curves = problem.inputs.iter().map(curve).collect::<Result<_>>()?;
+        let mut curves = problem.inputs.iter().map(curve).collect::<Result<Vec<_>>>()?;
+        let chains =
+            curves.iter_mut().filter_map(|curve| if let Curve::Chain(own, ..) = curve { Some(own) } else { None });
+        let chains = Vec::from_iter(chains);
+        let states: usize = chains.iter().map(|chain| chain.generator().len()).sum();
+        for chain in chains {
+            chain.is_one_of_many = states > cost::EXACT_INNER_STATES;
+        }
         Ok(Self { values: fixed, parameter: parameter.map(str::to_owned), curves, members: problem.members() })
     }
 
