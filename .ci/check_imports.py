@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SOURCES = [ROOT / "src", *ROOT.glob("crates/*/src")]
 # From the lowest, as docs/architecture.md lists them.
 LAYERS = (
-    "advice error limits algebra typeset model catalog read export solve transitions markov traffic measure "
-    "render report analysis cli binding"
+    "advice error limits algebra typeset model catalog read export solve transitions durations simulator markov "
+    "traffic measure render report analysis cli binding"
 )
 
 Module = tuple[str, ...]

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 import inputs
+from any_law import any_law
 from bandwidth import bandwidth
 from closed_forms import families, rational
 from infrastructure import exact, failing_nodes, proven
@@ -210,6 +211,7 @@ GROUPS: list[Callable[[], None]] = [
     crews,
     repair,
     safety,
+    any_law,
     families,
     rational,
     reach,

@@ -242,14 +242,20 @@ class System(Chances):
         in_time: bool = False,
         form: Literal["nested"] | None = None,
         rare: Any = None,
+        simulate: bool = False,
+        or_simulate: bool = False,
+        samples: int | None = None,
+        seed: int | None = None,
         **values: Number,
     ) -> Result:
         """Availability, downtime, failure frequency and mean times in the long run; with `t` or `in_time`, A(t) too.
 
-        A class with no law fails at the rate `lambda` and is repaired at the rate `mu`.
+        A class with no law fails at the rate `lambda` and is repaired at the rate `mu`. With `simulate`, each result is
+        an estimate, whose 95% interval has the same key with `_lower` and `_upper`.
         """
+        how = {"simulate": simulate, "or_simulate": or_simulate, "samples": samples, "seed": seed}
         return result(
-            Result, self._call("availability", values, crews=crews, in_time=in_time, form=form, rare=words(rare))
+            Result, self._call("availability", values, crews=crews, in_time=in_time, form=form, rare=words(rare), **how)
         )
 
     def states(self, *, in_time: bool = False, crews: int | None = None, **values: Number) -> pandas.DataFrame:

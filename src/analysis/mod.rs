@@ -443,23 +443,28 @@ impl<'m> Analysis<'m> {
     }
 
     /// Estimates of R and of Q, by permutation Monte Carlo, or where failure is rare in a large sparse
-    /// network, by a sweep that samples its unlikely states.
+    /// network, by a sweep that samples its unlikely states. With repair, or with spares that have no Markov chain, they come
+    /// from a simulation of events.
     ///
     /// # Errors
     /// If a symbol has no value, a value is out of range, or a limit is reached.
     pub fn simulate(&self, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
-        self.run(|system| simulate::simulate(reliability(system, values)?, sampling, values))
+        self.run(|system| {
+            let resolution = resolve(system, resolve::of_reliability(system, values)?, values)?;
+            simulate::chances(&resolution, sampling, values)
+        })
     }
 
     /// An estimate of the MTTF, from sampled lifetimes of the components.
     ///
     /// A lifetime has no ceiling, and a long one may be too rare to be drawn. So the samples are cut
-    /// off at a horizon, and proven bounds on R(t) give what lies beyond it.
+    /// off at a horizon, and proven bounds on R(t) give what lies beyond it. With repair, or with spares that have no
+    /// Markov chain, it comes from a simulation of events.
     ///
     /// # Errors
     /// If a symbol has no value, the MTTF is infinite, or a limit is reached.
     pub fn simulate_mttf(&self, sampling: &Sampling, values: &Values) -> Result<Estimate> {
-        self.run(|system| simulate::simulate_mttf(subject(system, MTTF, values)?, sampling, values))
+        self.run(|system| simulate::mttf(&resolve(system, MTTF, values)?, sampling, values))
     }
 
     /// The derivation: a picture, the assumptions, the notation, the argument, the result, a check and a reference.

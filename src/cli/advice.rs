@@ -38,6 +38,10 @@ impl Call {
                 Some("--form nested gives it exactly, with named shared parts")
             }
             (Remedy::MoreStates, "performability" | "sensitivity") => Some("--max-states raises the limit"),
+            (Remedy::MoreStates, "availability") => Some("--simulate gives estimates without a chain"),
+            (Remedy::MoreStates, "eval" | "mttf") if !self.inexact => Some(
+                "--simulate gives an estimate without a chain, and the --max-states of `performability` raises the limit",
+            ),
             (Remedy::MoreStates, _) => {
                 Some("`performability` gives R(t) and the MTTF too, and its --max-states raises the limit")
             }

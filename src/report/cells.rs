@@ -7,6 +7,7 @@ use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{Figure, Integer, Quantity, Real, Value};
+use crate::error::Result;
 use crate::measure::resolve::labels::Name;
 use crate::measure::structure::bounds::Interval;
 use crate::render::datum::Datum;
@@ -26,6 +27,26 @@ pub(super) enum Approach {
 impl Approach {
     pub(super) fn is_simulation(self) -> bool {
         matches!(self, Self::Simulation(_))
+    }
+
+    /// Fills a row exactly, or by a simulation of events where that is asked for, or is allowed and nothing exact is had.
+    pub(super) fn exact_or_simulated<T>(
+        self,
+        row: &mut Row,
+        exact: &mut dyn FnMut(&mut Row) -> Result<T>,
+        simulate: &dyn Fn(&mut Row, &Sampling) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::Simulation(sampling) => simulate(row, &sampling),
+            Self::BestAvailable(sampling) => {
+                let blank = Row { cells: row.cells.clone(), cases: row.cases.clone(), ..Row::default() };
+                exact(row).or_else(|error| {
+                    *row = blank;
+                    if error.is_exhausted() { Err(error) } else { simulate(row, &sampling) }
+                })
+            }
+            Self::Exact | Self::Bounds => exact(row),
+        }
     }
 
     /// What is simulated in the place of a result that is out of reach.

@@ -3,6 +3,7 @@
 mod access_bounds;
 mod accuracy;
 mod advice;
+mod any_law;
 mod availability;
 mod builtins;
 mod causes;

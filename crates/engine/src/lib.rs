@@ -5,8 +5,10 @@
 use symrel_base::{advice, algebra, error, limits};
 use symrel_models::{catalog, model};
 
+mod durations;
 pub mod markov;
 pub mod measure;
+mod simulator;
 pub mod solve;
 pub mod traffic;
 mod transitions;

@@ -211,28 +211,30 @@ impl Eval {
             }
             return Ok(());
         }
-        let (subject, labels) = (resolution.subject()?, resolution.labels());
+        let labels = resolution.labels();
         let simulate = |row: &mut Row, sampling: &Sampling| {
-            let [up, down] = simulate::simulate(subject, sampling, values)?;
+            let [up, down] = simulate::chances(resolution, sampling, values)?;
             set_method(row, "simulation");
             estimate(job, row, labels.up, up);
             estimate(job, row, labels.down, down);
             simulated(row, up.samples, sampling);
             Ok::<_, Error>(())
         };
+        let exactly = |row: &mut Row| self.fill_exactly(job, row, resolution.subject()?, labels, values);
         match &self.approach {
             Approach::Bounds => {
+                let subject = resolution.subject()?;
                 let share = job.share_of_time(subject.system());
                 let [up, down] = bounds::bounds(share.as_ref().map_or(subject, |share| subject.with(share)), values)?;
                 interval(row, labels.up, up);
                 interval(row, labels.down, down);
             }
             Approach::Simulation(sampling) => simulate(row, sampling)?,
-            Approach::Exact => {
-                job.persisting(subject, &mut |subject| self.fill_exactly(job, row, subject, labels, values))?
-            }
-            Approach::BestAvailable(sampling) => match self.fill_exactly(job, row, subject, labels, values) {
-                Err(error) if error.is_out_of_reach() => simulate(row, sampling)?,
+            Approach::Exact => job.persisting(resolution.subject()?, &mut |subject| {
+                self.fill_exactly(job, row, subject, labels, values)
+            })?,
+            Approach::BestAvailable(sampling) => match exactly(row) {
+                Err(error) if simulate::may_stand_in(resolution, &error) => simulate(row, sampling)?,
                 found => found?,
             },
         }

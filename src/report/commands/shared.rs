@@ -25,8 +25,7 @@ pub(super) static SAMPLING: Table<Sampling> = Table {
 
 const SIMULATE: Flag = option("simulate", "A seeded estimate, with a 95% confidence interval");
 const OR_SIMULATE: Flag =
-    option("or-simulate", "Such an estimate only where no exact or proved result is within reach")
-        .excludes(&["bounds", "simulate"]);
+    option("or-simulate", "Such an estimate only where no exact or proved result is within reach");
 
 /// Bounds or an estimate, in place of an exact result.
 pub(super) static APPROACH: Table<Approach> = Table {
@@ -35,17 +34,35 @@ pub(super) static APPROACH: Table<Approach> = Table {
         option("bounds", "A proven interval, which narrows as --timeout grows")
             .excludes(&["simulate"])
             .switch(|_| Approach::Bounds),
-        SIMULATE.read(|approach, simulate| match approach {
-            Approach::Bounds => bail!("`bounds` and `simulate` exclude one another"),
-            _ => Ok(Approach::Simulation(SAMPLING.read(simulate.given)?)),
-        }),
-        OR_SIMULATE.read(|approach, own| match approach {
-            Approach::Exact => Ok(Approach::BestAvailable(SAMPLING.read(own.given)?)),
-            _ => bail!("`or_simulate` excludes `bounds` and `simulate`"),
-        }),
+        SIMULATE.read(simulate),
+        OR_SIMULATE.excludes(&["bounds", "simulate"]).read(or_simulate),
         group(&SAMPLING, |approach, given| refuse_idle_sampling(given).map(|()| approach)),
     ],
 };
+
+/// An estimate in place of an exact result, for a measure that has no bounds.
+pub(super) static ESTIMATE: Table<Approach> = Table {
+    new: Approach::default,
+    rows: &[
+        SIMULATE.read(simulate),
+        OR_SIMULATE.excludes(&["simulate"]).read(or_simulate),
+        group(&SAMPLING, |approach, given| refuse_idle_sampling(given).map(|()| approach)),
+    ],
+};
+
+fn simulate(approach: Approach, own: &Argument) -> Result<Approach> {
+    match approach {
+        Approach::Bounds => bail!("`bounds` and `simulate` exclude one another"),
+        _ => Ok(Approach::Simulation(SAMPLING.read(own.given)?)),
+    }
+}
+
+fn or_simulate(approach: Approach, own: &Argument) -> Result<Approach> {
+    match approach {
+        Approach::Exact => Ok(Approach::BestAvailable(SAMPLING.read(own.given)?)),
+        _ => bail!("`or_simulate` excludes `bounds` and `simulate`"),
+    }
+}
 
 fn refuse_idle_sampling(given: &Given) -> Result<()> {
     if given.has(&SIMULATE) || given.has(&OR_SIMULATE) || !given.has(&SEED) && !given.has(&SAMPLES) {

@@ -71,7 +71,8 @@ fn reach(options: Options, end: &Argument) -> Result<Options> {
 
 const LAW_HELP: &str = "exp(rate=), weibull(rate=, shape=), weibull(scale=, shape=), \
     weibull(shape=), which keeps each class's rate, erlang(rate=, stages=), \
-    gamma(rate=, shape=), lognormal(mu=, sigma=), repairable(rate=, repair=), tested(rate=, interval=) \
+    gamma(rate=, shape=), lognormal(mu=, sigma=), fixed(time=), repairable(rate=, repair=), \
+    repaired(life=LAW, repair=LAW), tested(rate=, interval=) \
     or channel(du=, interval=)";
 const COMMON_CAUSE_HELP: &str =
     "Members that can fail together, by beta(B), mgl(B, G, …) or alpha(A1, A2, …); may be repeated";

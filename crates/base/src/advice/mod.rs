@@ -30,7 +30,9 @@ impl Remedy {
                 Some("where an exact answer is out of reach, `Analysis` has bounds and estimates by simulation")
             }
             Self::NestedForm => Some("`Form::Nested` holds a formula that is too long to expand"),
-            Self::MoreStates => Some("`Performability` takes its limit on states from `Degradation::max_states`"),
+            Self::MoreStates => {
+                Some("`simulate` needs no chain, and `Performability` takes its limit from `Degradation::max_states`")
+            }
             Self::LessOutput => None,
         }
     }
@@ -42,7 +44,9 @@ impl Remedy {
                 "`reliability` and `mttf` take `bounds=True` for a proven interval, and `simulate=True` for an estimate",
             ),
             Self::NestedForm => Some("`form=\"nested\"` gives a formula with named shared parts"),
-            Self::MoreStates => Some("`performability` takes a higher limit as `max_states=`"),
+            Self::MoreStates => {
+                Some("`simulate=True` needs no chain, and `performability` takes a higher limit as `max_states=`")
+            }
             Self::LessOutput => None,
         }
     }

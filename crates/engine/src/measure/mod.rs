@@ -8,6 +8,7 @@ pub mod reliability;
 pub mod resolve;
 pub mod safety;
 pub mod sensitivity;
+pub mod simulated;
 pub mod structure;
 pub mod system;
 pub mod traffic;

@@ -138,6 +138,30 @@ impl TransitionSystem {
         state.has_failed(self.node_of[part])
     }
 
+    pub(crate) fn node_of(&self, part: usize) -> usize {
+        self.node_of[part]
+    }
+
+    /// The part must be a chain.
+    pub(crate) fn state_of_chain(&self, state: &State, part: usize) -> usize {
+        state.count(self.node_of[part])
+    }
+
+    /// Whether a part can fail before its life is over: by a dependency, by a common cause or by not starting.
+    pub(crate) fn can_be_struck(&self, part: usize) -> bool {
+        let ties = &self.ties[self.node_of[part]];
+        ties.may_not_start || !ties.dependencies.is_empty()
+    }
+
+    /// How many gates are down because a takeover or a start has failed.
+    pub(crate) fn stuck_gates(&self, state: &State) -> usize {
+        self.turns.iter().filter(|&&gate| state.is(gate, Flag::Stuck)).count()
+    }
+
+    pub(crate) fn draws_at_the_start(&self) -> usize {
+        self.first_draws.len()
+    }
+
     /// Whether each of the outputs is up.
     pub(crate) fn outputs<'a>(&'a self, state: &'a State) -> impl Iterator<Item = bool> + 'a {
         self.assembly.outputs.iter().map(|&output| !state.has_failed(output))

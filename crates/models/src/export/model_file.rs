@@ -163,6 +163,14 @@ impl<'a> InnerModels<'a> {
     }
 }
 
+/// A law among the fields of a table.
+fn law_fields(law: &Law) -> String {
+    match &law.0 {
+        Rule::Renewal(renewal) => format!("law = {}, repair = {}", quoted(&renewal.life), quoted(&renewal.repair)),
+        _ => format!("law = {}", quoted(law)),
+    }
+}
+
 impl Model {
     /// The model as a model file, which reads back to the same results.
     ///
@@ -197,8 +205,10 @@ impl Model {
         match (self.parameters.get(&class.symbol), &class.life) {
             (Some(chance), _) if dormancy.is_none() && chance.as_rational().is_some() => return quoted(plain(chance)),
             (Some(chance), _) => fields.push(format!("failure_probability = {}", quoted(plain(chance)))),
-            (None, Life::Law(law)) if dormancy.is_none() && crew.is_none() => return quoted(law),
-            (None, Life::Law(law)) => fields.push(format!("law = {}", quoted(law))),
+            (None, Life::Law(law @ Law(Rule::Named(..)))) if dormancy.is_none() && crew.is_none() => {
+                return quoted(law);
+            }
+            (None, Life::Law(law)) => fields.push(law_fields(law)),
             (None, _) => {}
         }
         if let Some(share) = dormancy {
@@ -291,13 +301,14 @@ impl Model {
                     format!("{{ default_rate = {}, {crew} }}", quoted(rate))
                 }
                 Life::Law(law) if let Some(crew) = self.crew_fields(class) => {
-                    format!("{{ law = {}, {crew} }}", quoted(law))
+                    format!("{{ {}, {crew} }}", law_fields(law))
                 }
                 Life::Default(rate) if *rate == format!("lambda_{symbol}") => "{}".to_owned(),
                 Life::Default(rate) => format!("{{ default_rate = {} }}", quoted(rate)),
                 Life::Fixed(probability) => quoted(number::exact_text(probability)),
                 Life::Stated(reliability) => format!("{{ reliability = {} }}", quoted(reliability)),
                 Life::Law(Law(Rule::Chain(chain))) => format!("{{ model = {} }}", quoted(inner.chain(&symbol, chain))),
+                Life::Law(law @ Law(Rule::Renewal(_))) => format!("{{ {} }}", law_fields(law)),
                 Life::Law(law) => quoted(law),
                 Life::Model(model) => format!("{{ model = {} }}", quoted(inner.model(model))),
             };

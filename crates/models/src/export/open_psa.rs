@@ -71,7 +71,11 @@ impl Writer<'_> {
     }
 
     fn law(&mut self, law: &Law) -> Result<String> {
-        let Rule::Named(family, given) = &law.0 else { bail!("Open-PSA has no law that is a chain") };
+        let (family, given) = match &law.0 {
+            Rule::Named(family, given) => (family, given),
+            Rule::Renewal(_) => bail!("Open-PSA cannot hold the law {law}"),
+            _ => bail!("Open-PSA has no law that is a chain"),
+        };
         let (zero, time) = (&Expr::int(0), &Expr::symbol(TIME));
         let (tag, arguments) = match (family.name, family.arguments[0].0, &given[..]) {
             ("exp", _, [rate]) => ("exponential", vec![rate, time]),

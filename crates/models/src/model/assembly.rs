@@ -7,7 +7,7 @@ use crate::model::Chain;
 use crate::model::crew::Assignment;
 use crate::model::gates::split::Dependency;
 use crate::model::gates::{Constraint, Node};
-use crate::model::law::{self, Law, Upkeep};
+use crate::model::law::{self, Law, Rule, Upkeep};
 
 /// A life and a repair that are each so many exponential stages at one rate.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +39,12 @@ impl Behaviour {
             && !initial.is_zero()
         {
             return Self::Stages(Stages { count: 1, rate, repair_count: 1, repair, initial });
+        }
+        if let Rule::Renewal(renewal) = &law.0
+            && let Some((life, repair)) = renewal.stages(values)
+        {
+            let (count, rate, repair_count) = (life.count, life.rate, repair.count);
+            return Self::Stages(Stages { count, rate, repair_count, repair: repair.rate, initial: Expr::int(0) });
         }
         match law.stages(values) {
             Some(law::Stages { count, rate, repair }) if let Some(count) = count.as_integer() => {

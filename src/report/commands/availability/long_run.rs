@@ -28,7 +28,7 @@ const STATES_ON_A_PAGE: usize = 12;
 const STATES_IN_JSON: usize = 1000;
 
 /// The names of [`LongRun::mean_times`].
-const MEAN_TIMES: [Name; 3] = [
+pub(super) const MEAN_TIMES: [Name; 3] = [
     Name::new("mean_up_time", "mean up time"),
     Name::new("mean_down_time", "mean down time"),
     Name::new("mtbf", "MTBF"),

@@ -3,6 +3,7 @@
 mod cells;
 mod in_time;
 mod long_run;
+mod simulation;
 
 use std::num::NonZeroUsize;
 
@@ -11,23 +12,24 @@ use long_run::{is_about_a_mission, long_run, states};
 
 use super::closed::Writing;
 use super::performability::constant_role;
-use super::shared::{CREWS, WRITING};
+use super::shared::{CREWS, ESTIMATE, WRITING};
 use super::teeth;
+use crate::algebra::numeric::sampling::Sampling;
 use crate::algebra::{Expr, Values};
 use crate::error::{Result, bail};
 use crate::measure::availability::Basis;
 use crate::measure::reliability::formula::Form;
-use crate::measure::resolve::Horizon;
 use crate::measure::resolve::labels::Name;
+use crate::measure::resolve::{Horizon, Resolution};
 use crate::model::DefaultRepair;
 use crate::model::law::TIME;
 use crate::render::rows::{Role, Row, Rows};
-use crate::report::cells::set_method;
+use crate::report::cells::{Approach, set_method};
 use crate::report::command::Run;
-use crate::report::job::Job;
+use crate::report::job::{Case, Job};
 use crate::report::options::{Declaration, Formats, Table, group, option, refusal};
 use crate::report::result::Report;
-use crate::report::sweep::values;
+use crate::report::sweep::{Point, values};
 
 /// The availability of a system that is repaired or tested: in the long run, and where `t` has a value, at that time
 /// and averaged up to it. A class with no law of its own fails at the rate `lambda`, and is repaired at the rate `mu`.
@@ -43,6 +45,7 @@ use crate::report::sweep::values;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Availability {
+    approach: Approach,
     crews: Option<NonZeroUsize>,
     states: bool,
     in_time: bool,
@@ -86,6 +89,19 @@ impl Availability {
         self.states = true;
         self
     }
+
+    /// Estimates with 95% intervals in place of the exact results, from a simulation of events. It takes any laws of life
+    /// and repair.
+    pub fn simulate(mut self, sampling: Sampling) -> Self {
+        self.approach = Approach::Simulation(sampling);
+        self
+    }
+
+    /// Such estimates only where there are no exact results.
+    pub fn or_simulate(mut self, sampling: Sampling) -> Self {
+        self.approach = Approach::BestAvailable(sampling);
+        self
+    }
 }
 
 pub(super) static COMMAND: Declaration = Declaration {
@@ -109,6 +125,7 @@ static OPTIONS: Table<Availability> = Table {
         option("states", "A row for each state of a chain, with its long-run probability").switch(Availability::states),
         option("in-time", "Also A(t) and U(t), as closed forms where t has no value").switch(Availability::in_time),
         group(&WRITING, |availability, given| Ok(Availability { writing: WRITING.read(given)?, ..availability })),
+        group(&ESTIMATE, |availability, given| Ok(Availability { approach: ESTIMATE.read(given)?, ..availability })),
     ],
 };
 
@@ -119,8 +136,17 @@ impl Run for Availability {
                 "a row for each state has its long-run probability, and no form in time, nested form or leading term"
             );
         }
-        let mut report = Rows::default();
         let mut plot = teeth::empty_plot(job);
+        let is_closed = self.in_time || self.writing.is_nested()? || !self.writing.rare.is_empty();
+        if self.approach.is_simulation() && (is_closed || plot.is_some()) {
+            bail!(
+                "estimates are numbers, so they have no form in time, nested form or leading term, and no plot without a sweep"
+            );
+        }
+        if self.states && !matches!(self.approach, Approach::Exact) {
+            bail!("the probabilities of the states are not simulated");
+        }
+        let mut report = Rows::default();
         let job = &job.with_options(|options| {
             options.default_repair = DefaultRepair::Always;
             options.crews = self.crews.or(options.crews);
@@ -128,46 +154,24 @@ impl Run for Availability {
         for built in job.systems(Vec::new())? {
             let (case, ref whole) = built?;
             // A sweep over time leaves the long run as it is.
-            let mut last: Option<(Values, Row)> = None;
+            let (mut last, last_simulated) = (None, simulation::Last::default());
             for point in &case.points {
                 let resolution = job.resolve(case, whole, Horizon::LongRun, &values(point))?;
-                let basis = Basis::of(&resolution, &values(point))?;
-                let method = basis.method();
-                let (values, mut row) = (basis.system().bind(&values(point))?, job.row(case, point, method));
                 if self.states {
-                    for (state, chance) in states(&basis, &values)? {
-                        let mut row = job.row(case, point, method);
+                    let basis = Basis::of(&resolution, &values(point))?;
+                    for (state, chance) in states(&basis, &basis.system().bind(&values(point))?)? {
+                        let mut row = job.row(case, point, resolution.method());
                         job.quantity(row.context("state", "state", state), Name::new("probability", "P"), chance);
                         report.rows.push(row);
                     }
                     continue;
                 }
-                let timeless = values.without(TIME);
-                let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
-                    Some(known) => last.insert(known),
-                    None => last.insert((timeless, long_run(job, case, whole, &basis, &values, &self.writing)?)),
-                };
-                let is_hidden = constant_role(case, point) == Role::Data;
-                if steady.get("lower").is_some() {
-                    set_method(&mut row, "bounds");
-                }
-                let context = row.cells.len();
-                for cell in &steady.cells {
-                    row.add(
-                        if is_hidden && cell.role == Role::Result { Role::Data } else { cell.role },
-                        &cell.key,
-                        &cell.label,
-                        cell.datum.clone(),
-                    );
-                }
-                row.spreads.extend(steady.spreads.iter().cloned());
-                row.remarks.extend(steady.remarks.iter().cloned());
-                if self.in_time || values.has(TIME) {
-                    in_time(job, case, &mut row, &basis, &values)?;
-                }
-                if values.has(TIME) && is_about_a_mission(whole, &values) {
-                    lead_with_mission(&mut row.cells[context..]);
-                }
+                let mut row = job.row(case, point, resolution.method());
+                self.approach.exact_or_simulated(
+                    &mut row,
+                    &mut |row| self.fill(job, case, point, row, &resolution, &mut last),
+                    &|row, sampling| simulation::fill(job, case, point, row, &resolution, sampling, &last_simulated),
+                )?;
                 report.rows.push(row);
             }
             let mean =
@@ -182,5 +186,49 @@ impl Run for Availability {
             report,
             if in_time { &["point_unavailability", "mean_unavailability"] } else { &["unavailability", "probability"] },
         )
+    }
+}
+
+impl Availability {
+    /// `last` has the cells of the last long run, with its values.
+    fn fill(
+        &self,
+        job: &Job,
+        case: &Case,
+        point: &Point,
+        row: &mut Row,
+        resolution: &Resolution,
+        last: &mut Option<(Values, Row)>,
+    ) -> Result<()> {
+        let (whole, basis) = (resolution.asked, Basis::of(resolution, &values(point))?);
+        let values = basis.system().bind(&values(point))?;
+        set_method(row, &basis.method().to_string());
+        let timeless = values.without(TIME);
+        let (_, steady) = match last.take().filter(|(known, _)| *known == timeless) {
+            Some(known) => last.insert(known),
+            None => last.insert((timeless, long_run(job, case, whole, &basis, &values, &self.writing)?)),
+        };
+        let is_hidden = constant_role(case, point) == Role::Data;
+        if steady.get("lower").is_some() {
+            set_method(row, "bounds");
+        }
+        let context = row.cells.len();
+        for cell in &steady.cells {
+            row.add(
+                if is_hidden && cell.role == Role::Result { Role::Data } else { cell.role },
+                &cell.key,
+                &cell.label,
+                cell.datum.clone(),
+            );
+        }
+        row.spreads.extend(steady.spreads.iter().cloned());
+        row.remarks.extend(steady.remarks.iter().cloned());
+        if self.in_time || values.has(TIME) {
+            in_time(job, case, row, &basis, &values)?;
+        }
+        if values.has(TIME) && is_about_a_mission(whole, &values) {
+            lead_with_mission(&mut row.cells[context..]);
+        }
+        Ok(())
     }
 }

@@ -16,6 +16,7 @@ use crate::measure::reliability::simulate;
 use crate::measure::resolve::labels::Name;
 use crate::measure::resolve::reach::Answer;
 use crate::measure::resolve::{self, Subject};
+use crate::measure::simulated;
 use crate::measure::structure::bounds::Interval;
 use crate::render::rows::Row;
 use crate::render::style::Format;
@@ -115,8 +116,16 @@ impl Run for Mttf {
         let job = &job.with_options(|options| options.crews = self.crews.or(options.crews)).with_fallback();
         let mut report = job.rows(job.systems(Vec::new())?, &|row, system, case, point| {
             let values = values(point);
-            let subject = job.resolve_row(case, row, system, resolve::MTTF, &values)?.subject()?;
-            let formula = self.fill(job, case, row, subject, &values)?;
+            let resolution = job.resolve_row(case, row, system, resolve::MTTF, &values)?;
+            let exact = &mut |row: &mut Row| self.fill(job, case, row, resolution.subject()?, &values);
+            let simulate = &|row: &mut Row, sampling: &Sampling| {
+                Self::add(job, row, MTTF, Found::Simulated(simulated::mttf(&resolution, sampling)?, *sampling));
+                Ok(None)
+            };
+            let formula = match simulated::is_needed(&resolution) {
+                true => self.approach.exact_or_simulated(row, exact, simulate)?,
+                false => exact(row)?,
+            };
             self.writing.leading_term(job, row, Name::new("leading_term", "MTTF"), system, &values, formula.as_ref())
         })?;
         if job.has_cells() && matches!(job.format, Format::Page(_)) && job.request.layout.columns.is_empty() {

@@ -40,7 +40,7 @@ impl Moments {
         Self { count: words[Self::WORDS - 1] as usize, sums: [sum(0), sum(1), sum(2)] }
     }
 
-    pub(crate) fn with(self, sample: Real) -> Self {
+    pub fn with(self, sample: Real) -> Self {
         self.plus(Self { count: 1, sums: [sample, sample * sample, sample * sample * sample] })
     }
 

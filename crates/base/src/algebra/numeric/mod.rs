@@ -1,6 +1,6 @@
 //! Numeric methods that return their error: roots, integrals and sampled means.
 
-pub(crate) mod confidence;
+pub mod confidence;
 pub mod crossing;
 pub mod incomplete_gamma;
 pub mod quadrature;

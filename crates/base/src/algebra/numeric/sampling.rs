@@ -83,7 +83,7 @@ impl Estimate {
 pub struct Random(rand_xoshiro::Xoshiro256PlusPlus);
 
 impl Random {
-    fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         Self(SeedableRng::seed_from_u64(seed))
     }
 

@@ -50,6 +50,10 @@ impl Regime {
         let stays_down = |mode: &Mode| mode.is_never_found() && !values.apply(&mode.rate).is_zero();
         Ok(Figure::full(match (&law.0, law.upkeep()) {
             (Rule::Module { .. }, _) => return Err(unsolved()),
+            (Rule::Renewal(renewal), _) => {
+                let (chance, rate) = renewal.long_run();
+                Self::Steady(chance, rate)
+            }
             (_, Upkeep::Tests(tests)) if tests.modes.iter().flatten().any(stays_down) => Self::constant(Expr::int(0)),
             (_, Upkeep::Tests(tests)) => Self::Tested(tests, law),
             (_, Upkeep::Repair { rate, repair, .. }) => {
@@ -112,6 +116,7 @@ fn error_if_rounded(figure: &Figure) -> f64 {
 impl Regimes {
     /// `values` are complete, but for the time.
     pub(super) fn new(system: &System, values: &Values) -> Result<Self> {
+        system.without_phases(values)?;
         let (mut all, mut error) = (Vec::new(), 0.0);
         let (members, solve) = (system.problem.members(), solver(system, values));
         for (index, up) in system.reliabilities(values)?.into_iter().enumerate() {

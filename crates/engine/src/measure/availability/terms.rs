@@ -175,6 +175,7 @@ impl<'a, 'm> Expansion<'a, 'm> {
             (_, Upkeep::Repair { rate, repair, initial }) => {
                 return Ok(Terms::down(repairable(&rate, &repair, &initial)));
             }
+            (Rule::Renewal(renewal), _) => return self.of_law(&renewal.as_chain()?),
             (Rule::Chain(chain), _) => {
                 MeanInTime::chance(chain, AfterFailure::GoesOn, Side::Up, limits)?.terms(limits)?
             }

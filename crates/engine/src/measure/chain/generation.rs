@@ -8,6 +8,7 @@ use num_traits::{Signed, Zero};
 use petgraph::graph::NodeIndex;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::advice::{Setting, advice};
 use crate::algebra::{Expr, Rational, number};
 use crate::error::{Error, Result, bail};
 use crate::limits::{self, Limits};
@@ -202,8 +203,13 @@ impl Plan<'_> {
         };
         let chain = Generation { reduced, coverage, after: self.after, reward, most_states: self.most_states }
             .generate(limits)
-            // The commands that can raise the limit on states take no crews.
-            .map_err(|error| if system.options.crews.is_some() { error.without_remedy() } else { error })?;
+            .map_err(|error| match error.remedy() {
+                // The commands that can raise the limit on states take no crews.
+                Some(_) if system.options.crews.is_some() => {
+                    error.without_remedy().advise(advice![Setting::Simulation, " gives an estimate without a chain"])
+                }
+                _ => error,
+            })?;
         Ok(Generated { chain: lumped(chain.pruned(), limits)?, fractions: parts.fractions() })
     }
 }

@@ -84,6 +84,7 @@ pub(crate) fn survival(law: &Law, after: AfterFailure, limits: &Limits) -> Resul
         Rule::Chain(chain) => {
             MeanInTime::chance(chain, after, Side::Up, limits).and_then(|up| up.closed(limits)).map_err(offer_numbers)
         }
+        Rule::Renewal(renewal) => survival(&renewal.as_chain()?, after, limits),
         _ => law.survival(),
     }
 }

@@ -21,6 +21,7 @@ use crate::measure::system::{Factors, System};
 use crate::model::Law;
 use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Term};
+use crate::model::problem::Source;
 use crate::solve::cost;
 
 /// Each input's reliability, and its law unless it has a value.
@@ -123,6 +124,11 @@ pub(super) fn closed_mttf(system: &System, lives: &Lives, need: Need) -> Result<
 fn integrate_terms(system: &System, inputs: &[Expr], laws: &[Option<Law>], need: Need) -> Result<Expr> {
     if inputs.iter().zip(laws).any(|(input, law)| law.is_none() && input.mentions(TIME)) {
         return Err(Error::no_closed_form("a reliability given as an expression in `t` has no closed form"));
+    }
+    if let ([Some(Law(Rule::Spares(spares)))], Some(only)) = (laws, system.problem.structure.only_variable())
+        && let (Source::Input(_), Some(mean)) = (&only.source, spares.mean())
+    {
+        return Ok(mean);
     }
     let mut terms = vec![None; laws.len()];
     let (mut shapes, mut rates) = (Vec::new(), Vec::new());

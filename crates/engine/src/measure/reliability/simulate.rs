@@ -9,7 +9,8 @@ use crate::algebra::numeric::sampling::{Estimate, NEAR, Random, Sampling, UNSEEN
 use crate::algebra::{Chance, Real, Values};
 use crate::error::{Error, Result};
 use crate::measure::mttf::bounds as mttf_bounds;
-use crate::measure::resolve::Subject;
+use crate::measure::resolve::{Resolution, Subject};
+use crate::measure::simulated;
 use crate::measure::structure::bounds::{self, Bounder, Effort};
 use crate::measure::structure::capped::CappedSweep;
 use crate::measure::structure::components::Components;
@@ -28,6 +29,28 @@ fn births<'a>(system: &'a System) -> Births<'a> {
     let cuts =
         many_searches.then(|| listed_cuts(system.logic(), system.count(), &system.limits().share(0.5)).ok().flatten());
     Births::new(system.logic(), system.count(), cuts.flatten())
+}
+
+/// Whether an estimate may take the place of an exact result that has ended in this error.
+pub fn may_stand_in(resolution: &Resolution, error: &Error) -> bool {
+    error.is_out_of_reach() || !error.is_limit() && simulated::is_needed(resolution)
+}
+
+/// Estimates of the chances of being up and down: from a simulation of events where the past matters, and else from
+/// samples of the structure.
+pub fn chances(resolution: &Resolution, sampling: &Sampling, values: &Values) -> Result<[Estimate; 2]> {
+    if simulated::is_needed(resolution) {
+        return simulated::at_a_time(resolution, sampling).map(|found| [found.up, found.down]);
+    }
+    simulate(resolution.subject()?, sampling, values)
+}
+
+/// The same of the MTTF.
+pub fn mttf(resolution: &Resolution, sampling: &Sampling, values: &Values) -> Result<Estimate> {
+    if simulated::is_needed(resolution) {
+        return simulated::mttf(resolution, sampling);
+    }
+    simulate_mttf(resolution.subject()?, sampling, values)
 }
 
 /// Estimates of R and of Q, by permutation Monte Carlo, or where failure is rare in a large sparse

@@ -20,7 +20,7 @@ use crate::measure::resolve::{Resolution, Subject};
 use crate::measure::structure::counts::{self, Arithmetic, counted, failing};
 use crate::measure::system::{Side, System};
 use crate::model::chain::AfterFailure;
-use crate::model::law::{Code, Procedure, Rule, TIME, unsolved};
+use crate::model::law::{Code, Procedure, Rule, Spares, TIME, unsolved};
 use crate::model::{Chain, Law};
 
 /// A chain with a weight for each state.
@@ -231,6 +231,8 @@ impl Steps {
                 }
             }
             Rule::Module { .. } => Err(unsolved()),
+            Rule::Renewal(renewal) => self.law(tag, &renewal.as_chain()?, time, after, limits),
+            Rule::Spares(_) => Err(Spares::no_closed_form()),
             Rule::Chain(chain) => self.chance(tag, &|side| {
                 let chain = Weighted::indicator(chain, after, side, limits)?;
                 Ok(Step::ChainAt { chain, time: time.clone(), accumulated: false })

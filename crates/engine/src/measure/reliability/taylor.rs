@@ -22,6 +22,7 @@ use crate::model::{Chain, Law};
 pub(crate) fn down(law: &Law, after: AfterFailure, order: u32, limits: &Limits) -> Result<Expr> {
     match (&law.0, law.upkeep()) {
         (Rule::Chain(chain), _) => of_chain(chain, after, order, limits),
+        (Rule::Renewal(renewal), _) => down(&renewal.as_chain()?, after, order, limits),
         // The closed form divides by the sum of the rates, which every term of the series cancels.
         (_, Upkeep::Repair { rate, repair, initial }) => {
             let mut chain = Chain::in_stages(1, &rate, &repair);

@@ -13,6 +13,7 @@ mod horizon;
 pub mod labels;
 pub mod reach;
 mod refusals;
+mod shapes;
 
 use std::fmt;
 use std::sync::Arc;
@@ -186,7 +187,18 @@ impl<'s, 'm> Resolution<'s, 'm> {
 
     /// How components fail and are repaired in time, where the model does not say.
     pub fn assumptions(&self) -> Vec<String> {
-        assumptions::of_lives(self.asked, &self.values)
+        let mut clauses = assumptions::of_lives(self.asked, &self.values);
+        clauses.extend(shapes::assumptions(self.asked, self.horizon, &self.values));
+        clauses
+    }
+
+    pub(crate) fn horizon(&self) -> Horizon {
+        self.horizon
+    }
+
+    /// They are complete.
+    pub fn values(&self) -> &Values {
+        &self.values
     }
 
     /// Says that the answer is an availability, where none was asked for by name.
@@ -202,6 +214,9 @@ impl<'s, 'm> Resolution<'s, 'm> {
         );
         Some(match check_modules(self.asked, AfterFailure::Stops, &self.values) {
             Ok(()) => advice![meaning, Setting::FirstFailure, " gives it"],
+            Err(_) if shapes::has_other_laws(self.asked, &self.values) => {
+                advice![meaning, Setting::FirstFailure, " with ", Setting::Simulation, " estimates it"]
+            }
             Err(error) => advice![meaning, format!("it cannot be had here: {}", error.message())],
         })
     }
@@ -248,9 +263,17 @@ impl<'s, 'm> Resolution<'s, 'm> {
         }
     }
 
-    /// Refuses a combination that has no meaning.
-    fn check(&self) -> Result<()> {
-        refusals::check_horizon(self.asked, self.horizon, &self.values)?;
+    /// Refuses a horizon that the system does not have.
+    pub(crate) fn check_horizon(&self) -> Result<()> {
+        refusals::check_horizon(self.asked, self.horizon, &self.values)
+    }
+
+    /// Refuses that, and a combination that has no exact method.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.check_horizon()?;
+        if self.horizon == Horizon::LongRun {
+            self.asked.without_phases(&self.values)?;
+        }
         let Route::Generated(after) = self.route else { return Ok(()) };
         // The chain is generated once, so a value that comes later must not go unseen.
         check_modules(self.asked, after, &self.values).map_err(|error| match self.horizon {

@@ -6,12 +6,12 @@ use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, bail};
 use crate::markov::generate::no_chain;
 use crate::measure::system::System;
-use crate::model::DefaultRepair;
 use crate::model::assembly::Behaviour;
 use crate::model::blocks::not_coherent;
 use crate::model::chain::AfterFailure;
 use crate::model::law::{Rule, TIME, Upkeep};
 use crate::model::problem::{Input, Ties, late_probability};
+use crate::model::{DefaultRepair, Law};
 
 /// Refuses a horizon that this system does not have. `values` are complete, here and below.
 pub(super) fn check_horizon(system: &System, horizon: Horizon, values: &Values) -> Result<()> {
@@ -100,9 +100,11 @@ fn check_input(system: &System, input: &Input, values: &Values) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    let Rule::Named(..) = law.0 else { return Ok(()) };
+    if matches!(law.0, Rule::Chain(_) | Rule::Module { .. }) {
+        return Ok(());
+    }
     let stages = |values: &Values| match Behaviour::of_law(law, values) {
-        Behaviour::Stages(stages) => Some(stages.count),
+        Behaviour::Stages(stages) => Some([stages.count, stages.repair_count]),
         _ => None,
     };
     law.map(|argument| values.apply(argument))?;
@@ -135,6 +137,25 @@ impl System<'_> {
             bail!("{ties} are not independent, so the system has no {what}");
         }
         Ok(())
+    }
+
+    /// Refuses the long run of components that keep their phases to one another for ever, and so never become independent.
+    pub(crate) fn without_phases(&self, values: &Values) -> Result<()> {
+        let is_periodic = |law: &Law| matches!(&law.0, Rule::Renewal(renewal) if renewal.is_periodic());
+        let Some((symbol, _)) = self.problem.laws(values).find(|(_, law)| is_periodic(law)) else { return Ok(()) };
+        let mut periodic = 0usize;
+        for (input, members) in self.problem.inputs.iter().zip(self.problem.members()) {
+            if matches!(input, Input::Symbol(own, law) if !values.has(own) && (is_periodic(law) || law.has_tests())) {
+                periodic = periodic.saturating_add(members);
+            }
+        }
+        if periodic < 2 {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "`{symbol}` has a fixed life and a fixed repair, so it keeps step with other components, and their means do not give the long run"
+        ))
+        .advise(advice!["with a time `t`, ", Setting::Simulation, " gives the mean up to that time"]))
     }
 
     /// Refuses what is defined only for a system that no failure can bring up.

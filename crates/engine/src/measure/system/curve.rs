@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::algebra::number::floating::{Number, Wide};
 use crate::algebra::{Chance, Expr, Real, Value, Values};
+use crate::durations::Convolution;
 use crate::error::{Result, bail};
 use crate::limits::Limits;
 use crate::markov::generator::Generator;
@@ -18,6 +19,8 @@ use crate::model::law::{Rule, Survival, TIME, unsolved};
 pub(crate) enum Curve<W: Wide = Real> {
     Constant(Value, Chance<W>),
     Law(Arc<dyn Survival>),
+    /// Spares, and the life of each.
+    Spares(Box<Convolution>, Vec<Arc<dyn Survival>>),
     /// The user's own expression in `t`, which need not fall.
     Custom(Expr),
     /// A chain, with the parts of it that are up and down, and its chance of starting up.
@@ -48,6 +51,15 @@ impl<W: Wide> Curve<W> {
                 Self::Law((family.lifetime)(arguments).curve(&|expr| point.number(expr))?)
             }
             Rule::Module { .. } => return Err(unsolved()),
+            Rule::Renewal(renewal) => return Self::new(&renewal.as_chain()?, point, after, limits),
+            Rule::Spares(spares) => {
+                if let Some(parameter) = law.symbols().first() {
+                    bail!("a convolution of spares has no derivative by `{parameter}`");
+                }
+                let lifetimes = spares.members.iter().filter_map(|member| member.life.lifetime());
+                let lives = lifetimes.map(|life| life.curve(&|expr| point.number(expr))).collect::<Result<_>>()?;
+                Self::Spares(Box::new(Convolution::new(spares)?), lives)
+            }
             Rule::Chain(chain) => {
                 let chain = lumped(chain.seen(after), limits)?;
                 let generator = Generator::of(&chain, &numeric_terms(&chain, point.values, point.parameter)?, after)?;
@@ -67,6 +79,10 @@ impl<W: Wide> Curve<W> {
             Self::Law(law) => law
                 .at(time)
                 .map(|side| W::with_slope(side.value, side.slope).blurred(side.gross - side.slope.magnitude())),
+            Self::Spares(convolution, _) => {
+                let (chance, error) = convolution.at(time, limits)?;
+                return Ok((chance.map(|&side| side.into()), error.into()));
+            }
             Self::Custom(up) => {
                 let chance: Chance<W> = Point { values: &point.values.with_real(TIME, time)?, ..point }.chance(up)?;
                 if chance.up.real().min(chance.down.real()) < Real::ZERO {
@@ -85,6 +101,7 @@ impl Curve {
     pub(crate) fn scale(&self) -> Option<Real> {
         match self {
             Self::Law(law) => law.scale(),
+            Self::Spares(_, lives) => lives[0].scale(),
             Self::Chain(transient, ..) => Some(Real::ONE / transient.fastest()),
             Self::Constant(..) | Self::Custom(_) => None,
         }
@@ -95,6 +112,7 @@ impl Curve {
         match self {
             Self::Constant(_, chance) => !chance.up.is_zero(),
             Self::Law(law) => !law.limit().is_zero(),
+            Self::Spares(..) => false,
             Self::Custom(_) => true,
             Self::Chain(transient, ..) => transient.generator().may_last(),
         }

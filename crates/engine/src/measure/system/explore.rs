@@ -7,12 +7,14 @@ use crate::algebra::{Expr, Values};
 use crate::error::{Error, Result, shorten};
 use crate::markov::acyclic::{self, Explored};
 use crate::markov::generate::{are_alike, check_markov};
-use crate::model::law::Rule;
+use crate::model::assembly::{Assembly, Behaviour};
+use crate::model::gates::{Gate, Node};
+use crate::model::law::{Member, Rule, Spares};
 use crate::model::problem::{Input, Source, Structure};
 use crate::model::{Chain, DynamicModules, Law, Options, Problem};
 use crate::transitions::TransitionSystem;
 
-/// A module with repair, with an inner chain or with other laws is left as it is, for `resolve`.
+/// That is a chain, or for a row of spares with other laws a convolution. Any other module is left as it is, for `resolve`.
 pub(super) fn explore(problem: &mut Problem, options: &Options) -> Result<()> {
     if options.dynamic_modules == DynamicModules::Opaque || problem.coupling.modules.is_empty() {
         return Ok(());
@@ -27,8 +29,13 @@ pub(super) fn explore(problem: &mut Problem, options: &Options) -> Result<()> {
         let Some(place) = problem.coupling.modules.iter().position(|module| module.symbol == *symbol) else { continue };
         let within =
             format!("the dynamic module of {}", shorten(&problem.coupling.modules[place].components.join(", ")));
-        let Some(chain) = chain_of(problem, index, options, &values).map_err(|error| error.within(within))? else {
-            continue;
+        let chain = match law_of(problem, index, options, &values).map_err(|error| error.within(within))? {
+            Found::Chain(chain) => *chain,
+            Found::Spares(spares) => {
+                *law = Law(Rule::Spares(Arc::new(spares)));
+                continue;
+            }
+            Found::Nothing => continue,
         };
         problem.coupling.modules[place].states = chain.states.len();
         let (chain, is_event) = (Arc::new(chain), problem.events.contains(symbol));
@@ -49,12 +56,49 @@ pub(super) fn explore(problem: &mut Problem, options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// The chain of the module that is this input, if it has one that is acyclic.
-fn chain_of(problem: &mut Problem, input: usize, options: &Options, values: &Values) -> Result<Option<Chain>> {
+enum Found {
+    /// It is acyclic.
+    Chain(Box<Chain>),
+    Spares(Spares),
+    Nothing,
+}
+
+/// The assembly as spares, if it is one gate that needs one of its parts, and the life of each of those ends.
+fn as_spares(assembly: &Assembly, values: &Values) -> Option<Spares> {
+    let Node { gate: Gate::Spare(spare), inputs, .. } = &assembly.nodes[*assembly.outputs.first()?] else {
+        return None;
+    };
+    let is_alone = assembly.dependencies.is_empty() && assembly.restrictions.is_empty();
+    if spare.need != 1 || !is_alone || assembly.nodes.len() != inputs.len() + 1 {
+        return None;
+    }
+    let mut members = Vec::new();
+    for &input in inputs {
+        let life = match assembly.behaviour_at(input)? {
+            Behaviour::Stages(own) if own.initial.is_zero() => Law::erlang(own.rate.clone(), own.count as u32).ok()?,
+            Behaviour::General(law) => law.clone(),
+            _ => return None,
+        };
+        life.map(|argument| values.apply(argument)).ok()?.distribution()?.mean()?;
+        let dormancy = match &assembly.nodes[input].gate {
+            _ if members.is_empty() => Expr::int(0),
+            Gate::Component { dormancy: Some(own), .. } => own.clone(),
+            _ => spare.dormancy.clone(),
+        };
+        members.push(Member { life, dormancy });
+    }
+    Some(Spares { members, switch: spare.switch.clone(), start: spare.start.clone() })
+}
+
+/// The law of the module that is this input.
+fn law_of(problem: &mut Problem, input: usize, options: &Options, values: &Values) -> Result<Found> {
     let assembly = problem.assemble(&Structure::single("", Source::Input(input)), options, values)?.assembly;
     let system = TransitionSystem::new(assembly)?;
-    if !system.is_acyclic() || check_markov(&system.assembly).is_err() {
-        return Ok(None);
+    if !system.is_acyclic() {
+        return Ok(Found::Nothing);
+    }
+    if check_markov(&system.assembly).is_err() {
+        return Ok(as_spares(&system.assembly, values).map_or(Found::Nothing, Found::Spares));
     }
     problem.coupling.note_fractions(system.fractions().iter().map(|(what, fraction)| (*what, fraction)));
     let Explored { chain, open_order } = acyclic::chain(&system, options.order, &options.limits)?;
@@ -65,5 +109,5 @@ fn chain_of(problem: &mut Problem, input: usize, options: &Options, values: &Val
         }
         problem.coupling.order_matters = true;
     }
-    Ok(Some(chain))
+    Ok(Found::Chain(Box::new(chain)))
 }

@@ -20,6 +20,8 @@ pub(crate) type Integrand<'a, W> = dyn FnMut(Real, Real) -> Result<Rounded<W>> +
 /// How the reliability of an input falls to zero.
 enum Decline {
     Law(Arc<dyn Survival>),
+    /// Spares with these lives.
+    Spares(Vec<Arc<dyn Survival>>),
     /// A chain, whose mean life from any state is at most this.
     Chain {
         longest: Real,
@@ -46,6 +48,12 @@ impl Decline {
     fn tail(&self, depth: f64) -> Option<Real> {
         match self {
             Self::Law(law) => law.tail(depth),
+            // They outlast a time only if one of them outlasts its equal share of it.
+            Self::Spares(lives) => {
+                let count = lives.len() as f64;
+                let mut tails = lives.iter().map(|life| life.tail(depth + libm::log(count)));
+                Some(tails.try_fold(Real::ZERO, |longest, tail| Some(longest.max(tail?)))? * count.into())
+            }
             // By Markov's inequality, each span of e mean lives is survived with a chance of at most 1/e.
             Self::Chain { longest } => Some(*longest * (std::f64::consts::E * (depth + 2.0)).into()),
         }
@@ -96,6 +104,7 @@ impl TimeScales {
             match curve {
                 _ if curve.lasts() => {}
                 Curve::Law(law) => declines.push((Decline::Law(law.clone()), members)),
+                Curve::Spares(_, lives) => declines.push((Decline::Spares(lives.clone()), members)),
                 Curve::Chain(transient, ..) if transient.generator().len() > 0 => {
                     if let Some(longest) = transient.generator().longest_stay(limits)? {
                         declines.push((Decline::Chain { longest }, members));

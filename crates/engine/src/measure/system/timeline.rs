@@ -81,7 +81,7 @@ fn unbound(problem: &Problem, symbol: &str, law: &Law, values: &Values, times: T
     let (symbol, its_law) = share.map_or((symbol, format!(" {law}")), |share| (&share.class, String::new()));
     let is_event = problem.events.contains(symbol);
     match &law.0 {
-        rule if matches!(rule, Rule::Chain(_)) || share.is_some() && !nothing_given => {
+        rule if matches!(rule, Rule::Chain(_) | Rule::Spares(_)) || share.is_some() && !nothing_given => {
             Error::input(format!("`{}` has no value", missing.join("`, `"))).advise(advice!["add ", wanted])
         }
         _ if nothing_given => Error::input(format!("`{symbol}` has no value")).advise(advice![
@@ -195,6 +195,7 @@ impl Timeline {
             Curve::Constant(value, _) => value.rational(),
             Curve::Custom(up) => Values::new().with(TIME, time?.clone()).apply(up).as_rational().cloned(),
             Curve::Chain(.., up) => up.as_rational().filter(|_| start).cloned(),
+            Curve::Spares(..) => start.then(Rational::one),
             Curve::Law(law) => {
                 (start && law.at(Real::ZERO).down.value.is_zero() || law.scale().is_none()).then(Rational::one)
             }

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::model::tree::Definition;
 use crate::model::{Law, Life};
 
-pub(crate) const KEYS: [&str; 6] = ["reliability", "failure_probability", "law", "rate", "mtbf", "mttr"];
+pub(crate) const KEYS: [&str; 7] = ["reliability", "failure_probability", "law", "rate", "mtbf", "mttr", "repair"];
 
 pub(crate) struct Field<'a> {
     pub key: &'a str,
@@ -33,6 +33,14 @@ impl Field<'_> {
             number::check_probability(value, format_args!("`{}`", self.key)).map_err(|error| self.place(error))?;
         }
         Ok(probability)
+    }
+
+    /// The law of a life or of a repair that it gives: by name, or else the exponential one.
+    fn time(&self) -> Result<Law> {
+        match self.key {
+            "law" | "repair" => self.law(),
+            _ => Law::exponential(self.rate()?).map_err(|error| self.place(error)),
+        }
     }
 
     /// The rate that it gives, as such or as a mean time.
@@ -63,23 +71,23 @@ pub(crate) enum Stated {
 impl Stated {
     /// What the fields of `owner` say, if it has any. They come in the order of [`KEYS`].
     pub(crate) fn of(owner: &str, fields: &[Field]) -> Result<Option<Self>> {
-        let law = |law: Result<Law>| law.map(Self::Law).map_err(|error| fields[0].place(error));
         Ok(Some(match fields {
             [] => return Ok(None),
             [only] => match only.key {
                 "reliability" => Self::Reliability(only.probability()?),
                 "failure_probability" => Self::FailureProbability(only.probability()?),
-                "law" => Self::Law(only.law()?),
-                "rate" | "mtbf" => law(Law::exponential(only.rate()?))?,
-                _ => {
-                    let fault = format!("`{owner}` has an `mttr`, and so needs an `mtbf` or a `rate`");
+                "law" | "rate" | "mtbf" => Self::Law(only.time()?),
+                repair => {
+                    let fault = format!("`{owner}` has `{repair}`, and so needs an `mtbf`, a `rate` or a `law`");
                     return Err(only.place(Error::input(fault)));
                 }
             },
-            [failure @ Field { key: "rate" | "mtbf", .. }, repair @ Field { key: "mttr", .. }] => {
-                law(Law::repairable(failure.rate()?, repair.rate()?))?
+            [life @ Field { key: "law" | "rate" | "mtbf", .. }, repair @ Field { key: "mttr" | "repair", .. }] => {
+                Self::Law(Law::repaired(life.time()?, repair.time()?).map_err(|error| life.place(error))?)
             }
-            [first, second, ..] => return Err(second.place(both(owner, first.key, second.key))),
+            [_, first @ Field { key: "mttr", .. }, second] | [first, second, ..] => {
+                return Err(second.place(both(owner, first.key, second.key)));
+            }
         }))
     }
 

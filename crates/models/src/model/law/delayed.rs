@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::lifetime::{Domain, Lifetime, Numbers, Parametrization, Survival};
 use super::weibull::{BY_RATE, BY_SCALE};
 use crate::algebra::number::dual::Dual;
@@ -48,6 +49,11 @@ impl Lifetime for Delayed<Expr> {
             age if age.is_zero() || age.is_negative() => Ok(Expr::int(1)),
             age => Ok((-(age / &self.scale).pow(&self.shape)).exp()),
         }
+    }
+
+    fn distribution(&self) -> Option<Distribution> {
+        let [scale, shape, location] = [&self.scale, &self.shape, &self.location].map(Expr::clone);
+        Some(Distribution::Weibull { scale, shape, location })
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Stages, Survival, Term};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
@@ -39,6 +40,11 @@ impl Lifetime for Erlang<Expr, Expr> {
         };
         let load = &self.rate * time;
         Ok((-&load).exp() * Expr::sum((0..stages as u32).map(|k| load.powi(k) / Expr::int(number::factorial(k)))))
+    }
+
+    fn distribution(&self) -> Option<Distribution> {
+        let (rate, shape) = (self.rate.clone(), self.stages.clone());
+        Some(if rate.is_zero() { Distribution::Exponential { rate } } else { Distribution::Gamma { rate, shape } })
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::erlang::{ERLANG, MOST_STAGES};
 use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Survival};
 use super::weibull::exponential;
@@ -30,6 +31,10 @@ struct Gamma<T> {
 impl Lifetime for Gamma<Expr> {
     fn survival(&self, _: &Expr) -> Result<Expr> {
         Err(Error::no_closed_form("a gamma law has an elementary closed form only where its shape is a whole number"))
+    }
+
+    fn distribution(&self) -> Option<Distribution> {
+        Some(Distribution::Gamma { rate: self.rate.clone(), shape: self.shape.clone() })
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {

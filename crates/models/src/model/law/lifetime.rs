@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::mode::{Mode, Round};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::{Chance, Expr, Real, Values};
@@ -50,6 +51,11 @@ pub trait Lifetime {
 
     /// The same law in numbers.
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>>;
+
+    /// Its family, if it is the law of one time. This lets it be simulated, be convolved, and be a law of repair.
+    fn distribution(&self) -> Option<Distribution> {
+        None
+    }
 
     /// `(λ, α)` if it is exp(−λtᵅ).
     fn hazard(&self) -> Option<(Expr, Expr)> {

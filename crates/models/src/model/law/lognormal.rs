@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Survival};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -26,6 +27,10 @@ struct Lognormal<T> {
 impl Lifetime for Lognormal<Expr> {
     fn survival(&self, _: &Expr) -> Result<Expr> {
         Err(Error::no_closed_form("a lognormal law has no elementary closed form"))
+    }
+
+    fn distribution(&self) -> Option<Distribution> {
+        Some(Distribution::Lognormal { mu: self.mu.clone(), sigma: self.sigma.clone() })
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {

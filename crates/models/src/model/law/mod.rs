@@ -2,13 +2,17 @@
 
 mod channel;
 mod delayed;
+mod distribution;
 mod erlang;
+mod fixed;
 mod gamma;
 mod imperfect_test;
 mod lifetime;
 mod lognormal;
 mod mode;
+mod renewal;
 mod repairable;
+mod spares;
 mod tested;
 mod tested_share;
 mod text;
@@ -18,11 +22,14 @@ mod weibull;
 use std::sync::Arc;
 
 pub use channel::Channel;
+pub use distribution::Distribution;
 pub(crate) use imperfect_test::PERIODIC_TEST;
 pub use lifetime::{Code, Procedure, Stages, Survival, Term, Tests, Upkeep};
 use lifetime::{Domain, Lifetime, Parametrization};
 pub use mode::{Found, Mode, Passage, Round, States};
 use num_traits::Signed;
+pub use renewal::Renewal;
+pub use spares::{Member, Spares};
 pub(crate) use under_tests::Shares;
 
 use super::Chain;
@@ -42,6 +49,8 @@ use crate::error::{Error, Result, bail, shorten};
 /// | `erlang(rate=λ, stages=k)` | exp(−λt)·Σ (λt)ⁱ/i! over i < k |
 /// | `gamma(rate=λ, shape=α)` | Γ(α, λt)/Γ(α) |
 /// | `lognormal(mu=m, sigma=s)` | Φ((m − ln t)/s) |
+/// | `fixed(time=τ)` | 1 before τ, and 0 from then on |
+/// | `repaired(life=LAW, repair=LAW)` | that of a life and a repair that take turns, each with one of the laws above |
 /// | `repairable(rate=λ, repair=μ)` | (μ + λ·exp(−(λ + μ)t))/(λ + μ) |
 /// | `repairable(rate=λ, repair=μ, initial=γ)` | the same, less γ·exp(−(λ + μ)t), since it starts down with probability γ |
 /// | `tested(rate=λ, interval=τ[, first=θ])` | exp(−λa), where a is the time since the last test, or since 0 |
@@ -63,6 +72,10 @@ pub enum Rule {
     Chain(Arc<Chain>),
     /// That of spares or dynamic gates that have not been solved. The problem has their parts.
     Module { is_repaired: bool },
+    /// A life and a repair that are not both exponential.
+    Renewal(Arc<Renewal>),
+    /// That of spares without repair, whose lives have no Markov chain. The problem has their parts too.
+    Spares(Arc<Spares>),
 }
 
 /// The refusal of a measure that has met a [`Rule::Module`].
@@ -81,6 +94,7 @@ const PARAMETRIZATIONS: &[&Parametrization] = &[
     &erlang::ERLANG,
     &gamma::GAMMA,
     &lognormal::LOGNORMAL,
+    &fixed::FIXED,
     &repairable::REPAIRABLE,
     &repairable::WITH_INITIAL,
     &tested::TESTED,
@@ -225,15 +239,23 @@ impl Law {
             Rule::Named(_, arguments) => arguments.iter().flat_map(Expr::symbols).collect(),
             Rule::Chain(chain) => chain.symbols(),
             Rule::Module { .. } => Vec::new(),
+            Rule::Renewal(renewal) => [renewal.life.symbols(), renewal.repair.symbols()].concat(),
+            Rule::Spares(spares) => spares.symbols(),
         }
     }
 
     /// The same law with `change` applied to each argument, which is then checked.
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Result<Self> {
+        self.mapped(&change)
+    }
+
+    fn mapped(&self, change: &dyn Fn(&Expr) -> Expr) -> Result<Self> {
         match &self.0 {
             Rule::Named(form, arguments) => Self::checked(form, arguments.iter().map(change).collect()),
             Rule::Chain(chain) => Ok(Self(Rule::Chain(Arc::new(chain.map(change))))),
             Rule::Module { .. } => Ok(self.clone()),
+            Rule::Renewal(renewal) => Self::repaired(renewal.life.mapped(change)?, renewal.repair.mapped(change)?),
+            Rule::Spares(spares) => Ok(Self(Rule::Spares(Arc::new(spares.map(change)?)))),
         }
     }
 
@@ -290,9 +312,10 @@ impl Law {
         }
     }
 
-    /// Whether it is written with a rate of repair, even one of zero.
+    /// Whether it is written with a law or a rate of repair, even one of zero.
     pub fn is_repairable(&self) -> bool {
-        matches!(self.0, Rule::Named(form, _) if form.takes("repair")) || self.0 == Rule::Module { is_repaired: true }
+        matches!(self.0, Rule::Named(form, _) if form.takes("repair"))
+            || matches!(self.0, Rule::Module { is_repaired: true } | Rule::Renewal(_))
     }
 
     /// Whether a component that is down comes up again, once these values are put in.
@@ -300,7 +323,7 @@ impl Law {
         let moves = |Stages { rate, repair, .. }| !values.apply(&rate).is_zero() && !values.apply(&repair).is_zero();
         self.is_repairable() && self.stages(values).is_some_and(moves)
             || self.lifetime().is_some_and(|own| own.recovers())
-            || self.0 == Rule::Module { is_repaired: true }
+            || matches!(self.0, Rule::Module { is_repaired: true } | Rule::Renewal(_))
     }
 
     pub fn upkeep(&self) -> Upkeep {
@@ -309,6 +332,12 @@ impl Law {
 
     /// The law with this share of its failure rate, if it has a rate that can be shared out.
     pub(crate) fn share(&self, share: &Expr) -> Option<Self> {
+        // A cause is not renewed with its members, so only a life without memory can be shared out under repair.
+        if let Rule::Renewal(renewal) = &self.0
+            && let Some(Distribution::Exponential { rate }) = renewal.life.distribution()
+        {
+            return Self::repaired(Self::at_rate(share * rate), renewal.repair.clone()).ok();
+        }
         let Rule::Named(form, arguments) = &self.0 else { return None };
         let by_rate =
             [&weibull::EXPONENTIAL, &weibull::BY_RATE, &delayed::BY_RATE_WITH_LOCATION, &repairable::REPAIRABLE];
@@ -348,6 +377,11 @@ impl Law {
     }
 
     pub(crate) fn survival_at(&self, time: &Expr) -> Result<Expr> {
-        self.lifetime().ok_or_else(|| Error::input("a chain's law has to be solved first"))?.survival(time)
+        let unknown = || match &self.0 {
+            Rule::Renewal(renewal) => renewal.depends_on_shapes(),
+            Rule::Spares(_) => Spares::no_closed_form(),
+            _ => Error::input("a chain's law has to be solved first"),
+        };
+        self.lifetime().ok_or_else(unknown)?.survival(time)
     }
 }

@@ -25,6 +25,23 @@ fn usage(name: &str, forms: &[&Parametrization]) -> String {
     format!("write {}", calls.join(" or "))
 }
 
+/// The law whose arguments are two other laws.
+const REPAIRED: &str = "repaired";
+
+/// The law of that name, from what stands in its brackets.
+fn repaired(arguments: &str) -> Result<Law> {
+    let pairs = Vec::from_iter(split_commas(arguments).into_iter().map(|argument| argument.split_once('=')));
+    let wrong = || {
+        Error::input(format!("`{REPAIRED}` has the wrong arguments"))
+            .advise("write, for example, repaired(life=weibull(scale=3000, shape=2), repair=fixed(time=48))")
+    };
+    let law = |wanted: &str| match pairs.iter().flatten().find(|(key, _)| key.trim() == wanted) {
+        Some((_, text)) if pairs.len() == 2 && !text.to_lowercase().trim().starts_with(REPAIRED) => text.parse(),
+        _ => Err(wrong()),
+    };
+    Law::repaired(law("life")?, law("repair")?)
+}
+
 impl FromStr for Law {
     type Err = Error;
 
@@ -34,6 +51,9 @@ impl FromStr for Law {
                 .advise("write, for example, exp(rate=lambda)"));
         };
         let name = name.trim().to_lowercase();
+        if name == REPAIRED {
+            return repaired(arguments);
+        }
         let usual_name = if name == "exponential" { "exp" } else { &name };
         let (mut forms, mut names, mut keys) = (Vec::new(), Vec::new(), Vec::new());
         for &form in PARAMETRIZATIONS {
@@ -92,7 +112,8 @@ impl fmt::Display for Law {
                 write!(f, "{}({}){further}", form.name, pairs.join(", "))
             }
             Rule::Chain(chain) => write!(f, "a chain of {} states", chain.states.len()),
-            Rule::Module { .. } => f.write_str("the law of its spares and dynamic gates"),
+            Rule::Module { .. } | Rule::Spares(_) => f.write_str("the law of its spares and dynamic gates"),
+            Rule::Renewal(renewal) => write!(f, "{REPAIRED}(life={}, repair={})", renewal.life, renewal.repair),
         }
     }
 }

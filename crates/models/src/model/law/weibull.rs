@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Stages, Survival, Term};
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -52,6 +53,14 @@ impl Lifetime for Weibull<Expr> {
             Some(scale) => (-(time / scale).pow(&self.shape)).exp(),
             None => (-(&self.rate * time.pow(&self.shape))).exp(),
         })
+    }
+
+    fn distribution(&self) -> Option<Distribution> {
+        if self.shape.is_one() || self.rate.is_zero() {
+            return Some(Distribution::Exponential { rate: self.rate.clone() });
+        }
+        let scale = self.scale.clone().unwrap_or_else(|| self.rate.pow(&-self.shape.powi(-1)));
+        Some(Distribution::Weibull { scale, shape: self.shape.clone(), location: Expr::int(0) })
     }
 
     fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {

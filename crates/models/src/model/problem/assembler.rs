@@ -114,7 +114,7 @@ impl Assembler<'_> {
                 return place.is_in_a_module.then(|| self.logic(&inner.logic, &added, &name)).transpose();
             }
         };
-        if let Input::Symbol(symbol, Law(Rule::Module { .. })) = input
+        if let Input::Symbol(symbol, Law(Rule::Module { .. } | Rule::Spares(_))) = input
             && !self.values.has(symbol)
             && let Some(inside) = self.problem.coupling.module(symbol).and_then(|module| module.inside.as_ref())
         {

@@ -42,7 +42,9 @@ impl Renaming {
     pub(super) fn law(&self, law: Law) -> Law {
         match law.0 {
             _ if self.is_empty() => law,
-            Rule::Module { .. } => law,
+            Rule::Module { .. } | Rule::Spares(_) => law,
+            // Other names cannot make an argument faulty.
+            Rule::Renewal(_) => law.map(|own| self.expr(own)).unwrap_or(law),
             Rule::Named(family, arguments) => {
                 Law(Rule::Named(family, arguments.iter().map(|own| self.expr(own)).collect()))
             }
