@@ -3,6 +3,7 @@
 use super::family;
 use super::shared::APPROACH;
 use crate::algebra::number::accuracy::DIGITS;
+use crate::algebra::number::bracket::Bracket;
 use crate::algebra::{BigRational, Chance, Figure, PublicForm, Rational, Real, Value, Values, number};
 use crate::error::{Error, Result, bail};
 use crate::measure::availability::Struck;
@@ -270,6 +271,17 @@ impl Eval {
             }
         };
         let found = Chance { up: found.reliability, down: found.unreliability };
+        // The smaller chance may lie below all that its method can resolve.
+        if exact.is_none() && error.is_finite() && error >= 0.5 {
+            let smaller = found.up.min(found.down);
+            let [lower, upper] = [(1.0 - error).max(0.0), 1.0 + error].map(|share| smaller * share.into());
+            let smaller = Bracket { lower, upper: upper.min(Real::ONE) };
+            let sides = Chance { up: smaller.complement(), down: smaller };
+            for side in in_order(system) {
+                job.proven(row, side.of(labels), side.of(if found.up < found.down { sides.flipped() } else { sides }));
+            }
+            return Ok(());
+        }
         // A page says `=` only of a number that is proved to end where it seems to.
         let seems_short = |side: Real| side.with_digits(DIGITS) == side.with_digits(DIGITS + 2);
         let is_json = matches!(job.format, Format::Json);

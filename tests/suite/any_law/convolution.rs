@@ -33,6 +33,14 @@ fn a_weibull_pair_has_its_known_values() {
 }
 
 #[test]
+fn a_chance_below_the_range_of_doubles_is_only_bounded() {
+    for (time, key, upper) in [("1e-70", "unreliability", "unreliability_upper"), ("1e5", "reliability", "upper")] {
+        let row = &rows(&format!("eval examples/models/wearing-spare.toml --set t={time}"))[0];
+        assert!(row.get(key).is_none() && cell(row, upper, "") < 1e-229, "{row}");
+    }
+}
+
+#[test]
 fn gamma_lives_add_their_shapes_with_all_digits_in_both_tails() {
     let lives = ["gamma(rate=2, shape=0.6)", "gamma(rate=2, shape=1.9)", "gamma(rate=2, shape=3.25)"];
     let sum = "[components]\nsum = \"gamma(rate=2, shape=5.75)\"\n[blocks]\nsystem = \"sum\"";

@@ -125,6 +125,13 @@ fn lives_with_memory_reach_the_long_run_of_their_means() {
 }
 
 #[test]
+fn a_repair_with_a_very_heavy_tail_is_followed_to_its_end() {
+    let model = pair(r#"rate = 1e-5, repair = "lognormal(mu=1, sigma=2)""#).replace("parallel(2", "at_least(2, 4");
+    let [exact, found] = ["", "--simulate --samples 3000"].map(|how| model_row("availability", &model, how));
+    assert_estimates(&found, "unavailability", cell(&exact, "unavailability", ""), 0.6);
+}
+
+#[test]
 fn spares_agree_with_their_convolution() {
     let model = "[components]\na = \"weibull(scale=1000, shape=2)\"\nb = \"lognormal(mu=7, sigma=1)\"\n\
         [blocks]\nsystem = \"standby(a, b, a2, dormancy=0.4, start=0.999)\"";

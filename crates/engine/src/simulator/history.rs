@@ -61,8 +61,9 @@ pub(super) struct Stepper<'a> {
     pub running: Vec<Running>,
     /// The unlikely outcomes that the last instant could have had, with their chances.
     pub unlikely: Vec<(State, f64)>,
-    /// So many of the next repairs are drawn too long.
+    /// So many of the next repairs are drawn too long. The weights of those that were have this product.
     pub tilts: usize,
+    pub tilted: f64,
     activities: Vec<Activity>,
     dormancies: FxHashMap<(usize, u64), f64>,
 }
@@ -70,7 +71,7 @@ pub(super) struct Stepper<'a> {
 impl<'a> Stepper<'a> {
     pub(super) fn new(plant: &'a Plant<'a>, is_counted: &'a [bool], random: Random) -> Self {
         let (running, unlikely, activities, dormancies) = Default::default();
-        Self { plant, is_counted, random, running, unlikely, tilts: 0, activities, dormancies }
+        Self { plant, is_counted, random, running, unlikely, tilts: 0, tilted: 1.0, activities, dormancies }
     }
 
     /// A history at its start. Each outcome of a draw there has at least about the chance `lift`.
@@ -159,7 +160,9 @@ impl<'a> Stepper<'a> {
             if self.random.uniform() < 0.5 {
                 hazard *= mean;
             }
-            *weight *= 2.0 / (1.0 + libm::exp(hazard - hazard / mean) / mean);
+            let ratio = 2.0 / (1.0 + libm::exp(hazard - hazard / mean) / mean);
+            *weight *= ratio;
+            self.tilted *= ratio;
         }
         hazard
     }

@@ -19,6 +19,9 @@ const ROUND: usize = 512;
 const GENERATION: (usize, usize) = (8, 1024);
 /// The repairs of an excursion that are drawn too long. Each may double its weight.
 const TILTS: usize = 2;
+/// A repair that is drawn far too long could outlast millions of events. So while tilts leave an excursion less than this
+/// share of its weight, it is ended with the chance one half after each so many events, and else counts double.
+const ROULETTE: (f64, usize) = (1e-3, 32);
 /// The most events of a history that has no set end, and of one that has.
 const MOST_EVENTS: (usize, usize) = (400_000, 20_000_000);
 
@@ -97,7 +100,7 @@ impl<'a> Splitting<'a> {
         if !history.is_up && self.plan.goal.after_failure() == AfterFailure::Stops {
             self.count_failure(history.weight);
         }
-        self.stepper.tilts = 0;
+        (self.stepper.tilts, self.stepper.tilted) = (0, 1.0);
         self.follow(history, None)
     }
 
@@ -130,7 +133,7 @@ impl<'a> Splitting<'a> {
             clock.end = None;
         }
         if self.settle(&mut history, true)? == Instant::Usual {
-            self.stepper.tilts = TILTS;
+            (self.stepper.tilts, self.stepper.tilted) = (TILTS, 1.0);
             self.follow(history, Some(base))?;
         }
         Ok(())
@@ -145,10 +148,17 @@ impl<'a> Splitting<'a> {
         };
         let first = (course == Course::Cycle && base.is_none()).then(|| history.state.clone());
         let mut role = Role { base, muted_above: None };
-        for _ in 0..if end.is_finite() { MOST_EVENTS.1 } else { MOST_EVENTS.0 } {
+        for step in 1..if end.is_finite() { MOST_EVENTS.1 } else { MOST_EVENTS.0 } {
             let has_stopped = !history.is_up && goal.after_failure() == AfterFailure::Stops;
             if has_stopped || base.is_some_and(|base| history.level <= base) {
                 return Ok(());
+            }
+            if self.stepper.tilted < ROULETTE.0 && step % ROULETTE.1 == 0 {
+                if self.stepper.random.uniform() < 0.5 {
+                    return Ok(());
+                }
+                history.weight *= 2.0;
+                self.stepper.tilted *= 2.0;
             }
             plant.options.limits.poll_every(1024, self.steps)?;
             self.steps += 1;

@@ -14,6 +14,7 @@ use crate::measure::structure::bounds::{Bounder, Effort};
 use crate::measure::structure::components::Components;
 use crate::measure::structure::likely_cuts::{self, error_of};
 use crate::measure::system::System;
+use crate::measure::system::curve::Curve;
 use crate::measure::system::timeline::{self, Inputs, Times};
 use crate::model::law::TIME;
 use crate::solve::cost;
@@ -124,9 +125,8 @@ pub(crate) fn exact_inputs(system: &System, values: &Values) -> Result<Vec<Ratio
         timeline.exact(time.as_ref()).ok_or_else(|| {
             let error =
                 Error::input("the result is not rational here, because a reliability comes from a lifetime law");
-            let has_chain =
-                timeline.curves.iter().any(|curve| matches!(curve, crate::measure::system::curve::Curve::Chain(..)));
-            if has_chain { error } else { error.advise(advice![Setting::FormulaInTime, " gives it exactly"]) }
+            let is_solved = timeline.curves.iter().any(|curve| matches!(curve, Curve::Chain(..) | Curve::Spares(..)));
+            if is_solved { error } else { error.advise(advice![Setting::FormulaInTime, " gives it exactly"]) }
         })
     })
 }
