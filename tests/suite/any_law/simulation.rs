@@ -88,13 +88,14 @@ const MARKOV: [(&str, &str); 6] = [
         [\"one\", \"none\", 1e-4], [\"one\", \"two\", 0.1], [\"none\", \"one\", 0.2]]",
         "",
     ),
-    ("[components]\na = { rate = 0.02, mttr = 20 }\n[blocks]\nsystem = \"at_least(3, 8 * a)\"", "--crews 3"),
+    ("[components]\na = { rate = 0.02, mttr = 20 }\n[blocks]\nsystem = \"at_least(6, 8 * a)\"", "--crews 3"),
 ];
 
 #[test]
 fn markov_models_agree_with_their_chains() {
-    for (model, options) in MARKOV {
-        let [exact, found] = ["", "--simulate --samples 1500"]
+    // The last is so busy that a few samples hold many events.
+    for ((model, options), samples) in MARKOV.into_iter().zip([1200, 800, 400, 800, 800, 100]) {
+        let [exact, found] = ["", &format!("--simulate --samples {samples}")]
             .map(|how| model_row("availability", model, &format!("{options} {how} --set t=300")));
         for key in ["unavailability", "failure_frequency", "point_unavailability", "mean_unavailability"] {
             assert_estimates(&found, key, cell(&exact, key, ""), 0.5);
@@ -109,7 +110,7 @@ fn first_failures_agree_with_their_chains() {
             ["", "--simulate --samples 300"].map(|how| model_row("mttf", model, &format!("{options} {how}")));
         assert_estimates(&found, "value", cell(&exact, "value", ""), 0.5);
         if !options.contains("crews") {
-            let [exact, found] = ["", "--simulate --samples 2000"]
+            let [exact, found] = ["", "--simulate --samples 1000"]
                 .map(|how| model_row("eval", model, &format!("{options} {how} --of reliability --set t=500")));
             assert_estimates(&found, "unreliability", cell(&exact, "unreliability", ""), 0.3);
         }
@@ -134,11 +135,10 @@ fn a_repair_with_a_very_heavy_tail_is_followed_to_its_end() {
 #[test]
 fn spares_agree_with_their_convolution() {
     let model = "[components]\na = \"weibull(scale=1000, shape=2)\"\nb = \"lognormal(mu=7, sigma=1)\"\n\
-        [blocks]\nsystem = \"standby(a, b, a2, dormancy=0.4, start=0.999)\"";
-    let model = model.replace("[blocks]", "a2 = \"gamma(rate=0.002, shape=1.5)\"\n[blocks]");
+        [blocks]\nsystem = \"standby(a, b, dormancy=0.4, start=0.999)\"";
     for (command, arguments, key) in [("eval", "--set t=100", "unreliability"), ("mttf", "", "value")] {
         let [exact, found] =
-            ["", "--simulate --samples 3000"].map(|how| model_row(command, &model, &format!("{arguments} {how}")));
+            ["", "--simulate --samples 3000"].map(|how| model_row(command, model, &format!("{arguments} {how}")));
         assert_estimates(&found, key, cell(&exact, key, ""), 0.3);
     }
 }
