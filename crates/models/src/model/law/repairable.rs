@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Stages, Survival, Upkeep};
+use super::lifetime::{Code, Domain, Lifetime, Numbers, Parametrization, Procedure, Stages, Survival, Term, Upkeep};
 use super::weibull::exponential;
 use crate::algebra::number::dual::Dual;
 use crate::algebra::number::floating::Wide;
@@ -12,12 +12,10 @@ use crate::error::{Error, Result};
 pub(super) const REPAIRABLE: Parametrization = Parametrization {
     name: "repairable",
     arguments: &[("rate", Domain::NotNegative), ("repair", Domain::NotNegative)],
-    lifetime: |given| {
-        if given.iter().any(Expr::is_zero) {
-            exponential(&given[0])
-        } else {
-            Box::new(Repairable { rate: given[0].clone(), repair: given[1].clone() })
-        }
+    lifetime: |given| match (given[0].clone(), given[1].clone()) {
+        (rate, repair) if repair.is_zero() => exponential(&rate),
+        (rate, repair) if rate.is_zero() => Box::new(Unfailing { life: exponential(&rate), repair }),
+        (rate, repair) => Box::new(Repairable { rate, repair }),
     },
 };
 
@@ -79,6 +77,38 @@ impl Survival for Repairable<Dual> {
 
     fn tail(&self, _: f64) -> Option<Real> {
         None
+    }
+}
+
+/// It never fails by itself. Its repair is for a failed start, or for a failure from outside.
+struct Unfailing {
+    life: Box<dyn Lifetime>,
+    repair: Expr,
+}
+
+impl Lifetime for Unfailing {
+    fn survival(&self, time: &Expr) -> Result<Expr> {
+        self.life.survival(time)
+    }
+
+    fn curve(&self, number: &Numbers) -> Result<Arc<dyn Survival>> {
+        self.life.curve(number)
+    }
+
+    fn hazard(&self) -> Option<(Expr, Expr)> {
+        self.life.hazard()
+    }
+
+    fn terms(&self) -> Option<(Vec<Term>, Expr)> {
+        self.life.terms()
+    }
+
+    fn stages(&self, values: &Values) -> Option<Stages> {
+        Some(Stages { repair: self.repair.clone(), ..self.life.stages(values)? })
+    }
+
+    fn code(&self, time: &Expr, name: &mut dyn FnMut(&str, Expr) -> Expr) -> Result<Code> {
+        self.life.code(time, name)
     }
 }
 
