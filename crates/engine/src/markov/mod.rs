@@ -1,6 +1,7 @@
 //! Markov reward models: generation, lumping, closed forms, and numeric solutions.
 
 pub(crate) mod acyclic;
+pub(crate) mod brief;
 mod chances;
 pub(crate) mod closed;
 mod components;

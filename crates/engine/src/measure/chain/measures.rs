@@ -8,6 +8,7 @@ use crate::algebra::symbolic::shared::Shared;
 use crate::algebra::{Expr, Figure, Formula, Quantity, Rational, Real, Rounded, Value, Values, number};
 use crate::error::{Error, Result, shorten};
 use crate::limits::Limits;
+use crate::markov::brief::Brief;
 use crate::markov::generator::{Generator, check_terms};
 use crate::markov::long_run::{Horizon, Total};
 use crate::model::Chain;
@@ -101,8 +102,8 @@ impl Mean {
 
     /// The same if it is short, which takes little time to find out.
     pub(crate) fn short(self, chain: &Chain, limits: &Limits) -> Result<Total<Expr>> {
-        let generator = self.generator(chain, &closed_terms(chain)?)?;
-        Ok(generator.direct_mean(self.horizon, &generator.reward, limits)?.map(|mean| mean.to_expr()))
+        let generator = self.generator(chain, &Vec::from_iter(closed_terms(chain)?.into_iter().map(Brief)))?;
+        Ok(generator.direct_mean(self.horizon, &generator.reward, limits)?.map(|mean| mean.0.to_expr()))
     }
 
     /// As the steps of the elimination, whose names start with `stem`.
