@@ -42,7 +42,7 @@ class Chain:
 class Crew:
     """A repair crew that can do `size` repairs at once. Components that have the same one wait for one another.
 
-    With more failures, it shares its time equally, takes them as they come, or goes by the `priority` of the components.
+    With more failures, it shares its time equally, takes them as they come, or goes by the components' `priority`.
     A lower number goes first, and those with none come last, in the order in which they stand in the system.
     """
 
@@ -67,6 +67,7 @@ def component(
     mtbf: Number = None,
     mttr: Number = None,
     law: str | None = None,
+    repair: str | None = None,
     model: Part | Chain | None = None,
     symbol: Number = None,
     crew: Crew | None = None,
@@ -75,10 +76,11 @@ def component(
     """A component of a block diagram. Without a life, its reliability is a symbol.
 
     It has a fixed `reliability`, a failure `rate` or an `mtbf`, with `mttr` if it is repaired, a `law` such as
-    `"weibull(scale=100, shape=2)"`, or a `model` of its own. Components with one `symbol` form a class.
+    `"weibull(scale=100, shape=2)"`, or a `model` of its own. `repair` is a law of the repair time, in the place of
+    `mttr`. Components with one `symbol` form a class.
     """
-    life = {"reliability": reliability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law, "model": model}
-    return Part("component", name, symbol=symbol, **life, **_crew_settings(crew, priority))
+    life = {"reliability": reliability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law, "repair": repair}
+    return Part("component", name, symbol=symbol, model=model, **life, **_crew_settings(crew, priority))
 
 
 def event(
@@ -89,12 +91,13 @@ def event(
     mtbf: Number = None,
     mttr: Number = None,
     law: str | None = None,
+    repair: str | None = None,
     dormancy: Number = None,
     crew: Crew | None = None,
     priority: int | None = None,
 ) -> Part:
     """A basic event of a fault tree, with the `probability` that it has occurred, or with a life as a component has."""
-    life = {"failure_probability": probability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law}
+    life = {"failure_probability": probability, "rate": rate, "mtbf": mtbf, "mttr": mttr, "law": law, "repair": repair}
     return Part("event", name, dormancy=dormancy, **life, **_crew_settings(crew, priority))
 
 
