@@ -191,6 +191,10 @@ fn draw(logic: &Logic, element: usize, room: f64, boxes: Boxes) -> Drawn {
         Kind::Gate(Gate::AtLeast(need)) => {
             with_junction(branches(), Some(Label::words(&format!("{need}/{}", parts.len()), SMALL)))
         }
+        Kind::Gate(Gate::Spare(spare)) if spare.need > 1 => {
+            let vote = Label::words(&format!("{}/{}", spare.need, parts.len()), SMALL);
+            with_junction(with_junction(branches(), None), Some(vote))
+        }
         // Only a tree has negation and constraints, so this is a standby group.
         Kind::Gate(_) | Kind::Constraint(_) => with_junction(branches(), None),
     }

@@ -42,6 +42,9 @@ fn inscription(Element { kind, parts, .. }: &Element) -> Option<Label> {
             format!("{}/{}", parts.len() + 1 - need, parts.len())
         }
         Kind::Gate(Gate::PriorityOr) => "POR".to_owned(),
+        Kind::Gate(Gate::Spare(spare)) if spare.need > 1 => {
+            format!("SPARE {}/{}", parts.len() + 1 - spare.need, parts.len())
+        }
         Kind::Gate(Gate::Spare(_)) => "SPARE".to_owned(),
         Kind::Constraint(word) => word.clone(),
         _ => return None,

@@ -39,9 +39,11 @@ pub(super) struct Logic {
 
 impl Logic {
     pub(super) fn has_vote(&self) -> bool {
-        self.elements
-            .iter()
-            .any(|own| matches!(own.kind, Kind::Gate(Gate::AtLeast(need)) if (2..own.parts.len()).contains(&need)))
+        self.elements.iter().any(|own| match &own.kind {
+            Kind::Gate(Gate::AtLeast(need)) => (2..own.parts.len()).contains(need),
+            Kind::Gate(Gate::Spare(spare)) => spare.need > 1,
+            _ => false,
+        })
     }
 
     pub(super) fn has_standby(&self) -> bool {
