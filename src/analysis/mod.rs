@@ -8,6 +8,7 @@ use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{BigRational, BigUint, Expr, Formula, Polynomial, PublicForm, Quantity, Rational, Value, Values};
 use crate::error::Result;
 use crate::measure::availability::settled::Settled;
+use crate::measure::availability::tied_importance;
 use crate::measure::chain::degradation::Measure;
 use crate::measure::mttf::bounds as mttf_bounds;
 use crate::measure::mttf::{self, Mttf};
@@ -349,10 +350,12 @@ impl<'m> Analysis<'m> {
     /// If a value is out of range, or a limit is reached.
     pub fn importance(&self, values: &Values) -> Result<Vec<Importance>> {
         self.run(|system| {
+            if let Some(found) = tied_importances(system, values, false)? {
+                return Ok(found);
+            }
             let (system, at) = settled(system, values)?;
-            importance::importance(system, &at.values, Measures::All, Fallback::None)
+            importance::importance(system, &at.values, Measures::All, Fallback::None).map(|found| found.value)
         })
-        .map(|found| found.value)
     }
 
     /// Every component's importances as exact rationals.
@@ -361,6 +364,9 @@ impl<'m> Analysis<'m> {
     /// As [`Analysis::exact`].
     pub fn exact_importance(&self, values: &Values) -> Result<Vec<Importance>> {
         self.run(|system| {
+            if let Some(found) = tied_importances(system, values, true)? {
+                return Ok(found);
+            }
             let (system, at) = settled(system, values)?;
             importance::exact_importance(system, at.exact()?, Measures::All)
         })
@@ -489,6 +495,15 @@ fn at_points<'s, 'm>(system: &'s System<'m>, horizon: Horizon, points: Points) -
     let found =
         if horizon == Horizon::AtATime { subject(system, horizon, &first) } else { reliability(system, &first) };
     found.map(Subject::system)
+}
+
+/// The importances of a system in which repaired components depend on one another, if it is one.
+fn tied_importances(system: &System, values: &Values, is_exact: bool) -> Result<Option<Vec<Importance>>> {
+    let system = if resolve::is_long_run(system, values)? { system.repaired_by_default()? } else { system };
+    let all = system.bind(values)?;
+    tied_importance::applies(system, &all)
+        .then(|| tied_importance::at(system, &all, is_exact)?.within(1e-6))
+        .transpose()
 }
 
 /// The system and the values for a measure of the structure, which with repair and no time are those of the long run.

@@ -1,12 +1,14 @@
 //! The picture of a model.
 
+use rustc_hash::FxHashMap;
+
 use super::importance;
 use crate::algebra::number::accuracy::{self, DIGITS};
 use crate::algebra::number::bracket::Bracket;
 use crate::algebra::number::real::Rounding;
 use crate::algebra::{self, Quantity, Real, Values};
 use crate::error::{Result, bail};
-use crate::measure::availability;
+use crate::measure::availability::{self, tied_importance};
 use crate::measure::resolve::reach::{Answer, Wanted};
 use crate::measure::structure::importance::{Importance, Measures};
 use crate::measure::structure::importance_bounds::{self, ProvenImportance};
@@ -117,22 +119,26 @@ fn by_importance(system: &System, found: Importances, by: ColourBy) -> Result<Co
         system.without_negation("criticality importance")?;
     }
     let real = |quantity: Quantity| quantity.value()?.real();
-    let (found, digits, rounding): (Vec<Option<Real>>, _, _) = match found {
+    let (found, digits, rounding): (FxHashMap<String, Real>, _, _) = match found {
         Answer::Exact(all) => {
-            let found =
-                all.value.into_iter().map(|own| real(if is_birnbaum { own.birnbaum } else { own.criticality? }));
+            let number = |own: Importance| {
+                Some((own.component, real(if is_birnbaum { own.birnbaum } else { own.criticality? })?))
+            };
+            let found = all.value.into_iter().filter_map(number);
             (found.collect(), accuracy::digits(all.error), Rounding::Nearest)
         }
         Answer::Proven(all) => {
-            let found =
-                all.into_iter().map(|own| Some(if is_birnbaum { own.birnbaum } else { own.criticality? }.upper));
+            let number = |own: ProvenImportance| {
+                Some((own.component, if is_birnbaum { own.birnbaum } else { own.criticality? }.upper))
+            };
+            let found = all.into_iter().filter_map(number);
             (found.collect(), DIGITS, Rounding::Up)
         }
     };
     let mut numbers = vec![None; system.model.components.len()];
-    for (variable, number) in system.problem.structure.variables.iter().zip(found) {
-        if let Some(component) = variable.component {
-            numbers[component] = number;
+    for failure in system.problem.failures() {
+        if let Some(component) = failure.component {
+            numbers[component] = found.get(&failure.name).copied();
         }
     }
     let title = if is_birnbaum { "Birnbaum importance" } else { "criticality importance" };
@@ -162,7 +168,11 @@ fn colouring(job: &Job, case: &Case, system: &System, by: ColourBy) -> Result<Co
         bail!("a chain has states, and no components or nodes to colour");
     }
     let given = system.bind(&Values::new())?;
-    let colouring = if by != ColourBy::Supply && availability::is_tested(system, &given) && !given.has(TIME) {
+    let is_tied = by != ColourBy::Supply && tied_importance::applies(system, &given);
+    let colouring = if is_tied {
+        job.assume(case, tied_importance::MEANING);
+        by_importance(system, Answer::Exact(tied_importance::at(system, &given, false)?), by)?
+    } else if by != ColourBy::Supply && availability::is_tested(system, &given) && !given.has(TIME) {
         let found = importance::of_mean(job, case, system, &Values::new(), Measures::WithoutCuts)?;
         by_importance(system, Answer::Exact(found), by)?
     } else {
@@ -175,7 +185,7 @@ fn colouring(job: &Job, case: &Case, system: &System, by: ColourBy) -> Result<Co
             _ => by_importance(system, importance_bounds::answer(system, values, WANTED, Measures::WithoutCuts)?, by)?,
         }
     };
-    if !system.problem.coupling.modules.is_empty() {
+    if !system.problem.coupling.modules.is_empty() && !is_tied {
         job.note_on(case, "spares and the inputs of dynamic gates have no importance of their own, and stay white");
     }
     if !system.problem.coupling.causes.is_empty() && by != ColourBy::Supply {

@@ -8,9 +8,10 @@ use crate::algebra::number::real::Rounding;
 use crate::algebra::{Figure, Formula, Quantity, Real, Value, Values};
 use crate::error::{Error, Result, bail};
 use crate::measure::availability;
-use crate::measure::resolve::Horizon;
+use crate::measure::availability::tied_importance::{self, About};
 use crate::measure::resolve::labels::{AVAILABILITY, Labels, Name};
 use crate::measure::resolve::reach::Answer;
+use crate::measure::resolve::{Horizon, SolvedBy};
 use crate::measure::structure::event_sets::Grouping;
 use crate::measure::structure::importance::{self, Fallback, Measures};
 use crate::measure::structure::importance_bounds::{self, ProvenImportance};
@@ -138,8 +139,9 @@ static OPTIONS: Table<Importance> = Table {
 
 /// The importances of one point.
 struct Found {
-    answer: Answer<Figure<Vec<importance::Importance>>, Vec<ProvenImportance>>,
+    answer: Answer<Vec<Figure<importance::Importance>>, Vec<ProvenImportance>>,
     labels: Labels,
+    method: SolvedBy,
     /// Whether they are taken at the components' long-run chances.
     is_settled: bool,
 }
@@ -168,11 +170,9 @@ impl Run for Importance {
         let job = &job.with_options(|options| options.default_repair = repair);
         for built in job.systems(Vec::new())? {
             let (case, system) = built?;
-            job.note_modules(case, &system);
-            let (method, key) =
-                (system.method(), if self.group == Some(Grouping::Cause) { "cause" } else { "component" });
+            let key = if self.group == Some(Grouping::Cause) { "cause" } else { "component" };
             for point in &case.points {
-                let Found { answer, labels, is_settled } = self.find(job, case, &system, &values(point))?;
+                let Found { answer, labels, is_settled, method } = self.find(job, case, &system, &values(point))?;
                 let row_of = |name: &str| {
                     let mut row = job.row(case, point, method);
                     row.context(key, key, name).context("measure", "measure", labels.up.key);
@@ -180,11 +180,10 @@ impl Run for Importance {
                 };
                 let mut rows = Vec::new();
                 match answer {
-                    Answer::Exact(Figure { value: all, error }) => {
+                    Answer::Exact(all) => {
                         for found in all {
-                            self.note_gaps(job, case, &system, &found);
-                            let mut row = row_of(&found.component);
-                            let found = Figure { value: found, error };
+                            self.note_gaps(job, case, &system, method, &found.value);
+                            let mut row = row_of(&found.value.component);
                             self.fill(job, &mut row, found, if is_settled { tidied } else { Quantity::Symbolic });
                             rows.push(row);
                         }
@@ -200,6 +199,11 @@ impl Run for Importance {
         }
         job.finish(report, &["birnbaum"])
     }
+}
+
+/// Each row with the error of all, and with `more`.
+fn each(all: Figure<Vec<importance::Importance>>, more: f64) -> Vec<Figure<importance::Importance>> {
+    all.value.into_iter().map(|value| Figure { value, error: all.error + more }).collect()
 }
 
 /// Each component's long-run chance is a quotient of rates, which the polynomials have left unreduced.
@@ -227,15 +231,20 @@ impl Importance {
         let (measures, all) = (self.group.map_or(Measures::All, Measures::Grouped), system.bind(values)?);
         // With no time, chances that settle give the long run by themselves, also as formulas.
         let is_over_time = if all.has(TIME) { self.mean } else { availability::is_tested(system, &all) };
+        if is_over_time && self.exact {
+            bail!("a mean over time is no fraction, so its importances cannot be exact");
+        }
+        if tied_importance::applies(system, &all) {
+            return self.of_tied(job, case, system, &all);
+        }
+        job.note_modules(case, system);
+        let method = SolvedBy::Structure(system.method());
         if is_over_time {
-            if self.exact {
-                bail!("a mean over time is no fraction, so its importances cannot be exact");
-            }
-            let answer = Answer::Exact(of_mean(job, case, system, values, measures)?);
-            return Ok(Found { answer, labels: AVAILABILITY, is_settled: false });
+            let answer = Answer::Exact(each(of_mean(job, case, system, values, measures)?, 0.0));
+            return Ok(Found { answer, labels: AVAILABILITY, method, is_settled: false });
         }
         let (settled, labels) = job.settled(case, system, values)?;
-        let mut answer = match measures {
+        let answer = match measures {
             _ if self.exact => {
                 Answer::Exact(Figure::full(importance::exact_importance(system, settled.exact()?, measures)?))
             }
@@ -244,13 +253,27 @@ impl Importance {
             }
             _ => importance_bounds::answer(system, &settled.values, job.wanted(), measures)?,
         };
-        if let Answer::Exact(figure) = &mut answer {
-            figure.error += 2.0 * settled.error;
-        }
-        Ok(Found { answer, labels, is_settled: settled.is_long_run })
+        let answer = match answer {
+            Answer::Exact(all) => Answer::Exact(each(all, 2.0 * settled.error)),
+            Answer::Proven(all) => Answer::Proven(all),
+        };
+        Ok(Found { answer, labels, method, is_settled: settled.is_long_run })
     }
 
-    fn note_gaps(&self, job: &Job, case: &Case, system: &System, found: &importance::Importance) {
+    /// Where spares, crews or causes tie repaired components together. `values` are complete.
+    fn of_tied(&self, job: &Job, case: &Case, system: &System, values: &Values) -> Result<Found> {
+        let is_at_a_time = values.has(TIME) && !self.mean;
+        job.resolve(case, system, if is_at_a_time { Horizon::AtATime } else { Horizon::LongRun }, values)?;
+        if self.sort == Some(SortBy::FussellVesely) {
+            bail!("parts that depend on one another have no Fussell–Vesely importance to sort by");
+        }
+        job.assume(case, tied_importance::MEANING);
+        let window = if is_at_a_time { None } else { Some(job.window(case, system, values)?) };
+        let rows = About { window: window.as_ref(), values, is_exact: self.exact }.importance(system, self.group)?;
+        Ok(Found { answer: Answer::Exact(rows), labels: AVAILABILITY, method: SolvedBy::Markov, is_settled: true })
+    }
+
+    fn note_gaps(&self, job: &Job, case: &Case, system: &System, method: SolvedBy, found: &importance::Importance) {
         if !system.problem.is_coherent {
             job.note_on(
                 case,
@@ -258,7 +281,7 @@ impl Importance {
             );
         } else if found.criticality.is_none() {
             job.note_on(case, "the system never fails here, so the measures relative to Q are undefined");
-        } else if found.fussell_vesely.is_none() && self.group.is_none() {
+        } else if found.fussell_vesely.is_none() && self.group.is_none() && method != SolvedBy::Markov {
             job.note_on(case, "Fussell–Vesely is left out: the minimal cuts are out of reach");
         }
     }

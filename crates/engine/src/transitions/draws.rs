@@ -2,10 +2,8 @@
 
 use crate::algebra::{Expr, number};
 use crate::error::Result;
-use crate::model::assembly::{Assembly, Behaviour};
+use crate::model::assembly::{Assembly, Behaviour, EXCLUSIVE};
 use crate::model::gates::ConstraintKind;
-
-pub(crate) const EXCLUSIVE: &str = "the sum of the probabilities of events that exclude one another";
 
 #[derive(Clone, Copy)]
 pub(super) enum Outcome {

@@ -8,7 +8,7 @@ use super::layout::{CHOSEN, IDLE, SPARED, STRUCK};
 use super::state::{Branch, Flag, Next, State, Status, Tie};
 use super::system::TransitionSystem;
 use crate::algebra::Expr;
-use crate::model::assembly::Behaviour;
+use crate::model::assembly::{Behaviour, EXCLUSIVE};
 use crate::model::gates::{Constraint, ConstraintKind};
 
 impl TransitionSystem {
@@ -38,7 +38,7 @@ impl TransitionSystem {
                 fractions.push(("a fixed probability of failure", down.clone()));
             }
         }
-        fractions.extend(draws::exclusive_sums(&self.assembly).into_iter().map(|sum| (draws::EXCLUSIVE, sum)));
+        fractions.extend(draws::exclusive_sums(&self.assembly).into_iter().map(|sum| (EXCLUSIVE, sum)));
         fractions
     }
 

@@ -9,6 +9,8 @@ use crate::model::gates::split::Dependency;
 use crate::model::gates::{Constraint, Node};
 use crate::model::law::{self, Law, Rule, Upkeep};
 
+pub const EXCLUSIVE: &str = "the sum of the probabilities of events that exclude one another";
+
 /// A life and a repair that are each so many exponential stages at one rate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stages {

@@ -27,6 +27,7 @@ mod steady_state;
 mod strikes;
 mod teeth;
 mod terms;
+pub mod tied_importance;
 mod trend;
 mod walk;
 mod window;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::generation::{Generated, Plan};
@@ -15,6 +16,9 @@ use crate::model::law::Rule;
 use crate::model::problem::{DynamicModule, Input, Parted, Piece, Source, Structure, Ties, Variable};
 use crate::model::{Law, Problem};
 
+/// Finding the components of all named blocks costs the square of this.
+const MOST_NAMED_NODES: usize = 2000;
+
 struct Untying<'a, 'm> {
     system: &'a System<'m>,
     ties: Ties<'a>,
@@ -25,6 +29,8 @@ struct Untying<'a, 'm> {
     modules: Vec<DynamicModule>,
     /// Copies of an inner model share what has become of it.
     inner: FxHashMap<*const Structure, Arc<Structure>>,
+    /// The model's named blocks that no module is called after yet, by their components.
+    block_names: Option<FxHashMap<Vec<usize>, String>>,
 }
 
 /// The system's problem with independent variables only.
@@ -38,6 +44,7 @@ pub(crate) fn untied(system: &System, after: AfterFailure) -> Result<Problem> {
         inputs: given.inputs.clone(),
         modules: Vec::new(),
         inner: FxHashMap::default(),
+        block_names: None,
     };
     let structure = untying.structure(&given.structure)?;
     let Untying { mut problem, inputs, modules, .. } = untying;
@@ -79,6 +86,19 @@ impl Untying<'_, '_> {
         Ok(self.inner[&Arc::as_ptr(inner)].clone())
     }
 
+    /// The name that the model gives to a block or a gate with just these components, if it has one.
+    fn name_of_block(&mut self, components: &[String]) -> Option<String> {
+        let model = &*self.system.model;
+        let graph = model.gate_graph().filter(|graph| graph.nodes.len() <= MOST_NAMED_NODES)?;
+        let names = self.block_names.get_or_insert_with(|| {
+            let below = |node: usize| graph.components_below(&[node]).into_iter().sorted().collect();
+            let named = graph.nodes.iter().enumerate().filter_map(|(node, own)| Some((own.name.clone()?, node)));
+            named.map(|(name, node)| (below(node), name)).collect()
+        });
+        let own = model.components.iter().positions(|component| components.contains(&component.name));
+        names.remove(&Vec::from_iter(own))
+    }
+
     /// One variable for a structure, whose law is the structure's chain.
     fn module(&mut self, tied: &Structure) -> Result<Variable> {
         let mut components = Vec::new();
@@ -97,6 +117,7 @@ impl Untying<'_, '_> {
         })?;
         self.problem.coupling.note_fractions(fractions.iter().map(|(what, fraction)| (*what, fraction)));
         let name = match &tied.variables[..] {
+            [_, _, ..] if let Some(name) = self.name_of_block(&components) => name,
             [first, .., last] if tied.variables.len() > 3 => format!("{}+…+{}", first.name, last.name),
             few => Vec::from_iter(few.iter().map(|variable| variable.name.as_str())).join("+"),
         };

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::measure::system::System;
+use crate::model::problem::Failure;
 
 /// What the rows of a table of importances stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +25,12 @@ pub(crate) struct EventSet {
 }
 
 pub(crate) fn of(system: &System, grouping: Grouping) -> Vec<EventSet> {
-    let (model, variables) = (&*system.model, &system.problem.structure.variables);
+    among(system, &Vec::from_iter(system.problem.structure.variables.iter().map(Failure::from)), Some(grouping))
+}
+
+/// The sets of these ways to fail, by their places. With no `grouping`, each is a set by itself.
+pub(crate) fn among(system: &System, variables: &[Failure], grouping: Option<Grouping>) -> Vec<EventSet> {
+    let model = &*system.model;
     let mut causes = FxHashMap::default();
     for group in system.problem.coupling.groups() {
         let name = if let [only] = &group.causes[..] { only.name.clone() } else { group.written.to_string() };
@@ -33,9 +39,9 @@ pub(crate) fn of(system: &System, grouping: Grouping) -> Vec<EventSet> {
     let (mut sets, mut of_component) = (IndexMap::<String, Vec<usize>>::new(), FxHashMap::default());
     for (event, variable) in variables.iter().enumerate() {
         let name = match (grouping, variable.component, causes.get(&variable.name)) {
-            (Grouping::Component, None, Some(_)) => continue,
-            (Grouping::Cause, None, Some((group, _))) => group,
-            (Grouping::Cause, Some(component), _) => &model.classes[model.components[component].class].symbol,
+            (Some(Grouping::Component), None, Some(_)) => continue,
+            (Some(Grouping::Cause), None, Some((group, _))) => group,
+            (Some(Grouping::Cause), Some(component), _) => &model.classes[model.components[component].class].symbol,
             _ => &variable.name,
         };
         let set = sets.entry(name.clone());
@@ -43,7 +49,7 @@ pub(crate) fn of(system: &System, grouping: Grouping) -> Vec<EventSet> {
         set.or_default().push(event);
     }
     let mut sets = Vec::from_iter(sets.into_iter().map(|(name, all)| EventSet { name, failing: all.clone(), all }));
-    for (event, variable) in variables.iter().enumerate().filter(|_| grouping == Grouping::Component) {
+    for (event, variable) in variables.iter().enumerate().filter(|_| grouping == Some(Grouping::Component)) {
         let Some((_, victims)) = causes.get(&variable.name).filter(|_| variable.component.is_none()) else { continue };
         for &set in victims.iter().filter_map(|victim| of_component.get(victim)) {
             sets[set].all.push(event);

@@ -415,7 +415,7 @@ impl<'m> System<'m> {
     pub fn has_formula_only_in_time(&self) -> bool {
         let problem = &self.problem;
         problem.chain.is_some()
-            || problem.coupling.modules.iter().any(|module| !problem.defaults.has(&module.symbol))
+            || problem.laws(&problem.defaults).any(|(symbol, _)| problem.coupling.module(symbol).is_some())
             || self.bind(&Values::new()).is_ok_and(|values| self.options.crews.is_none() && self.is_tied(&values))
     }
 

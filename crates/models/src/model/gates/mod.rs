@@ -203,7 +203,7 @@ impl GateGraph {
     }
 
     /// The components at and below these nodes.
-    pub(crate) fn components_below(&self, tops: &[usize]) -> Vec<usize> {
+    pub fn components_below(&self, tops: &[usize]) -> Vec<usize> {
         let mut components = Vec::new();
         for (node, is_below) in self.nodes.iter().zip(self.below(tops)) {
             if is_below && let Some(component) = node.component() {

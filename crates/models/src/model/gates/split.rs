@@ -30,7 +30,7 @@ pub struct Dependency {
 }
 
 /// Nodes of a gate graph, each after its inputs, with what ties them together.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Module {
     pub nodes: Vec<Node>,
     pub dependencies: Vec<Dependency>,

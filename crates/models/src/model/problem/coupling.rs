@@ -21,7 +21,7 @@ pub struct Share {
 }
 
 /// The gates of a module, and what each of its components is.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Inside {
     pub(crate) module: Module,
     /// Their inputs are the [members' own](Coupling::member_inputs).

@@ -4,6 +4,8 @@ mod assembler;
 mod builder;
 mod causes;
 mod coupling;
+mod exclusive;
+mod forced;
 mod groups;
 mod lives;
 mod modules;
@@ -18,6 +20,7 @@ use std::sync::Arc;
 pub use assembler::Assembled;
 use builder::Builder;
 pub use coupling::{Coupling, DynamicModule, Share};
+pub use forced::{Failure, Forced};
 pub use groups::{CommonEvent, Group};
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -142,14 +145,17 @@ impl Problem {
             }
         }
         self.coupling.class_symbols = classes.into_iter().collect();
-        let mut inputs = self.inputs.clone();
-        for input in &mut inputs {
-            if let Input::Symbol(symbol, Law(Rule::Module { is_repaired })) = input {
-                *is_repaired = repaired.contains(symbol);
+        let mut sources = Vec::from_iter((0..self.inputs.len()).map(Source::Input));
+        for (input, source) in sources.iter_mut().enumerate() {
+            let Input::Symbol(symbol, Law(Rule::Module { is_repaired })) = &mut self.inputs[input] else { continue };
+            *is_repaired = repaired.contains(symbol);
+            if let Some(inside) = self.coupling.module(symbol).and_then(|module| module.inside.clone())
+                && let Some(tree) = self.exclusive_tree(&inside, &values)?
+            {
+                *source = tree;
             }
         }
-        let structure = self.structure.clone();
-        self.restructure(structure, inputs);
+        self.restructure(self.structure.with_sources(&sources), self.inputs.clone());
         Ok(())
     }
 
@@ -175,6 +181,11 @@ impl Problem {
         let symbol = unique(wanted, |symbol| taken.iter().all(|other| other != symbol));
         self.generated_symbols.push(symbol.clone());
         symbol
+    }
+
+    /// The same problem, in which the symbols of generated chains can be given values.
+    pub fn with_open_symbols(&self) -> Self {
+        Self { generated_symbols: Vec::new(), ..self.clone() }
     }
 
     /// The same problem with a chain that was generated for it in the place of its structure, just as if the model
@@ -260,7 +271,9 @@ impl Problem {
     /// The symbols of the components that follow a law with no repair.
     pub fn never_repaired<'a>(&'a self, values: &'a Values) -> impl Iterator<Item = &'a String> {
         let members = self.repaired_modules(values).flat_map(|module| self.laws_in(module, values));
-        let laws = self.laws(values).chain(members.filter(|(_, law)| !law.is_repairable()));
+        let can_fail = |law: &Law| law.stages(values).is_none_or(|own| !values.apply(&own.rate).is_zero());
+        let laws = self.laws(values).filter(move |(_, law)| can_fail(law));
+        let laws = laws.chain(members.filter(|(_, law)| !law.is_repairable()));
         laws.filter(|(_, law)| !law.is_repaired(values) && !recovers(law, values)).map(|(symbol, _)| symbol).unique()
     }
 

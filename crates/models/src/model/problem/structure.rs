@@ -85,17 +85,22 @@ impl Structure {
 
     /// The same structure, in which each input has the number that `numbers` has for it.
     pub fn renumbered(&self, numbers: &[usize]) -> Self {
-        let (mut renumbered, mut inner) = (self.clone(), FxHashMap::default());
-        for variable in &mut renumbered.variables {
-            match &mut variable.source {
-                Source::Input(input) => *input = numbers[*input],
+        self.with_sources(&Vec::from_iter(numbers.iter().copied().map(Source::Input)))
+    }
+
+    /// The same structure, with one of these in the place of each input.
+    pub(super) fn with_sources(&self, sources: &[Source]) -> Self {
+        let (mut changed, mut inner) = (self.clone(), FxHashMap::default());
+        for variable in &mut changed.variables {
+            variable.source = match &variable.source {
+                Source::Input(input) => sources[*input].clone(),
                 Source::Subsystem(part) => {
-                    *part =
-                        inner.entry(Arc::as_ptr(part)).or_insert_with(|| Arc::new(part.renumbered(numbers))).clone();
+                    let changed = || Source::Subsystem(Arc::new(part.with_sources(sources)));
+                    inner.entry(Arc::as_ptr(part)).or_insert_with(changed).clone()
                 }
-            }
+            };
         }
-        renumbered
+        changed
     }
 
     /// Whether the system is up when all components of an input are up or down together.
