@@ -71,15 +71,7 @@ fn the_long_run_repairs_by_default_and_has_closed_forms() {
 fn what_needs_independent_components_refuses_shared_crews() {
     let model = builtin("ring:3");
     let analysis = with_one_crew(&model);
-    let refusals = [
-        analysis.formula(Form::Auto).map(drop),
-        analysis.importance(&values(AT)).map(drop),
-        analysis.importance(&values(&format!("{AT},t=1"))).map(drop),
-        analysis.derive().map(drop),
-    ];
-    for refusal in refusals {
-        assert!(refusal.unwrap_err().message().contains("crews"));
-    }
+    assert!(analysis.formula(Form::Auto).unwrap_err().message().contains("crews"));
     let unrepaired = Analysis::new(&model, &Options::new().crews(NonZeroUsize::MIN)).unwrap();
     assert!(unrepaired.mttf(&Values::new()).unwrap_err().message().contains("nothing to do"));
 }

@@ -5,7 +5,7 @@ use super::check::{self, Checks, VANISHED, Witness};
 use super::parts::{Derivation, DerivationPart as Part};
 use super::sample::{Point, chance, free_symbols};
 use super::wording::{counted, in_decimals, label, letters, prose};
-use super::{in_words, notation, opening, result};
+use super::{coupling, in_words, notation, opening, result};
 use crate::algebra::symbolic::name::free_stem;
 use crate::algebra::{Chance, Expr, Formula, Polynomial, Value, Values, number};
 use crate::error::Result;
@@ -31,20 +31,6 @@ fn up_states(chain: &Chain) -> Vec<usize> {
     (0..chain.states.len()).filter(|&state| chain.states[state].up).collect()
 }
 
-/// The chain with its states in the order in which they are reached, and with names that can be indices. If its own
-/// cannot, its states are numbered, and a table says what they are.
-fn for_a_page(chain: &Chain) -> (Chain, Option<Table>) {
-    let mut shown = in_words::in_reading_order(chain);
-    if shown.names.iter().all(|name| (1..=8).contains(&name.len()) && name.chars().all(|c| c.is_ascii_alphanumeric())) {
-        return (shown, None);
-    }
-    let mut table = Table::new(["state", "name"]);
-    for (state, name) in std::mem::take(&mut shown.names).into_iter().enumerate() {
-        table.rows.push(vec![state.into(), name.into()]);
-    }
-    (shown, Some(table))
-}
-
 /// Where the chain of a derivation comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Origin {
@@ -52,19 +38,28 @@ enum Origin {
     Given,
     /// It was generated, and its states are named after the components that are down.
     Components,
-    /// It was generated, and the names of its states would tell a reader nothing.
-    Unnamed,
 }
 
 impl Origin {
     fn of(system: &System) -> Self {
-        match system.model.diagram {
-            Diagram::Chain(_) if system.coverage().is_none() => Self::Given,
-            Diagram::Chain(_) => Self::Unnamed,
-            _ if system.problem.coupling.modules.is_empty() => Self::Components,
-            _ => Self::Unnamed,
+        if matches!(system.model.diagram, Diagram::Chain(_)) && system.coverage().is_none() {
+            Self::Given
+        } else {
+            Self::Components
         }
     }
+}
+
+/// The picture, whose states have their names beside their numbers if those are few and short.
+fn drawing(chain: &Chain, names: Option<&Table>) -> Drawing {
+    const LETTERS: usize = 30;
+    let rows = names.iter().flat_map(|table| &table.rows);
+    let names = Vec::from_iter(rows.map(|row| format!("{}: {}", row[0].text(1), row[1].text(1))));
+    let mut drawn = chain.clone();
+    if (1..=WRITTEN).contains(&names.len()) && names.iter().all(|name| name.chars().count() <= LETTERS) {
+        drawn.names = names;
+    }
+    Drawing::of_chain(&drawn)
 }
 
 /// Returns the chain as the page shows it.
@@ -83,11 +78,10 @@ fn describe(chain: Chain, origin: Origin, page: &mut Document) -> Chain {
         page.say(prose![format!("Its {} are too many to list here.", counted(chain.arrows().len(), "transition"))]);
         return chain;
     }
-    let (chain, names) = for_a_page(&chain);
-    page.figure(Drawing::of_chain(&chain), "The chain, with its rates.", in_words::chain(&chain, "The system"));
-    if origin != Origin::Unnamed
-        && let Some(names) = names
-    {
+    let (chain, names) = in_words::for_a_page(&chain);
+    let drawing = drawing(&chain, names.as_ref().filter(|_| origin == Origin::Components));
+    page.figure(drawing, "The chain, with its rates.", in_words::chain(&chain, "The system"));
+    if let Some(names) = names {
         page.table(names);
     }
     chain
@@ -293,7 +287,7 @@ pub(super) fn derive(system: &System, chain: &Chain, side: Side, derivation: &mu
         opening::describe(system, derivation.part(Part::System));
         let page = derivation.part(Part::Assumptions);
         opening::assume(system, None, page)?;
-        if origin == Origin::Components {
+        if !coupling::states_lives(system) && !matches!(system.model.diagram, Diagram::Chain(_)) {
             notation::state_components(system, notation::Scope::System, page)?;
         }
         describe(chain, origin, derivation.part(Part::Argument))

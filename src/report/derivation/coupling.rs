@@ -1,12 +1,13 @@
 //! The assumptions of a system whose components depend on one another: common causes, spares and dynamic gates.
 
+use super::inputs::without_empty_columns;
 use super::wording::{INPUTS, ITEMS, ROWS, in_decimals, listed, prose};
 use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Values};
 use crate::error::shorten;
 use crate::measure::system::System;
 use crate::model::gates::{ConstraintKind, Gate, GateGraph, Spare};
-use crate::model::problem::{Coupling, DynamicModule, Input, Source};
+use crate::model::problem::{Coupling, DynamicModule, Input, Source, Variable};
 use crate::render::datum::Datum;
 use crate::render::document::{Document, Table};
 
@@ -55,6 +56,9 @@ fn explain_spares(graph: &GateGraph, page: &mut Document) {
         }
     }
     let Some(Spare { dormancy, switch, start, .. }) = spares.first() else { return };
+    if spares.iter().any(|spare| spare.need > 1) {
+        page.say(prose!["Where spares need several parts, the first so many that work are in use."]);
+    }
     let mut sentence = prose![
         "When a part in use fails, the next spare that works takes over. A waiting spare fails at its rate times its dormancy"
     ];
@@ -79,21 +83,40 @@ fn explain_spares(graph: &GateGraph, page: &mut Document) {
     }
 }
 
-/// The members of the dynamic modules that are no models of their own, each with its input.
-fn members(coupling: &Coupling) -> Vec<(&str, &Input)> {
-    let mut members = Vec::new();
-    for member in coupling.modules.iter().flat_map(|module| &module.inside).flat_map(|inside| &inside.members) {
-        if let Source::Input(input) = member.source {
-            members.push((member.name.as_str(), &coupling.member_inputs[input]));
+fn is_tied(system: &System) -> bool {
+    system.bind(&Values::new()).is_ok_and(|values| system.is_tied(&values))
+}
+
+/// Whether the assumptions have a table of lives.
+pub(super) fn states_lives(system: &System) -> bool {
+    !system.problem.coupling.modules.is_empty() || is_tied(system)
+}
+
+/// The components that have no symbols in the notation, each with its input. Those are the members of the dynamic
+/// modules, and in a system with ties all others too.
+fn members<'s>(system: &'s System) -> Vec<(&'s Variable, &'s Input)> {
+    let (problem, mut members) = (&system.problem, Vec::new());
+    let mut add = |variable: &'s Variable, inputs: &'s [Input]| {
+        if let Source::Input(input) = variable.source {
+            members.push((variable, &inputs[input]));
+        }
+    };
+    for inside in problem.coupling.modules.iter().flat_map(|module| &module.inside) {
+        for member in &inside.members {
+            add(member, &problem.coupling.member_inputs);
         }
     }
-    members.sort_by(|a, b| natural(a.0, b.0));
+    if is_tied(system) {
+        for variable in problem.structure.variables.iter().filter(|own| problem.module_of(own).is_none()) {
+            add(variable, &problem.inputs);
+        }
+    }
+    members.sort_by(|a, b| natural(&a.0.name, &b.0.name));
     members
 }
 
-/// The lives of the components in dynamic modules, which have no symbols in the notation.
 fn state_lives(system: &System, page: &mut Document) {
-    let (model, members) = (&*system.model, members(&system.problem.coupling));
+    let (model, members) = (&*system.model, members(system));
     let values = system.bind(&Values::new()).unwrap_or_default();
     let dormancies = model.gate_graph().map_or(Vec::new(), own_dormancies);
     let plain_rate = |input: &Input| match input {
@@ -103,12 +126,8 @@ fn state_lives(system: &System, page: &mut Document) {
         _ => None,
     };
     let are_plain = members.iter().all(|(_, input)| plain_rate(input).is_some());
-    let mut header = vec!["component", if are_plain { "failure rate" } else { "life" }];
-    if !dormancies.is_empty() {
-        header.push("dormancy");
-    }
-    let mut table = Table::new(header);
-    for &(name, input) in members.iter().take(INPUTS) {
+    let mut table = Table::new(["component", if are_plain { "failure rate" } else { "life" }, "dormancy", "crew"]);
+    for &(Variable { name, crew, .. }, input) in members.iter().take(INPUTS) {
         let up_with = |up: Expr| format!("up with probability {}", in_decimals(&up)).as_str().into();
         let life = match input {
             _ if are_plain && let Some(rate) = plain_rate(input) => in_decimals(&rate).into(),
@@ -118,15 +137,13 @@ fn state_lives(system: &System, page: &mut Document) {
             }
             Input::Symbol(_, law) => law.to_string().as_str().into(),
         };
-        let mut row = vec![name.into(), life];
-        if !dormancies.is_empty() {
-            let own = dormancies.iter().find(|(component, _)| model.components[*component].name == name);
-            row.push(own.map_or(Datum::Missing, |(_, share)| in_decimals(share).into()));
-        }
-        table.rows.push(row);
+        let own = dormancies.iter().find(|(component, _)| model.components[*component].name == *name);
+        let dormancy = own.map_or(Datum::Missing, |(_, share)| in_decimals(share).into());
+        let crew = crew.as_ref().map_or(Datum::Missing, |own| own.crew.name.as_str().into());
+        table.rows.push(vec![name.as_str().into(), life, dormancy, crew]);
     }
     if !members.is_empty() {
-        page.table(table).more_than(INPUTS, members.len(), "component");
+        page.table(without_empty_columns(table)).more_than(INPUTS, members.len(), "component");
     }
 }
 
@@ -136,26 +153,36 @@ pub(super) fn assume(system: &System, page: &mut Document) {
     if !causes.is_empty() {
         let groups = listed(causes.iter().map(|group| prose![group.as_str()]).collect(), ITEMS);
         page.say([prose!["The common-cause groups are "], groups, prose![
-            ". A group's failure rate, or its fixed failure probability, is shared out among independent causes: one for each member alone, and one for each set of members that can fail together. A member is down once any of its causes has struck. From here on, each cause counts as a component."
+            ". A group's failure rate, or its fixed failure probability, is shared out among independent causes: one for each member alone, and one for each set of members that can fail together."
         ]].concat());
+        if !is_tied(system) {
+            page.say(prose![
+                "A member is down once any of its causes has struck. From here on, each cause counts as a component."
+            ]);
+        }
     }
-    if modules.is_empty() {
+    if !states_lives(system) {
         return;
     }
-    if let Some(graph) = system.model.gate_graph() {
+    if let Some(graph) = system.model.gate_graph().filter(|_| !modules.is_empty()) {
         explain_order(graph, page);
         explain_spares(graph, page);
     }
-    if let Some(order) = system.options.order {
+    if let Some(order) = system.options.order.filter(|_| !modules.is_empty()) {
         page.say(prose![format!("Dependent failures that are due at once take the {order} order.")]);
     }
     state_lives(system, page);
-    if system.problem.chain.is_none() {
-        page.say(prose!["The order of failures matters only within the parts of the next table. Each such part is solved as a Markov chain, and from here on counts as one component."]);
+    if system.problem.chain.is_none() && !is_tied(system) {
+        page.say(if modules.iter().all(|module| module.states > 0) {
+            prose!["The order of failures matters only within the parts of the next table. Each such part is solved as a Markov chain, and from here on counts as one component."]
+        } else {
+            prose!["Components depend on one another only within the parts of the next table. Each such part is solved by itself, and from here on counts as one component."]
+        });
         let mut table = Table::new(["part", "components", "states"]);
         for DynamicModule { name, components, states, .. } in modules.iter().take(ROWS) {
-            table.row([name.as_str().into(), shorten(&components.join(", ")).into(), (*states).into()]);
+            let states = if *states > 0 { (*states).into() } else { Datum::Missing };
+            table.rows.push(vec![name.as_str().into(), shorten(&components.join(", ")).into(), states]);
         }
-        page.table(table).more(modules.len(), "part");
+        page.table(without_empty_columns(table)).more(modules.len(), "part");
     }
 }

@@ -190,3 +190,17 @@ pub(super) fn chain(chain: &Chain, subject: &str) -> Document {
     }
     page
 }
+
+/// The chain with its states in the order in which they are reached, and with names that can be indices. If its own
+/// cannot, its states are numbered, and a table says what they are.
+pub(super) fn for_a_page(chain: &Chain) -> (Chain, Option<Table>) {
+    let mut shown = in_reading_order(chain);
+    if shown.names.iter().all(|name| (1..=8).contains(&name.len()) && name.chars().all(|c| c.is_ascii_alphanumeric())) {
+        return (shown, None);
+    }
+    let mut table = Table::new(["state", "name"]);
+    for (state, name) in std::mem::take(&mut shown.names).into_iter().enumerate() {
+        table.rows.push(vec![state.into(), name.into()]);
+    }
+    (shown, Some(table))
+}

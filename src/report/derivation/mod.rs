@@ -21,6 +21,7 @@ mod safety;
 mod sample;
 mod solvers;
 mod sources;
+mod tied;
 mod tree;
 mod wording;
 mod working;
@@ -40,7 +41,6 @@ use crate::report::symbols::Access;
 pub(crate) fn derive(system: &System) -> Result<Derivation> {
     let (mut derivation, name) = (Derivation::default(), &system.model.title);
     let side = if system.is_tree() { Side::Down } else { Side::Up };
-    system.without_crews("a derivation")?;
     let solved = wording::as_written(system)?.subject()?.system();
     if availability::is_tested(system, &system.bind(&Values::new())?) {
         return safety::derive(system.repaired_by_default()?, side, argue);
@@ -53,6 +53,8 @@ pub(crate) fn derive(system: &System) -> Result<Derivation> {
     });
     let (source, checks) = if let Some(own) = &solved.problem.chain {
         (sources::CHAINS, chain::derive(system, own, side, &mut derivation)?)
+    } else if system.is_tied(&system.bind(&Values::new())?) {
+        tied::derive(system, solved, side, argue, &mut derivation)?
     } else {
         opening::describe(system, derivation.part(Part::System));
         opening::assume(system, None, derivation.part(Part::Assumptions))?;

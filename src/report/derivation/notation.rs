@@ -193,14 +193,17 @@ fn state_inner_models(system: &System, page: &mut Document) -> Result<()> {
         if let Rule::Chain(chain) = &law.0
             && chain.transitions.len() <= ROWS
         {
-            // The states of a dynamic module have no names that would tell a reader anything.
-            let mut chain = in_words::in_reading_order(chain);
-            if !system.problem.coupling.modules.is_empty() {
-                chain.names.clear();
-            }
+            // The names of an inner chain's states are the user's own, and stand as they are.
+            let (chain, names) = match system.problem.coupling.module(symbol) {
+                Some(_) => in_words::for_a_page(chain),
+                None => (in_words::in_reading_order(chain), None),
+            };
             let start = format!(" starts {}, and has these rates.", in_words::start(&chain));
             page.say(prose!["The chain of ", Expr::symbol(symbol), start]);
             page.blocks.extend(in_words::chain(&chain, "It").blocks);
+            if let Some(names) = names {
+                page.table(names);
+            }
         }
     }
     Ok(())

@@ -39,8 +39,13 @@ fn as_given(system: &System, formula: &Formula) -> Result<Formula> {
     Ok(if system.problem.inputs.iter().any(is_number) { formula.map(in_decimals) } else { formula.clone() })
 }
 
-/// States R or Q, and all that follows. `steps` is where the argument has ended.
-pub(super) fn state(system: &System, side: Side, steps: Option<&Formula>, page: &mut Document) -> Result<Checks> {
+/// States R or Q in the inputs. Returns that if it is within reach, and whether it stands there as a decimal.
+pub(super) fn state_formula(
+    system: &System,
+    side: Side,
+    steps: Option<&Formula>,
+    page: &mut Document,
+) -> Result<(Option<Formula>, bool)> {
     let letter = side.of(letters(system)?);
     let formula = match formula::in_inputs(system, side, Form::Auto) {
         Err(error) if error.is_out_of_reach() => None,
@@ -63,6 +68,12 @@ pub(super) fn state(system: &System, side: Side, steps: Option<&Formula>, page: 
         _ if steps.is_some() => page.say(prose!["The argument ends in the formula, which would be far longer if it were multiplied out."]),
         _ => page.say(prose!["The formula is too long for a page. The command symrel formula prints it, if need be with named shared parts."]),
     };
+    Ok((formula, is_decimal))
+}
+
+/// States R or Q, and all that follows. `steps` is where the argument has ended.
+pub(super) fn state(system: &System, side: Side, steps: Option<&Formula>, page: &mut Document) -> Result<Checks> {
+    let (letter, (formula, is_decimal)) = (side.of(letters(system)?), state_formula(system, side, steps, page)?);
     let mut checks = Checks::default();
     let formulas = Vec::from_iter(formula.iter().chain(steps));
     let sample = check::formulas::check(system, side, &formulas, &mut checks)?;

@@ -1,5 +1,6 @@
 //! Spares with repair, crews and common causes, against chains written by hand, queueing formulas and random models.
 
+mod importance;
 mod oracle;
 
 use oracle::Plant;
@@ -236,6 +237,23 @@ fn exclusive_modes_add_up() {
         1e-15,
     );
     assert_refused("eval", &valve("or(open, shut)"), "--set open=0.9", 2, "exclude one another");
+}
+
+#[test]
+fn exclusive_modes_in_a_large_tree_need_no_chain() {
+    const VALVES: usize = 40;
+    let (mut events, mut gates) = (String::new(), String::new());
+    for valve in 0..VALVES {
+        events += &format!("open{valve} = 0.01\nshut{valve} = 0.02\n");
+        gates += &format!("one{valve} = 'mutex(open{valve}, shut{valve})'\n");
+    }
+    let all = |mode: &str| Vec::from_iter((0..VALVES).map(|valve| format!("{mode}{valve}"))).join(", ");
+    let tree =
+        format!("[events]\n{events}[fault_tree]\ntop = 'and(or({}), or({}))'\n{gates}", all("open"), all("shut"));
+    let none_of = |chance: f64| (1.0 - chance).powi(VALVES as i32);
+    let wanted = 1.0 - none_of(0.01) - none_of(0.02) + none_of(0.03);
+    assert_close(cell(&model_row("eval", &tree, ""), "unreliability", ""), wanted, 1e-13);
+    assert_refused("eval", &tree, "--set open7=0.99", 2, "exclude one another");
 }
 
 #[test]

@@ -14,6 +14,8 @@ use crate::measure::resolve::labels::Name;
 use crate::measure::safety::assumptions::of_unfound_failures;
 use crate::measure::system::System;
 use crate::model::Diagram;
+use crate::model::Law;
+use crate::model::law::Rule;
 use crate::model::law::TIME;
 use crate::render::datum::Datum;
 use crate::render::rows::{Role, Row};
@@ -34,13 +36,25 @@ pub(super) const MEAN_TIMES: [Name; 3] = [
     Name::new("mtbf", "MTBF"),
 ];
 
+/// The long-run probability of each state. Where modules have a chain each, a state's name starts with its module's.
 pub(super) fn states(basis: &Basis, values: &Values) -> Result<Vec<(String, Figure)>> {
-    let Some(Subject::Chain(chain, system)) = basis.subject() else {
-        bail!(
-            "only a chain has states to list, and a system whose components are all tied together by spares, crews or causes"
-        )
+    let Some(subject) = basis.subject() else {
+        bail!("this system is solved without a chain, so it has no states to list")
     };
-    availability::chain::states(chain, values, system.limits())
+    let (system, mut all) = (subject.system(), Vec::new());
+    if let Subject::Chain(chain, _) = subject {
+        return availability::chain::states(chain, values, system.limits());
+    }
+    for module in &system.problem.coupling.modules {
+        let law = system.problem.laws(values).find(|(symbol, _)| **symbol == module.symbol);
+        let Some((_, Law(Rule::Chain(chain)))) = law else { continue };
+        let own = availability::chain::states(chain, values, system.limits())?;
+        all.extend(own.into_iter().map(|(state, chance)| (format!("{}: {state}", module.name), chance)));
+    }
+    if all.is_empty() {
+        bail!("only a chain has states to list, and so have parts that spares, crews or common causes tie together");
+    }
+    Ok(all)
 }
 
 /// Whether a time that is given is the point of the question. Under proof tests it is the life that PFDavg is taken
@@ -127,7 +141,7 @@ pub(super) fn long_run(
             "the system does not go on failing in the long run, so it has no mean up time and no mean down time",
         );
     }
-    // The states of a dynamic module have no names that the user knows.
+    // Only the states that the user has written are listed unasked.
     let given = whole.problem.chain.as_deref().filter(|_| whole.problem.coupling.modules.is_empty());
     let size = given.map_or(usize::MAX, |chain| chain.states.len());
     let is_shown = size <= STATES_ON_A_PAGE && job.is_single() && matches!(job.format, Format::Page(_));

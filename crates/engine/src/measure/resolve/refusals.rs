@@ -171,14 +171,6 @@ impl System<'_> {
         Ok(())
     }
 
-    /// Refuses what cannot follow the repairs of shared crews.
-    pub fn without_crews(&self, what: &str) -> Result<()> {
-        if self.options.crews.is_some() {
-            bail!("{what} takes no number of repair crews");
-        }
-        Ok(())
-    }
-
     /// Refuses a structure that gives an availability, where a reliability is asked of it.
     pub fn without_repair(&self) -> Result<()> {
         if self.is_availability(&Values::new())? {

@@ -166,7 +166,6 @@ impl<'m> Performability<'m> {
         let options = if by_bandwidth { options.clone().question(Question::AtLeast(1, 1)) } else { options.clone() };
         let system = System::holding(model.clone(), &options)?;
         system.without_negation("performability")?;
-        system.without_crews("performability")?;
         let degradation =
             Degradation { reward: degradation.reward.clone().or(model.reward.clone()), ..degradation.clone() };
         let ported = network.zip(if let Logic::Network(wiring) = system.logic() { Some(wiring) } else { None });
