@@ -1,7 +1,6 @@
 //! The assumptions of a system whose components depend on one another: common causes, spares and dynamic gates.
 
-use super::inputs::without_empty_columns;
-use super::wording::{INPUTS, ITEMS, ROWS, in_decimals, listed, prose};
+use super::wording::{INPUTS, ITEMS, ROWS, in_decimals, listed, prose, without_empty_columns};
 use crate::algebra::symbolic::name::natural;
 use crate::algebra::{Expr, Values};
 use crate::error::shorten;

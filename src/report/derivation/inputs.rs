@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::notation::state_values;
-use super::wording::{INPUTS, ITEMS, in_decimals, listed, prose};
+use super::wording::{INPUTS, ITEMS, in_decimals, listed, prose, without_empty_columns};
 use crate::algebra::{Expr, Values};
 use crate::error::Result;
 use crate::measure::system::System;
@@ -115,18 +115,6 @@ impl Sheet<'_, '_> {
         table.rows = self.rows;
         without_empty_columns(table)
     }
-}
-
-pub(super) fn without_empty_columns(mut table: Table) -> Table {
-    for column in (0..table.header.len()).rev() {
-        if table.rows.iter().all(|row| row[column] == Datum::Missing) {
-            table.header.remove(column);
-            for row in &mut table.rows {
-                row.remove(column);
-            }
-        }
-    }
-    table
 }
 
 /// Components that have the same inputs.

@@ -5,7 +5,7 @@ use super::parts::{Derivation, DerivationPart as Part};
 use super::result::example;
 use super::sample::Point;
 use super::sources::{self, Source};
-use super::wording::{fits, in_decimals, label, prose, reason};
+use super::wording::{fits, in_decimals, label, prose, reason, without_empty_columns};
 use super::{inputs, opening};
 use crate::algebra::{Figure, Formula, Quantity, Real, Values};
 use crate::error::Result;
@@ -165,7 +165,7 @@ fn state_parts(all: &[Assessment], page: &mut Document) {
                 "The simplified formulas of IEC 61508-6 are approximations, and stand there for comparison."
             ]);
         }
-        page.table(inputs::without_empty_columns(table));
+        page.table(without_empty_columns(table));
     }
     if let Ok(simplified) = &all[0].simplified
         && let Some(Datum::Formula(formula)) = datum(&simplified.pfd)

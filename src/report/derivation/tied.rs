@@ -5,8 +5,8 @@ use super::parts::{Derivation, DerivationPart as Part};
 use super::safety::Argue;
 use super::sample::Point;
 use super::sources::Source;
-use super::wording::{INPUTS, letters, prose};
-use super::{inputs, notation, opening, result};
+use super::wording::{INPUTS, letters, prose, without_empty_columns};
+use super::{notation, opening, result};
 use crate::algebra::{Figure, Quantity, Values};
 use crate::error::{Result, shorten};
 use crate::measure::availability;
@@ -56,7 +56,7 @@ fn state_modules(untied: &System, checks: &mut Checks, page: &mut Document) -> R
         let down = long_run(untied, module, checks)?;
         table.rows.push(vec![module.name.as_str().into(), components.into(), module.states.into(), down]);
     }
-    page.table(inputs::without_empty_columns(table)).more_than(INPUTS, modules.len(), "part");
+    page.table(without_empty_columns(table)).more_than(INPUTS, modules.len(), "part");
     Ok(())
 }
 

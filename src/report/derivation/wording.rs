@@ -8,7 +8,8 @@ use crate::error::{Error, Result};
 use crate::measure::resolve::{Horizon, Resolution, resolve};
 use crate::measure::system::System;
 use crate::model::Model;
-use crate::render::document::{Block, Document, Figure, Span};
+use crate::render::datum::Datum;
+use crate::render::document::{Block, Document, Figure, Span, Table};
 use crate::render::notation::{Line, Notation, Term};
 use crate::render::picture::Drawing;
 use crate::report::symbols::Access;
@@ -205,4 +206,16 @@ pub(super) fn ends_of(sum: &Formula) -> Option<Notation> {
 /// An error's message, with no path in it.
 pub(super) fn reason(error: &Error, model: &Model) -> String {
     error.message().replace(&model.name, &model.title)
+}
+
+pub(super) fn without_empty_columns(mut table: Table) -> Table {
+    for column in (0..table.header.len()).rev() {
+        if table.rows.iter().all(|row| row[column] == Datum::Missing) {
+            table.header.remove(column);
+            for row in &mut table.rows {
+                row.remove(column);
+            }
+        }
+    }
+    table
 }

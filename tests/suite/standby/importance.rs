@@ -51,6 +51,20 @@ fn the_worths_are_those_of_the_model_written_without_a_failure() {
 }
 
 #[test]
+fn the_rates_and_the_settings_of_spares_have_derivatives() {
+    let lives = "a = { rate = 'l', mttr = 2 }\nb = { rate = 'k', mttr = 1 }";
+    let model = blocks(lives, "series(b, standby(2 * a, start=p))");
+    let at = |l: f64, p: f64| format!("--set k=0.01,l={l},p={p}");
+    let arguments = format!("{} --of unavailability --format json", at(0.1, 0.9));
+    let rows = serde_json::from_str::<Value>(&on_model("sensitivity", &model, &arguments).1).unwrap()["rows"].take();
+    for (name, [by_l, by_p]) in [("l", [1e-4, 0.0]), ("p", [0.0, 1e-4])] {
+        let row = rows.as_array().unwrap().iter().find(|row| row["parameter"] == name).unwrap();
+        let [above, below] = [1.0, -1.0].map(|sign| unavailability(&model, &at(0.1 + sign * by_l, 0.9 + sign * by_p)));
+        assert_close(cell(row, "derivative", ""), (above - below) / 2e-4, 1e-5);
+    }
+}
+
+#[test]
 fn a_derivation_names_the_modules_and_their_states() {
     let lives = "a = { rate = 1, mttr = 0.5 }\nb = { rate = 1, mttr = 0.5 }";
     let model = blocks(lives, "series(pumps, b)") + "pumps = 'standby(2 * a)'";

@@ -63,7 +63,7 @@ pub(crate) fn no_chain(owner: &str, law: &crate::model::Law) -> Error {
     Error::input(format!(
         "this needs a Markov chain, which takes exp, erlang and repairable laws and chains, but `{owner}` follows {law}"
     ))
-    .advise(advice![Setting::Simulation, " gives an estimate under any law"])
+    .advise(advice![Setting::Simulation, " estimates the availability, R(t) and the MTTF under any law"])
 }
 
 /// Whether two chains are the same but for the names of their states.

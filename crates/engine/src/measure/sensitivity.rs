@@ -21,7 +21,7 @@ use crate::measure::system::{Side, System};
 use crate::model::Chain;
 use crate::model::chain::AfterFailure;
 use crate::model::law::TIME;
-use crate::model::problem::Input;
+use crate::model::problem::{Input, Source};
 
 /// How a measure responds to one parameter.
 #[derive(Clone, Debug, PartialEq)]
@@ -100,6 +100,15 @@ fn parameters(system: &System, more: Vec<String>, values: &Values) -> Result<Vec
             note(if values.has(symbol) { vec![symbol.clone()] } else { law.symbols() }, members);
         }
     }
+    for module in system.problem.repaired_modules(values) {
+        for member in module.inside.iter().flat_map(|inside| &inside.members) {
+            if let Source::Input(input) = member.source
+                && let Input::Symbol(symbol, law) = &system.problem.coupling.member_inputs[input]
+            {
+                note(if values.has(symbol) { vec![symbol.clone()] } else { law.symbols() }, 1);
+            }
+        }
+    }
     note([system.coverage().map(Expr::symbols).unwrap_or_default(), more].concat(), 0);
     parameters.retain(|parameter, _| parameter != TIME);
     if parameters.is_empty() {
@@ -167,7 +176,9 @@ pub fn of_mean(resolution: &Resolution, side: Side, values: &Values, window: &Wi
     let own = &system.problem.complete(values)?;
     derivative::check_numbers(system, own, window)?;
     system.recorded()?;
-    let (mut parameters, mut found) = (parameters(resolution.asked, Vec::new(), values)?, OfMean::default());
+    // The chains of modules also have the settings of their spares.
+    let in_chains = Vec::from_iter(system.problem.laws(own).flat_map(|(_, law)| law.symbols()));
+    let (mut parameters, mut found) = (parameters(resolution.asked, in_chains, values)?, OfMean::default());
     // The rate of a channel's safe failures needs no value here.
     parameters.retain(|(parameter, _)| values.has(parameter));
     let by = |parameter: &str| -> Result<_> {

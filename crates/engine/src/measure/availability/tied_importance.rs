@@ -11,6 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::settled::Settled;
+use super::strikes::Struck;
 use super::{Window, exactly_at_a_time, mean_over, tidy};
 use crate::advice::{Setting, advice};
 use crate::algebra::{Expr, Figure, Quantity, Real, Value, Values};
@@ -174,6 +175,12 @@ impl About<'_> {
 
     /// A row for each way to fail, or for each set of those.
     pub fn importance(&self, system: &System, by: Option<Grouping>) -> Result<Vec<Figure<Importance>>> {
+        if Struck::instead_of(&resolve::resolve(system, self.horizon(), self.values)?, self.values)?.is_some() {
+            return Err(Error::limit(
+                "the members of this common cause are too many for the chain that importances need",
+            )
+            .advise("with a probability for each component in the place of its repair, they need no chain"));
+        }
         // A set may reach into several modules, and the mean of a product is not that of its factors.
         let is_linear = by.is_none()
             && self.window.is_none_or(|window| *window == Window::LongRun && !super::is_tested(system, self.values));
