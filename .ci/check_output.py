@@ -25,6 +25,8 @@ DOCUMENTS = [
     "derive examples/models/cooling.toml",
     "derive examples/models/sensors.xml",
     "derive examples/models/standby.toml",
+    "derive examples/models/generator.toml",
+    "derive examples/models/data-centre.toml",
     "derive examples/models/supply.dft",
     "derive examples/models/shutdown.toml",
     "derive examples/models/pumps.toml",

@@ -11,13 +11,15 @@ from playwright.sync_api import Page, sync_playwright
 from tool import PLOTS, ROOT, symrel
 
 NAMES = ["<script>document.title='ran'</script>", "<img/src=x>", "a&amp;b", "$x$", "東京", "Köln"]
+# These can only be simulated, so they have no derivation.
+SIMULATED = {"chillers.toml"}
 PAGES = [
     "derive bridge",
     "derive sen+:8",
     "derive grid:2xN",
     "derive k-of-n:10,20",
     "derive grid:9x9",
-    *(f"derive {file}" for file in sorted((ROOT / "examples/models").iterdir())),
+    *(f"derive {file}" for file in sorted((ROOT / "examples/models").iterdir()) if file.name not in SIMULATED),
     "availability examples/models/triplex.toml --in-time",
     "importance bridge",
     "sdp bridge --steps",

@@ -21,6 +21,8 @@ use crate::render::document::{Document, Table};
 
 /// The modules whose long run is checked.
 const CHECKED: usize = 3;
+/// The table of modules is wide, so its numbers are only as good as this.
+const DIGITS_IN_TABLE: f64 = 1e-5;
 
 /// A module's unavailability in the long run, if that is a number. An exact one is held against another solution.
 fn long_run(untied: &System, module: &DynamicModule, checks: &mut Checks) -> Result<Datum> {
@@ -41,7 +43,12 @@ fn long_run(untied: &System, module: &DynamicModule, checks: &mut Checks) -> Res
         checks.0.push(witness.confirm(&Point::given(&given), &claimant, "A", up)?);
     }
     let Figure { value, error } = found.down;
-    Ok(value.value().map_or(Datum::Missing, |value| Datum::figure(&Figure { value: value.clone(), error })))
+    Ok(match value.value() {
+        Some(value) if let Some(real) = value.real().filter(|real| !real.is_zero()) => {
+            Datum::rough(real, error.max(DIGITS_IN_TABLE))
+        }
+        value => value.map_or(Datum::Missing, Datum::decimal),
+    })
 }
 
 fn state_modules(untied: &System, checks: &mut Checks, page: &mut Document) -> Result<()> {
@@ -50,7 +57,7 @@ fn state_modules(untied: &System, checks: &mut Checks, page: &mut Document) -> R
         parts are independent, so from here on each counts as one component."
     ]);
     let modules = &untied.problem.coupling.modules;
-    let mut table = Table::new(["part", "components", "states", "long-run unavailability"]);
+    let mut table = Table::new(["part", "components", "states", "long-run U"]);
     for module in modules.iter().take(INPUTS) {
         let components = shorten(&module.components.join(", "));
         let down = long_run(untied, module, checks)?;

@@ -71,7 +71,7 @@ fn a_derivation_names_the_modules_and_their_states() {
     let (status, page, notes) = on_model("derive", &model, "");
     assert_eq!(status, 0, "{notes}");
     // The pair's states weigh 1, 1/2 and 1/8, so it is up for 12/13 of the time, and the system for 8/13.
-    for words in ["pumps", "without a_1 a_2", "0.0769230769231", "U ≈ 0.384615384615"] {
+    for words in ["pumps", "without a_1 a_2", "0.0769", "U ≈ 0.384615384615"] {
         assert!(page.contains(words), "no {words} in {page}");
     }
     assert!(on_model("availability", &model, "--states").1.contains("pumps: without a_1 a_2"));
