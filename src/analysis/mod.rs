@@ -1,14 +1,13 @@
 //! The library's front for reliability. Each method forwards to the function of its measure.
 
 mod availability;
+mod importance;
 
 use std::sync::Arc;
 
 use crate::algebra::numeric::sampling::{Estimate, Sampling};
 use crate::algebra::{BigRational, BigUint, Expr, Formula, Polynomial, PublicForm, Quantity, Rational, Value, Values};
 use crate::error::Result;
-use crate::measure::availability::settled::Settled;
-use crate::measure::availability::tied_importance;
 use crate::measure::chain::degradation::Measure;
 use crate::measure::mttf::bounds as mttf_bounds;
 use crate::measure::mttf::{self, Mttf};
@@ -23,7 +22,6 @@ use crate::measure::resolve::{self, Horizon, Lifetime, MTTF, Subject, assumption
 use crate::measure::sensitivity::{self, Sensitivity};
 use crate::measure::structure::bounds::{self, Interval};
 use crate::measure::structure::counts::{self, StateCounts};
-use crate::measure::structure::importance::{self, Fallback, Importance, Measures};
 use crate::measure::structure::sets::{self, DisjointProduct};
 use crate::measure::structure::supply::{self, Supply};
 use crate::measure::system::{Held, Side, System};
@@ -342,36 +340,6 @@ impl<'m> Analysis<'m> {
             .map(|(series, _)| series)
     }
 
-    /// Every component's importances, good to 12 digits. Where a symbol has no value they are
-    /// closed forms, in the components' reliabilities. Where components are repaired, they are about
-    /// the availability: at the time `t`, or with no time in the long run.
-    ///
-    /// # Errors
-    /// If a value is out of range, or a limit is reached.
-    pub fn importance(&self, values: &Values) -> Result<Vec<Importance>> {
-        self.run(|system| {
-            if let Some(found) = tied_importances(system, values, false)? {
-                return Ok(found);
-            }
-            let (system, at) = settled(system, values)?;
-            importance::importance(system, &at.values, Measures::All, Fallback::None).map(|found| found.value)
-        })
-    }
-
-    /// Every component's importances as exact rationals.
-    ///
-    /// # Errors
-    /// As [`Analysis::exact`].
-    pub fn exact_importance(&self, values: &Values) -> Result<Vec<Importance>> {
-        self.run(|system| {
-            if let Some(found) = tied_importances(system, values, true)? {
-                return Ok(found);
-            }
-            let (system, at) = settled(system, values)?;
-            importance::exact_importance(system, at.exact()?, Measures::All)
-        })
-    }
-
     /// The MTTF. The closed form keeps the laws' symbols, and `values` give its value.
     ///
     /// A component with a value for its reliability keeps that for all time. With a repairable
@@ -495,19 +463,4 @@ fn at_points<'s, 'm>(system: &'s System<'m>, horizon: Horizon, points: Points) -
     let found =
         if horizon == Horizon::AtATime { subject(system, horizon, &first) } else { reliability(system, &first) };
     found.map(Subject::system)
-}
-
-/// The importances of a system in which repaired components depend on one another, if it is one.
-fn tied_importances(system: &System, values: &Values, is_exact: bool) -> Result<Option<Vec<Importance>>> {
-    let system = if resolve::is_long_run(system, values)? { system.repaired_by_default()? } else { system };
-    let all = system.bind(values)?;
-    tied_importance::applies(system, &all)
-        .then(|| tied_importance::at(system, &all, is_exact)?.within(1e-6))
-        .transpose()
-}
-
-/// The system and the values for a measure of the structure, which with repair and no time are those of the long run.
-fn settled<'s, 'm>(system: &'s System<'m>, values: &Values) -> Result<(&'s System<'m>, Settled)> {
-    let system = if resolve::is_long_run(system, values)? { system.repaired_by_default()? } else { system };
-    Ok((system, Settled::new(system, values)?))
 }
